@@ -1,0 +1,106 @@
+"""Integer array helpers that widen to Python's integers instead of overflowing."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+# A few values below this bound can be added without leaving int64.
+SAFE = 2**59
+
+
+def magnitude(values: Array | int) -> int:
+    """The largest absolute value."""
+    if not isinstance(values, np.ndarray):
+        return abs(int(values))
+    return max(int(values.max()), -int(values.min())) if values.size else 0
+
+
+def holding(values: Array, bound: int) -> Array:
+    """`values` in a type that holds numbers up to `bound`."""
+    return values.astype(np.int64 if bound < SAFE else object, copy=False)
+
+
+def weighted_sum(*terms: tuple[Array | int, Array]) -> Array:
+    """The exact sum of `factor * values` over the terms, element by element."""
+    bound = sum(max(magnitude(factor), 1) * max(magnitude(values), 1) for factor, values in terms)
+    products = (
+        holding(values, bound) * (holding(factor, bound) if isinstance(factor, np.ndarray) else factor)
+        for factor, values in terms
+    )
+    result: Array = next(products)
+    for product in products:
+        result += product
+    return result
+
+
+def total(values: Array) -> int:
+    """The exact sum."""
+    return int(holding(values, magnitude(values) * len(values)).sum())
+
+
+def totals(values: Array, group: Array, count: int) -> Array:
+    """The exact sum for each of `count` groups."""
+    values = holding(values, magnitude(values) * len(values))
+    sums = np.zeros(count, dtype=values.dtype)
+    np.add.at(sums, group, values)
+    return sums
+
+
+def ranges(start: Array, length: Array) -> Array:
+    """The ranges `start[i] .. start[i] + length[i] - 1`, one after another."""
+    end = length.cumsum()
+    result: Array = (start - end + length).repeat(length)
+    result += np.arange(len(result))
+    return result
+
+
+def group_by(key: Array, count: int) -> tuple[Array, Array]:
+    """A stable order by key, and bounds: key k has `order[bounds[k]:bounds[k + 1]]`."""
+    # Sorting key and index packed into one word is several times faster than argsort.
+    order = key.astype(np.int64) << 32
+    order |= np.arange(len(key))
+    order.sort()
+    order &= 0xFFFFFFFF
+    bounds = np.zeros(count + 1, dtype=np.int64)
+    np.cumsum(np.bincount(key, minlength=count), out=bounds[1:])
+    return order, bounds
+
+
+def run_starts(values: Array) -> Array:
+    """True where a value differs from the one before it."""
+    starts = np.ones(len(values), dtype=bool)
+    starts[1:] = values[1:] != values[:-1]
+    return starts
+
+
+def distinct(values: Array) -> Array:
+    """The sorted distinct values. Faster than `np.unique`, which also imports `numpy.ma`."""
+    ordered = np.sort(values)
+    result: Array = ordered[run_starts(ordered)]
+    return result
+
+
+def first_of_each(group: Array, count: int) -> Array:
+    """The first index at which each group appears; -1 for a group that does not."""
+    first = np.full(count, len(group))
+    np.minimum.at(first, group, np.arange(len(group)))
+    first[first == len(group)] = -1
+    return first
+
+
+def encode(labels: list[Any]) -> tuple[Array, list[Any]]:
+    """Number labels by first appearance: each one's number, and the label of each number."""
+    number = {label: i for i, label in enumerate(dict.fromkeys(labels))}
+    return np.fromiter(map(number.__getitem__, labels), np.int64, len(labels)), list(number)
+
+
+def in_cyclic_order(group: Array, time: Array) -> tuple[Array, Array, Array]:
+    """Rows by group and time, ties as given; the row before each; and where that is the group's last."""
+    order = np.lexsort((time, group))
+    first = run_starts(group[order])
+    before = np.roll(order, 1)
+    before[first] = order[np.roll(first, -1)]
+    return order, before, first

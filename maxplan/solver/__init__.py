@@ -1,0 +1,1 @@
+"""Exact graph algorithms on integer arrays. Nothing here knows of trains."""

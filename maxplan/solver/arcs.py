@@ -1,0 +1,31 @@
+"""The graph that every algorithm takes."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from maxplan.arrays import Array, weighted_sum
+
+
+class Arcs(NamedTuple):
+    """Arc i says `x[target[i]](k) >= x[source[i]](k - periods[i]) + time[i]`, on events 0..size-1."""
+
+    size: int
+    source: Array
+    target: Array
+    time: Array
+    periods: Array
+
+    def take(self, which: Array) -> "Arcs":
+        """The chosen arcs, on the same events."""
+        return Arcs(self.size, self.source[which], self.target[which], self.time[which], self.periods[which])
+
+    def reverse(self) -> "Arcs":
+        return self._replace(source=self.target, target=self.source)
+
+    def cost(self, ratio: Fraction) -> Array:
+        """`time - ratio * periods`, multiplied by the ratio's denominator to keep it whole."""
+        return weighted_sum((ratio.denominator, self.time), (-ratio.numerator, self.periods))
+
+    def slack(self, cost: Array, potential: Array) -> Array:
+        """How far each arc's target lies beyond its source plus its cost."""
+        return weighted_sum((1, potential[self.target]), (-1, potential[self.source]), (-1, cost))
