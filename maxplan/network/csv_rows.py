@@ -1,0 +1,107 @@
+"""CSV as spreadsheets save it: any usual delimiter, a title above the header, blank rows, loose headings."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain, filterfalse, islice
+from typing import IO, NamedTuple
+
+from maxplan.errors import Place, error_at
+from maxplan.network import limits
+
+_HEADER_WITHIN = 50
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def guard(text: str) -> str:
+    """Keep a spreadsheet from taking a name for a formula. `unguard` undoes it exactly."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguard(text: str) -> str:
+    return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
+
+
+class Rows(NamedTuple):
+    header: list[str]  # trimmed and in lower case
+    place: Place  # of the header
+    delimiter: str
+    rows: Iterator[tuple[int, list[str]]]  # each line number with its cells, at least as many as headings
+
+
+def lines_of(stream: IO[str], file: str, after_block: Callable[[], None]) -> Iterator[str]:
+    """A stream's lines, without ever holding an endless one."""
+    while block := stream.read(limits.LINE_CHARACTERS):
+        rest = stream.readline(limits.LINE_CHARACTERS)
+        if len(rest) == limits.LINE_CHARACTERS:
+            raise error_at(
+                Place(file), f"a line is longer than the limit of {limits.LINE_CHARACTERS:,} characters"
+            )
+        yield from split_lines(block + rest)
+        after_block()
+
+
+def split_lines(text: str) -> list[str]:
+    """Lines with their ends. Only CR and LF end a line, unlike in `str.splitlines`."""
+    if any(odd in text for odd in "\v\f\x1c\x1d\x1e\x85\u2028\u2029"):
+        return re.findall(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", text)
+    return text.splitlines(keepends=True)
+
+
+def read_rows(lines: Iterable[str], file: str, known: Collection[str]) -> Rows:
+    """The header is the early line that names the most `known` columns, under the best delimiter."""
+    lines = iter(lines)
+    head = list(islice(lines, _HEADER_WITHIN))
+    best, index, delimiter, header = 0, 0, ",", list[str]()
+    for number, line in enumerate(head):
+        for candidate in ",;\t|":
+            cells = [cell.strip().strip("\ufeff").lower() for cell in _split(line, candidate)]
+            if (score := len(set(cells).intersection(known))) > best:
+                best, index, delimiter, header = score, number, candidate, cells
+    if not best:
+        raise error_at(Place(file, 1), "no header row found", f"The columns are: {', '.join(known)}")
+    place = Place(file, index + 1)
+    for key in known:
+        if header.count(key) > 1:
+            raise error_at(place, f"the column {key} is given twice")
+    return Rows(
+        header, place, delimiter, _cells(chain(head[index + 1 :], lines), place, delimiter, len(header))
+    )
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def _cells(
+    lines: Iterable[str], header: Place, delimiter: str, width: int
+) -> Iterator[tuple[int, list[str]]]:
+    latest: deque[str] = deque(maxlen=1)
+    reader = csv.reader(
+        filterfalse(latest.append, lines), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    rows: Iterable[list[str]] = reader
+    first = line = header.line + 1
+    while True:
+        try:
+            for cells in rows:
+                if len(cells) < width:
+                    cells += [""] * (width - len(cells))
+                if cells[0].strip(" \t\xa0\x1a") or "".join(cells[1:]).strip():
+                    yield line, cells
+                line = first + reader.line_num
+            return
+        except csv.Error as error:
+            # Text after a closing quote is harmless within one line; over several, rows would be swallowed.
+            if (
+                "expected after" not in str(error)
+                or first + reader.line_num > line + 1
+                or latest[0].count('"') % 2
+            ):
+                hint = 'Look for a " that is not closed.'
+                raise error_at(Place(header.file, line), f"not valid CSV: {error}", hint) from None
+            rows = chain([_split(latest[0], delimiter)], reader)

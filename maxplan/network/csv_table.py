@@ -1,0 +1,70 @@
+"""One table of a network, from a CSV file."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from maxplan.errors import Place, Problems, error_at, nearest
+from maxplan.network import limits
+from maxplan.network.cells import convert
+from maxplan.network.csv_rows import Rows, read_rows, split_lines, unguard
+from maxplan.network.decoding import Reading
+from maxplan.network.network import Table
+from maxplan.network.schema import Fields
+
+
+def read_table(path: Path, fields: Fields, unit: str, reading: Reading, problems: Problems) -> Table:
+    text = reading.file(path, limits.CSV_BYTES)
+    if max(text.count("\n"), text.count("\r")) > limits.ROWS:
+        raise error_at(Place(str(path)), f"more rows than the limit of {limits.ROWS:,}")
+    source = read_rows(split_lines(text), str(path), fields)
+    used = _used_columns(source, fields, reading, problems)
+    width = len(source.header)
+    lines, cells, wide = [], [], []
+    for line, row in source.rows:
+        lines.append(line)
+        if len(row) > width:
+            wide.append((line, row))
+            row = row[:width]
+        cells += row
+    _check_widths(source, wide, len(lines), problems)
+
+    texts: dict[str, Sequence[str]] = {key: cells[column::width] for key, column in used.items()}
+    if "'" in text:
+        texts = {key: [unguard(cell) for cell in column] for key, column in texts.items()}
+    for column, heading in enumerate(source.header):
+        if not heading and "".join(cells[column::width]).strip():
+            reading.notify(f"{source.place}: column {column + 1} has no heading and is ignored.")
+    return convert(Table(fields, {}, str(path), np.array(lines, dtype=int)), texts, unit, problems)
+
+
+def _used_columns(source: Rows, fields: Fields, reading: Reading, problems: Problems) -> dict[str, int]:
+    used = {key: source.header.index(key) for key in fields if key in source.header}
+    for column, heading in enumerate(source.header):
+        if heading and heading not in fields:
+            # Ignoring a slip such as "dwel", or a "dwell (s)", would change the result without a word.
+            meant = nearest(re.split(r"\s*[(\[]", heading)[0], fields.keys() - used.keys(), 0.8)
+            if meant:
+                hint = f"Did you mean {meant}? If not, give it a less similar heading and it is ignored."
+                problems.add(source.place, f"unknown column {heading}", hint)
+                used[meant] = column
+            else:
+                reading.notify(
+                    f"{source.place}: the column '{heading}' is not part of the format and is ignored."
+                )
+    if absent := [key for key, field in fields.items() if field.required and key not in used]:
+        problems.add(source.place, f"no column {', '.join(absent)}", f"Found: {', '.join(source.header)}")
+        problems.raise_any()
+    return used
+
+
+def _check_widths(source: Rows, wide: list[tuple[int, list[str]]], rows: int, problems: Problems) -> None:
+    width = len(source.header)
+    for line, row in wide:
+        # Empty cells at the end are harmless, unless a decimal comma may have pushed them there.
+        split = source.delimiter == "," and len(wide) < rows
+        if split or "".join(row[width:]).strip():
+            hint = 'Write a decimal comma as 11.5 or "11,5", and put quotes around a name with a comma.'
+            problems.add(Place(source.place.file, line), f"{len(row)} cells under {width} headings", hint)

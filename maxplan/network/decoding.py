@@ -1,0 +1,108 @@
+"""From bytes to text, for every reader."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from maxplan.errors import InputError, Place, error_at
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CURE = "Save it as UTF-8, or name its encoding with --encoding."
+
+
+class Reading(NamedTuple):
+    """How files are read: the encoding of those that are not Unicode, and where notices go."""
+
+    encoding: str | None
+    notify: Callable[[str], None]
+
+    def file(self, path: Path, limit: int) -> str:
+        try:
+            if path.stat().st_size > limit:
+                raise _too_large(str(path), limit)
+            with path.open("rb") as stream:
+                return self.stream(stream, str(path), limit)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+    def stream(self, stream: IO[bytes], name: str, limit: int) -> str:
+        data = bytearray()
+        while chunk := stream.read(2**20):
+            data += chunk
+            if len(data) > limit:
+                raise _too_large(name, limit)
+        encoding = self.encoding_of(data, name)
+        try:
+            return data.decode(encoding).lstrip("\ufeff")
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise undecodable(Place(name, line), encoding) from None
+
+    def encoding_of(self, data: bytes | bytearray, name: str) -> str:
+        """What a mark or valid UTF-8 shows; else the encoding that was asked for; else a guess, with a notice."""
+        if self.encoding:
+            try:
+                b"\0\0\0\0".decode(self.encoding, "ignore")
+            except (LookupError, ValueError):
+                raise InputError(f"{self.encoding} is not a known encoding. Try cp949 or cp1252.") from None
+        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            raise error_at(
+                Place(name, 1), "this is a workbook or an archive, not text", "Save a table as CSV."
+            )
+        for mark, encoding in _MARKS.items():
+            if data.startswith(mark):
+                return encoding
+        even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+        if max(even, odd) > len(data[:400]) // 8:
+            return self.encoding or ("utf-16-be" if even > odd else "utf-16-le")
+        if data.isascii() or _decodes(data, "utf-8"):
+            return "utf-8"
+        if self.encoding:
+            return self.encoding
+        guess = _guess(data)
+        if guess != "utf-8":
+            known_as = {"cp949": "CP949 (Korean)", "cp1252": "Windows-1252 (cp1252, Western European)"}[guess]
+            self.notify(f"{name} is not UTF-8; read as {known_as}. If names look wrong, use --encoding.")
+        return guess
+
+
+def undecodable(place: Place, encoding: str) -> InputError:
+    return error_at(place, f"these bytes are not {encoding} text", _CURE)
+
+
+def tidy(name: str) -> str:
+    """One spelling for a name: no outer space, and accents and Hangul composed."""
+    return unicodedata.normalize("NFC", name.strip())
+
+
+def _too_large(name: str, limit: int) -> InputError:
+    return InputError(f"{name}: the file is larger than the limit of {limit // 2**20:,} MB")
+
+
+def _decodes(data: bytes | bytearray, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _guess(data: bytes | bytearray) -> str:
+    if _decodes(data, "cp949"):
+        # Western accents can pass as CP949, but hardly ever as its 2,350 everyday syllables.
+        foreign = set(re.sub(r"[\x00-\x7f]+", "", data.decode("cp949")))
+        everyday = sum("가" <= c <= "힣" and len(c.encode("euc_kr")) == 2 for c in foreign)
+        if 2 * everyday > len(foreign):
+            return "cp949"
+    # Mostly UTF-8 with a stray byte is damage, which decoding then reports with its line.
+    as_utf8 = re.sub(r"[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
+    return "utf-8" if 2 * as_utf8.count("\ufffd") <= len(as_utf8) else "cp1252"

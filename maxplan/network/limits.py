@@ -1,0 +1,18 @@
+"""The sizes beyond which input is refused. docs/format.md lists them."""
+
+YAML_BYTES = 128 * 2**20
+CSV_BYTES = 256 * 2**20
+JSON_BYTES = 64 * 2**20
+UNPACKED_BYTES = 4 * 2**30  # the GTFS tables that are read, together
+LINE_CHARACTERS = 2**20  # one line of a CSV file
+NESTING = 20
+YAML_VALUES = 20_000_000  # with every alias counted at its full size
+ROWS = 5_000_000
+EVENTS = 4_000_000
+TRAINS = 1_000_000  # also `skip`
+MILLISECONDS = 10**15
+PERIODS = 1_000_000
+CELLS = 10_000_000  # periods x events in one timetable
+LATE_CELLS = 1_000_000  # rows of one delay simulation
+RANDOM_CELLS = 10**11  # runs x periods x events of one punctuality study
+DENSE_STATES = 2_000

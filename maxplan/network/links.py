@@ -1,0 +1,132 @@
+"""Resolving a network's references, and checking that they make a railway."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from maxplan.arrays import Array, encode, group_by, total
+from maxplan.errors import Place, Problems, some_of, suggest
+from maxplan.network import limits
+from maxplan.network.copies import count_copies, write_out
+from maxplan.network.names import Found, Names, index_of, rows_of
+from maxplan.network.network import MISSING, Network, either
+from maxplan.network.style import check_style
+
+
+class Railway(NamedTuple):
+    """A sound network with `every` written out and its references as row numbers."""
+
+    network: Network
+    onward: Array  # the segment that each segment's train goes on to, or -1
+    feeder: Array  # the two segments of each transfer
+    connection: Array
+    before: Found  # the two events of each constraint
+    after: Found
+    arrives_at: Array  # each segment's row in the stations, or -1 where they are not listed
+
+    def at_station(self, key: str) -> Array:
+        """For each segment, this value of the station that it reaches."""
+        result: Array = np.append(self.network.stations[key], MISSING)[self.arrives_at]
+        return result
+
+    def transfer_times(self) -> Array:
+        own, default = self.network.transfers["time"], self.network.default("transfer")
+        return either(own, np.append(self.at_station("transfer"), MISSING)[self.feeder], default)
+
+
+def link(network: Network, problems: Problems | None = None) -> Railway:
+    """Raises InputError with all that is wrong, and all that is already in `problems`."""
+    problems = problems or Problems()
+    check_style(network, problems)
+    copies = count_copies(network)
+    if (events := total(copies) * (1 + network.timed) + len(network.events)) > limits.EVENTS:
+        place = network.segments.place(int(copies.argmax())) if len(copies) else Place(network.file, 1)
+        problems.add(place, f"the network has {events:,} events; the limit is {limits.EVENTS:,}")
+        problems.raise_any()
+
+    names = Names(network, copies, problems)
+    onward = _onward(network, names)
+    ends = {
+        name: (
+            names.find(table, "from", table.given("from"), events=name == "constraints"),
+            names.find(table, "to", table.given("to"), events=name == "constraints"),
+        )
+        for name, table in (("transfers", network.transfers), ("constraints", network.constraints))
+    }
+    feeder, connection = ends["transfers"]
+    arrives_at, sound = _stations(network, problems)
+    railway = Railway(network, onward.row, feeder.row, connection.row, *ends["constraints"], arrives_at)
+    _check_lines(railway, sound, problems)
+    _check_transfers(railway, sound, problems)
+    problems.raise_any()
+    return link(write_out(network, onward, ends)) if network.segments.given("every").any() else railway
+
+
+def _onward(network: Network, names: Names) -> Found:
+    segments = network.segments
+    given = segments.given("next")
+    ends = np.isin(segments["next"], [word for word in ("none", "None", "NONE") if word not in names.index])
+    found = names.find(segments, "next", given & ~ends)
+    line, lines = encode(segments["line"].tolist())
+    order, bounds = group_by(line, len(lines))
+    following = np.empty(len(segments), dtype=np.int64)
+    following[order] = np.roll(order, -1)
+    following[order[bounds[1:] - 1]] = order[bounds[:-1]]
+    return found._replace(row=np.where(given, found.row, following))
+
+
+def _stations(network: Network, problems: Problems) -> tuple[Array, Array]:
+    """Each segment's arrival station, and whether its stations are known; one more False serves row -1."""
+    segments, index = network.segments, index_of([network.stations], problems)
+    sound, rows = segments.given("from") & segments.given("to"), np.full(len(segments), -1)
+    for key in ("from", "to") if index else ():
+        rows = rows_of(segments[key], index)
+        for row in np.flatnonzero((rows < 0) & segments.given(key)).tolist():
+            name = segments[key][row]
+            problems.add(
+                segments.place(row, key), f"{key}: station {name} is not listed", suggest(name, index)
+            )
+        sound &= rows >= 0
+    return rows, np.append(sound, False)
+
+
+def _apart(network: Network, first: Array, second: Array, sound: Array) -> Array:
+    """Where segment `second` does not leave from the station that `first` reaches."""
+    known = np.flatnonzero(sound[first] & sound[second])
+    return np.compress(network.segments["to"][first[known]] != network.segments["from"][second[known]], known)
+
+
+def _mismatch(network: Network, first: int, second: int) -> tuple[str, str]:
+    ids, station, other = network.segments["id"], network.segments["to"][first], network.segments["from"]
+    leaving = some_of(ids[other == station]) or "nothing"
+    text = f"{ids[first]} arrives at {station}, {ids[second]} leaves from {other[second]}"
+    return text, f"Leaving from {station}: {leaving}."
+
+
+def _check_lines(railway: Railway, sound: Array, problems: Problems) -> None:
+    segments = railway.network.segments
+    for row in _apart(railway.network, np.arange(len(segments)), railway.onward, sound).tolist():
+        text, leaving = _mismatch(railway.network, row, railway.onward[row])
+        line = f"line {segments['line'][row]}" if segments["line"][row] else "the line"
+        cure = "Name the right segment as next, or end the run with next: none."
+        problems.add(segments.place(row, "next"), f"{line} is broken: {text}", f"{leaving} {cure}")
+
+
+def _check_transfers(railway: Railway, sound: Array, problems: Problems) -> None:
+    transfers = railway.network.transfers
+
+    def report(row: int, message: str, hint: str) -> None:
+        problems.add(
+            transfers.place(row),
+            f"transfer {transfers['from'][row]} → {transfers['to'][row]} {message}",
+            hint,
+        )
+
+    untimed = ~transfers.given("time")
+    for row in _apart(
+        railway.network, np.where(untimed, railway.feeder, -1), railway.connection, sound
+    ).tolist():
+        text, leaving = _mismatch(railway.network, railway.feeder[row], railway.connection[row])
+        report(row, f"changes station: {text}", f"{leaving} A walk between stations needs its own time.")
+    for row in np.flatnonzero((railway.transfer_times() == MISSING) & sound[railway.feeder]).tolist():
+        report(row, "has no time", "Give it a time, or set transfer on its station or in defaults.")

@@ -1,0 +1,98 @@
+"""A network as it is written: tables of columns, each row with its place in a file."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from maxplan.arrays import Array
+from maxplan.errors import Place
+from maxplan.network import schema
+
+MISSING = -(2**63)
+
+
+def either(*choices: Array | int) -> Array:
+    """For each row, the first choice that is given."""
+    result = np.asarray(choices[0])
+    for choice in choices[1:]:
+        result = np.where(result == MISSING, choice, result)
+    return result
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """Text columns hold "" where nothing is given, the others MISSING. Times are milliseconds."""
+
+    fields: schema.Fields
+    columns: dict[str, Array]
+    file: str
+    lines: Array
+    key_lines: Array | None = None  # for a row spread over several lines: {key: line}
+
+    @classmethod
+    def of(cls, fields: schema.Fields, columns: dict[str, Any] | None = None) -> "Table":
+        """A table made by a program, from lists or arrays."""
+        arrays = {
+            key: np.asarray(values, dtype=object if fields[key].kind in schema.TEXTS else np.int64)
+            for key, values in (columns or {}).items()
+        }
+        return cls(fields, arrays, "<generated>", np.zeros(len(next(iter(arrays.values()), ())), dtype=int))
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, key: str) -> Array:
+        if key in self.columns:
+            return self.columns[key]
+        is_text = self.fields[key].kind in schema.TEXTS
+        return np.full(len(self), "", dtype=object) if is_text else np.full(len(self), MISSING)
+
+    def given(self, key: str) -> Array:
+        if key not in self.columns:
+            return np.zeros(len(self), dtype=bool)
+        result: Array = self[key] != ("" if self.fields[key].kind in schema.TEXTS else MISSING)
+        return result
+
+    def place(self, row: int, key: str = "") -> Place:
+        spread = None if self.key_lines is None else self.key_lines[row]
+        return Place(self.file, int(spread[key] if spread and key in spread else self.lines[row]))
+
+    def take(self, rows: Array) -> "Table":
+        columns = {key: column[rows] for key, column in self.columns.items()}
+        key_lines = None if self.key_lines is None else self.key_lines[rows]
+        return Table(self.fields, columns, self.file, self.lines[rows], key_lines)
+
+    def changed(self, columns: dict[str, Array | None]) -> "Table":
+        """A copy with these columns set, or removed by None."""
+        merged = self.columns | columns
+        return replace(self, columns={key: column for key, column in merged.items() if column is not None})
+
+
+class Network(NamedTuple):
+    file: str
+    name: str
+    unit: str
+    period: int | None
+    assumptions: tuple[str, ...]
+    defaults: Table  # one row
+    stations: Table
+    segments: Table
+    transfers: Table
+    constraints: Table
+    events: Table
+
+    @property
+    def timed(self) -> bool:
+        return bool(self.segments.given("arrives").any())
+
+    def default(self, key: str) -> int:
+        return int(self.defaults[key][0]) if len(self.defaults) else MISSING
+
+    def tables(self) -> dict[str, Table]:
+        return {name: getattr(self, name) for name in schema.TABLES}
+
+    def planned_runs(self) -> Array:
+        """Each timed segment's planned running time. An arrival below its departure lies in a later period."""
+        run = self.segments["arrives"] - self.segments["departs"]
+        return np.where(run < 0, run % (self.period or 1), run)

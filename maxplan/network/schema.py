@@ -1,0 +1,101 @@
+"""The network format, declared once. The readers, the writer and the JSON Schema all follow it."""
+
+from enum import Enum
+from typing import NamedTuple
+
+VERSION = 1
+
+
+class Kind(Enum):
+    TEXT = "text"
+    UNIT = "unit"
+    DURATION = "duration"  # 0 or more
+    INTERVAL = "interval"  # above 0
+    OFFSET = "offset"  # may be negative
+    MOMENT = "moment"  # may be negative, and two parts are h:mm
+    COUNT = "count"
+    WEIGHT = "weight"
+    COORDINATE = "coordinate"
+    FLAG = "flag"
+
+
+TEXTS = (Kind.TEXT, Kind.UNIT)
+TIMES = (Kind.DURATION, Kind.INTERVAL, Kind.OFFSET, Kind.MOMENT)
+
+
+class Field(NamedTuple):
+    kind: Kind
+    about: str
+    required: bool = False
+
+
+Fields = dict[str, Field]
+
+_DWELL = Field(Kind.DURATION, "Shortest stop before the train goes on.")
+_TURNAROUND = Field(Kind.DURATION, "Shortest stop where the train reverses.")
+_TRANSFER = Field(Kind.DURATION, "Time that passengers need to change trains.")
+_HEADWAY = Field(Kind.DURATION, "Shortest time after the train before.")
+_SKIP = Field(Kind.COUNT, "How many more occurrences of the target go by.")
+
+SETTINGS: Fields = {
+    "version": Field(Kind.COUNT, "Version of the file format."),
+    "name": Field(Kind.TEXT, "What the network is called."),
+    "unit": Field(Kind.UNIT, "The unit of bare numbers and of all output: min (default) or s."),
+    "period": Field(Kind.INTERVAL, "The period that the timetable runs at."),
+}
+
+DEFAULTS: Fields = {"dwell": _DWELL, "turnaround": _TURNAROUND, "transfer": _TRANSFER, "headway": _HEADWAY}
+
+TABLES: dict[str, Fields] = {
+    "stations": {
+        "id": Field(Kind.TEXT, "What segments call the station.", True),
+        "name": Field(Kind.TEXT, "What output calls the station."),
+        "dwell": _DWELL,
+        "turnaround": _TURNAROUND,
+        "transfer": _TRANSFER,
+        "lat": Field(Kind.COORDINATE, "Latitude in degrees, for maps."),
+        "lon": Field(Kind.COORDINATE, "Longitude in degrees, for maps."),
+        "x": Field(Kind.COORDINATE, "Position to the east on a flat map, in any unit."),
+        "y": Field(Kind.COORDINATE, "Position to the north on a flat map, in the unit of x."),
+    },
+    "segments": {
+        "id": Field(Kind.TEXT, "The name of the segment, and of its departure event.", True),
+        "line": Field(Kind.TEXT, "The line that it belongs to."),
+        "from": Field(Kind.TEXT, "The station that it leaves.", True),
+        "to": Field(Kind.TEXT, "The station that it reaches.", True),
+        "departs": Field(Kind.MOMENT, "Planned departure."),
+        "arrives": Field(Kind.MOMENT, "Planned arrival (timed style)."),
+        "run": Field(Kind.DURATION, "Shortest running time."),
+        "trains": Field(Kind.COUNT, "Trains on the segment at one instant (counted style)."),
+        "every": Field(Kind.INTERVAL, "Repeats the segment within the period (timed style)."),
+        "next": Field(Kind.TEXT, "The segment that the train goes on to, or none."),
+        "dwell": _DWELL,
+        "turnaround": _TURNAROUND,
+        "terminus": Field(Kind.FLAG, "The stop is a turnaround, even though next does not run back."),
+        "skip": _SKIP,
+        "headway": _HEADWAY,
+        "track": Field(Kind.TEXT, "Headways only separate segments with the same label (timed style)."),
+    },
+    "transfers": {
+        "from": Field(Kind.TEXT, "The feeder segment.", True),
+        "to": Field(Kind.TEXT, "The segment whose train waits.", True),
+        "time": _TRANSFER,
+        "skip": _SKIP,
+        "passengers": Field(Kind.WEIGHT, "The weight of the transfer; 1 by default."),
+    },
+    "constraints": {
+        "from": Field(Kind.TEXT, "The event that comes first.", True),
+        "to": Field(Kind.TEXT, "The event that waits.", True),
+        "time": Field(Kind.OFFSET, "Shortest time between them; may be negative.", True),
+        "skip": _SKIP,
+        "kind": Field(Kind.TEXT, "A free label."),
+    },
+    "events": {
+        "id": Field(Kind.TEXT, "An event that belongs to no segment.", True),
+        "at": Field(Kind.MOMENT, "Its planned time."),
+    },
+}
+
+# Tables whose rows may be written as a bare id.
+NAMED = ("stations", "events")
+SECTIONS = ("assumptions", "defaults", *TABLES)

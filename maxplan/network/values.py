@@ -1,0 +1,119 @@
+"""Durations and numbers, read exactly from text and written back. A mistake raises ValueError."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+from maxplan.network import limits
+
+SECOND, MINUTE, HOUR, DAY = 1000, 60_000, 3_600_000, 86_400_000
+UNITS = {"min": MINUTE, "s": SECOND}
+MILLION = 10**6  # weights and coordinates are kept in millionths
+
+_SUFFIXES = {
+    name: size
+    for size, names in {
+        1: "ms",
+        SECOND: "s sec secs second seconds",
+        MINUTE: "m min mins minute minutes",
+        HOUR: "h hr hrs hour hours",
+    }.items()
+    for name in names.split()
+}
+_NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[+-]?\d{1,2})?"
+_CLOCK = r"([+-]?)(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?"
+
+
+def _tidy(text: str) -> str:
+    if len(text) > 60:
+        raise ValueError("is too long for a number")
+    # Full-width digits are digits; NFKC would also turn 1½ into 11⁄2, so it is not used wholesale.
+    wide = "".join(unicodedata.normalize("NFKC", c) if "！" <= c <= "～" else c for c in text)
+    return wide.replace("−", "-").strip().lower()
+
+
+def number(text: str) -> Fraction:
+    """A decimal number, with a point or a comma.
+
+    >>> number("11,5"), number("010")
+    (Fraction(23, 2), Fraction(10, 1))
+    """
+    text = _tidy(text)
+    if not re.fullmatch(_NUMBER, text, re.ASCII):
+        raise ValueError("is not a finite number")
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(f"is ambiguous: write {text.replace(',', '')} or {text.replace(',', '.')}")
+    return Fraction(text.replace(",", "."))
+
+
+def whole(text: str) -> int:
+    value = number(text)
+    if value.denominator != 1 or value < 0:
+        raise ValueError("is not a whole number of 0 or more")
+    if value > limits.TRAINS:
+        raise ValueError(f"is above the limit of {limits.TRAINS:,}")
+    return int(value)
+
+
+def unit_named(text: str) -> str:
+    for unit, size in UNITS.items():
+        if _SUFFIXES.get(_tidy(text)) == size:
+            return unit
+    raise ValueError("is not a unit: write min or s")
+
+
+def duration(text: str, unit: str, *, clock: bool = False) -> int:
+    """Milliseconds. Two parts are m:ss, or h:mm on the `clock`.
+
+    >>> duration("1:30", "min"), duration("1:30", "min", clock=True), duration("90s", "min")
+    (90000, 5400000, 90000)
+    """
+    if text.isascii() and text.isdigit() and len(text) < 10:
+        return int(text) * UNITS[unit]
+    text = _tidy(text)
+    if match := re.fullmatch(rf"({_NUMBER})\s*([a-z]*)", text):
+        if match[2] and match[2] not in _SUFFIXES:
+            raise ValueError("has an unknown unit: write s, min or h")
+        value = number(match[1]) * _SUFFIXES.get(match[2], UNITS[unit])
+    elif match := re.fullmatch(_CLOCK, text):
+        sign, first, second, third, rest = match.groups()
+        sixtieths = int(first) * 60 + int(second)
+        sixtieths = sixtieths * 60 + int(third) if third else sixtieths
+        value = sixtieths + Fraction("0." + (rest or ".0")[1:])
+        value *= (MINUTE if clock and not third else SECOND) * (-1 if sign == "-" else 1)
+    else:
+        raise ValueError(f"is not a finite time: write it as 7.5, 90s, 2h or {'08:15' if clock else '1:30'}")
+    if abs(value) > limits.MILLISECONDS:
+        raise ValueError(f"is above the limit of {limits.MILLISECONDS // SECOND:,} s")
+    return round(value)
+
+
+def write_decimal(millionths: int) -> str:
+    whole_part, rest = divmod(abs(millionths), MILLION)
+    return f"{'-' * (millionths < 0)}{whole_part}.{rest:06d}".rstrip("0").rstrip(".")
+
+
+def write_duration(milliseconds: int, unit: str) -> str:
+    """Text that reads back as exactly this time.
+
+    >>> [write_duration(ms, "min") for ms in (450_000, 100_000, 886_667)]
+    ['7.5', '100s', '14.777783']
+    """
+    millionths, rest = divmod(milliseconds * MILLION, UNITS[unit])
+    if rest and milliseconds % SECOND == 0:
+        return f"{milliseconds // SECOND}s"
+    return write_decimal(millionths + (2 * rest >= UNITS[unit]))
+
+
+def write_clock(milliseconds: int) -> str:
+    """hh:mm, with seconds where there are some."""
+    minutes, rest = divmod(abs(milliseconds), MINUTE)
+    seconds = f":{rest // SECOND:02d}.{rest % SECOND:03d}".rstrip("0").rstrip(".") if rest else ""
+    return f"{'-' * (milliseconds < 0)}{minutes // 60:02d}:{minutes % 60:02d}{seconds}"
+
+
+def show(value: Fraction | float) -> str:
+    """A number for people: three decimals at most, but never 0 for what is not."""
+    if value and -0.001 < value < 0.001:
+        return f"{float(value):.1e}" if -1e-9 < value < 1e-9 else f"{float(value):.10f}".rstrip("0")
+    return write_decimal(round(value * 1000) * 1000)
