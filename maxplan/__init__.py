@@ -1,0 +1,59 @@
+"""Exact analysis of periodic railway timetables with max-plus algebra.
+
+The names here are the public interface. Each is imported on first use, so that starting is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from maxplan.analysis.critical import cycle_time as cycle_time
+    from maxplan.analysis.eigen import eigen as eigen
+    from maxplan.analysis.free_run import free_run as free_run
+    from maxplan.analysis.improve import improve as improve
+    from maxplan.analysis.punctuality import punctuality as punctuality
+    from maxplan.analysis.recovery import recovery as recovery
+    from maxplan.analysis.schedule import schedule as schedule
+    from maxplan.analysis.simulate import simulate_delay as simulate_delay
+    from maxplan.analysis.stability import stability as stability
+    from maxplan.errors import InfeasibleError as InfeasibleError
+    from maxplan.errors import InputError as InputError
+    from maxplan.errors import MaxplanError as MaxplanError
+    from maxplan.model.direct import from_arrays as from_arrays
+    from maxplan.model.direct import from_matrix as from_matrix
+    from maxplan.model.first_order import first_order as first_order
+    from maxplan.model.graph import EventGraph as EventGraph
+    from maxplan.model.load import load as load
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "EventGraph": "model.graph",
+    "InfeasibleError": "errors",
+    "InputError": "errors",
+    "MaxplanError": "errors",
+    "cycle_time": "analysis.critical",
+    "eigen": "analysis.eigen",
+    "first_order": "model.first_order",
+    "free_run": "analysis.free_run",
+    "from_arrays": "model.direct",
+    "from_matrix": "model.direct",
+    "improve": "analysis.improve",
+    "load": "model.load",
+    "punctuality": "analysis.punctuality",
+    "recovery": "analysis.recovery",
+    "schedule": "analysis.schedule",
+    "simulate_delay": "analysis.simulate",
+    "stability": "analysis.stability",
+}
+
+if not TYPE_CHECKING:
+    __all__ = list(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'maxplan' has no attribute {name!r}")
+        return getattr(import_module(f"maxplan.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""One module a question: pure functions that return frozen results and print nothing."""

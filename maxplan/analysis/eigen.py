@@ -1,0 +1,81 @@
+"""How often can trains run, and what sets the limit?"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from maxplan.analysis.critical import Critical
+from maxplan.analysis.parts import Component, components
+from maxplan.analysis.times import Times
+from maxplan.arrays import Array, weighted_sum
+from maxplan.errors import InputError, MaxplanError
+from maxplan.model.constraints import Circuit
+from maxplan.model.graph import EventGraph
+
+Anchor = tuple[str, Fraction | float]
+
+
+@dataclass(frozen=True, eq=False)
+class Eigen:
+    graph: EventGraph
+    cycle_time: Fraction | None
+    critical_circuits: list[Circuit]
+    eigenvector: Times
+    cycle_times: Times
+    components: list[Component]
+
+
+def eigen(graph: EventGraph, *, anchor: Anchor | None = None, method: str = "exact") -> Eigen:
+    """The cycle time λ, one critical circuit for each critical component, and the eigenvector.
+
+    The eigenvector solves `v[to] = max(v[from] + time - periods * λ)`. Its smallest entry is 0, unless
+    `anchor` gives one event's time. The method "lp" finds λ by the linear program of Park (2009).
+
+    >>> from maxplan import from_matrix
+    >>> eigen(from_matrix([[3, 7], [2, 4]])).eigenvector
+    {'0': 5/2, '1': 0}
+    """
+    if method not in ("exact", "lp"):
+        raise InputError(f"the method must be exact or lp, not {method}")
+    critical = Critical(graph)
+    value = _by_lp(graph) if method == "lp" else critical.cycle_time
+    if value != critical.cycle_time:
+        raise MaxplanError("the LP's floating point is too coarse for this network. Use --method exact.")
+    times, known = critical.eigenvector
+    denominator = 1 if critical.ratio is None else critical.ratio.denominator
+    if anchor:
+        if not known[graph.find(anchor[0])]:
+            raise InputError(
+                f"{anchor[0]} cannot be the anchor: no critical circuit reaches it, so it has no entry"
+            )
+        times, denominator = anchored(graph, times, denominator, anchor)
+    found, cycle_times = components(critical)
+    return Eigen(
+        graph,
+        value,
+        critical.circuits,
+        Times(graph, times, denominator * graph.scale, known),
+        cycle_times,
+        found,
+    )
+
+
+def anchored(graph: EventGraph, times: Array, denominator: int, anchor: Anchor) -> tuple[Array, int]:
+    """Times in ticks over a denominator, shifted so that one event has the given time."""
+    shift = graph.ticks(anchor[1], "the anchor") * denominator - int(times[graph.find(anchor[0])])
+    shifted = weighted_sum((shift.denominator, times), (shift.numerator, np.ones_like(times)))
+    return shifted, denominator * shift.denominator
+
+
+def _by_lp(graph: EventGraph) -> Fraction | None:
+    from maxplan.model.first_order import first_order
+    from maxplan.solver.arcs import Arcs
+    from maxplan.solver.linear import ratio_by_lp
+
+    matrix = first_order(graph).ticks
+    target, source = np.nonzero(np.isfinite(matrix))
+    ratio = ratio_by_lp(
+        Arcs(len(matrix), source, target, matrix[target, source].astype(np.int64), np.ones_like(source))
+    )
+    return None if ratio is None else ratio / graph.scale

@@ -1,0 +1,217 @@
+"""What should change to lower the cycle time?"""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from maxplan.analysis.critical import Critical
+from maxplan.analysis.levers import Levers
+from maxplan.analysis.plan import eigen_plan, period_of
+from maxplan.arrays import Array
+from maxplan.errors import InfeasibleError, InputError, MaxplanError
+from maxplan.model.build import build, running_times
+from maxplan.model.constraints import Circuit
+from maxplan.model.graph import EventGraph
+from maxplan.network import limits
+from maxplan.network.links import link
+from maxplan.network.network import Network
+from maxplan.network.values import MINUTE
+from maxplan.solver.arcs import Arcs
+from maxplan.solver.ratio import max_ratio
+
+TIME_LIMIT = 30.0  # seconds
+
+
+class Change(NamedTuple):
+    action: str  # add_train, remove_train, drop_transfer or shorten_run
+    segment: str  # for a transfer, its feeder
+    connection: str | None
+    amount: Fraction  # trains, transfers or time
+    location: str
+    cycle_time: Fraction | None  # after this change in a ranking; after all of them otherwise
+
+
+@dataclass(frozen=True, eq=False)
+class Improvement:
+    """With no target, `changes` are alternatives, best first, and the other figures are the first one's."""
+
+    graph: EventGraph
+    target: Fraction | None
+    cycle_time_before: Fraction | None
+    cycle_time: Fraction | None
+    trains_added: int
+    trains_moved: int
+    transfers_dropped: int
+    optimal: bool
+    gap: float | None  # the share of the price that a better answer might still save
+    changes: list[Change]
+    transfer_wait_before: Fraction | None
+    transfer_wait: Fraction | None
+    critical_circuits: list[Circuit]  # before
+    improved: EventGraph
+
+
+def improve(
+    graph: EventGraph,
+    *,
+    target: Fraction | float | None = None,
+    by: str = "adding",
+    time_limit: float = TIME_LIMIT,
+) -> Improvement:
+    """The cheapest way to λ <= `target`; with no target, the single changes that lower λ.
+
+    `by` is "adding" trains, "moving" them along their line first, or "dropping" transfers. After
+    `time_limit` seconds the best answer so far is returned. Raises InfeasibleError if none can exist.
+    """
+    if not 0 <= time_limit < float("inf"):
+        raise InputError("the time limit must be 0 or more seconds")
+    levers, critical = Levers.of(graph, by), Critical(graph)
+    if target is None:
+        return _ranking(critical, time.monotonic() + time_limit)
+    ticks = period_of(graph, target)
+    if critical.ratio is None or critical.ratio <= ticks:
+        return _result(critical, ticks, levers.railway.network, [], 0)
+    _check_reach(levers, ticks)
+
+    from maxplan.analysis.cheapest import cheapest
+
+    amounts, price, bound = cheapest(levers, ticks, time_limit)
+    if amounts.max() > limits.TRAINS:
+        raise InputError(f"this target needs more than the limit of {limits.TRAINS:,} trains on a segment")
+    changes = [_change(levers, lever, int(amounts[lever])) for lever in np.flatnonzero(amounts).tolist()]
+    return _result(
+        critical, ticks, levers.network(amounts), changes, 1 - bound / price if price > bound else 0
+    )
+
+
+def _check_reach(levers: Levers, target: Fraction) -> None:
+    graph, fixed = levers.graph, np.flatnonzero(levers.owner < 0)
+    rest = Critical(
+        EventGraph(graph.arcs.take(fixed), graph.rule[fixed], graph.scale, "", graph.planned, graph.period)
+    )
+    if rest.ratio is not None and rest.ratio > target:
+        means, lacks = (
+            "adding trains",
+            "turnaround at which to add one" if graph.timed else "run to add one to",
+        )
+        means, lacks = ("dropping transfers", "transfer to drop") if levers.drops else (means, lacks)
+        raise InfeasibleError(
+            f"A cycle time of {graph.text(target / graph.scale)} is out of reach by {means}: the best is "
+            f"{graph.text(rest.ratio / graph.scale)}. There is no {lacks} on "
+            f"{Circuit.of(graph, fixed[rest.circuit_arcs[0]].tolist()).describe()}"
+        )
+
+
+def _change(levers: Levers, lever: int, amount: int) -> Change:
+    network = levers.railway.network
+    if levers.drops:
+        table = network.transfers
+        return Change(
+            "drop_transfer",
+            table["from"][lever],
+            table["to"][lever],
+            Fraction(1),
+            str(table.place(lever)),
+            None,
+        )
+    action, table = "add_train" if amount > 0 else "remove_train", network.segments
+    return Change(action, table["id"][lever], None, Fraction(abs(amount)), str(table.place(lever)), None)
+
+
+class _Option(NamedTuple):
+    change: Change
+    arcs: Arcs
+    levers: Levers | None  # None for a shorter run
+    row: int
+
+
+def _options(graph: EventGraph, circuit: Array) -> Iterator[_Option]:
+    """Every single change that touches this circuit. No other can lower λ."""
+    for levers in (Levers.of(graph, "adding"), Levers.of(graph, "dropping")):
+        for lever in (owner for owner in levers.owner[circuit].tolist() if owner >= 0):
+            yield _Option(_change(levers, lever, 1), levers.applied(_only(levers, lever))[0], levers, lever)
+    segments, arcs = levers.railway.network.segments, graph.arcs
+    cut = np.minimum(running_times(levers.railway.network), MINUTE)
+    for event in arcs.source[circuit[graph.includes_run[circuit]]].tolist():
+        if cut[row := event // (1 + graph.timed)]:
+            amount = Fraction(int(cut[row]), graph.scale)
+            change = Change("shorten_run", segments["id"][row], None, amount, str(segments.place(row)), None)
+            shorter = arcs.time - cut[row] * (graph.includes_run & (arcs.source == event))
+            yield _Option(change, arcs._replace(time=shorter), None, row)
+
+
+def _only(levers: Levers, lever: int) -> Array:
+    amounts = levers.nothing()
+    amounts[lever] = 1
+    return amounts
+
+
+def _ranking(critical: Critical, deadline: float) -> Improvement:
+    graph, before = critical.graph, critical.ratio
+    assert graph.railway
+    found: list[tuple[Fraction | float, int, Change, Levers | None, int]] = []
+    complete = True
+    # A single change acts at one event, so it cannot reach two critical components.
+    for option in (
+        _options(graph, np.array(critical.circuit_arcs[0])) if len(critical.circuit_arcs) == 1 else ()
+    ):
+        if time.monotonic() > deadline:
+            complete = False
+            break
+        after, _ = max_ratio(option.arcs, graph.hint)
+        if after is None or (before is not None and after < before):
+            change = option.change._replace(cycle_time=None if after is None else after / graph.scale)
+            found.append(
+                (float("-inf") if after is None else after, len(found), change, option.levers, option.row)
+            )
+    found.sort()
+
+    network = graph.railway.network
+    for _, _, change, levers, row in found[:1]:
+        run = running_times(network).copy()
+        if levers is None:
+            run[row] -= int(change.amount * graph.scale)
+        shorter = network._replace(segments=network.segments.changed({"run": run}))
+        network = shorter if levers is None else levers.network(_only(levers, row))
+    return _result(critical, None, network, [change for _, _, change, _, _ in found], 0 if complete else None)
+
+
+def _result(
+    before: Critical, target: Fraction | None, network: Network, changes: list[Change], gap: float | None
+) -> Improvement:
+    """Rebuilds the changed network from its tables, so that the exact solver has the last word."""
+    graph = before.graph
+    after = Critical(build(link(network))) if changes else before
+    if target is not None:
+        if after.ratio is not None and after.ratio > target:
+            raise MaxplanError("the search's answer failed the exact check")
+        changes = [change._replace(cycle_time=after.cycle_time) for change in changes]
+    made = changes[:1] if target is None else changes
+
+    def amount(action: str) -> int:
+        return int(sum(change.amount for change in made if change.action == action))
+
+    def waiting(critical: Critical) -> Fraction | None:
+        period = critical.ratio or target
+        return None if period is None else eigen_plan(critical, period).transfer_wait
+
+    return Improvement(
+        graph=graph,
+        target=None if target is None else target / graph.scale,
+        cycle_time_before=before.cycle_time,
+        cycle_time=after.cycle_time,
+        trains_added=amount("add_train") - amount("remove_train"),
+        trains_moved=amount("remove_train"),
+        transfers_dropped=amount("drop_transfer"),
+        optimal=gap == 0,
+        gap=gap,
+        changes=changes,
+        transfer_wait_before=waiting(before),
+        transfer_wait=waiting(after),
+        critical_circuits=before.circuits,
+        improved=after.graph,
+    )

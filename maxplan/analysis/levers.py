@@ -1,0 +1,82 @@
+"""What can be changed in a network, and what each change does to its constraints and its file."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from maxplan.analysis.plan import passengers
+from maxplan.arrays import Array, encode, total, weighted_sum
+from maxplan.errors import InputError
+from maxplan.model.graph import EventGraph, Rule
+from maxplan.network.links import Railway
+from maxplan.network.network import Network, either
+from maxplan.solver.arcs import Arcs
+
+
+class Levers(NamedTuple):
+    """One whole number for each segment (trains added) or for each transfer (1 if it is dropped)."""
+
+    graph: EventGraph
+    railway: Railway
+    drops: bool
+    owner: Array  # by constraint: the lever that acts on it, or -1
+    price: Array
+    lowest: Array  # below 0 where trains may be taken away
+    line: Array
+
+    @classmethod
+    def of(cls, graph: EventGraph, by: str) -> "Levers":
+        if graph.railway is None or graph.row is None:
+            raise InputError("improve needs a network that was read from a file")
+        if by not in ("adding", "moving", "dropping"):
+            raise InputError(f"by must be adding, moving or dropping, not {by}")
+        if by == "moving" and graph.timed:
+            raise InputError(
+                "--by moving does not apply to a timed file, where the planned times say where each train is. "
+                "Use --by adding or --by dropping."
+            )
+        if by == "dropping":
+            is_transfer = graph.rule == Rule.TRANSFER
+            weight = passengers(graph)[is_transfer]
+            price = weight // max(int(np.gcd.reduce(weight)), 1)
+            none = np.zeros_like(price)
+            return cls(graph, graph.railway, True, np.where(is_transfer, graph.row, -1), price, none, none)
+        segments = graph.railway.network.segments
+        acts, lever = (
+            (graph.rule == Rule.TURNAROUND, graph.row)
+            if graph.timed
+            else (graph.includes_run, graph.arcs.source)
+        )
+        ones, line = np.ones(len(segments), dtype=np.int64), encode(segments["line"].tolist())[0]
+        lowest = -segments["trains"] if by == "moving" else 0 * ones
+        return cls(graph, graph.railway, False, np.where(acts, lever, -1), ones, lowest, line)
+
+    def nothing(self) -> Array:
+        return np.zeros(len(self.price), dtype=np.int64)
+
+    def applied(self, amounts: Array) -> tuple[Arcs, Array]:
+        """The constraints after the change, and the number that each had before."""
+        arcs, amount = self.graph.arcs, np.append(amounts, 0)[self.owner]
+        if self.drops:
+            kept = np.flatnonzero(amount == 0)
+            return arcs.take(kept), kept
+        return arcs._replace(periods=weighted_sum((1, arcs.periods), (1, amount))), np.arange(len(amount))
+
+    def demand(self, circuit: Array, target: Fraction) -> tuple[tuple[int, ...], int]:
+        """The levers on a circuit that is too slow, and the least that they must add up to."""
+        arcs, owners = self.graph.arcs, self.owner[circuit]
+        need = (
+            1 if self.drops else math.ceil(total(arcs.time[circuit]) / target) - total(arcs.periods[circuit])
+        )
+        return tuple(sorted(owners[owners >= 0].tolist())), need
+
+    def network(self, amounts: Array) -> Network:
+        network = self.railway.network
+        if self.drops:
+            return network._replace(transfers=network.transfers.take(amounts == 0))
+        key = "skip" if self.graph.timed else "trains"
+        return network._replace(
+            segments=network.segments.changed({key: either(network.segments[key], 0) + amounts})
+        )

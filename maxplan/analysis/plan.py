@@ -1,0 +1,115 @@
+"""The timetable in use: `d(k) = d(0) + k·τ`."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from maxplan.analysis.critical import Critical
+from maxplan.analysis.times import Times
+from maxplan.arrays import Array, total, weighted_sum
+from maxplan.errors import InputError
+from maxplan.model.constraints import Constraints
+from maxplan.model.graph import EventGraph, Rule
+from maxplan.network.network import either
+from maxplan.network.values import MILLION
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """A timetable in steps of 1/`fineness` tick, fine enough for τ and every time to be whole."""
+
+    graph: EventGraph
+    period: int
+    times: Array
+    fineness: int
+    origin: str  # in words, for output
+
+    @classmethod
+    def of(cls, graph: EventGraph, tau: Fraction, times: Array, denominator: int, origin: str) -> "Plan":
+        """From τ in ticks, and times in ticks over `denominator`."""
+        fineness = math.lcm(denominator, tau.denominator)
+        return cls(
+            graph, int(tau * fineness), weighted_sum((fineness // denominator, times)), fineness, origin
+        )
+
+    @property
+    def scale(self) -> int:
+        """Steps to the unit."""
+        return self.fineness * self.graph.scale
+
+    @property
+    def tau(self) -> Fraction:
+        """In the unit."""
+        return Fraction(self.period, self.scale)
+
+    @property
+    def first_times(self) -> Times:
+        return Times(self.graph, self.times, self.scale)
+
+    @property
+    def cost(self) -> Array:
+        return weighted_sum((self.fineness, self.graph.arcs.time), (-self.period, self.graph.arcs.periods))
+
+    @cached_property
+    def slack(self) -> Array:
+        return self.graph.arcs.slack(self.cost, self.times)
+
+    def by_slack(self, arcs: Array) -> Constraints:
+        """These constraints, tightest first."""
+        return Constraints(
+            self.graph, arcs[np.argsort(self.slack[arcs], kind="stable")], self.slack, self.scale
+        )
+
+    @property
+    def violations(self) -> Constraints:
+        return self.by_slack(np.flatnonzero(self.slack < 0))
+
+    @property
+    def transfer_wait(self) -> Fraction:
+        """The transfers' slack, weighted by their passengers, in the unit."""
+        return Fraction(total(weighted_sum((passengers(self.graph), self.slack))), self.scale * MILLION)
+
+    def refined(self, *ticks: Fraction) -> "Plan":
+        """The same timetable in steps in which these times are whole too."""
+        factor = math.lcm(*((value * self.fineness).denominator for value in ticks))
+        if factor == 1:
+            return self
+        times = weighted_sum((factor, self.times))
+        return Plan(self.graph, self.period * factor, times, self.fineness * factor, self.origin)
+
+
+def passengers(graph: EventGraph) -> Array:
+    """Each constraint's weight in millionths; 0 for all but transfers."""
+    weight = np.zeros(len(graph.rule), dtype=np.int64)
+    if graph.railway:
+        weight[graph.rule == Rule.TRANSFER] = either(graph.railway.network.transfers["passengers"], MILLION)
+    return weight
+
+
+def period_of(graph: EventGraph, tau: Fraction | float | None) -> Fraction:
+    """τ in ticks: the one asked for, else the network's own."""
+    if tau is None and graph.period is None:
+        raise InputError("no period to work with: give one with --tau, or put a period in the file")
+    ticks = Fraction(graph.period or 0) if tau is None else graph.ticks(tau, "the period")
+    if ticks <= 0:
+        raise InputError("the period must be above 0")
+    return ticks
+
+
+def eigen_plan(critical: Critical, tau: Fraction) -> Plan:
+    return Plan.of(critical.graph, tau, *critical.timetable(tau), "the eigenvector")
+
+
+def has_own_times(graph: EventGraph, tau: Fraction) -> bool:
+    return graph.planned is not None and graph.period in (None, tau)
+
+
+def plan_in_use(critical: Critical, tau: Fraction) -> Plan:
+    """The network's own times, unless it has none or they are for another period; then the eigenvector."""
+    graph = critical.graph
+    if graph.planned is not None and has_own_times(graph, tau):
+        return Plan.of(graph, tau, graph.planned, 1, "the file's own times")
+    return eigen_plan(critical, tau)

@@ -1,0 +1,217 @@
+"""How punctual is the timetable when every run takes a little longer, at random?"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from maxplan.analysis.critical import Critical
+from maxplan.analysis.plan import period_of, plan_in_use
+from maxplan.analysis.propagation import Propagation, non_negative
+from maxplan.analysis.sweep import Sweep
+from maxplan.analysis.times import to_floats
+from maxplan.arrays import Array, encode
+from maxplan.errors import InputError
+from maxplan.model.build import running_times
+from maxplan.model.graph import EventGraph
+from maxplan.network import limits
+from maxplan.network.values import MINUTE
+from maxplan.solver.ratio import max_ratio
+
+_BATCH_VALUES = 16_000_000  # the floats that one batch of runs may hold
+_DEFAULT_WORK = 10**8  # event-periods, beyond which the default runs and periods shrink
+_MOST_RUNS = 100_000
+
+
+class Score(NamedTuple):
+    mean_delay: float
+    on_time: float  # a share, from 0 to 1
+
+
+@dataclass(frozen=True, eq=False)
+class Punctuality:
+    graph: EventGraph
+    tau: Fraction
+    runs: int
+    periods: int
+    warm_up: int
+    threshold: Fraction
+    mean_delay: float
+    mean_delay_ci: tuple[float, float]  # 95%, across runs
+    on_time: float
+    lines: dict[str, Score]
+    stations: dict[str, Score]
+    missed_transfers: float | None  # a share of the held ones; None with no `max_wait`
+    unbounded: bool  # delays keep growing, so the figures depend on `periods`
+
+
+def punctuality(
+    graph: EventGraph,
+    *,
+    mean_delay: Fraction | float | None = None,
+    mean_share: float = 0.05,
+    tau: Fraction | float | None = None,
+    runs: int | None = None,
+    periods: int | None = None,
+    warm_up: int | None = None,
+    seed: int = 0,
+    threshold: Fraction | float | None = None,
+    max_wait: Fraction | float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Punctuality:
+    """Monte Carlo: each run of a train takes its minimum time plus an exponential extra.
+
+    The extra's mean is `mean_delay`, or else `mean_share` of the minimum time. A departure is on time
+    when at most `threshold` late (3 minutes). `periods` are measured after `warm_up` more, a quarter as
+    many. `progress` is called with the steps done and their total.
+    """
+    if graph.railway is None or not len(graph.departures):
+        raise InputError("punctuality needs a network with segments, whose runs it delays")
+    share = _DEFAULT_WORK / graph.arcs.size
+    periods = int(min(200, max(8, share**0.5))) if periods is None else periods
+    runs = int(min(200, max(8, share / max(periods, 1)))) if runs is None else runs
+    warm_up = -(-periods // 4) if warm_up is None else warm_up
+    _check(graph, runs, periods, warm_up, seed, mean_share)
+    late = Fraction(3 * MINUTE) if threshold is None else non_negative(graph, threshold, "the threshold")
+    rules = Propagation.of(plan_in_use(Critical(graph), period_of(graph, tau)), max_wait)
+
+    mean = np.zeros(graph.arcs.size)  # in ticks, by the event at which the run starts
+    by_share = running_times(graph.railway.network) * float(mean_share)
+    mean[graph.departures] = (
+        by_share if mean_delay is None else float(non_negative(graph, mean_delay, "the mean"))
+    )
+    trial = _Trial(rules, mean / graph.scale, warm_up, periods, float(late / graph.scale))
+    trial.run(runs, np.random.default_rng(seed), progress or (lambda done, steps: None))
+
+    from scipy.special import stdtrit
+
+    by_run = trial.halves.sum(axis=(0, 1)) / (periods * len(graph.departures))
+    average, spread = float(by_run.mean()), float(stdtrit(runs - 1, 0.975) * by_run.std(ddof=1) / runs**0.5)
+    delay, on_time = trial.delay / (runs * periods), trial.on_time / (runs * periods)
+    held = int(rules.droppable.sum()) * runs * periods
+    return Punctuality(
+        graph=graph,
+        tau=rules.plan.tau,
+        runs=runs,
+        periods=periods,
+        warm_up=warm_up,
+        threshold=late / graph.scale,
+        mean_delay=average,
+        mean_delay_ci=(max(average - spread, 0), average + spread),
+        on_time=float(on_time.mean()),
+        lines=_scores(graph.lines[graph.departures], delay, on_time),
+        stations=_scores(graph.stations[graph.departures], delay, on_time),
+        missed_transfers=None if max_wait is None else trial.dropped / max(held, 1),
+        unbounded=_overloaded(rules, mean) or trial.is_growing(),
+    )
+
+
+def _check(graph: EventGraph, runs: int, periods: int, warm_up: int, seed: int, mean_share: float) -> None:
+    if not 2 <= runs <= _MOST_RUNS:
+        raise InputError(f"the number of runs must be from 2, for a confidence interval, to {_MOST_RUNS:,}")
+    if periods < 1 or min(warm_up, seed) < 0 or not 0 <= mean_share < 10**6:
+        raise InputError("periods must be 1 or more, and the warm-up, the seed and the mean delay 0 or more")
+    if (
+        periods + warm_up > 2 * limits.PERIODS
+        or runs * (periods + warm_up) * graph.arcs.size > limits.RANDOM_CELLS
+    ):
+        raise InputError(
+            f"beyond the limits of {limits.PERIODS:,} periods and {limits.RANDOM_CELLS:,} for runs x periods x events"
+        )
+
+
+def _scores(labels: Array, delay: Array, on_time: Array) -> dict[str, Score]:
+    group, names = encode(labels.tolist())
+    means = ((np.bincount(group, values) / np.bincount(group)).tolist() for values in (delay, on_time))
+    return {name: Score(*score) for name, *score in zip(names, *means)}
+
+
+def _overloaded(rules: Propagation, mean: Array) -> bool:
+    """Whether a circuit that cannot be broken needs more than τ even on average."""
+    graph = rules.plan.graph
+    extra = (
+        np.where(graph.includes_run, mean[graph.arcs.source], 0)
+        .clip(max=limits.MILLISECONDS)
+        .astype(np.int64)
+    )
+    extra[_in_instant_circuit(rules)] = 0
+    arcs = graph.arcs._replace(time=graph.arcs.time + extra).take(~rules.droppable)
+    ratio, _ = max_ratio(arcs, graph.hint)
+    return ratio is not None and ratio / graph.scale > rules.plan.tau
+
+
+def _in_instant_circuit(rules: Propagation) -> Array:
+    """Runs on a circuit with no train get no extra: any would make it a deadlock."""
+    arcs = rules.plan.graph.arcs
+    result: Array = (arcs.periods == 0) & (rules.rank[arcs.source] == rules.rank[arcs.target])
+    return result
+
+
+class _Trial:
+    """The runs, in batches of bounded size, and their sums."""
+
+    def __init__(self, rules: Propagation, mean: Array, warm_up: int, periods: int, threshold: float) -> None:
+        graph, plan = rules.plan.graph, rules.plan
+        self.warm_up, self.periods, self.threshold = warm_up, periods, np.float32(threshold)
+        self.sweep = sweep = Sweep(rules, warm_up + periods)
+        if sweep.rows > 4 * _BATCH_VALUES:
+            raise InputError("the network has too many trains to remember over so many periods")
+        self.departures = graph.departures
+        self.mean = mean[self.departures, None].astype(np.float32)
+        self.max_wait = None if rules.max_wait is None else np.float32(rules.max_wait / plan.scale)
+        push = -to_floats(plan.slack, plan.scale).astype(np.float32)
+        self.offsets = [
+            sweep.arrange(np.where(rules.binding(k), push, np.float32(-np.inf)), 0) for k in (0, 1)
+        ]
+        # A push that includes no run reads the plan's row of the extras, which stays 0.
+        runs_from = np.where(
+            graph.includes_run & ~_in_instant_circuit(rules), graph.arcs.source, graph.arcs.size
+        )
+        self.runs_from = sweep.arrange(runs_from, graph.arcs.size)
+        line, names = encode(graph.lines[self.departures].tolist())
+        self.line = line % min(len(names), 100)  # growth is looked for by line, in at most 100 pools
+        self.delay, self.on_time = np.zeros(len(line)), np.zeros(len(line))
+        self.dropped = 0
+
+    def run(self, runs: int, rng: np.random.Generator, progress: Callable[[int, int], None]) -> None:
+        batches = -(-runs // max(1, min(256, _BATCH_VALUES // (self.sweep.rows + len(self.runs_from)))))
+        length = self.warm_up + self.periods
+        self.halves = np.zeros((2, int(self.line.max()) + 1, runs))
+        for number, batch in enumerate(np.array_split(np.arange(runs), batches)):
+            history, extras = np.zeros((2, self.sweep.rows, len(batch)), dtype=np.float32)
+            sums = np.zeros((2, len(self.departures), len(batch)))
+            for k in range(length):
+                self._period(k, rng, history, extras, sums)
+                progress(number * length + k + 1, batches * length)
+            self.delay += sums.sum(axis=(0, 2))
+            for half in (0, 1):
+                np.add.at(self.halves[half, :, batch[0] : batch[-1] + 1], self.line, sums[half])
+
+    def _period(self, k: int, rng: np.random.Generator, history: Array, extras: Array, sums: Array) -> None:
+        sweep = self.sweep
+        now = sweep.row(self.departures, k)
+        extras[now] = rng.standard_exponential((len(now), history.shape[1]), dtype=np.float32) * self.mean
+        offset = extras.take(sweep.row(self.runs_from, k - sweep.lag), axis=0)
+        offset += self.offsets[min(k, 1)][:, None]
+        dropped = sweep.step(history, k, offset, self.max_wait)
+        if k >= self.warm_up:
+            delay = history.take(now, axis=0)
+            sums[int(k - self.warm_up >= self.periods // 2)] += delay
+            self.on_time += (delay <= self.threshold).sum(axis=1)
+            self.dropped += dropped
+
+    def is_growing(self) -> bool:
+        """Whether some line is clearly later in the second half of the measured periods than in the first."""
+        from scipy.special import stdtrit
+
+        if self.periods < 2:
+            return False
+        first, second = (
+            self.halves[0] / (self.periods // 2),
+            self.halves[1] / (self.periods - self.periods // 2),
+        )
+        rise, runs = second - first, first.shape[1]
+        noise = stdtrit(runs - 1, 1 - 0.001 / len(rise)) * rise.std(axis=1, ddof=1) / runs**0.5
+        return bool((rise.mean(axis=1) > np.maximum(noise, first.mean(axis=1) / 4)).any())

@@ -1,0 +1,97 @@
+"""How large may a delay be before it reaches another event?"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from maxplan.analysis.critical import Critical
+from maxplan.analysis.plan import Plan, period_of, plan_in_use
+from maxplan.analysis.times import Times
+from maxplan.arrays import Array
+from maxplan.errors import InfeasibleError, count_of
+from maxplan.model.constraints import Constraints
+from maxplan.model.graph import EventGraph, Rule
+from maxplan.solver.arcs import Arcs
+from maxplan.solver.paths import shortest_paths
+
+LARGEST_MATRIX = 60  # events
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    graph: EventGraph
+    tau: Fraction
+    source: str | None
+    target: str | None
+    recovery: Times
+    matrix: dict[str, Times] | None  # by source; only for a small network, with no source or target
+    plan: Plan
+    step: Array  # by event: its path's constraint at that event, or -1
+    is_end: Array  # by event: whether that constraint is the path's only one
+
+    def path(self, event: str | int) -> Constraints:
+        """The constraints along which the delay travels, for one event of `recovery`, by name or number."""
+        arcs, path = self.graph.arcs, []
+        at = self.graph.find(event) if isinstance(event, str) else event
+        while (arc := int(self.step[at])) >= 0:
+            path.append(arc)
+            if self.is_end[at]:
+                break
+            at = int((arcs.target if self.source is None else arcs.source)[arc])
+        ordered = np.array(path if self.source is None else path[::-1], dtype=np.int64)
+        return Constraints(self.graph, ordered, self.plan.slack, self.plan.scale)
+
+
+def recovery(
+    graph: EventGraph,
+    *,
+    source: str | None = None,
+    target: str | None = None,
+    tau: Fraction | float | None = None,
+) -> Recovery:
+    """Recovery times: the largest delay at one event that never reaches another, or None if none does.
+
+    That is the least total slack over non-empty paths (Goverde, 2007): from `source` to each event, or
+    from each event to `target`. With neither, it is each event's time to the nearest other trip: the
+    largest delay that stays on the train's own runs and stops. Raises InfeasibleError on a violation.
+
+    >>> from maxplan import from_matrix
+    >>> recovery(from_matrix([[4]]), source="0", tau=5).recovery
+    {'0': 1}
+    """
+    source, target = (None if name is None else graph.events[graph.find(name)] for name in (source, target))
+    plan = plan_in_use(Critical(graph), period_of(graph, tau))
+    _refuse_violations(plan)
+    arcs, matrix = graph.arcs, None
+    if source is not None:
+        found = _from_arcs(plan, arcs, arcs.source == graph.find(source))
+    elif target is not None:
+        found = _from_arcs(plan, arcs.reverse(), arcs.target == graph.find(target))
+    else:
+        found = _from_arcs(plan, arcs.reverse(), graph.rule >= Rule.TURNAROUND)
+        if arcs.size <= LARGEST_MATRIX:
+            matrix = {
+                name: _from_arcs(plan, arcs, arcs.source == j)[0] for j, name in enumerate(graph.events)
+            }
+    return Recovery(graph, plan.tau, source, target, found[0], matrix, plan, found[1], found[2])
+
+
+def _from_arcs(plan: Plan, arcs: Arcs, opening: Array) -> tuple[Times, Array, Array]:
+    """The least slack of paths that start with an `opening` constraint."""
+    first = np.flatnonzero(opening)
+    paths = shortest_paths(arcs, plan.slack, arcs.target[first], plan.slack[first])
+    direct = first[plan.slack[first] == paths.distance[arcs.target[first]]]
+    step, is_end = paths.last_arc.copy(), np.zeros(arcs.size, dtype=bool)
+    step[arcs.target[direct]], is_end[arcs.target[direct]] = direct, True
+    return Times(plan.graph, paths.distance, plan.scale, paths.reached), step, is_end
+
+
+def _refuse_violations(plan: Plan) -> None:
+    if violations := plan.violations:
+        worst = violations[0]
+        raise InfeasibleError(
+            f"Recovery times need a timetable that holds, and this one has {count_of(len(violations), 'violation')}."
+            f"\n  {worst.location or 'The worst'}: {worst.kind} {worst.source} → {worst.target} is short by "
+            f"{plan.graph.text(-(worst.slack or 0))}\n  `maxplan stability` lists them all."
+        )

@@ -1,0 +1,138 @@
+"""Which timetable keeps every connection?"""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from maxplan.analysis.critical import Critical
+from maxplan.analysis.eigen import Anchor, anchored
+from maxplan.analysis.margin import margin
+from maxplan.analysis.plan import Plan, eigen_plan, passengers, period_of, plan_in_use
+from maxplan.analysis.times import Times
+from maxplan.arrays import weighted_sum
+from maxplan.errors import InfeasibleError, InputError, MaxplanError
+from maxplan.model.graph import EventGraph
+from maxplan.network import limits
+from maxplan.network.network import Network
+from maxplan.solver.ratio import settle
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    graph: EventGraph
+    tau: Fraction
+    cycle_time: Fraction | None
+    times: list[Times]  # by period
+    transfer_wait: Fraction
+    least_slack: Fraction | None
+    timetable: str  # where the times come from
+
+
+def schedule(
+    graph: EventGraph,
+    *,
+    tau: Fraction | float | None = None,
+    periods: int = 1,
+    anchor: Anchor | None = None,
+    objective: str | None = None,
+) -> Schedule:
+    """A periodic timetable that keeps every constraint. Raises InfeasibleError if τ is below λ.
+
+    τ defaults to the network's period, then to λ. With no `objective` this is the timetable in use, with
+    violations mended by moving events later. "eigen" gives the eigenvector, "wait" the least transfer
+    waiting, and "margin" the largest least slack.
+
+    >>> from maxplan import from_matrix
+    >>> schedule(from_matrix([[3, 7], [2, 4]]), periods=2).times
+    [{'0': 5/2, '1': 0}, {'0': 7, '1': 9/2}]
+    """
+    if objective not in (None, "eigen", "wait", "margin"):
+        raise InputError(f"the objective must be eigen, wait or margin, not {objective}")
+    check_periods(graph, periods)
+    critical = Critical(graph)
+    period = period_or_cycle_time(critical, tau)
+    if critical.ratio is not None and critical.ratio > period:
+        raise InfeasibleError(
+            f"No timetable can run every {graph.text(period / graph.scale)}: the shortest period is "
+            f"{graph.text(critical.ratio / graph.scale)}. The limit is {critical.circuits[0].describe()}"
+        )
+    plan = eigen_plan(critical, period) if objective == "eigen" else _mended(plan_in_use(critical, period))
+    plan = _least_wait(plan) if objective == "wait" else _most_margin(plan) if objective == "margin" else plan
+    if anchor:
+        plan = Plan.of(graph, period, *anchored(graph, plan.times, plan.fineness, anchor), plan.origin)
+    if plan.violations:
+        raise MaxplanError("the LP's floating point is too coarse for this network. Use another objective.")
+
+    ones = np.ones(graph.arcs.size, dtype=np.int64)
+    times = [
+        Times(graph, weighted_sum((1, plan.times), (k * plan.period, ones)), plan.scale)
+        for k in range(periods)
+    ]
+    least = Fraction(int(plan.slack.min()), plan.scale) if len(plan.slack) else None
+    return Schedule(graph, plan.tau, critical.cycle_time, times, plan.transfer_wait, least, plan.origin)
+
+
+def scheduled_network(result: Schedule) -> Network:
+    """The network with this timetable in it.
+
+    Rounding the period up and every time down, to the millisecond, breaks no constraint.
+    """
+    from maxplan.model.retime import retimed
+
+    graph, first = result.graph, result.times[0]
+    return retimed(graph, first.ticks // (first.scale // graph.scale), math.ceil(result.tau * graph.scale))
+
+
+def check_periods(graph: EventGraph, periods: int) -> None:
+    if periods < 1:
+        raise InputError("the number of periods must be 1 or more")
+    if periods > limits.PERIODS or periods * graph.arcs.size > limits.CELLS:
+        raise InputError(
+            f"{periods:,} periods of {graph.arcs.size:,} events are beyond the limits of {limits.PERIODS:,} "
+            f"periods and {limits.CELLS:,} times. Ask for fewer --periods."
+        )
+
+
+def period_or_cycle_time(critical: Critical, tau: Fraction | float | None) -> Fraction:
+    if tau is not None or critical.graph.period is not None:
+        return period_of(critical.graph, tau)
+    if critical.ratio is None or critical.ratio <= 0:
+        raise InputError("no circuit limits this network, so it can run at any period: choose one with --tau")
+    return critical.ratio
+
+
+def timetable_in_use(graph: EventGraph, tau: Fraction | float | None = None) -> Plan:
+    """As it stands, violations and all, for drawing. τ defaults as in `schedule`."""
+    critical = Critical(graph)
+    return plan_in_use(critical, period_or_cycle_time(critical, tau))
+
+
+def _pushed(plan: Plan, extra: int, origin: str) -> Plan:
+    """Each event moved later just enough to leave `extra` slack on every constraint."""
+    arcs = plan.graph.arcs
+    times, _ = settle(arcs, weighted_sum((1, plan.cost), (extra, np.ones_like(arcs.time))), plan.times)
+    return replace(plan, times=times, origin=origin)
+
+
+def _mended(plan: Plan) -> Plan:
+    return _pushed(plan, 0, f"{plan.origin}, retimed to mend their violations") if plan.violations else plan
+
+
+def _most_margin(plan: Plan) -> Plan:
+    room = margin(plan)
+    if room is None:
+        return replace(plan, origin=f"{plan.origin} (with no circuit, the margin has no limit)")
+    plan = plan.refined(room)
+    return _pushed(plan, int(room * plan.fineness), "the largest least slack")
+
+
+def _least_wait(plan: Plan) -> Plan:
+    from maxplan.solver.linear import least_weighted_slack
+
+    weight = passengers(plan.graph)
+    if not weight.any():
+        return replace(plan, origin=f"{plan.origin} (there is no transfer to shorten)")
+    times = least_weighted_slack(plan.graph.arcs, plan.cost, weight, plan.times)
+    return replace(plan, times=weighted_sum((1, times)), origin="the least transfer waiting")

@@ -1,0 +1,79 @@
+"""Does the timetable hold, and how much room does it have?"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from maxplan.analysis import parts
+from maxplan.analysis.critical import Critical
+from maxplan.analysis.margin import margin
+from maxplan.analysis.plan import period_of, plan_in_use
+from maxplan.errors import InputError
+from maxplan.model.constraints import Circuit, Constraints
+from maxplan.model.graph import EventGraph
+
+
+@dataclass(frozen=True, eq=False)
+class Stability:
+    graph: EventGraph
+    passed: bool
+    verdict: str  # stable, critical or unstable
+    cycle_time: Fraction | None
+    tau: Fraction
+    reserve: Fraction | None
+    utilisation: Fraction | None
+    margin: Fraction | None
+    min_reserve: Fraction | None
+    violations: Constraints  # worst first
+    tightest: Constraints  # all that hold, by slack
+    critical_circuits: list[Circuit]
+    lines: list[parts.Line]
+    components: list[parts.Component]
+    fleet: int
+    timetable: str  # where the times come from
+
+
+def stability(
+    graph: EventGraph,
+    *,
+    tau: Fraction | float | None = None,
+    require: str = "stable",
+    min_reserve: Fraction | float | None = None,
+) -> Stability:
+    """Check the timetable in use at period `tau`.
+
+    It passes with no violation, λ < τ (for `require="feasible"`, λ <= τ), and τ - λ >= `min_reserve`.
+
+    >>> from maxplan import from_matrix
+    >>> result = stability(from_matrix([[3, 7], [2, 4]]), tau=5)
+    >>> result.verdict, result.reserve
+    ('stable', Fraction(1, 2))
+    """
+    if require not in ("stable", "feasible"):
+        raise InputError(f"require must be stable or feasible, not {require}")
+    critical = Critical(graph)
+    plan = plan_in_use(critical, period_of(graph, tau))
+    wanted = None if min_reserve is None else graph.ticks(min_reserve, "the reserve") / graph.scale
+    value, violations, room = critical.cycle_time, plan.violations, margin(plan)
+    reserve = None if value is None else plan.tau - value
+    verdict = "stable" if reserve is None or reserve > 0 else "critical" if reserve == 0 else "unstable"
+    accepted = verdict == "stable" or (verdict == "critical" and require == "feasible")
+    return Stability(
+        graph=graph,
+        passed=accepted and not violations and (wanted is None or reserve is None or reserve >= wanted),
+        verdict=verdict,
+        cycle_time=value,
+        tau=plan.tau,
+        reserve=reserve,
+        utilisation=None if value is None else value / plan.tau,
+        margin=None if room is None else room / graph.scale,
+        min_reserve=wanted,
+        violations=violations,
+        tightest=plan.by_slack(np.flatnonzero(plan.slack >= 0)),
+        critical_circuits=critical.circuits,
+        lines=parts.lines(graph),
+        components=parts.components(critical)[0],
+        fleet=parts.whole_fleet(graph),
+        timetable=plan.origin,
+    )

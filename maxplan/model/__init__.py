@@ -1,0 +1,1 @@
+"""Events and constraints as integer arrays, and their max-plus matrices."""

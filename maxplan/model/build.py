@@ -1,0 +1,158 @@
+"""From a railway to its events and constraints, in both styles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from maxplan.arrays import Array, encode, in_cyclic_order
+from maxplan.errors import error_at
+from maxplan.model.deadlock import refuse_deadlock
+from maxplan.model.graph import EventGraph, Rule
+from maxplan.network.links import Railway
+from maxplan.network.network import MISSING, Network, either
+from maxplan.network.values import UNITS
+from maxplan.solver.arcs import Arcs
+
+
+class _Part(NamedTuple):
+    source: Array
+    target: Array
+    time: Array
+    periods: Array
+    rule: Array | Rule
+    row: Array
+
+
+def build(railway: Railway) -> EventGraph:
+    """Raises InputError on a deadlock."""
+    network = railway.network
+    size = len(network.segments) * (1 + network.timed) + len(network.events)
+    planned, parts = _timed(railway) if network.timed else _counted(railway)
+    source, target, time, periods, rule, row = (
+        np.concatenate([np.broadcast_to(column, len(part.row)) for column, part in zip(columns, parts)])
+        for columns in zip(*parts)
+    )
+    arcs = Arcs(size, source, target, time, periods)
+    scale = UNITS[network.unit]
+    graph = EventGraph(arcs, rule.astype(np.int8), scale, network.unit, planned, network.period, railway, row)
+    refuse_deadlock(graph)
+    return graph
+
+
+def running_times(network: Network) -> Array:
+    """Each segment's shortest running time."""
+    return (
+        either(network.segments["run"], network.planned_runs()) if network.timed else network.segments["run"]
+    )
+
+
+def _stops(railway: Railway) -> tuple[Array, Array, Array]:
+    """The segments whose train goes on, the shortest stop after each, and its rule."""
+    network, segments = railway.network, railway.network.segments
+    turns = (segments["to"][railway.onward] == segments["from"]) | (segments["terminus"] == 1)
+    levels = [
+        either(np.where(turns, level("turnaround"), MISSING), level("dwell"))
+        for level in (segments.__getitem__, railway.at_station, network.default)
+    ]
+    rows = np.flatnonzero(railway.onward >= 0)
+    return rows, either(*levels, 0)[rows], np.where(turns, Rule.TURNAROUND, Rule.DWELL)[rows]
+
+
+def _counted(railway: Railway) -> tuple[Array | None, list[_Part]]:
+    network, feeder = railway.network, railway.feeder
+    segments, transfers, constraints = network.segments, network.transfers, network.constraints
+    run, trains = segments["run"], segments["trains"]
+    rows, stop, rule = _stops(railway)
+    headway = either(segments["headway"], network.default("headway"))
+    spaced = np.flatnonzero(headway != MISSING)
+    planned = np.append(segments["departs"], network.events["at"])
+    return None if planned[0] == MISSING else planned, [
+        _Part(
+            rows,
+            railway.onward[rows],
+            run[rows] + stop,
+            (trains + either(segments["skip"], 0))[rows],
+            rule,
+            rows,
+        ),
+        _Part(
+            feeder,
+            railway.connection,
+            run[feeder] + railway.transfer_times(),
+            trains[feeder] + either(transfers["skip"], 0),
+            Rule.TRANSFER,
+            np.arange(len(transfers)),
+        ),
+        _Part(spaced, spaced, headway[spaced], np.ones_like(spaced), Rule.HEADWAY, spaced),
+        _Part(
+            railway.before.row,
+            railway.after.row,
+            constraints["time"],
+            either(constraints["skip"], 0),
+            Rule.CONSTRAINT,
+            np.arange(len(constraints)),
+        ),
+    ]
+
+
+def _timed(railway: Railway) -> tuple[Array, list[_Part]]:
+    network = railway.network
+    segments, transfers, constraints = network.segments, network.transfers, network.constraints
+    period, all_rows = network.period or 1, np.arange(len(segments))
+    times = np.column_stack([segments["departs"], segments["arrives"]]).ravel()
+    planned = np.append(times, network.events["at"]) % period
+
+    def meet(source: Array, target: Array, time: Array, skip: Array, rule: Array | Rule, row: Array) -> _Part:
+        """Link to the target's first occurrence at or after the source. Minimum times play no part."""
+        return _Part(source, target, time, (planned[target] < planned[source]) + either(skip, 0), rule, row)
+
+    rows, stop, rule = _stops(railway)
+    before, after = (
+        found.row + np.minimum(found.row, len(segments)) + found.arrival
+        for found in (railway.before, railway.after)
+    )
+    laps = network.planned_runs() // period
+    if laps.max() > 10**9:
+        raise error_at(
+            segments.place(int(laps.argmax())), "this run is planned to last over a billion periods"
+        )
+    return planned, [
+        meet(2 * all_rows, 2 * all_rows + 1, running_times(network), laps, Rule.RUN, all_rows),
+        meet(2 * rows + 1, 2 * railway.onward[rows], stop, segments["skip"][rows], rule, rows),
+        meet(
+            2 * railway.feeder + 1,
+            2 * railway.connection,
+            railway.transfer_times(),
+            transfers["skip"],
+            Rule.TRANSFER,
+            np.arange(len(transfers)),
+        ),
+        *_headways(network, planned),
+        meet(
+            before,
+            after,
+            constraints["time"],
+            constraints["skip"],
+            Rule.CONSTRAINT,
+            np.arange(len(constraints)),
+        ),
+    ]
+
+
+def _headways(network: Network, planned: Array) -> list[_Part]:
+    segments = network.segments
+    headway = either(segments["headway"], network.default("headway"))
+    if (headway == MISSING).all():
+        return []
+    track, _ = encode(
+        list(zip(segments["from"].tolist(), segments["to"].tolist(), segments["track"].tolist()))
+    )
+    parts = []
+    for arrival in (0, 1):
+        later, earlier, wraps = in_cyclic_order(track, planned[arrival : 2 * len(segments) : 2])
+        spaced = headway[later] != MISSING
+        later, earlier, periods = later[spaced], earlier[spaced], wraps[spaced].astype(np.int64)
+        parts.append(
+            _Part(2 * earlier + arrival, 2 * later + arrival, headway[later], periods, Rule.HEADWAY, later)
+        )
+    return parts

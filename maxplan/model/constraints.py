@@ -1,0 +1,144 @@
+"""Constraints and circuits in a planner's terms."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple, overload
+
+import numpy as np
+
+from maxplan.arrays import Array, total
+from maxplan.errors import Place, count_of, some_of
+from maxplan.model.graph import EventGraph, Rule
+from maxplan.network.network import MISSING, Table
+
+
+class Constraint(NamedTuple):
+    """`target` waits `time` for the `source` of `periods` periods before."""
+
+    source: str
+    target: str
+    kind: str
+    time: Fraction
+    periods: int
+    location: str | None  # file:line of the minimum time
+    slack: Fraction | None  # in the timetable at hand, if there is one
+
+
+def kinds(graph: EventGraph, arcs: Array) -> list[str]:
+    rule = graph.rule[arcs]
+    names = np.array([item.name.lower() for item in Rule], dtype=object)[rule]
+    if not graph.timed:
+        names[rule <= Rule.TURNAROUND] = "run"
+    if graph.railway and graph.row is not None:
+        own = np.flatnonzero(rule == Rule.CONSTRAINT)
+        labels = graph.railway.network.constraints["kind"][graph.row[arcs[own]]]
+        names[own[labels != ""]] = labels[labels != ""]
+    result: list[str] = names.tolist()
+    return result
+
+
+def places(graph: EventGraph, arc: int) -> tuple[Place, Place] | None:
+    """Where a constraint's minimum time is written, and the row that makes the constraint."""
+    if graph.railway is None or graph.row is None:
+        return None
+    network, rule, row = graph.railway.network, Rule(int(graph.rule[arc])), int(graph.row[arc])
+    table = {Rule.TRANSFER: network.transfers, Rule.CONSTRAINT: network.constraints}.get(
+        rule, network.segments
+    )
+    looked_at: list[tuple[Table, int, str]] = [(table, row, "run" if table is network.segments else "time")]
+    if rule is Rule.HEADWAY:
+        looked_at = [(table, row, "headway"), (network.defaults, 0, "headway")]
+    elif graph.timed and Rule.DWELL <= rule <= Rule.TRANSFER:
+        segment = int(graph.railway.feeder[row]) if rule is Rule.TRANSFER else row
+        levels = [(network.stations, int(graph.railway.arrives_at[segment])), (network.defaults, 0)]
+        if rule is Rule.TRANSFER:
+            looked_at += [(*level, "transfer") for level in levels]
+        else:
+            keys = ["turnaround", "dwell"] if rule is Rule.TURNAROUND else ["dwell"]
+            looked_at = [(*level, key) for level in [(table, row), *levels] for key in keys]
+    stated = (at.place(n, key) for at, n, key in looked_at if key in at.columns and at[key][n] != MISSING)
+    return next(stated, table.place(row)), table.place(row)
+
+
+class Constraints(Sequence[Constraint]):
+    """Some of a graph's constraints, described only when looked at: there can be millions."""
+
+    def __init__(self, graph: EventGraph, arcs: Array, slack: Array | None = None, scale: int = 1) -> None:
+        """`slack` is by arc of the whole graph, `scale` to the unit."""
+        self.graph, self.arcs, self.slack, self.scale = graph, arcs, slack, scale
+
+    def __len__(self) -> int:
+        return len(self.arcs)
+
+    def __repr__(self) -> str:
+        return f"[{some_of(self[:4], 4)}{', ...' * (len(self) > 4)}]"
+
+    @overload
+    def __getitem__(self, at: int) -> Constraint: ...
+    @overload
+    def __getitem__(self, at: slice | Array) -> "Constraints": ...
+    def __getitem__(self, at: int | slice | Array) -> "Constraint | Constraints":
+        graph = self.graph
+        if isinstance(at, slice | np.ndarray):
+            return Constraints(graph, self.arcs[at], self.slack, self.scale)
+        arc = int(self.arcs[at])
+        found = places(graph, arc)
+        return Constraint(
+            source=graph.events[graph.arcs.source[arc]],
+            target=graph.events[graph.arcs.target[arc]],
+            kind=kinds(graph, np.array([arc]))[0],
+            time=Fraction(int(graph.arcs.time[arc]), graph.scale),
+            periods=int(graph.arcs.periods[arc]),
+            location=found and str(found[0]),
+            slack=None if self.slack is None else Fraction(int(self.slack[arc]), self.scale),
+        )
+
+
+class Circuit(NamedTuple):
+    """A closed chain of constraints. It needs a period of at least `time / trains`."""
+
+    events: list[str]  # in running order
+    time: Fraction
+    trains: int
+    steps: Constraints
+
+    @classmethod
+    def of(cls, graph: EventGraph, ordered: list[int]) -> "Circuit":
+        arcs = np.array(ordered)
+        events = [graph.events[event] for event in graph.arcs.source[arcs].tolist()]
+        time = Fraction(total(graph.arcs.time[arcs]), graph.scale)
+        return cls(events, time, total(graph.arcs.periods[arcs]), Constraints(graph, arcs))
+
+    def route(self) -> str:
+        events = self.events
+        shown = events if len(events) <= 24 else [*events[:12], f"({len(events) - 14:,} more)", *events[-2:]]
+        return " → ".join([*shown, events[0]])
+
+    def title(self) -> str:
+        """Such as "line 1's loop"."""
+        graph, arcs = self.steps.graph, self.steps.arcs
+        lines = [line for line in dict.fromkeys(graph.lines[graph.arcs.source[arcs]].tolist()) if line]
+        if (graph.rule[arcs] == Rule.HEADWAY).all():
+            return f"the headway at {graph.station_name(graph.stations[graph.arcs.source[arcs[0]]])}"
+        if not lines:
+            return f"the circuit {self.route()}"
+        if len(lines) == 1:
+            return (
+                f"line {lines[0]}'s loop" if graph.is_vehicle[arcs].all() else f"a circuit on line {lines[0]}"
+            )
+        return f"a circuit over lines {some_of(lines, 5)}"
+
+    def load(self) -> str:
+        """Such as "60 min with 8 trains"."""
+        graph = self.steps.graph
+        # In a timed file a circuit that changes trains counts period boundaries, not vehicles.
+        by_train = graph.railway and (not graph.timed or graph.is_vehicle[self.steps.arcs].all())
+        count = (
+            f"with {count_of(self.trains, 'train')}" if by_train else f"in {count_of(self.trains, 'period')}"
+        )
+        return f"{graph.text(self.time)} {count}"
+
+    def describe(self) -> str:
+        """For a message that has no table of steps after it."""
+        place = f" ({self.steps[0].location})" if self.steps.graph.railway else ""
+        return f"{self.title()}, {self.load()}\n  {self.route()}{place}"
