@@ -1,0 +1,1 @@
+"""Foreign formats to a network, through one common form: trips with planned times."""

@@ -1,0 +1,255 @@
+"""From trips with planned times, and assumptions, to a timed network."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from maxplan.arrays import Array, encode, first_of_each
+from maxplan.errors import InputError
+from maxplan.importers import tracks, vehicles
+from maxplan.importers.holding import held_transfers
+from maxplan.importers.trips import Assumptions, Leg, Separation, Station, Tally, Timetable, Trip, unique
+from maxplan.network import limits, schema
+from maxplan.network.decoding import tidy
+from maxplan.network.names import ARRIVAL
+from maxplan.network.network import MISSING, Network, Table, either
+from maxplan.network.values import MINUTE, show
+
+
+class OpenEnd(NamedTuple):
+    segment: str
+    line: str
+    station: str
+    end: str  # "arrival" with no next trip, or "departure" with none before
+
+
+class Imported(NamedTuple):
+    network: Network
+    tally: Tally
+    kept: dict[str, int]
+    lowered: dict[str, int]  # minimum times that the plan undercuts, by kind
+    open_ends: list[OpenEnd]
+
+
+def build_network(timetable: Timetable, assumptions: Assumptions) -> Imported:
+    """No minimum exceeds its planned time, so the network has neither a violation nor a deadlock."""
+    if not timetable.trips:
+        reasons = "".join(f"\n  {count:,} {why}" for why, count in timetable.tally.left_out.items())
+        raise InputError(f"{timetable.source}: no trip is left to import{reasons}")
+    if (events := 2 * sum(len(trip.departs) for trip in timetable.trips)) > limits.EVENTS:
+        raise InputError(f"{timetable.source}: {events:,} events are over the limit of {limits.EVENTS:,}")
+    return _Builder(timetable, assumptions).build()
+
+
+class _Builder:
+    def __init__(self, timetable: Timetable, assumptions: Assumptions) -> None:
+        self.timetable, self.assume, self.period = timetable, assumptions, timetable.period
+        # Each line's legs lie together and in running order, so `next` is needed only where a trip ends.
+        self.trips = sorted(timetable.trips, key=lambda trip: trip.line)
+        self.legs = np.array([len(trip.departs) for trip in self.trips])
+        self.last = self.legs.cumsum() - 1
+        self.first: dict[Trip, int] = dict(zip(self.trips, (self.last + 1 - self.legs).tolist()))
+        self.lowered, self.stated, self.kept = Counter[str](), Counter[str](), Counter[str]()
+        self.separations = list(timetable.separations)
+
+        names = unique(
+            re.sub(r"[^\w-]+", "-", tidy(trip.name)).strip("-").replace("-_", "_") for trip in self.trips
+        )
+        self.columns: dict[str, Array] = {
+            "id": np.array(
+                [f"{name}_{n + 1}" for name, legs in zip(names, self.legs) for n in range(legs)], dtype=object
+            ),
+            "line": self.by_leg(lambda trip: [trip.line] * len(trip.departs), object),
+            "from": self.by_leg(lambda trip: trip.stations[:-1], object),
+            "to": self.by_leg(lambda trip: trip.stations[1:], object),
+            "departs": self.by_leg(lambda trip: trip.departs),
+            "arrives": self.by_leg(lambda trip: trip.arrives),
+        }
+
+    def by_leg(self, values: Callable[[Trip], Iterable[Any]], dtype: type = np.int64) -> Array:
+        return np.fromiter(chain.from_iterable(map(values, self.trips)), dtype)
+
+    def row(self, leg: Leg) -> int:
+        return self.first[leg[0]] + leg[1]
+
+    def minimum(self, key: str, stated: Array, planned: Array) -> Array:
+        """The source's minimum, else the assumed one, else the plan; and never above the plan."""
+        stated = np.full_like(stated, MISSING) if key in self.assume.override else stated
+        self.stated[key] += int((stated != MISSING).sum())
+        assumed = getattr(self.assume, key)
+        return self.fitted(key, either(stated, MISSING if assumed is None else assumed, planned), planned)
+
+    def fitted(self, kind: str, wanted: Array, planned: Array) -> Array:
+        self.lowered[kind] += int((wanted > planned).sum())
+        result: Array = np.minimum(wanted, planned)
+        return result
+
+    def build(self) -> Imported:
+        self.add_runs_and_stops()
+        open_ends = self.add_turnarounds()
+        if self.assume.headway is not None:
+            self.add_headways()
+        transfers, constraints = self.transfers(), self.constraints()
+        keys = [key for key in schema.DEFAULTS if getattr(self.assume, key) is not None]
+        used = dict.fromkeys(station for trip in self.trips for station in trip.stations)
+        details = dict(
+            zip(Station._fields, zip(*(self.timetable.stations.get(key, Station()) for key in used)))
+        )
+        network = Network(
+            file=self.timetable.source,
+            name=self.timetable.name,
+            unit="min",
+            period=self.period,
+            assumptions=(
+                f"Imported from {self.timetable.source}.",
+                *self.timetable.tally.notes,
+                *self.in_words(),
+            ),
+            defaults=Table.of(schema.DEFAULTS, {key: [getattr(self.assume, key)] for key in keys}),
+            stations=Table.of(schema.TABLES["stations"], {"id": list(used), **details}),
+            segments=Table.of(schema.TABLES["segments"], self.columns),
+            transfers=transfers,
+            constraints=constraints,
+            events=Table.of(schema.TABLES["events"]),
+        )
+        sizes = {
+            "lines": len({trip.line for trip in self.trips}),
+            "stations": len(used),
+            "trips": len(self.trips),
+        }
+        sizes |= {"segments": len(network.segments), "held transfers": len(transfers)}
+        return Imported(network, self.timetable.tally, sizes | +self.kept, dict(+self.lowered), open_ends)
+
+    def add_runs_and_stops(self) -> None:
+        columns, share = self.columns, 1 - self.assume.supplement
+        planned = columns["arrives"] - columns["departs"]
+        run = either(self.by_leg(lambda trip: trip.min_runs or [MISSING] * len(trip.departs)), planned)
+        columns["run"] = self.fitted("run", np.rint(run * float(share)).astype(np.int64), planned)
+
+        inner = np.delete(np.arange(len(run)), self.last)
+        stop = columns["departs"][inner + 1] - columns["arrives"][inner]
+        dwell = self.minimum(
+            "dwell", self.by_leg(lambda trip: trip.min_dwells or [MISSING] * (len(trip.departs) - 1)), stop
+        )
+        # Where a train reverses within its trip, only a dwell of its own keeps the turnaround from applying.
+        own = (dwell != (self.assume.dwell or 0)) | (columns["to"][inner + 1] == columns["from"][inner])
+        columns |= {key: np.full(len(run), MISSING) for key in ("dwell", "turnaround", "terminus", "skip")}
+        columns["dwell"][inner[own]], columns["skip"][inner] = dwell[own], stop // self.period
+
+    def add_turnarounds(self) -> list[OpenEnd]:
+        columns = self.columns
+        columns["next"] = np.full(len(columns["id"]), "", dtype=object)
+        columns["next"][self.last] = "none"
+        links = vehicles.continuations(self.timetable, self.assume)
+        own = len(self.timetable.continuations)
+        self.kept["vehicle links from the source"] = min(own, len(links))
+        self.kept["vehicle links matched at terminals"] = max(len(links) - own, 0)
+        self.timetable.tally.left_out["vehicle links of the source, by --turnaround none"] += max(
+            own - len(links), 0
+        )
+        taken = set()
+        for before, after, wait, stated, turns in links:
+            end, key = (before, len(before.departs) - 1), "turnaround" if turns else "dwell"
+            row, onto, minimum = (
+                self.row(end),
+                self.first[after],
+                self.minimum(key, np.array([stated]), np.array([wait]))[0],
+            )
+            if columns["next"][row] != "none" or after in taken or before.stations[-1] != after.stations[0]:
+                # A train that splits, joins or runs empty to another station cannot be a `next`.
+                self.separations.append(Separation(end, True, (after, 0), False, wait, minimum, key))
+                continue
+            taken.add(after)
+            columns["next"][row], columns["skip"][row] = columns["id"][onto], wait // self.period
+            columns["terminus"][row] = turns and columns["to"][onto] != columns["from"][row]
+            if not turns or minimum != self.assume.turnaround:
+                columns[key][row] = minimum
+
+        goes_on, comes_from = {link.before for link in links}, {link.after for link in links}
+        ends = [(last, "to", "arrival") for trip, last in zip(self.trips, self.last) if trip not in goes_on]
+        ends += [(self.first[trip], "from", "departure") for trip in self.trips if trip not in comes_from]
+        return [
+            OpenEnd(columns["id"][row], columns["line"][row], columns[key][row], end)
+            for row, key, end in ends
+        ]
+
+    def add_headways(self) -> None:
+        columns = self.columns
+        departs, arrives = columns["departs"], columns["arrives"]
+        pair, _ = encode(list(zip(columns["from"].tolist(), columns["to"].tolist())))
+        platforms = (
+            zip(stops, stops[1:]) for stops in (trip.platforms or trip.stations for trip in self.trips)
+        )
+        way, _ = encode(list(zip(pair.tolist(), chain.from_iterable(platforms))))
+        track = tracks.assign_tracks(
+            way, encode(columns["line"].tolist())[0], departs, arrives - departs, self.period
+        )
+        stated = np.repeat([trip.min_headway for trip in self.trips], self.legs)
+        headway = self.minimum("headway", stated, tracks.planned_gaps(track, departs, arrives, self.period))
+        columns["headway"] = np.where(headway == self.assume.headway, MISSING, headway)
+
+        # Tracks are labelled 2, 3, … between each two stations; the first needs no label.
+        seen, labels = Counter[int](), []
+        for key in pair[first_of_each(track, int(track.max()) + 1)].tolist():
+            seen[key] += 1
+            labels.append(str(seen[key]) if seen[key] > 1 else "")
+        columns["track"] = np.array(labels, dtype=object)[track]
+        self.kept["further tracks, told apart by platforms or overtaking"] = sum(map(bool, labels))
+
+    def transfers(self) -> Table:
+        held = held_transfers(self.timetable, self.assume)
+        if len(held) > limits.ROWS:
+            raise InputError(
+                f"{len(held):,} held transfers are over the limit of {limits.ROWS:,}. Lower --hold."
+            )
+        rows = sorted(
+            (self.row(feeder), self.row(connection), *times) for (feeder, connection), times in held.items()
+        )
+        feeder, connection, wait, wanted = np.array(rows, dtype=np.int64).reshape(-1, 4).T
+        time, ids = self.fitted("transfer", wanted, wait), self.columns["id"]
+        usual = (time == self.assume.transfer) & (
+            self.columns["to"][feeder] == self.columns["from"][connection]
+        )
+        columns = {"from": ids[feeder], "to": ids[connection], "time": np.where(usual, MISSING, time)}
+        return Table.of(schema.TABLES["transfers"], columns | {"skip": wait // self.period})
+
+    def constraints(self) -> Table:
+        rows, ids = [], self.columns["id"]
+        for before, from_arrival, after, to_arrival, wait, minimum, kind in self.separations:
+            self.kept[f"{kind} constraints"] += 1
+            self.lowered[kind] += int(minimum > wait)
+            ends = ids[self.row(before)] + ARRIVAL * from_arrival, ids[self.row(after)] + ARRIVAL * to_arrival
+            rows.append((*ends, min(minimum, wait), wait // self.period, kind))
+        return Table.of(
+            schema.TABLES["constraints"], dict(zip(("from", "to", "time", "skip", "kind"), zip(*rows)))
+        )
+
+    def in_words(self) -> list[str]:
+        assume = self.assume
+
+        def minimum(key: str, otherwise: str) -> str:
+            value = getattr(assume, key)
+            assumed = otherwise if value is None else f"{show(value / MINUTE)} min"
+            own = f"the source's own in {self.stated[key]:,} places, else " if self.stated[key] else ""
+            return f"Minimum {key} (--{key}): {own}{assumed}."
+
+        basis = "the source's lower bound" if self.trips[0].min_runs else "the planned time"
+        own = "" if "transfer" in assume.override else "the source's own where it has one, else "
+        hold = (
+            ""
+            if assume.hold is None
+            else f", and each possible one with a buffer of at most {show(assume.hold / MINUTE)} min"
+        )
+        return [
+            f"Minimum run (--supplement): {basis} less {show(assume.supplement * 100)}%.",
+            minimum("dwell", "as planned"),
+            minimum("turnaround", "none, so trips are not linked by their vehicles"),
+            minimum("headway", "none is added"),
+            f"Minimum transfer (--transfer): {own}{show(assume.transfer / MINUTE)} min.",
+            f"Held transfers (--hold): those that the source plans{hold}.",
+            f"Minimum times lowered to the planned time, which undercuts them: {self.lowered.total():,}.",
+        ]

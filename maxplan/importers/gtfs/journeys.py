@@ -1,0 +1,209 @@
+"""One day's trips with their times: stop_times.txt, and frequencies.txt, which repeats them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from maxplan.errors import InputError, Place, error_at
+from maxplan.importers.fields import integer, scaled
+from maxplan.importers.gtfs.feed import Feed, time_of_day
+from maxplan.importers.gtfs.stops import Stops
+from maxplan.importers.trips import Tally
+from maxplan.network import limits
+from maxplan.network.decoding import tidy
+from maxplan.network.values import DAY, SECOND
+
+
+class Header(NamedTuple):
+    route: str
+    service: str
+    block: str
+
+
+class Journey(NamedTuple):
+    """One vehicle's run of a trip."""
+
+    start: int
+    trip_id: str
+    route: str
+    block: str
+    stops: tuple[str, ...]
+    stations: tuple[str, ...]
+    offsets: list[int]  # from the start: each leg's departure and arrival in turn
+    no_pickup: tuple[bool, ...]  # by stop
+    no_drop_off: tuple[bool, ...]
+
+    @property
+    def end(self) -> int:
+        return self.start + self.offsets[-1]
+
+
+_Call = tuple[int, int, str, int | None, int | None, bool, bool, str]  # as `_calls` makes them
+
+
+def read_frequencies(feed: Feed) -> dict[str, set[range]]:
+    """The start times of each trip that repeats. `end_time` itself is not one."""
+    starts = defaultdict(set)
+    for place, (trip, start, end, headway) in feed.rows(
+        "frequencies", "trip_id start_time end_time headway_secs"
+    ):
+        first, last = time_of_day(start, "start_time", place), time_of_day(end, "end_time", place)
+        if last < first:
+            raise error_at(
+                place, f"end_time {end} is before start_time {start}", "Past midnight, write 25:00:00."
+            )
+        starts[trip].add(
+            range(first, max(last, first + 1), integer(headway, "headway_secs", place, 1) * SECOND)
+        )
+    return starts
+
+
+def read_journeys(
+    feed: Feed,
+    headers: dict[str, Header],
+    wanted: set[str],
+    repeats: dict[str, set[range]],
+    stops: Stops,
+    tally: Tally,
+    progress: Callable[[int, int], None],
+) -> list[Journey]:
+    journeys: list[Journey] = []
+    events = 0
+    for trip, calls in _calls(feed, headers, wanted, stops, tally, progress).items():
+        calls = _in_order(calls, trip, feed.label("stop_times"))
+        times = _times(calls, trip, feed.label("stop_times"), tally)
+        if times is None:
+            continue
+        events += len(times) * (sum(map(len, repeats[trip])) if trip in repeats else 1)
+        if events > 2 * limits.EVENTS:
+            raise InputError(
+                f"{feed.path}: this day is far over the limit of {limits.EVENTS:,} events. Choose fewer routes."
+            )
+        _, _, stop_ids, _, _, no_pickup, no_drop_off, _ = zip(*calls)
+        route, _, block = headers[trip]
+        stations, offsets = (
+            tuple(map(stops.station_of.__getitem__, stop_ids)),
+            [time - times[0] for time in times],
+        )
+        starts = sorted(set[int]().union(*repeats[trip])) if trip in repeats else times[:1]
+        block = "" if trip in repeats else block  # one block cannot hold all of a trip's vehicles
+        journeys += (
+            Journey(start, trip, route, block, stop_ids, stations, offsets, no_pickup, no_drop_off)
+            for start in starts
+        )
+    return sorted(journeys, key=lambda journey: journey[:2])
+
+
+def _calls(
+    feed: Feed,
+    headers: dict[str, Header],
+    wanted: set[str],
+    stops: Stops,
+    tally: Tally,
+    progress: Callable[[int, int], None],
+) -> dict[str, list[_Call]]:
+    label, calls = feed.label("stop_times"), {trip: list[_Call]() for trip in sorted(wanted)}
+    # Millions of rows share a few thousand texts, so each is read once.
+    seen_times: dict[str, int | None] = {}
+    seen_numbers: dict[str, int] = {}
+    seen_stops: dict[str, str] = {}
+    required = "trip_id stop_sequence stop_id arrival_time departure_time"
+    rows = feed.stream("stop_times", required, "pickup_type drop_off_type shape_dist_traveled", progress)
+    for line, (trip, number, stop, arrives, departs, pickup, drop_off, distance) in rows:
+        if trip not in calls:
+            if trip in headers:
+                continue
+            if (trip := tidy(trip)) not in calls:
+                tally.left_out["stop times of trips that trips.txt does not list"] += trip not in headers
+                continue
+        if not (
+            number in seen_numbers and stop in seen_stops and arrives in seen_times and departs in seen_times
+        ):
+            place = Place(label, line)
+            seen_numbers[number], seen_stops[stop] = integer(number, "stop_sequence", place), tidy(stop)
+            if tidy(stop) not in stops.details:
+                raise error_at(place, f"stop_id: there is no stop '{stop}' in stops.txt")
+            for key, text in (("arrival_time", arrives), ("departure_time", departs)):
+                if text not in seen_times:
+                    seen_times[text] = time_of_day(text, key, place) if text.strip() else None
+        calls[trip].append(
+            (
+                seen_numbers[number],
+                line,
+                seen_stops[stop],
+                seen_times[arrives],
+                seen_times[departs],
+                pickup == "1",
+                drop_off == "1",
+                distance,
+            )
+        )
+    return calls
+
+
+def _in_order(calls: list[_Call], trip: str, label: str) -> list[_Call]:
+    """By stop_sequence, without rows that only repeat another."""
+    calls.sort()
+    ordered = calls[:1]
+    for before, call in pairwise(calls):
+        if call[0] != before[0]:
+            ordered.append(call)
+        elif call[2:5] != before[2:5]:
+            raise error_at(
+                Place(label, call[1]),
+                f"trip {trip} has stop_sequence {call[0]} twice, first on line {before[1]}",
+            )
+    return ordered
+
+
+def _times(calls: list[_Call], trip: str, label: str, tally: Tally) -> list[int] | None:
+    """Each leg's departure and arrival in turn; None for a trip that has no legs."""
+    if len(calls) < 2:
+        tally.left_out["trips with fewer than two stops"] += 1
+        return None
+    given = [time for call in calls for time in call[3:5]]
+    if None in given:
+        given = [call[at] if call[at] is not None else call[7 - at] for call in calls for at in (3, 4)]  # type: ignore[misc]
+    if given[0] is None or given[-1] is None:
+        raise error_at(
+            Place(label, calls[0 if given[0] is None else -1][1]),
+            f"trip {trip} needs a time at its first and last stop",
+        )
+    known = [time for time in given[1:-1] if time is not None]
+    if known != sorted(known):
+        known = list(_past_midnight(given, calls, trip, label))
+        tally.repaired["trips whose times start again at midnight"] += 1
+    if len(known) == len(given) - 2:
+        return known
+    tally.repaired["blank times, spread between the timepoints"] += given.count(None) // 2
+    position = np.repeat(_positions(calls, label), 2)[1:-1]
+    times, blank = np.zeros(len(position), dtype=np.int64), np.array([time is None for time in given[1:-1]])
+    times[~blank] = known
+    times[blank] = np.rint(np.interp(position[blank], position[~blank], known) / SECOND) * SECOND
+    result: list[int] = np.maximum.accumulate(times).tolist()
+    return result
+
+
+def _past_midnight(given: list[int | None], calls: list[_Call], trip: str, label: str) -> Iterator[int]:
+    """Some feeds write 00:05 for 24:05. Any other step back in time is a mistake."""
+    latest = 0
+    for at, time in enumerate(given[1:-1], 1):
+        if time is not None:
+            time += DAY * (latest - time > DAY // 2)
+            if time < latest:
+                raise error_at(
+                    Place(label, calls[at // 2][1]), f"the times of trip {trip} run backwards here"
+                )
+            yield (latest := time)
+
+
+def _positions(calls: list[_Call], label: str) -> list[int]:
+    """Distances along the trip where all are given and rise; else the stops count as evenly spaced."""
+    if all(call[7].strip() for call in calls):
+        distances = [scaled(call[7], 1000, "shape_dist_traveled", Place(label, call[1])) for call in calls]
+        if all(near < far for near, far in pairwise(distances)):
+            return distances
+    return list(range(len(calls)))

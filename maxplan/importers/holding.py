@@ -1,0 +1,49 @@
+"""Which transfers are held."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+
+from maxplan.importers.trips import Assumptions, Interchange, Leg, Timetable
+from maxplan.network.values import HOUR
+
+_LONGEST_PLANNED = 3 * HOUR  # in a whole day, the last arrival does not connect with tomorrow's first train
+
+
+def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple[Leg, Leg], tuple[int, int]]:
+    """The planned wait and the minimum time, by feeder and connection."""
+    held, period = {}, timetable.period
+    for interchange in timetable.interchanges:
+        minimum = assumptions.minimum("transfer", interchange.minimum) or 0
+        if not interchange.planned and assumptions.hold is None:
+            continue
+        legs = sorted(interchange.connections, key=lambda leg: leg[0].departs[leg[1]] % period)
+        times = [trip.departs[at] % period for trip, at in legs]
+        # Two laps, so that a search can run past the end of the period.
+        legs, times = legs * 2, times + [time + period for time in times]
+        if interchange.planned and legs:
+            for feeder, connection, wait in _planned(interchange, legs, times, period):
+                if wait <= _LONGEST_PLANNED:
+                    held[feeder, connection] = wait, minimum
+                else:
+                    timetable.tally.left_out["planned transfers with a wait of over 3 hours"] += 1
+        for feeder in interchange.feeders if assumptions.hold is not None else ():
+            ready = (feeder[0].arrives[feeder[1]] + minimum) % period
+            latest = ready + min(assumptions.hold or 0, period - 1)
+            for at in range(bisect_left(times, ready), bisect_right(times, latest)):
+                if legs[at][0] is not feeder[0] or legs[at][1] != feeder[1] + 1:
+                    held.setdefault((feeder, legs[at]), (minimum + times[at] - ready, minimum))
+    return held
+
+
+def _planned(
+    interchange: Interchange, legs: list[Leg], times: list[int], period: int
+) -> Iterator[tuple[Leg, Leg, int]]:
+    """Each feeder meets the first departure at or after it; a departure waits for the last such feeder."""
+    best: dict[Leg, tuple[int, Leg]] = {}
+    for trip, leg in interchange.feeders:
+        arrives = trip.arrives[leg] % period
+        at = bisect_left(times, arrives)
+        wait = times[at] - arrives
+        if legs[at] != (trip, leg + 1) and (legs[at] not in best or wait < best[legs[at]][0]):
+            best[legs[at]] = wait, (trip, leg)
+    return ((feeder, connection, wait) for connection, (wait, feeder) in best.items())

@@ -1,0 +1,272 @@
+"""The JSON export of the Netzgrafik-Editor."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from maxplan.errors import InputError, Place, error_at
+from maxplan.importers.fields import scaled
+from maxplan.importers.trips import Interchange, Leg, Station, Tally, Timetable, Trip, unique
+from maxplan.network import limits
+from maxplan.network.decoding import Reading, tidy
+from maxplan.network.network import MISSING
+from maxplan.network.values import HOUR, MILLION, MINUTE
+
+
+class _Item(NamedTuple):
+    """A JSON object that can say where it is."""
+
+    data: Any
+    file: str
+    where: str
+
+    def error(self, message: str) -> InputError:
+        return error_at(Place(self.file), f"{self.where}: {message}")
+
+    def get(self, key: str, kinds: Any, default: Any = ...) -> Any:
+        value = self.data.get(key) if isinstance(self.data, dict) else None
+        if value is None and default is not ...:
+            return default
+        if not isinstance(value, kinds):
+            raise self.error(f"{key} is missing" if value is None else f"{key} has a value of the wrong type")
+        return value
+
+    def key(self, key: str = "id") -> str:
+        return str(self.get(key, int | str))
+
+    def text(self, key: str) -> str:
+        return tidy(str(self.get(key, int | str, "")))
+
+    def number(self, key: str, factor: int = MINUTE, default: Any = ...) -> int:
+        value = self.get(key, int | float | str, default)
+        return (
+            MISSING
+            if value == MISSING
+            else scaled(str(value), factor, f"{self.where}: {key}", Place(self.file))
+        )
+
+    def minimum(self, key: str) -> int:
+        if MISSING < (value := self.number(key, default=MISSING)) < 0:
+            raise self.error(f"{key} is negative")
+        return value
+
+    def part(self, key: str, default: Any = ...) -> "_Item":
+        return _Item(self.get(key, dict, default), self.file, f"{self.where}, {key}")
+
+    def items(self, key: str, default: Any = ...) -> list["_Item"]:
+        return [
+            _Item(data, self.file, f"{key}[{at}]") for at, data in enumerate(self.get(key, list, default))
+        ]
+
+    def by_id(self, key: str) -> dict[str, "_Item"]:
+        items = {item.key(): item._replace(where=f"{key} id {item.key()}") for item in self.items(key)}
+        if len(items) < len(self.data[key]):
+            raise self.error(f"two of the {key} have the same id")
+        return items
+
+    def follow(self, key: str, items: dict[str, "_Item"]) -> "_Item":
+        if self.key(key) not in items:
+            raise self.error(f"{key} {self.key(key)} refers to nothing")
+        return items[self.key(key)]
+
+
+_Port = tuple[str, str]  # node and port
+
+
+class _Run(NamedTuple):
+    """A section in one direction."""
+
+    section: _Item
+    start: str  # "source" or "target"
+    end: str
+
+    def port(self, side: str) -> _Port:
+        return self.section.key(f"{side}NodeId"), self.section.key(f"{side}PortId")
+
+
+def read(path: Path, reading: Reading) -> Timetable:
+    try:
+        data = json.loads(reading.file(path, limits.JSON_BYTES))
+    except json.JSONDecodeError as error:
+        raise error_at(Place(str(path), error.lineno), f"not valid JSON: {error.msg}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: the JSON is nested too deeply, or has a number that is too long") from None
+    return _Reader(_Item(data, str(path), "not a Netzgrafik-Editor export")).timetable(path)
+
+
+class _Reader:
+    def __init__(self, root: _Item) -> None:
+        self.nodes, self.trainruns, self.tally = root.by_id("nodes"), root.by_id("trainruns"), Tally()
+        metadata = root.part("metadata")
+        self.categories, self.frequencies = (
+            metadata.by_id("trainrunCategories"),
+            metadata.by_id("trainrunFrequencies"),
+        )
+        self.station = dict(
+            zip(self.nodes, unique(node.text("betriebspunktName") or key for key, node in self.nodes.items()))
+        )
+        self.through: dict[
+            _Port, tuple[_Port, bool]
+        ] = {}  # the port on the other side, and whether it is non-stop
+        for key, node in self.nodes.items():
+            for transition in node.items("transitions", []):
+                one, other = (key, transition.key("port1Id")), (key, transition.key("port2Id"))
+                non_stop = transition.get("isNonStopTransit", bool, False)
+                self.through |= {one: (other, non_stop), other: (one, non_stop)}
+        self.leaving: defaultdict[str, dict[_Port, _Run]] = defaultdict(dict)  # by trainrun
+        for section in root.by_id("trainrunSections").values():
+            for run in (_Run(section, "source", "target"), _Run(section, "target", "source")):
+                section.follow(f"{run.start}NodeId", self.nodes)
+                if (
+                    self.leaving[section.follow("trainrunId", self.trainruns).key()].setdefault(
+                        run.port(run.start), run
+                    )
+                    is not run
+                ):
+                    raise section.error("its port belongs to another section too")
+        self.arrivals: defaultdict[_Port, list[Leg]] = defaultdict(list)
+        self.departures: defaultdict[_Port, list[Leg]] = defaultdict(list)
+
+    def timetable(self, path: Path) -> Timetable:
+        running = {key: trainrun for key, trainrun in self.trainruns.items() if key in self.leaving}
+        self.tally.left_out["trainruns with no section"] += len(self.trainruns) - len(running)
+        every = {
+            key: trainrun.follow("frequencyId", self.frequencies).number("frequency")
+            for key, trainrun in running.items()
+        }
+        period = math.lcm(*every.values())
+        if min(every.values(), default=1) <= 0:
+            raise InputError(f"{path}: a frequency must be above 0")
+        if sum(period // every[key] * len(self.leaving[key]) for key in running) > limits.EVENTS // 2:
+            raise InputError(
+                f"{path}: the frequencies repeat together so rarely that the limit of {limits.EVENTS:,} events is passed"
+            )
+        names = (
+            f"{run.follow('categoryId', self.categories).text('shortName')} {run.text('name')}".strip()
+            for run in running.values()
+        )
+        trips = [
+            trip
+            for (key, trainrun), line in zip(running.items(), unique(name or "train" for name in names))
+            for runs in self.journeys(trainrun)
+            for trip in self.trips(trainrun, line, runs, every[key], period)
+        ]
+        if len({trainrun.text("trainrunTimeCategoryId") for trainrun in running.values()}) > 1:
+            self.tally.notes.append("Trainruns that run only at some hours count as always running.")
+        stations = {self.station[key]: _station(node) for key, node in self.nodes.items()}
+        source = f"the Netzgrafik {path.name}"
+        return Timetable(
+            path.stem, source, period, stations, trips, self.tally, interchanges=self.interchanges()
+        )
+
+    def journeys(self, trainrun: _Item) -> Iterator[list[_Run]]:
+        """From each terminus to the other. A one-way run goes the way that most of its sections point."""
+        left = dict(self.leaving[trainrun.key()])
+        one_way, found = trainrun.text("direction").lower() == "one_way", []
+        for port in sorted(left, key=lambda port: port in self.through):
+            runs, at = [], port
+            while run := left.pop(at, None):
+                runs.append(run)
+                at = self.through.get(run.port(run.end), (("", ""), False))[0]
+            found += [runs] if runs else []
+        seen = set()
+        for runs in sorted(found, key=lambda runs: -sum(run.start == "source" for run in runs) / len(runs)):
+            if not (one_way and runs[0].section.key() in seen):
+                seen |= {run.section.key() for run in runs}
+                yield runs
+
+    def trips(self, trainrun: _Item, line: str, runs: list[_Run], every: int, period: int) -> Iterator[Trip]:
+        category = trainrun.follow("categoryId", self.categories)
+        times = self.times(runs, trainrun.follow("frequencyId", self.frequencies).number("offset", default=0))
+        stations = [
+            self.station[node]
+            for node, _ in [runs[0].port(runs[0].start), *(run.port(run.end) for run in runs)]
+        ]
+        passes = [self.through[run.port(run.end)][1] for run in runs[:-1]]
+        dwells = [
+            0 if non_stop else self.dwell(run.port(run.end)[0], category)
+            for run, non_stop in zip(runs, passes)
+        ]
+        for start in range(times[0] % every, period, every):
+            shifted = [time - times[0] + start for time in times]
+            name = f"{line.replace(' ', '')}_{stations[0]}_{start // MINUTE:02d}"
+            trip = Trip(name, line, stations, shifted[::2], shifted[1::2], min_dwells=dwells)
+            trip.min_turnaround, trip.min_headway = (
+                category.minimum("minimalTurnaroundTime"),
+                category.minimum("sectionHeadway"),
+            )
+            for at, (run, came_through, goes_through) in enumerate(
+                zip(runs, [False, *passes], [*passes, False])
+            ):
+                self.departures[run.port(run.start)] += [] if came_through else [(trip, at)]
+                self.arrivals[run.port(run.end)] += [] if goes_through else [(trip, at)]
+            yield trip
+
+    def times(self, runs: list[_Run], offset: int) -> list[int]:
+        """Departures and arrivals in turn. The clock times count; `travelTime` can contradict them."""
+        stamps = [
+            run.section.part(key) for run in runs for key in (f"{run.start}Departure", f"{run.end}Arrival")
+        ]
+        minutes = [stamp.number("time") for stamp in stamps]
+        times = [stamp.number("consecutiveTime", default=MISSING) for stamp in stamps]
+        agree = MISSING not in times and all(
+            (time - minute) % HOUR == 0 for time, minute in zip(times, minutes)
+        )
+        if not (agree and times == sorted(times)):
+            # Old exports have only minutes of the hour; the travel time then tells the whole hours.
+            times = [minutes[0] + offset]
+            for at in range(1, len(minutes)):
+                step = (minutes[at] - minutes[at - 1]) % HOUR
+                hours = round((_travel_time(runs[at // 2], step) - step) / HOUR) if at % 2 else 0
+                times.append(times[-1] + step + max(hours, 0) * HOUR)
+        planned = (arrives - departs for departs, arrives in zip(times[::2], times[1::2]))
+        differ = sum(_travel_time(run, time) != time for run, time in zip(runs, planned))
+        self.tally.repaired["travel times that contradict the clock times, which were used"] += differ
+        return times
+
+    def dwell(self, node: str, category: _Item) -> int:
+        usual = (
+            self.nodes[node].part("trainrunCategoryHaltezeiten", {}).part(category.text("fachCategory"), {})
+        )
+        return MISSING if usual.get("no_halt", bool, False) else usual.minimum("haltezeit")
+
+    def interchanges(self) -> Iterator[Interchange]:
+        departing: defaultdict[str, list[_Port]] = defaultdict(list)
+        for port, legs in self.departures.items():
+            departing[port[0]] += [port] if legs else []
+        planned = set()
+        for key, node in self.nodes.items():
+            for connection in node.items("connections", []):
+                one, other = (key, connection.key("port1Id")), (key, connection.key("port2Id"))
+                usable = {
+                    (a, b)
+                    for a, b in ((one, other), (other, one))
+                    if self.arrivals.get(a) and self.departures.get(b)
+                }
+                self.tally.left_out["connections between trains that do not both stop there"] += not usable
+                planned |= usable
+        for arrival, feeders in self.arrivals.items():
+            minimum = self.nodes[arrival[0]].minimum("connectionTime")
+            for departure in departing[arrival[0]] if feeders else ():
+                (feeder, came), (train, goes) = feeders[0], self.departures[departure][0]
+                useful = feeder.line != train.line and feeder.stations[came] != train.stations[goes + 1]
+                if useful or (arrival, departure) in planned:
+                    yield Interchange(
+                        feeders, self.departures[departure], minimum, (arrival, departure) in planned
+                    )
+
+
+def _travel_time(run: _Run, default: int) -> int:
+    forward = run.section.get("travelTime", dict, {})
+    stamp = run.section.part("backwardTravelTime" if run.start == "target" else "travelTime", forward)
+    return default if (time := stamp.number("time", default=MISSING)) == MISSING else time
+
+
+def _station(node: _Item) -> Station:
+    x, y = (node.number(key, MILLION, MISSING) for key in ("positionX", "positionY"))
+    return Station(node.text("fullName"), x=x, y=y if y == MISSING else -y)  # on screen, y grows downwards

@@ -1,0 +1,53 @@
+"""Which trains share a track, and how close they are planned to follow each other."""
+
+import numpy as np
+
+from maxplan.arrays import Array, distinct, encode, group_by, in_cyclic_order
+
+
+def assign_tracks(way: Array, line: Array, departs: Array, run: Array, period: int) -> Array:
+    """A track number for each leg, such that no train overtakes another on its track.
+
+    `way` numbers the legs with the same stations and platforms.
+    """
+    track, departs = way.copy(), departs % period
+    order, bounds = group_by(way, int(way.max()) + 1)
+    spare = len(bounds)
+    for key in distinct(way[_overtaken(way, departs, run, period)]).tolist():
+        legs = order[bounds[key] : bounds[key + 1]]
+        for further in _split(line[legs], departs[legs], run[legs], period)[1:]:
+            track[legs[further]], spare = spare, spare + 1
+    return encode(track.tolist())[0]
+
+
+def planned_gaps(track: Array, departs: Array, arrives: Array, period: int) -> Array:
+    """For each leg, the shorter of its planned gaps behind the train before: on leaving and on arriving."""
+    gaps = np.full(len(track), period)
+    for time in (departs % period, arrives % period):
+        later, earlier, wraps = in_cyclic_order(track, time)
+        gaps[later] = np.minimum(gaps[later], time[later] - time[earlier] + wraps * period)
+    return gaps
+
+
+def _overtaken(track: Array, departs: Array, run: Array, period: int) -> Array:
+    """The legs that arrive after the one that left behind them."""
+    by_run = np.argsort(run, kind="stable")  # of two that leave together, the faster is ahead
+    later, earlier, wraps = in_cyclic_order(track[by_run], departs[by_run])
+    arrives = (departs + run)[by_run]
+    result: Array = by_run[earlier[arrives[later] + wraps * period < arrives[earlier]]]
+    return result
+
+
+def _split(line: Array, departs: Array, run: Array, period: int) -> list[Array]:
+    """Put each line on the first track where it fits. A line that overtakes itself is split by speed."""
+
+    def fits(legs: Array) -> bool:
+        return not len(_overtaken(np.zeros(len(legs)), departs[legs], run[legs], period))
+
+    tracks: list[Array] = []
+    for key in distinct(line).tolist():
+        legs = np.flatnonzero(line == key)
+        for unit in [legs] if fits(legs) else [legs[run[legs] == time] for time in distinct(run[legs])]:
+            at = next((at for at, others in enumerate(tracks) if fits(np.append(others, unit))), len(tracks))
+            tracks[at : at + 1] = [np.concatenate([*tracks[at : at + 1], unit])]
+    return tracks
