@@ -58,7 +58,8 @@ class Plan:
         return self.graph.arcs.slack(self.cost, self.times)
 
     def by_slack(self, arcs: Array) -> Constraints:
-        """These constraints, tightest first."""
+        """These constraints, tightest first. Of equals, those between trips matter more than those within one."""
+        arcs = arcs[np.argsort(self.graph.rule[arcs] < Rule.TURNAROUND, kind="stable")]
         return Constraints(
             self.graph, arcs[np.argsort(self.slack[arcs], kind="stable")], self.slack, self.scale
         )
@@ -111,5 +112,5 @@ def plan_in_use(critical: Critical, tau: Fraction) -> Plan:
     """The network's own times, unless it has none or they are for another period; then the eigenvector."""
     graph = critical.graph
     if graph.planned is not None and has_own_times(graph, tau):
-        return Plan.of(graph, tau, graph.planned, 1, "the file's own times")
+        return Plan.of(graph, tau, graph.planned, 1, "the file")
     return eigen_plan(critical, tau)

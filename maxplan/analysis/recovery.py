@@ -1,5 +1,6 @@
 """How large may a delay be before it reaches another event?"""
 
+import heapq
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -7,15 +8,19 @@ import numpy as np
 
 from maxplan.analysis.critical import Critical
 from maxplan.analysis.plan import Plan, period_of, plan_in_use
+from maxplan.analysis.spread import Wiring
 from maxplan.analysis.times import Times
 from maxplan.arrays import Array
 from maxplan.errors import InfeasibleError, count_of
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph, Rule
+from maxplan.network.values import MINUTE
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.paths import shortest_paths
 
 LARGEST_MATRIX = 60  # events
+TEST_DELAY = 3 * MINUTE
+_REACH_WORK = 300_000  # events visited in all, after which the rest of a ranking has no reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,8 @@ class Recovery:
     target: str | None
     recovery: Times
     matrix: dict[str, Times] | None  # by source; only for a small network, with no source or target
+    ranking: Array  # the events that have a time, shortest first; of equals, the one that reaches most
+    reach: dict[int, int]  # how many events the test delay makes late; for the head of a ranking
     plan: Plan
     step: Array  # by event: its path's constraint at that event, or -1
     is_end: Array  # by event: whether that constraint is the path's only one
@@ -74,7 +81,30 @@ def recovery(
             matrix = {
                 name: _from_arcs(plan, arcs, arcs.source == j)[0] for j, name in enumerate(graph.events)
             }
-    return Recovery(graph, plan.tau, source, target, found[0], matrix, plan, found[1], found[2])
+    times, step, is_end = found
+    ranking = np.flatnonzero(times.known)
+    ranking = ranking[np.argsort(times.ticks[ranking], kind="stable")]
+    reach = _reaches(plan, ranking) if source is None and target is None and graph.railway else {}
+    ranking[: len(reach)] = sorted(reach, key=lambda event: (times.ticks[event], -reach[event]))
+    return Recovery(graph, plan.tau, source, target, times, matrix, ranking, reach, plan, step, is_end)
+
+
+def _reaches(plan: Plan, events: Array) -> dict[int, int]:
+    """For the first events, how many others lie within the test delay's worth of slack."""
+    wiring, reach, work = Wiring(plan), {}, 0
+    for event in events.tolist():
+        reached, heap = set(), [(0, event)]
+        while heap:
+            used, at = heapq.heappop(heap)
+            if at not in reached:
+                reached.add(at)
+                for _, target, _, slack in wiring.leaving(at):
+                    if used + slack < TEST_DELAY * plan.fineness and target not in reached:
+                        heapq.heappush(heap, (used + slack, target))
+        reach[event] = len(reached) - 1
+        if (work := work + len(reached)) > _REACH_WORK:
+            break
+    return reach
 
 
 def _from_arcs(plan: Plan, arcs: Arcs, opening: Array) -> tuple[Times, Array, Array]:

@@ -117,7 +117,7 @@ def _pushed(plan: Plan, extra: int, origin: str) -> Plan:
 
 
 def _mended(plan: Plan) -> Plan:
-    return _pushed(plan, 0, f"{plan.origin}, retimed to mend their violations") if plan.violations else plan
+    return _pushed(plan, 0, f"{plan.origin}, retimed to mend its violations") if plan.violations else plan
 
 
 def _most_margin(plan: Plan) -> Plan:
@@ -125,7 +125,7 @@ def _most_margin(plan: Plan) -> Plan:
     if room is None:
         return replace(plan, origin=f"{plan.origin} (with no circuit, the margin has no limit)")
     plan = plan.refined(room)
-    return _pushed(plan, int(room * plan.fineness), "the largest least slack")
+    return _pushed(plan, int(room * plan.fineness), "the search for the largest least slack")
 
 
 def _least_wait(plan: Plan) -> Plan:
@@ -135,4 +135,4 @@ def _least_wait(plan: Plan) -> Plan:
     if not weight.any():
         return replace(plan, origin=f"{plan.origin} (there is no transfer to shorten)")
     times = least_weighted_slack(plan.graph.arcs, plan.cost, weight, plan.times)
-    return replace(plan, times=weighted_sum((1, times)), origin="the least transfer waiting")
+    return replace(plan, times=weighted_sum((1, times)), origin="the search for the least transfer waiting")

@@ -159,8 +159,8 @@ class _Study:
             injected,
             periods,
         )
-        wiring = Wiring(rules)
-        self.baseline, self.actual = Spread(wiring), Spread(wiring)
+        wiring = Wiring(rules.plan)
+        self.baseline, self.actual = Spread(rules, wiring), Spread(rules, wiring)
         self.last_injected = max(injected, default=-1)
         self.cells: list[Cell] = []
         self.dropped: list[tuple[int, int, int]] = []

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maxplan.analysis.plan import Plan
 from maxplan.analysis.propagation import Propagation, is_dropped
 from maxplan.arrays import group_by
 
@@ -21,17 +22,10 @@ class Period(NamedTuple):
 class Wiring:
     """A graph's constraints by source, as Python numbers, fetched when an event is first late."""
 
-    def __init__(self, rules: Propagation) -> None:
-        self.rules, self.arcs, self.slack = rules, rules.plan.graph.arcs, rules.plan.slack
+    def __init__(self, plan: Plan) -> None:
+        self.arcs, self.slack = plan.graph.arcs, plan.slack
         self.order, self.bounds = group_by(self.arcs.source, self.arcs.size)
         self.known: dict[int, list[tuple[int, int, int, int]]] = {}
-        # A violated constraint pushes even when its source is on time.
-        self.violated = []
-        for period in (0, 1):
-            arcs = np.flatnonzero((self.slack < 0) & rules.binding(period))
-            self.violated.append(
-                list(zip(arcs.tolist(), self.arcs.target[arcs].tolist(), (-self.slack[arcs]).tolist()))
-            )
 
     def leaving(self, event: int) -> list[tuple[int, int, int, int]]:
         """Each constraint with its target, periods and slack."""
@@ -45,13 +39,19 @@ class Wiring:
 class Spread:
     """One run, period by period. `pending`, the pushes on later periods, is all that it remembers."""
 
-    def __init__(self, wiring: Wiring) -> None:
-        self.wiring, self.rules = wiring, wiring.rules
+    def __init__(self, rules: Propagation, wiring: Wiring) -> None:
+        self.rules, self.wiring = rules, wiring
+        # A violated constraint pushes even when its source is on time.
+        self.violated = []
+        for period in (0, 1):
+            arcs = np.flatnonzero((wiring.slack < 0) & rules.binding(period))
+            columns = (arcs, wiring.arcs.target[arcs], -wiring.slack[arcs])
+            self.violated.append(list(zip(*(column.tolist() for column in columns))))
         self.pending: defaultdict[int, Pushes] = defaultdict(lambda: defaultdict(dict))
 
     def step(self, period: int, injected: dict[int, int]) -> Period:
         pushes, rank = self.pending[period], self.rules.rank.item
-        for arc, target, push in self.wiring.violated[min(period, 1)]:
+        for arc, target, push in self.violated[min(period, 1)]:
             pushes[target].setdefault(arc, push)
         result = Period({}, {}, {})
         # Events of one rank form a circuit that takes no time. They settle first, and only then get

@@ -126,7 +126,9 @@ class Circuit(NamedTuple):
             return (
                 f"line {lines[0]}'s loop" if graph.is_vehicle[arcs].all() else f"a circuit on line {lines[0]}"
             )
-        return f"a circuit over lines {some_of(lines, 5)}"
+        return (
+            f"{'the loop of' if graph.is_vehicle[arcs].all() else 'a circuit over'} lines {some_of(lines, 5)}"
+        )
 
     def load(self) -> str:
         """Such as "60 min with 8 trains"."""

@@ -49,7 +49,9 @@ def from_arrays(
     size = size if planned is None else len(ticks["planned"])
     arcs = Arcs(size, counts["source"], counts["target"], ticks["time"], counts["periods"])
     rule = np.full(len(arcs.time), Rule.CONSTRAINT, dtype=np.int8)
-    graph = EventGraph(arcs, rule, scale, "", ticks.get("planned"), None if period is None else int(ticks["period"][0]))
+    graph = EventGraph(
+        arcs, rule, scale, "", ticks.get("planned"), None if period is None else int(ticks["period"][0])
+    )
     refuse_deadlock(graph)
     return graph
 
@@ -77,7 +79,7 @@ def _numbers(values: ArrayLike, name: str) -> Array:
         if array.ndim == 1 and array.dtype.kind in "iub":
             return array
         if array.ndim == 1 and array.dtype.kind in "fO" and np.isfinite(array.astype(float)).all():
-            return np.add(array, 0)  # refuses text that merely looks like numbers
+            return np.asarray(array + 0)  # refuses text that merely looks like numbers
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{name} must be a one-dimensional array of finite numbers")

@@ -1,0 +1,231 @@
+"""The commands that describe a network as it is."""
+
+import os
+from typing import Any
+
+import click
+
+import maxplan
+from maxplan.cli import options
+from maxplan.cli.streams import emit, notice
+from maxplan.errors import InputError
+
+
+@click.command()
+@options.network
+@click.option("--first-order", is_flag=True, help="Print the matrix A of x(k+1) = A x(k).")
+@options.display
+def model(network: str | None, encoding: str | None, first_order: bool, **display: Any) -> None:
+    """Print the events and the recurrences between them.
+
+    \b
+    Example:
+      maxplan model two-stations --first-order
+    """
+    from maxplan.present import model as presenter
+
+    graph = options.open_graph(network, encoding)
+    emit(presenter, presenter.Model(graph, maxplan.first_order(graph) if first_order else None), **display)
+
+
+@click.command()
+@options.network
+@options.anchor
+@click.option(
+    "--method", type=click.Choice(["exact", "lp"]), default="exact", help="lp: the paper's linear program."
+)
+@options.display
+def eigen(network: str | None, encoding: str | None, anchor: str | None, method: str, **display: Any) -> None:
+    """Find how often trains can run, and what limits it.
+
+    \b
+    Example:
+      maxplan eigen seoul.yaml --anchor x1=0
+    """
+    from maxplan.present import eigen as presenter
+
+    graph = options.open_graph(network, encoding)
+    fixed = None if anchor is None else options.event_time(graph, anchor, "--anchor")
+    emit(presenter, maxplan.eigen(graph, anchor=fixed, method=method), **display)
+
+
+@click.command()
+@options.network
+@click.option("--tau", metavar="TIME", help="The period. Default: the file's own, else the cycle time.")
+@click.option(
+    "--periods",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Show periods 0 to N-1. Default: 4; in a free run, 7.",
+)
+@options.anchor
+@click.option("--start", metavar="TIMES", help="A free run from these times: 0, or AA=5,AB=6,BA=0.")
+@click.option("--clock", metavar="HH:MM", help="Show clock times, with time 0 at this one.")
+@click.option(
+    "--objective",
+    type=click.Choice(["eigen", "wait", "margin"]),
+    help="The eigenvector, the least transfer waiting, or the largest least slack. "
+    "Default: the file's own times, mended; if it has none, the eigenvector.",
+)
+@options.output("Write the network with this timetable in it.")
+@options.display
+def schedule(
+    network: str | None,
+    encoding: str | None,
+    tau: str | None,
+    periods: int | None,
+    anchor: str | None,
+    start: str | None,
+    clock: str | None,
+    objective: str | None,
+    output: str | None,
+    **display: Any,
+) -> None:
+    """Make a timetable that keeps every connection.
+
+    Exits with 1 if the period is below the cycle time.
+
+    \b
+    Example:
+      maxplan schedule seoul.yaml --tau 8 --clock 06:00 -o planned.yaml
+    """
+    from maxplan.analysis.schedule import scheduled_network
+    from maxplan.network.limits import CELLS
+    from maxplan.present import schedule as presenter
+
+    if start is not None and (anchor or objective or output):
+        raise InputError(
+            "--start gives a free run, which is not periodic: it takes no --anchor, --objective or -o"
+        )
+    graph = options.open_graph(network, encoding)
+    at_zero = None if clock is None else options.milliseconds(clock, "--clock", graph.unit, clock=True)
+    given = options.times(graph, tau=tau)
+    given["periods"] = periods or min(4 if start is None else 7, CELLS // graph.arcs.size)
+    if start is not None:
+        run = maxplan.free_run(graph, options.start_times(graph, start), **given)
+        return emit(presenter, presenter.Timetable(run, at_zero), **display)
+    fixed = None if anchor is None else options.event_time(graph, anchor, "--anchor")
+    result = maxplan.schedule(graph, anchor=fixed, objective=objective, **given)
+    if output is not None:
+        in_place = os.path.realpath(output) == os.path.realpath(network or "")
+        options.save(
+            scheduled_network(result), output, frozenset() if in_place else options.input_files(graph)
+        )
+    return emit(presenter, presenter.Timetable(result, at_zero), **display)
+
+
+@click.command()
+@options.network
+@options.tau
+@click.option(
+    "--require",
+    type=click.Choice(["stable", "feasible"]),
+    default="stable",
+    help="feasible also accepts a period equal to the cycle time. Default: stable.",
+)
+@click.option(
+    "--min-reserve", metavar="TIME", help="Fail unless the period exceeds the cycle time by this much."
+)
+@options.display
+def stability(
+    network: str | None,
+    encoding: str | None,
+    tau: str | None,
+    require: str,
+    min_reserve: str | None,
+    **display: Any,
+) -> int:
+    """Check a timetable: exit 0 if it holds, 1 if not.
+
+    \b
+    Example:
+      maxplan stability seoul.yaml --tau 8 --min-reserve 30s
+    """
+    from maxplan.present import stability as presenter
+
+    if network is None:
+        raise click.UsageError(
+            "Missing argument NETWORK: a gate does not fall back to an example.", click.get_current_context()
+        )
+    graph = options.open_graph(network, encoding)
+    result = maxplan.stability(
+        graph, require=require, **options.times(graph, tau=tau, min_reserve=min_reserve)
+    )
+    emit(presenter, result, **display)
+    return 0 if result.passed else 1
+
+
+@click.command("simulate-delay")
+@options.network
+@options.tau
+@options.delays
+@click.option(
+    "--periods",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Periods 0 to N-1. Default: until the delay has died out.",
+)
+@options.max_wait
+@click.option("--all", "everything", is_flag=True, help="Give every event in every period, late or not.")
+@options.display
+def simulate_delay(
+    network: str | None,
+    encoding: str | None,
+    tau: str | None,
+    delays: tuple[str, ...],
+    periods: int | None,
+    max_wait: str | None,
+    everything: bool,
+    **display: Any,
+) -> None:
+    """Show how delays spread, and when they have died out.
+
+    \b
+    Example:
+      maxplan simulate-delay two-stations --tau 17 --delay AA:2:3
+    """
+    from maxplan.present import simulate as presenter
+
+    graph = options.open_graph(network, encoding)
+    injected = [options.delay(graph, text) for text in delays]
+    result = maxplan.simulate_delay(
+        graph, injected, periods=periods, **options.times(graph, tau=tau, max_wait=max_wait)
+    )
+    if not delays:
+        notice(f"No --delay was given, so this is the undisturbed run. Try --delay {graph.events[0]}:0:5")
+    emit(presenter, presenter.Run(result, everything), **display)
+
+
+@click.command()
+@options.network
+@options.tau
+@click.option("--from", "source", metavar="EVENT", help="Whom a delay at this event reaches.")
+@click.option("--to", "target", metavar="EVENT", help="Whose delays reach this event.")
+@options.display
+def recovery(
+    network: str | None,
+    encoding: str | None,
+    tau: str | None,
+    source: str | None,
+    target: str | None,
+    **display: Any,
+) -> None:
+    """Find how large a delay may be before it hits others.
+
+    With neither --from nor --to, ranks the most fragile events. Exits with 1 if the timetable has violations.
+
+    \b
+    Example:
+      maxplan recovery two-stations --tau 17 --from AA
+    """
+    from maxplan.present import recovery as presenter
+
+    graph = options.open_graph(network, encoding)
+    emit(
+        presenter,
+        maxplan.recovery(graph, source=source, target=target, **options.times(graph, tau=tau)),
+        **display,
+    )
+
+
+COMMANDS = [model, eigen, schedule, stability, simulate_delay, recovery]

@@ -1,0 +1,194 @@
+"""`maxplan import`: real timetables to network files."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from maxplan.cli import options
+from maxplan.cli.streams import emit, notice, progress
+from maxplan.errors import InputError
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from maxplan.importers.trips import Assumptions, Timetable
+    from maxplan.network.decoding import Reading
+
+_MINIMUMS = ("dwell", "turnaround", "headway", "transfer")
+
+
+@click.group("import")
+def group() -> None:
+    """Turn a GTFS, LinTim or Netzgrafik timetable into a network.
+
+    \b
+    Example:
+      maxplan import gtfs feed.zip -o city.yaml
+    """
+
+
+def _shared(supplement: str, headway: str) -> Callable[[options.Command], options.Command]:
+    def minimum(name: str, default: str | None, about: str) -> Any:
+        metavar = "TIME|none" if name in ("turnaround", "headway") else "TIME"
+        return click.option(
+            f"--{name}", metavar=metavar, default=default, help=f"{about} Default: {default or 'as planned'}."
+        )
+
+    return options.together(
+        click.argument("source", type=click.Path(readable=False)),
+        options.output("The network file to write.", required=True),
+        click.option(
+            "--supplement",
+            metavar="PERCENT",
+            default=supplement,
+            help=f"Minimum run = planned less this. Default: {supplement}.",
+        ),
+        minimum("dwell", None, "Minimum stop."),
+        minimum("turnaround", "3min", "Minimum time between a vehicle's trips; none links no trips."),
+        minimum("headway", headway, "Minimum time between trains on one track."),
+        minimum("transfer", "2min", "Minimum time to change trains."),
+        click.option(
+            "--hold", metavar="TIME", help="Also hold each possible transfer whose buffer is at most this."
+        ),
+        click.option(
+            "--override", is_flag=True, help="Let the minimum times given here go before the source's own."
+        ),
+        options.encoding,
+        options.display,
+    )
+
+
+def _assumptions(given: dict[str, Any]) -> "Assumptions":
+    """Takes its options out of `given`."""
+    from maxplan.importers.trips import Assumptions
+
+    supplement = options.share(given.pop("supplement"), "--supplement")
+    if not 0 <= supplement < 1:
+        raise InputError("--supplement must be from 0 to below 100 percent")
+    times: dict[str, Any] = {}
+    for key in (*_MINIMUMS, "hold"):
+        text = given.pop(key)
+        is_none = text is None or (key in ("turnaround", "headway") and text.strip().lower() == "none")
+        times[key] = None if is_none else options.milliseconds(text, f"--{key}")
+    source = click.get_current_context().get_parameter_source
+    typed = frozenset(key for key in _MINIMUMS if source(key) is click.core.ParameterSource.COMMANDLINE)
+    return Assumptions(supplement, override=typed if given.pop("override") else frozenset(), **times)
+
+
+def _convert(
+    read: "Callable[[Path, Reading], Timetable]", source: str, output: str, encoding: str | None, **given: Any
+) -> None:
+    from pathlib import Path
+
+    from maxplan.analysis import parts
+    from maxplan.importers.builder import build_network
+    from maxplan.model.build import build
+    from maxplan.network.decoding import Reading
+    from maxplan.network.links import link
+    from maxplan.present import imports as presenter
+    from maxplan.present.page import Shown
+
+    assumptions = _assumptions(given)
+    imported = build_network(read(Path(source), Reading(encoding, notice)), assumptions)
+    graph = build(link(imported.network))
+    Shown(line=given["line"], station=given["station"]).events(
+        graph
+    )  # a slip here must not follow the writing
+    summary = presenter.Summary(imported, graph, parts.lines(graph), parts.whole_fleet(graph))
+    options.save(imported.network, output, frozenset([Path(source)]))
+    emit(presenter, summary, **given)
+
+
+@group.command()
+@click.option("--date", metavar="YYYY-MM-DD", help="The service day. Default: the busiest ordinary weekday.")
+@click.option(
+    "--window",
+    metavar="HH:MM-HH:MM",
+    help="Look for a period among trips that start then. Default: all day.",
+)
+@click.option(
+    "--route", "routes", metavar="ROUTE", multiple=True, help="A route's id or short name. Repeatable."
+)
+@click.option(
+    "--mode",
+    "modes",
+    metavar="MODE",
+    multiple=True,
+    help="rail (default), train, metro, tram, bus, ferry, all, or a route_type.",
+)
+@click.option(
+    "--period", metavar="TIME", help="24h takes the whole day. Default: the shortest that fits, else 24h."
+)
+@click.option("--tolerance", metavar="TIME", default="0", help="How far a repeat may be off. Default: 0.")
+@_shared(supplement="5", headway="90s")
+def gtfs(
+    date: str | None,
+    window: str | None,
+    routes: tuple[str, ...],
+    modes: tuple[str, ...],
+    period: str | None,
+    tolerance: str,
+    **given: Any,
+) -> None:
+    """Import a GTFS feed: a zip archive or a folder.
+
+    \b
+    Example:
+      maxplan import gtfs feed.zip --route 11 --route 12 --window 10:00-14:00 -o blue.yaml
+    """
+    from maxplan.importers.gtfs.calendar import parse_date
+    from maxplan.importers.gtfs.periods import Window
+    from maxplan.importers.gtfs.reader import Choice, read
+
+    try:
+        day = None if date is None else parse_date(date)
+    except ValueError:
+        raise InputError(f"--date: '{date}' is not a date such as 2024-01-31") from None
+    length = None if period is None else options.milliseconds(period, "--period")
+    if length == 0:
+        raise InputError("--period must be above 0")
+    span, off = (
+        None if window is None else Window(*options.window(window, "h")),
+        options.milliseconds(tolerance, "--tolerance"),
+    )
+    choice = Choice(day, span, routes, modes, length, off, possible_transfers=given["hold"] is not None)
+
+    def with_progress(path: "Path", reading: "Reading") -> "Timetable":
+        with progress("Reading stop times") as report:
+            return read(path, reading, choice, report)
+
+    _convert(with_progress, **given)
+
+
+@group.command()
+@_shared(supplement="0", headway="none")
+def lintim(**given: Any) -> None:
+    """Import a LinTim or TimPassLib data set with its timetable.
+
+    The file's own lower bounds and headways are always kept.
+
+    \b
+    Example:
+      maxplan import lintim Schweiz_Fernverkehr --hold 3 -o swiss.yaml
+    """
+    from maxplan.importers.lintim import read
+
+    _convert(read, **given)
+
+
+@group.command()
+@_shared(supplement="5", headway="90s")
+def netzgrafik(**given: Any) -> None:
+    """Import a JSON export of the Netzgrafik-Editor.
+
+    \b
+    Example:
+      maxplan import netzgrafik netzgrafik.json -o concept.yaml
+    """
+    from maxplan.importers.netzgrafik import read
+
+    _convert(read, **given)
+
+
+COMMANDS = [group]

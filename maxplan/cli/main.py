@@ -1,0 +1,75 @@
+"""The `maxplan` command, and how each way of ending becomes an exit status."""
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from maxplan import __version__
+from maxplan.cli import advise, analyse, files, imports, pictures
+from maxplan.cli.streams import notice
+from maxplan.errors import InfeasibleError, MaxplanError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="maxplan")
+def maxplan() -> None:
+    """Analyse periodic railway timetables: how often trains can run, and what a delay does.
+
+    NETWORK is a YAML file, - for standard input, or the name of a bundled example. The exit status is 0
+    when done, 1 when the timetable fails the check or cannot be made, and 2 for bad input.
+
+    \b
+    Example:
+      maxplan eigen seoul.yaml
+      maxplan simulate-delay --tau 17 --delay AA:2:3
+    """
+
+
+for module in (analyse, advise, imports, pictures, files):
+    for command in module.COMMANDS:
+        maxplan.add_command(command)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status. Only a verdict gives 1, so that a gate can trust it."""
+    try:
+        return int(maxplan.main(arguments, "maxplan", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        usage = error.ctx if isinstance(error, click.UsageError) else None
+        hint = (
+            f"\nSee `{usage.command_path} --help`."
+            if usage and "Usage:" not in error.format_message()
+            else ""
+        )
+        notice(error.format_message() + hint)
+    except MaxplanError as error:
+        notice(str(error))
+        return 1 if isinstance(error, InfeasibleError) else 2
+    except (click.Abort, KeyboardInterrupt):
+        notice("Interrupted.")
+        return 130
+    except MemoryError:
+        notice("There is not enough memory for this input.")
+    except OSError as error:
+        notice(f"{error.filename or 'Input or output'} failed: {error.strerror or error}")
+    except Exception as error:
+        if os.environ.get("MAXPLAN_DEBUG"):
+            raise
+        notice(f"Internal error: {error!r}\nThis is a bug in maxplan. MAXPLAN_DEBUG=1 shows where it arose.")
+    return 2
+
+
+def main() -> NoReturn:
+    # Nothing here multiplies float matrices, and starting BLAS threads costs time and address space.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Reading makes millions of objects but no cycles; looking for some would double its time.
+    gc.disable()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind, so that draft files are removed
+    status = run()
+    gc.freeze()  # spares the last collection at exit
+    sys.exit(status)

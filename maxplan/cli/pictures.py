@@ -1,0 +1,171 @@
+"""`maxplan plot` and `maxplan report`."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import maxplan
+from maxplan.cli import options
+from maxplan.cli.streams import notice, print_page
+from maxplan.errors import InputError
+
+if TYPE_CHECKING:
+    from maxplan.model.graph import EventGraph
+
+_OWN_OPTIONS = {
+    "timetable": {"tau", "delays", "max_wait", "line", "window"},
+    "network": set(),
+    "delay": {"tau", "delays", "max_wait", "periods", "by"},
+    "recovery": {"tau"},
+    "graph": set(),
+}
+_ADVICE_SECONDS = 10
+_tau = click.option("--tau", metavar="TIME", help="The period. Default: the file's own, else the cycle time.")
+
+
+def _need_extra() -> None:
+    if missing := [name for name in ("matplotlib", "networkx", "jinja2") if not find_spec(name)]:
+        raise InputError(
+            f"Figures and reports need {', '.join(missing)}, which the extra maxplan[plot] brings.\n"
+            "  In maxplan's folder, run: pip install '.[plot]' (or, with pipx: pipx install --force '.[plot]')"
+        )
+
+
+def _save(path: str, content: bytes, graph: "EventGraph") -> None:
+    from maxplan.network.atomic import write_files
+
+    write_files({Path(path): content}, options.input_files(graph))
+    notice(f"Wrote {path}.")
+
+
+def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[[], Any]:
+    """Runs the analyses that a figure needs, and returns the call that draws it."""
+    from maxplan.analysis.critical import Critical
+    from maxplan.analysis.schedule import timetable_in_use
+    from maxplan.present.common import lines_by_interest
+    from maxplan.present.figures import delay, diagram, network, precedence, recovery
+    from maxplan.present.page import Shown
+
+    if kind in ("network", "graph"):
+        return partial((network if kind == "network" else precedence).draw, graph, Critical(graph).circuits)
+    plan = timetable_in_use(graph, **options.times(graph, tau=given["tau"]))
+    if kind == "recovery":
+        return partial(recovery.draw, maxplan.recovery(graph, tau=plan.tau))
+    delays, wait = (
+        [options.delay(graph, text) for text in given["delays"]],
+        options.times(graph, max_wait=given["max_wait"]),
+    )
+    simulate = partial(maxplan.simulate_delay, graph, delays, tau=plan.tau, periods=given["periods"], **wait)
+    if kind == "delay":
+        return partial(delay.draw, simulate(), given["by"] or "line")
+    run = simulate() if delays else None
+    if given["line"] is None:
+        line = next(iter(lines_by_interest(graph, Critical(graph).circuits, run)), "")
+    else:
+        line = graph.lines[Shown(line=given["line"]).events(graph).argmax()]
+    window = None
+    if given["window"] is not None:
+        start, end = options.window(given["window"], graph.unit)
+        window = start / graph.scale, end / graph.scale
+    return partial(diagram.draw, plan, line, run, window)
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(list(_OWN_OPTIONS)), metavar="KIND")
+@options.network
+@options.output("An .svg, .png or .pdf file; for graph, also .dot.", required=True)
+@_tau
+@options.delays
+@options.max_wait
+@click.option("--line", metavar="LINE", help="timetable: the line. Default: a delayed or a critical one.")
+@click.option("--window", metavar="FROM-TO", help="timetable: the times to show, as 07:00-09:00 or 0-120.")
+@click.option("--periods", type=click.IntRange(1), metavar="N", help="delay: the periods to show.")
+@click.option("--by", type=click.Choice(["line", "station"]), help="delay: what the rows are. Default: line.")
+def plot(kind: str, network: str | None, encoding: str | None, output: str, **given: Any) -> None:
+    """Draw a figure of a network.
+
+    \b
+    KIND is one of:
+      timetable  the time-distance diagram of a line
+      network    stations and lines, with the critical circuit
+      delay      how a --delay spreads and dies out
+      recovery   recovery times, or the most fragile events
+      graph      the precedence graph
+
+    \b
+    Example:
+      maxplan plot timetable seoul.yaml --tau 8 --delay x1:1:6 -o line1.svg
+    """
+    ending = Path(output).suffix.lower().removeprefix(".")
+    endings = ["svg", "png", "pdf", *(["dot", "gv"] if kind == "graph" else [])]
+    if ending not in endings:
+        raise InputError(f"{output}: the name must end in .{', .'.join(endings)}")
+    for key in sorted(given.keys() - _OWN_OPTIONS[kind]):
+        if given[key]:
+            notice(f"--{key.replace('delays', 'delay').replace('_', '-')} plays no part in a {kind} figure.")
+    if ending in ("dot", "gv"):
+        from maxplan.analysis.critical import Critical
+        from maxplan.present.dot import dot
+
+        graph = options.open_graph(network, encoding)
+        return _save(output, dot(graph, Critical(graph).circuits).encode(), graph)
+
+    _need_extra()
+    from maxplan.present.common import all_names
+    from maxplan.present.figures.canvas import render
+
+    graph = options.open_graph(network, encoding)
+    picture = render(_drawing(kind, graph, given), ending, all_names(graph))
+    if picture.missing and ending != "svg":
+        notice(
+            f"No installed font has the letters {picture.missing[:8]}, so they show as boxes. Install one, such as Noto Sans CJK, or write an SVG."
+        )
+    return _save(output, picture.content, graph)
+
+
+@click.command()
+@options.network
+@options.output("The HTML file to write.", required=True)
+@_tau
+@options.delays
+def report(
+    network: str | None, encoding: str | None, output: str, tau: str | None, delays: tuple[str, ...]
+) -> None:
+    """Write a one-file HTML report to pass on.
+
+    Exits with 0 whatever the verdict; `stability` is the gate.
+
+    \b
+    Example:
+      maxplan report seoul.yaml --tau 8 --delay x1:1:6 -o report.html
+    """
+    _need_extra()
+    from maxplan.analysis.schedule import timetable_in_use
+    from maxplan.present.page import Page
+    from maxplan.present.report import Findings, html
+    from maxplan.present.stability import answer
+
+    graph = options.open_graph(network, encoding)
+    injected = [options.delay(graph, text) for text in delays]
+    plan = timetable_in_use(graph, **options.times(graph, tau=tau))
+    if tau is None and graph.period is None:
+        notice(
+            f"The network has no period, so the report uses its cycle time, {graph.text(plan.tau)}. --tau gives another."
+        )
+    verdict = maxplan.stability(graph, tau=plan.tau)
+    findings = Findings(
+        stability=verdict,
+        plan=plan,
+        advice=maxplan.improve(graph, time_limit=_ADVICE_SECONDS),
+        recovery=None if verdict.violations else maxplan.recovery(graph, tau=plan.tau),
+        delay=maxplan.simulate_delay(graph, injected, tau=plan.tau) if injected else None,
+    )
+    _save(output, html(findings).encode(), graph)
+    print_page(Page(answer(verdict), []))
+
+
+COMMANDS = [plot, report]

@@ -1,0 +1,100 @@
+"""Writing results to standard output, and notices and progress to standard error."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, TextIO
+
+from maxplan.errors import InputError
+from maxplan.present.text import printable
+
+if TYPE_CHECKING:
+    from types import ModuleType
+
+    from maxplan.present.page import Page
+
+
+def notice(message: str) -> None:
+    if sys.stderr:
+        lines = (printable(line, sys.stderr.encoding or "utf-8") + "\n" for line in message.split("\n"))
+        with suppress(OSError):
+            _send(sys.stderr, lines)
+
+
+def write(pieces: Iterable[str], encoding: str | None = None) -> None:
+    """A reader that leaves early, as `head` does, changes nothing about the command's outcome."""
+    try:
+        _send(_stdout(), pieces, encoding)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise InputError(f"the output cannot be written: {error.strerror}") from None
+
+
+def _stdout() -> TextIO:
+    if not sys.stdout:
+        raise InputError("standard output is closed")
+    return sys.stdout
+
+
+def _send(stream: TextIO, pieces: Iterable[str], encoding: str | None = None) -> None:
+    try:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+        stream.writelines(pieces)
+        stream.flush()
+    except OSError:
+        # Python flushes again at exit, and would turn a second failure into its own exit status.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise
+
+
+def print_page(page: "Page") -> None:
+    from maxplan.present.terminal import render
+
+    write([render(page, _stdout())])
+
+
+def emit(presenter: "ModuleType", result: Any, format: str, **selection: Any) -> None:
+    """Print a result through its presenter module, in the format asked for."""
+    from maxplan.present.page import Shown
+
+    shown = Shown(**selection)
+    if format == "table":
+        return print_page(presenter.page(result, shown))
+
+    from maxplan.present import data
+
+    if shown.line is not None or shown.station is not None:
+        notice(f"--line and --station choose table rows only; the {format.upper()} is whole.")
+    facts, is_unicode = (
+        presenter.facts(result, shown),
+        (_stdout().encoding or "utf").lower().startswith("utf"),
+    )
+    return write(
+        data.csv_pieces(facts) if format == "csv" else data.json_pieces(facts, ascii_only=not is_unicode)
+    )
+
+
+@contextmanager
+def progress(task: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to call with the work done and its total: a bar on a terminal, a line now and then in a log."""
+    if sys.stderr and sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task_id = bar.add_task(task, total=None)
+            yield lambda done, total: bar.update(task_id, completed=done, total=total)
+        return
+    last = time.monotonic()
+
+    def log(done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() > last + 5:
+            last = time.monotonic()
+            notice(f"{task}: {done / max(total, 1):.0%}")
+
+    yield log

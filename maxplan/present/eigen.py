@@ -1,0 +1,59 @@
+"""The cycle time and its critical circuits."""
+
+import numpy as np
+
+from maxplan.analysis.eigen import Eigen
+from maxplan.present import common
+from maxplan.present.page import Cell, Facts, Page, Shown, exact_text, in_unit
+
+
+def page(result: Eigen, shown: Shown) -> Page:
+    graph, events = result.graph, np.flatnonzero(shown.events(result.graph))
+    if result.cycle_time is None:
+        why = "No train comes back and no chain of waiting closes, so there is no cycle time and any period is stable."
+        return Page("Nothing limits how often trains can run: the network has no circuit.", [why])
+    subject = "The timetable can repeat" if graph.timed else "Trains can run"
+    uniform = result.eigenvector.known.all()
+
+    def row(event: int) -> list[Cell]:
+        return [
+            *common.event_cells(graph, event),
+            result.eigenvector.at(event),
+            "" if uniform else result.cycle_times.at(event),
+        ]
+
+    header = [*common.EVENT_HEADER, in_unit(graph, "Time"), in_unit(graph, "Cycle time")]
+    return Page(
+        f"{subject} every {exact_text(graph, result.cycle_time)} at best. {common.limit_sentence(result.critical_circuits)}",
+        [
+            *common.circuit_blocks(result.critical_circuits, shown),
+            common.component_grid(graph, result.components, shown) if len(result.components) > 1 else "",
+            shown.grid("Eigenvector: the times in one period that achieve this", header, events, row),
+            ""
+            if uniform
+            else "An event that no critical circuit reaches has no time here (-); `maxplan schedule` gives it one.",
+        ],
+    )
+
+
+def facts(result: Eigen, shown: Shown) -> Facts:
+    graph, value = result.graph, result.cycle_time
+    circuits, circuit_sheets = common.circuit_facts(result.critical_circuits)
+    components, component_sheet, component_of = common.component_facts(graph, result.components)
+    vector, cycle_times = result.eigenvector.floats(), result.cycle_times.floats()
+    return Facts(
+        {"cycle_time": value, "cycle_time_exact": None if value is None else str(value), "unit": graph.unit},
+        {
+            "critical_circuits": circuits,
+            "components": components,
+            "eigenvector": dict(zip(graph.events, vector)),
+            "cycle_times": dict(zip(graph.events, cycle_times)),
+        },
+        {
+            "event": common.event_sheet(
+                graph, eigenvector=vector, cycle_time=cycle_times, component=component_of
+            ),
+            **circuit_sheets,
+            "component": component_sheet,
+        },
+    )

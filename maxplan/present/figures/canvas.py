@@ -1,0 +1,200 @@
+"""What all figures share: style, fonts, labels that do not collide, and saving."""
+
+import io
+import logging
+import textwrap
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import MultipleLocator
+from matplotlib.transforms import Bbox
+
+from maxplan.arrays import Array
+from maxplan.model.graph import EventGraph
+from maxplan.network.values import DAY, MINUTE, write_clock
+from maxplan.present.text import visible
+
+# Okabe and Ito's colours. None carries a meaning alone: width, dashes or hatching always go with it.
+BLUE, RED, GREY, PALE = "#0072B2", "#D55E00", "#707070", "#C8C8C8"
+PALETTE = [BLUE, "#009E73", "#000000", "#CC79A7", "#56B4E9", "#E69F00", GREY, "#8C6D31"]
+
+_BASE_FONT = "DejaVu Sans"
+_STYLE = {
+    "text.parse_math": False,  # $ is a letter
+    "svg.fonttype": "none",  # text stays text, in the reader's own fonts
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+}
+
+
+class Picture(NamedTuple):
+    content: bytes
+    missing: str  # the letters that no installed font has
+
+
+def render(draw: Callable[[], Figure], ending: str, names: Iterable[str], salt: str = "") -> Picture:
+    """Draw with fonts that cover `names`. `salt` keeps the ids of SVG figures on one page apart."""
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    families, missing = _fonts_for(set(visible("".join(names))))
+    style: Any = _STYLE | {"font.family": [*families, "sans-serif"], "svg.hashsalt": "maxplan" + salt}
+    undated: Any = {
+        "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+        "pdf": {"CreationDate": None},
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # `missing` says so
+        figure, out = draw(), io.BytesIO()
+        shown = set("".join(text.get_text() for text in figure.findobj(Text)))
+        figure.savefig(out, format=ending, dpi=150, metadata=undated.get(ending))
+    return Picture(out.getvalue(), "".join(sorted(missing & shown)))
+
+
+def _fonts_for(letters: set[str]) -> tuple[list[str], set[str]]:
+    def lacking(path: str) -> set[str]:
+        font = font_manager.get_font(path)
+        return {letter for letter in letters if not font.get_char_index(ord(letter))}
+
+    families, letters = [_BASE_FONT], lacking(font_manager.findfont(_BASE_FONT))
+    # The system is asked afresh: matplotlib's own list does not know of fonts installed since.
+    paths = font_manager.findSystemFonts() if letters else []
+    for path in sorted(paths, key=lambda path: ("Bold" in path, "Sans" not in path, path)):
+        with suppress(OSError, RuntimeError):
+            if letters and (left := lacking(path)) != letters:
+                font_manager.fontManager.addfont(path)
+                families.append(font_manager.get_font(path).family_name)
+                letters = left
+    return families, letters
+
+
+def new_figure(title: str, note: str, height: float) -> Figure:
+    figure = Figure(figsize=(9, height), layout="constrained")
+    FigureCanvasAgg(figure)
+    lines = [*textwrap.wrap(visible(title), 105), *textwrap.wrap(visible(note), 105)]
+    figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=10.5)
+    return figure
+
+
+def add_legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
+    handles, names = [handle for handle, _ in entries], [label(name, 44) for _, name in entries]
+    columns = 4 if max(map(len, names), default=0) <= 26 else 3 if max(map(len, names)) <= 34 else 2
+    if entries:
+        legend = figure.legend(
+            handles, ["x"] * len(names), loc="outside lower center", ncols=columns, handlelength=3
+        )
+        # Set afterwards, as a legend drops a name that starts with an underscore.
+        for text, name in zip(legend.get_texts(), names):
+            text.set_text(name)
+
+
+def label(name: str, most: int = 32) -> str:
+    name = visible(name)
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
+class Labeller:
+    """Puts each label in the first of its places that is free, or leaves it out."""
+
+    def __init__(self, axes: Axes) -> None:
+        self.axes, self.taken = axes, list[Bbox]()
+        figure: Any = axes.figure
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")  # places are judged on the final layout
+
+    def reserve(self, point: Any, radius: float) -> None:
+        """Keep labels off a marker with this radius in points."""
+        x, y = self.axes.transData.transform(point)
+        self.taken.append(Bbox.from_bounds(x, y, 0, 0).padded(radius * self.axes.figure.dpi / 72))
+
+    def put(
+        self,
+        text: str,
+        places: Iterable[tuple[Any, tuple[int, int]]],
+        avoid: Array | None = None,
+        **style: Any,
+    ) -> None:
+        """Each place is a point and an offset from it, in points. One that hides no point to `avoid` goes first."""
+        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5}
+        note = self.axes.annotate(
+            text, (0, 0), (0, 0), textcoords="offset points", bbox=box, zorder=9, **style
+        )
+        hidden = self.axes.transData.transform(np.empty((0, 2)) if avoid is None else avoid)
+
+        def move(point: Any, offset: tuple[int, int]) -> Bbox:
+            note.xy, note.xyann = tuple(point), offset
+            note.set(
+                ha=("center", "left", "right")[np.sign(offset[0])],
+                va=("center", "bottom", "top")[np.sign(offset[1])],
+            )
+            return note.get_window_extent().padded(1)
+
+        free = []
+        for place in places:
+            extent = move(*place)
+            if self.axes.bbox.count_contains(extent.corners()) == 4 and not extent.count_overlaps(self.taken):
+                free.append((extent.count_contains(hidden), place))
+                if not free[-1][0]:
+                    break
+        if free:
+            self.taken.append(move(*min(free, key=lambda option: option[0])[1]))
+        else:
+            note.remove()
+
+
+def time_axis(axes: Axes, graph: EventGraph, start: float, end: float) -> None:
+    """In the network's unit; for a timetable of a whole day, on the clock."""
+    axes.set_xlim(start, end)
+    if graph.period != DAY:
+        axes.set_xlabel(f"Time ({graph.unit})")
+        return
+    minutes = (end - start) * graph.scale / MINUTE
+    step = next(
+        (step for step in (1, 5, 15, 30, 60, 120, 240) if minutes <= 12 * step), 720 * (1 + minutes // 8640)
+    )
+    axes.xaxis.set_major_locator(MultipleLocator(step * MINUTE / graph.scale))
+    axes.xaxis.set_major_formatter(lambda time, _: write_clock(round(time * graph.scale) % DAY))
+    axes.set_xlabel("Time of day")
+
+
+def heat_map(axes: Axes, values: Array, edges: Array, rows: list[str], meaning: str, colours: str) -> None:
+    """One hue from light to dark, with the numbers written in where they fit. NaN stays blank."""
+    highest = float(np.nanmax(values, initial=0)) or 1
+    shades = ListedColormap(matplotlib.colormaps[colours](np.linspace(0.12, 0.88, 64)))
+    mesh = axes.pcolormesh(
+        edges,
+        np.arange(len(rows) + 1) - 0.5,
+        values,
+        cmap=shades,
+        vmin=0,
+        vmax=highest,
+        edgecolors="white",
+        linewidth=0.3,
+    )
+    axes.set_yticks(range(len(rows)), rows, fontsize=8 if len(rows) <= 40 else 6.5)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.figure.colorbar(mesh, ax=axes, label=meaning, aspect=max(8, len(rows)))
+    for row, column in np.argwhere(~np.isnan(values)) if values.shape[1] <= 24 else ():
+        value = values[row, column]
+        ink = "white" if sum(shades(value / highest)[:3]) < 1.6 else "black"
+        text = f"{value:.0f}" if value >= 100 else f"{round(value, 1):g}"
+        axes.text(
+            (edges[column] + edges[column + 1]) / 2,
+            row,
+            text,
+            ha="center",
+            va="center",
+            color=ink,
+            fontsize=7,
+        )

@@ -1,0 +1,170 @@
+"""The map: stations and lines, with the critical circuit standing out."""
+
+import math
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from maxplan.arrays import Array
+from maxplan.errors import InputError
+from maxplan.model.constraints import Circuit
+from maxplan.model.graph import EventGraph
+from maxplan.network.network import Table
+from maxplan.present.common import limit_sentence
+from maxplan.present.figures.canvas import GREY, PALETTE, RED, Labeller, add_legend, label, new_figure
+from maxplan.present.figures.layout import lay_out
+
+_DASHES: list[Any] = [
+    "-",
+    (0, (4, 1.5)),
+    (0, (1, 1.2)),
+    (0, (5, 1.2, 1, 1.2)),
+    (0, (8, 2)),
+    (0, (2, 2)),
+    (0, (3, 1, 1, 1, 1, 1)),
+    (0, (1, 3)),
+]
+_AROUND = [
+    (7, 0),
+    (-7, 0),
+    (0, 7),
+    (0, -7),
+    (5, 5),
+    (-5, 5),
+    (5, -5),
+    (-5, -5),
+    (0, 14),
+    (0, -14),
+    (14, 0),
+    (-14, 0),
+]
+_MOST_LABELS = 70
+_HALO: dict[str, Any] = {"color": "#F5BE96", "linewidth": 11}
+
+_Edge = tuple[str, str]
+
+
+def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
+    if graph.railway is None or not len(graph.departures):
+        raise InputError("this network has no stations to draw. Try `maxplan plot graph`.")
+    segments = graph.railway.network.segments
+    ways: defaultdict[str, dict[_Edge, None]] = defaultdict(dict)
+    for line, start, end in dict.fromkeys(zip(segments["line"], segments["from"], segments["to"])):
+        if (
+            start != end or len(segments) <= _MOST_LABELS
+        ):  # on a large map, a move between platforms is clutter
+            ways[line][min(start, end), max(start, end)] = None
+    ways = ways or defaultdict(dict, {"": {(station, station): None for station in segments["from"]}})
+    edges = list(dict.fromkeys(edge for own in ways.values() for edge in own))
+    degree = Counter(station for edge in edges for station in edge)
+    known = _coordinates(graph.railway.network.stations)
+    position = lay_out(degree, edges, {station: known[station] for station in degree if station in known})
+    points = np.array([position[station] for station in degree])
+    width, height = np.ptp(points, axis=0) + (np.ptp(points, axis=0).max() or 1) * 0.3
+
+    notes = [limit_sentence(circuits) if circuits else "There is no circuit."]
+    notes += ["" if all(station in known for station in degree) else "The layout is schematic."]
+    notes += ["Names that would overlap are left out." if len(degree) > 12 else ""]
+    size = float(np.clip(9 * height / width + 1, 4, 10))
+    figure = new_figure(graph.railway.network.name or "Network", " ".join(filter(None, notes)), size)
+    axes = figure.add_subplot()
+    axes.set_axis_off()
+    step = max(width / 9, height / (size - 1)) / 72  # about one point of the page, in map units
+    legend = _draw_lines(axes, ways, position, step)
+
+    critical = _critical_edges(graph, circuits[0]) if circuits else []
+    on_circuit = {station for edge in critical for station in edge}
+    if on_circuit:
+        halo = [_path(position, edge, 0, step) for edge in critical if edge[0] != edge[1] or edge in edges]
+        axes.add_collection(LineCollection(halo, capstyle="round", zorder=1, **_HALO))
+        legend.append(
+            (
+                Line2D([], [], marker="D", markerfacecolor=RED, markeredgecolor="black", **_HALO),
+                "Critical circuit",
+            )
+        )
+    dot = 7 if len(degree) <= 30 else 4.5 if len(degree) <= 150 else 3
+    for marker, colour, chosen in (("o", "white", degree.keys() - on_circuit), ("D", RED, on_circuit)):
+        at = np.array([position[station] for station in sorted(chosen)]).reshape(-1, 2)
+        axes.plot(
+            *at.T,
+            marker,
+            markersize=dot,
+            markerfacecolor=colour,
+            markeredgecolor="black",
+            markeredgewidth=0.6,
+            zorder=5,
+        )
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    axes.update_datalim([centre - (width / 2.2, height / 2.2), centre + (width / 2.2, height / 2.2)])
+    axes.autoscale_view()
+    axes.set_aspect("equal", adjustable="datalim")
+    add_legend(figure, legend)
+
+    labeller = Labeller(axes)
+    for point in points:
+        labeller.reserve(point, dot / 2)
+    track = np.concatenate([np.linspace(position[start], position[end], 40) for start, end in edges])
+    # The critical stations, ends and junctions tell a reader most.
+    for station in sorted(degree, key=lambda s: ((degree[s] == 2) - (s in on_circuit), -degree[s]))[
+        :_MOST_LABELS
+    ]:
+        name, places = (
+            label(graph.station_name(station), 30),
+            [(position[station], offset) for offset in _AROUND],
+        )
+        labeller.put(name, places, avoid=track, fontsize=9 if len(degree) <= 30 else 7.5)
+    return figure
+
+
+def _coordinates(stations: Table) -> dict[str, Array]:
+    for east, north in (("lon", "lat"), ("x", "y")):
+        if (given := stations.given(east) & stations.given(north)).any():
+            points = np.column_stack([stations[east][given], stations[north][given]]) / 1e6
+            points[:, 0] *= math.cos(math.radians(points[:, 1].mean())) if east == "lon" else 1
+            return dict(zip(stations["id"][given], points)) if np.ptp(points, axis=0).any() else {}
+    return {}
+
+
+def _critical_edges(graph: EventGraph, circuit: Circuit) -> list[_Edge]:
+    arcs = graph.arcs.take(circuit.steps.arcs)
+    pairs = zip(graph.stations[arcs.source], graph.stations[arcs.target])
+    return sorted({(min(pair), max(pair)) for pair in pairs if all(pair)})
+
+
+def _path(position: dict[str, Array], edge: _Edge, aside: float, step: float) -> Array:
+    """A straight line, moved `aside` points; from a station to itself, a loop."""
+    start, end = position[edge[0]], position[edge[1]]
+    if edge[0] == edge[1]:
+        angle = np.linspace(0, 2 * np.pi, 40)
+        return np.asarray(start + step * (20 + aside) * np.column_stack([np.sin(angle), 1 - np.cos(angle)]))
+    across = np.array([start[1] - end[1], end[0] - start[0]])
+    return np.asarray([start, end] + across * (aside * step / (np.hypot(*across) or 1)))
+
+
+def _draw_lines(
+    axes: Axes, ways: dict[str, dict[_Edge, None]], position: dict[str, Array], step: float
+) -> list[tuple[Any, str]]:
+    """Lines over the same track share a stroke. Too many to tell apart are all drawn alike."""
+    alike = defaultdict(list)
+    for line, own in ways.items():
+        alike[frozenset(own)].append(line or "(no line)")
+    strokes = [(edges, ", ".join(lines)) for edges, lines in alike.items()]
+    if plain := len(strokes) > len(PALETTE):
+        strokes = [(frozenset[_Edge]().union(*alike), f"Track of the {len(ways)} lines")]
+    sharing, drawn, legend = Counter(edge for edges, _ in strokes for edge in edges), Counter[_Edge](), []
+    for (edges, name), colour, dashes in zip(strokes, [GREY] if plain else PALETTE, _DASHES):
+        paths = [
+            _path(position, edge, 2.8 * (drawn[edge] - (sharing[edge] - 1) / 2), step)
+            for edge in sorted(edges)
+        ]
+        drawn.update(edges)
+        style: dict[str, Any] = {"color": colour, "linestyle": dashes, "linewidth": 1 if plain else 1.8}
+        axes.add_collection(LineCollection(paths, zorder=2, **style))
+        legend.append((Line2D([], [], **style), name))
+    return legend

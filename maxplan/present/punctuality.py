@@ -1,0 +1,70 @@
+"""Punctuality under random delays."""
+
+from maxplan.analysis.punctuality import Punctuality, Score
+from maxplan.present.page import Facts, Grid, Page, Sheet, Shown, in_unit, percent
+
+UNBOUNDED = (
+    "Warning: delays grow without bound. The slack is too small for these random delays, so the figures only "
+    "describe the periods simulated, and more periods give worse ones."
+)
+
+
+def page(result: Punctuality, shown: Shown) -> Page:
+    graph, (low, high) = result.graph, result.mean_delay_ci
+    chosen = shown.events(graph)
+    method = f"That is over {result.runs:,} runs of {result.periods:,} periods at {graph.text(result.tau)}, "
+    method += f"after a warm-up of {result.warm_up:,}."
+    if result.missed_transfers is not None:
+        method += f" {percent(result.missed_transfers)} of the held transfers are missed."
+    blocks: list[str | Grid] = [UNBOUNDED if result.unbounded else "", method]
+    for heading, scores, labels in (
+        ("Line", result.lines, graph.lines),
+        ("Station", result.stations, graph.stations),
+    ):
+        name = graph.station_name if heading == "Station" else str
+        worst = sorted(
+            scores.keys() & set(labels[chosen].tolist()) - {""},
+            key=lambda key: (-scores[key].mean_delay, key),
+        )
+        rows = [[name(key), scores[key].mean_delay, percent(scores[key].on_time)] for key in worst]
+        blocks.append(
+            shown.grid(
+                f"By {heading.lower()}, worst first",
+                [heading, in_unit(graph, "Mean delay"), "On time"],
+                rows,
+                list,
+            )
+        )
+    return Page(
+        f"Departures are {graph.text(result.mean_delay)} late on average (95% interval {low:.3f} to {high:.3f}), "
+        f"and {percent(result.on_time)} leave within {graph.text(result.threshold)}.",
+        blocks,
+    )
+
+
+def facts(result: Punctuality, shown: Shown) -> Facts:
+    keys = (
+        "mean_delay",
+        "on_time",
+        "missed_transfers",
+        "unbounded",
+        "tau",
+        "threshold",
+        "runs",
+        "periods",
+        "warm_up",
+    )
+    groups = {"line": result.lines, "station": result.stations}
+    return Facts(
+        {key: getattr(result, key) for key in keys} | {"unit": result.graph.unit},
+        {"mean_delay_ci": result.mean_delay_ci}
+        | {
+            f"{key}s": {name: score._asdict() for name, score in scores.items()}
+            for key, scores in groups.items()
+        },
+        {
+            key: Sheet.of([key, *Score._fields], ((name, *score) for name, score in scores.items()))
+            for key, scores in groups.items()
+        }
+        | {"mean_delay_ci": Sheet.of(["low", "high"], [result.mean_delay_ci])},
+    )

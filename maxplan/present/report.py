@@ -1,0 +1,179 @@
+"""The one-file HTML report."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.resources import files
+from typing import NamedTuple
+
+import jinja2
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from maxplan import __version__
+from maxplan.analysis.improve import Improvement
+from maxplan.analysis.plan import Plan
+from maxplan.analysis.recovery import Recovery
+from maxplan.analysis.simulate import Simulation
+from maxplan.analysis.stability import Stability
+from maxplan.errors import InputError, count_of
+from maxplan.present import common, improve, recovery, simulate, stability
+from maxplan.present.figures import canvas, delay, diagram, network, precedence
+from maxplan.present.figures import recovery as recovery_figure
+from maxplan.present.page import Grid, Late, Shown, cell_text, in_unit
+from maxplan.present.text import visible
+
+_MOST_DIAGRAMS = 4
+_TIMETABLE_ROWS = 120
+_Block = str | Grid | Markup
+
+
+class Findings(NamedTuple):
+    stability: Stability
+    plan: Plan
+    advice: Improvement
+    recovery: Recovery | None  # None where there are violations
+    delay: Simulation | None
+
+
+def html(findings: Findings) -> str:
+    result, graph = findings.stability, findings.stability.graph
+    assert graph.railway
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters |= {"cell": cell_text, "visible": visible}
+    environment.tests |= {
+        "grid": lambda block: isinstance(block, Grid),
+        "late": lambda cell: isinstance(cell, Late),
+    }
+    sections = {
+        title: list(filter(_has_content, blocks)) for title, blocks in _Sections(findings).all().items()
+    }
+    return environment.from_string(
+        files("maxplan.present").joinpath("report.html").read_text("utf-8")
+    ).render(
+        name=graph.railway.network.name or graph.railway.network.file,
+        passed=result.passed,
+        answer=stability.answer(result),
+        lead=[
+            common.limit_sentence(result.critical_circuits) if result.critical_circuits else "",
+            stability.advice(result),
+        ],
+        measures=stability.measures(result),
+        sections={title: blocks for title, blocks in sections.items() if blocks},
+        assumptions=graph.railway.network.assumptions,
+        size=f"{count_of(graph.arcs.size, 'event')} and {count_of(len(graph.rule), 'constraint')}",
+        version=__version__,
+    )
+
+
+def _has_content(block: _Block) -> bool:
+    return bool(block.rows if isinstance(block, Grid) else block)
+
+
+class _Sections:
+    def __init__(self, findings: Findings) -> None:
+        self.findings, self.result, self.graph = findings, findings.stability, findings.stability.graph
+        self.shown, self.figures = Shown(), 0
+
+    def svg(self, draw: Callable[[], Figure]) -> _Block:
+        """matplotlib escapes the text within its SVG."""
+        self.figures += 1
+        try:
+            text = canvas.render(
+                draw, "svg", common.all_names(self.graph), str(self.figures)
+            ).content.decode()
+        except InputError as error:
+            return f"A figure is left out: {error}"
+        return Markup(text[text.index("<svg") :])
+
+    def all(self) -> dict[str, list[_Block]]:
+        findings, result, shown = self.findings, self.result, self.shown
+        return {
+            "Pictures": self.pictures(),
+            "Critical circuit": self.circuit(),
+            "Violations": [
+                "A violation is a run, stop, transfer or headway that is planned shorter than its minimum time."
+                + ("" if result.violations else " This timetable has none."),
+                stability.constraint_grid("Worst first", result.violations, shown, short=True),
+            ],
+            "Tightest constraints": [
+                "Slack is the planned time less the minimum. A delay passes through a constraint less its slack.",
+                stability.constraint_grid("Least slack first", result.tightest, shown.brief()),
+            ],
+            "Lines": [
+                "A line's own cycle time is the shortest period that its trains could keep with nothing to wait for."
+                if result.lines
+                else "",
+                stability.line_grid(result, shown),
+            ],
+            "Recovery": self.recovery(),
+            "Delay": self.delay(),
+            "What would help": [
+                improve.answer(findings.advice),
+                improve.notes(findings.advice),
+                improve.change_grid(findings.advice, shown.brief()),
+            ],
+            "Timetable": self.timetable(),
+        }
+
+    def pictures(self) -> list[_Block]:
+        graph, findings = self.graph, self.findings
+        if not len(graph.departures):
+            return []
+        assert graph.railway
+        lines = common.lines_by_interest(graph, self.result.critical_circuits, findings.delay)
+        drawn: list[str] = []
+        while lines and len(drawn) < _MOST_DIAGRAMS:
+            drawn.append(lines[0])
+            both_ways = [lines[0], *diagram.opposite(graph.railway.network.segments, lines[0])]
+            lines = [line for line in lines if line not in both_ways]
+        left_out = f"{count_of(len(lines), 'more line')} left out; `maxplan plot timetable --line` draws any."
+        return [
+            self.svg(partial(network.draw, graph, self.result.critical_circuits)),
+            "In a time-distance diagram each stroke is a train: time runs to the right, and a flat part is a stop.",
+            *(self.svg(partial(diagram.draw, findings.plan, line, findings.delay)) for line in drawn),
+            left_out if lines else "",
+        ]
+
+    def circuit(self) -> list[_Block]:
+        if not (circuits := self.result.critical_circuits):
+            return ["No chain of waiting closes, so nothing limits the period."]
+        return [
+            "This closed chain of runs, stops and waits needs the most time for each period that it spans. It sets the cycle time.",
+            self.svg(partial(precedence.draw, self.graph, circuits)),
+            *common.circuit_blocks(circuits, self.shown),
+        ]
+
+    def recovery(self) -> list[_Block]:
+        if (result := self.findings.recovery) is None:
+            return ["Recovery times need a timetable with no violation."]
+        return [
+            "The recovery time from one event to another is the largest delay at the first that never reaches the second.",
+            self.svg(partial(recovery_figure.draw, result)),
+            recovery.ranking_grid(result, self.shown.brief()),
+        ]
+
+    def delay(self) -> list[_Block]:
+        if (run := self.findings.delay) is None:
+            return []
+        return [
+            simulate.answer(run),
+            "Primary delay is what was injected; knock-on delay is what it causes; structural delay comes from violations.",
+            self.svg(partial(delay.draw, run)),
+            simulate.late_grid(run, self.shown),
+        ]
+
+    def timetable(self) -> list[_Block]:
+        plan, graph = self.findings.plan, self.graph
+        times, title = plan.first_times, in_unit(graph, "Time")
+        grid = Shown(_TIMETABLE_ROWS).grid(
+            f"The first period; each later one is {graph.text(plan.tau)} on",
+            [*common.EVENT_HEADER, title],
+            range(graph.arcs.size),
+            lambda event: [*common.event_cells(graph, event), times.at(event)],
+        )
+        return [
+            f"The times come from {plan.origin}. `maxplan schedule --format csv` gives a whole timetable.",
+            grid,
+        ]

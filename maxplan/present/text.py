@@ -1,0 +1,25 @@
+"""Keeping names harmless, wherever they are shown."""
+
+import re
+
+# Control characters, and the marks that reorder or break the text around them.
+CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_SPELLED = {"→": "->", "λ": "lambda", "τ": "tau", "ε": "eps", "⊗": "(x)", "≤": "<="}
+
+
+def visible(text: str) -> str:
+    """With each control character written as its escape.
+
+    >>> visible("a\\x1b[2Jb")
+    'a\\\\x1b[2Jb'
+    """
+    return CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def printable(text: str, encoding: str) -> str:
+    """One line that this encoding can carry: symbols are spelled out, and other letters escaped."""
+    text = visible(text)
+    if text.isascii() or encoding.lower().startswith("utf"):
+        return text
+    spelled = (char if char.encode(encoding, "ignore") else _SPELLED.get(char, char) for char in text)
+    return "".join(spelled).encode(encoding, "backslashreplace").decode(encoding)
