@@ -33,6 +33,13 @@ class Propagation(NamedTuple):
         droppable = (graph.rule == Rule.TRANSFER) & (limit is not None)
         return cls(plan, limit, droppable, strong_components(graph.arcs.take(graph.arcs.periods == 0))[0])
 
+    @property
+    def in_instant_circuit(self) -> Array:
+        """The constraints that lie on a circuit within one period, which takes no time."""
+        arcs = self.plan.graph.arcs
+        result: Array = (arcs.periods == 0) & (self.rank[arcs.source] == self.rank[arcs.target])
+        return result
+
     def binding(self, period: int) -> Array:
         """The constraints that push in this period."""
         periods = self.plan.graph.arcs.periods

@@ -136,17 +136,10 @@ def _overloaded(rules: Propagation, mean: Array) -> bool:
         .clip(max=limits.MILLISECONDS)
         .astype(np.int64)
     )
-    extra[_in_instant_circuit(rules)] = 0
+    extra[rules.in_instant_circuit] = 0
     arcs = graph.arcs._replace(time=graph.arcs.time + extra).take(~rules.droppable)
     ratio, _ = max_ratio(arcs, graph.hint)
     return ratio is not None and ratio / graph.scale > rules.plan.tau
-
-
-def _in_instant_circuit(rules: Propagation) -> Array:
-    """Runs on a circuit with no train get no extra: any would make it a deadlock."""
-    arcs = rules.plan.graph.arcs
-    result: Array = (arcs.periods == 0) & (rules.rank[arcs.source] == rules.rank[arcs.target])
-    return result
 
 
 class _Trial:
@@ -165,9 +158,10 @@ class _Trial:
         self.offsets = [
             sweep.arrange(np.where(rules.binding(k), push, np.float32(-np.inf)), 0) for k in (0, 1)
         ]
-        # A push that includes no run reads the plan's row of the extras, which stays 0.
+        # A push that includes no run reads the plan's row of the extras, which stays 0. So does a run on
+        # a circuit with no train, which any extra would make a deadlock.
         runs_from = np.where(
-            graph.includes_run & ~_in_instant_circuit(rules), graph.arcs.source, graph.arcs.size
+            graph.includes_run & ~rules.in_instant_circuit, graph.arcs.source, graph.arcs.size
         )
         self.runs_from = sweep.arrange(runs_from, graph.arcs.size)
         line, names = encode(graph.lines[self.departures].tolist())

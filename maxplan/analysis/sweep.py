@@ -43,13 +43,16 @@ class Sweep:
         self.source = self.arrange(arcs.source, arcs.size)
         self.lag = self.arrange(lag, 0)
         droppable, owner = self.arrange(rules.droppable, False), owner[self.order]
-        circuit_size = np.bincount(rules.rank)[rules.rank[self.events]]
+        # Round a circuit, delay needs a pass for each event; and even a self-loop needs its row cleared first.
+        needs = np.bincount(rules.rank)
+        needs[rules.rank[arcs.source[rules.in_instant_circuit]]] += 1
+        needs = needs[rules.rank[self.events]]
         self.levels = []
         for low, high in zip(event_bounds.tolist(), event_bounds[1:].tolist()):
             if high > low:
                 pushes = slice(bounds[low], bounds[high])
                 drops = droppable[pushes, None] if droppable[pushes].any() else None
-                starts, passes = bounds[low:high] - bounds[low], int(circuit_size[low:high].max())
+                starts, passes = bounds[low:high] - bounds[low], int(needs[low:high].max())
                 self.levels.append(
                     _Level(slice(low, high), pushes, starts, owner[pushes] - low, drops, passes)
                 )

@@ -1,0 +1,95 @@
+from fractions import Fraction
+
+import pytest
+
+import maxplan
+from tests.samples import TIMED, loop
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "verdict"),
+    [
+        ("--tau 17", 0, "stable"),
+        ("--tau 16", 1, "critical"),
+        ("--tau 48/3 --require feasible", 0, "critical"),
+        ("--tau 959.999s --require feasible", 1, "unstable"),
+        ("--tau 960.001s", 0, "stable"),
+        ("--tau 17 --min-reserve 1", 0, "stable"),
+        ("--tau 17 --min-reserve 61s", 1, "stable"),
+    ],
+)
+def test_the_gate(cli, options, status, verdict):
+    outcome = cli("stability two-stations --format json", options)
+    assert (outcome.status, outcome.json["passed"], outcome.json["verdict"]) == (status, not status, verdict)
+
+
+def test_the_gate_insists_on_a_network_and_a_period(cli):
+    assert cli("stability --tau 17").status == 2
+    outcome = cli("stability seoul")
+    assert outcome.status == 2 and "--tau" in outcome.err
+
+
+def test_reserve_and_margin(two_stations, seoul):
+    result = maxplan.stability(two_stations, tau=17)  # 3 x 17 - 48 over 3 constraints
+    assert (result.reserve, result.margin, result.utilisation) == (1, 1, Fraction(16, 17))
+    result = maxplan.stability(seoul, tau=8)  # 8 x 8 - 60 over 6 constraints
+    assert (result.reserve, result.margin, result.fleet) == (Fraction(1, 2), Fraction(2, 3), 48)
+
+
+def test_the_intercity_and_its_branch(load):
+    graph = load(TIMED)
+    result = maxplan.stability(graph)
+    # The intercity needs 2 x (52 + 5) with 2 trains; the branch has 60 - 4 x (8 + 5) over 8 constraints.
+    assert (len(graph.events), result.cycle_time, result.margin, result.passed) == (12, 57, 1, True)
+    assert result.critical_circuits[0][1:3] == (114, 2)
+    assert result.lines == [("IC", 57, 2), ("R", 52, 1)]
+    assert [(part.own_cycle_time, part.fleet) for part in result.components] == [(57, 2), (52, 1)]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "kind", "slack"),
+    [
+        ("to: R-out}", "to: R-out, time: 5}", 10, "transfer", -1),  # 59 to 3
+        ("transfer: 3", "transfer: 5", 3, "transfer", -1),
+        ("turnaround: 5", "turnaround: 5.5", 3, "turnaround", -0.5),
+        ("West, departs: 5, arrives: 59, run: 52", "West, departs: 5, arrives: 59, run: 55", 6, "run", -1),
+        ("West, departs: 5, arrives: 59, run: 52", "West, departs: 5, arrives: 59, run: 52,\n    dwell: 7", 7, "turnaround", -1),
+        ("28, run: 8", "28, run: 8, headway: 31", 8, "headway", -1),
+        ("transfers:", "constraints: [{from: R-out, to: IC-back, time: 3, kind: x}]\ntransfers:", 9, "x", -1),
+        ("transfers:", "stations:\n  West:\n  Lake: {turnaround: 6}\n  Junction:\ntransfers:", 11, "turnaround", -1),
+    ],
+)
+def test_a_raised_minimum_fails_the_gate_and_names_its_line(cli, load, old, new, line, kind, slack):
+    load(TIMED.replace(old, new))
+    outcome = cli("stability net.yaml --format json")
+    assert outcome.status == 1
+    assert {(v["location"], v["kind"], v["slack"]) for v in outcome.json["violations"]} == {(f"net.yaml:{line}", kind, slack)}
+    assert f"net.yaml:{line}" in cli("stability net.yaml").out
+
+
+def test_violations_below_the_cycle_time_can_be_mended(cli, load):
+    load(TIMED.replace("to: R-out}", "to: R-out, time: 5}"))
+    assert "mended by retiming" in cli("stability net.yaml").out
+    times = cli("schedule net.yaml -o mended.yaml --format json").json["times"]
+    assert (times["IC-out"][0], times["R-out"][0]) == (5, 4)  # only the branch moves, by the missing minute
+    assert cli("stability mended.yaml").status == 0
+
+
+def test_a_network_with_no_circuit_is_stable(load):
+    result = maxplan.stability(load(loop(trains=2, more=", next: none")), tau=1)
+    assert (result.passed, result.cycle_time, result.reserve, result.margin, result.fleet) == (True, None, None, None, 2)
+
+
+def test_the_fleet_of_open_runs_is_their_peak(load):
+    # Under way: 0-30, 20-50 and 25-28, so three at minute 26.
+    rows = "".join(
+        f"  - {{id: t{start}, line: L, from: A, to: B, departs: {start}, arrives: {end}, next: none}}\n"
+        for start, end in ((0, 30), (20, 50), (25, 28), (50, 55))
+    )
+    assert maxplan.stability(load("period: 60\nsegments:\n" + rows)).fleet == 3
+
+
+def test_own_times_serve_only_their_own_period(load):
+    graph = load(TIMED.replace("to: R-out}", "to: R-out, time: 5}"))
+    assert not maxplan.stability(graph, tau=60).passed
+    assert maxplan.stability(graph, tau=58).passed
