@@ -32,7 +32,9 @@ def cli(capsys):
         """A string is split at spaces; a list is taken as it is; a path is one word."""
         arguments = []
         for word in words:
-            arguments += word.split() if isinstance(word, str) else word if isinstance(word, list) else [str(word)]
+            arguments += (
+                word.split() if isinstance(word, str) else word if isinstance(word, list) else [str(word)]
+            )
         return Outcome(run(arguments), *capsys.readouterr())
 
     return call

@@ -39,7 +39,10 @@ def arcs_of(graph):
     """A graph's constraints, by event name and in its unit."""
     _, *columns = graph.arcs
     rows = zip(*(column.tolist() for column in columns))
-    return [(graph.events[s], graph.events[t], Fraction(time, graph.scale), periods) for s, t, time, periods in rows]
+    return [
+        (graph.events[s], graph.events[t], Fraction(time, graph.scale), periods)
+        for s, t, time, periods in rows
+    ]
 
 
 def simulate(arcs, first, tau, periods, delays=None, droppable=(), max_wait=None):
@@ -55,7 +58,9 @@ def simulate(arcs, first, tau, periods, delays=None, droppable=(), max_wait=None
                 for n, (source, target, time, lag) in enumerate(arcs)
                 if target == event and (k or not lag)
             }
-            ready = max([first[event] + k * tau] + [offer for n, offer in offers.items() if n not in droppable])
+            ready = max(
+                [first[event] + k * tau] + [offer for n, offer in offers.items() if n not in droppable]
+            )
             gone = {n for n in offers if n in droppable and offers[n] > ready + max_wait}
             dropped.update((*arcs[n][:2], k) for n in gone)
             kept = max([ready] + [offer for n, offer in offers.items() if n not in gone])

@@ -61,12 +61,16 @@ def random_counted(seed):
     for n in lines:
         segments.append((f"o{n}", n, "H", f"S{n}", rng.randint(3, 20), rng.randint(1, 2)))
         segments.append((f"i{n}", n, f"S{n}", "H", rng.randint(3, 20), rng.randint(0, 1)))
-    transfers = [(f"i{a}", f"o{b}", rng.randint(1, 9), rng.randint(1, 4)) for a in lines for b in lines if a != b]
+    transfers = [
+        (f"i{a}", f"o{b}", rng.randint(1, 9), rng.randint(1, 4)) for a in lines for b in lines if a != b
+    ]
     return segments, [transfer for transfer in transfers if rng.random() < 0.8]
 
 
 def counted_text(segments, transfers):
-    rows = ["  - {{id: {}, line: {}, from: {}, to: {}, run: {}, trains: {}}}\n".format(*row) for row in segments]
+    rows = [
+        "  - {{id: {}, line: {}, from: {}, to: {}, run: {}, trains: {}}}\n".format(*row) for row in segments
+    ]
     held = ["  - {{from: {}, to: {}, time: {}, passengers: {}}}\n".format(*row) for row in transfers]
     return "segments:\n" + "".join(rows) + "transfers:\n" + "".join(held)
 
@@ -81,5 +85,7 @@ def random_timed(seed):
             departs, run = rng.randrange(0, 60, 5), rng.choice([5, 10, 25, 70])
             text += f"  - {{id: {name}, line: {n}, from: {start}, to: {end}, departs: {departs}, "
             text += f"arrives: {departs + run}, run: {run - rng.randint(0, 4)}, every: {every}, skip: {rng.randint(0, 1)}}}\n"
-    text += "transfers:\n" + "".join(f"  - {{from: i{rng.randrange(3)}, to: o{rng.randrange(3)}}}\n" for _ in range(2))
+    text += "transfers:\n" + "".join(
+        f"  - {{from: i{rng.randrange(3)}, to: o{rng.randrange(3)}}}\n" for _ in range(2)
+    )
     return text + "constraints:\n  - {from: o0.arr, to: i1, time: 1, kind: single track}\n"

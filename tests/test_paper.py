@@ -8,9 +8,17 @@ TABLE_1_INTERVALS = [(21, 19, 10), (15, 19, 19), (15, 15, 19), (18, 15, 15), (15
 TABLE_2 = [(5, 6, 0), (21, 22, 16), (37, 38, 32), (53, 54, 48), (69, 70, 64), (85, 86, 80), (101, 102, 96)]
 TABLE_3 = [(5, 6, 0), (22, 23, 17), (42, 40, 34), (57, 59, 51), (73, 74, 69), (90, 91, 85), (107, 108, 102)]
 TABLE_4 = {  # by period: before the delay, after it, and when it has recovered
-    15: (TABLE_2, [*TABLE_2[:2], (40, 38, 32), (55, 57, 48), (70, 72, 67), (88, 87, 82), (103, 105, 97)], None),
+    15: (
+        TABLE_2,
+        [*TABLE_2[:2], (40, 38, 32), (55, 57, 48), (70, 72, 67), (88, 87, 82), (103, 105, 97)],
+        None,
+    ),
     17: ([(5, 6, 0), (22, 23, 17), (39, 40, 34), (56, 57, 51), (73, 74, 68), (90, 91, 85)], TABLE_3[:6], 5),
-    20: ([(5, 6, 0), (25, 26, 20), (45, 46, 40), (65, 66, 60)], [(5, 6, 0), (25, 26, 20), (48, 46, 40), (65, 66, 60)], 3),
+    20: (
+        [(5, 6, 0), (25, 26, 20), (45, 46, 40), (65, 66, 60)],
+        [(5, 6, 0), (25, 26, 20), (48, 46, 40), (65, 66, 60)],
+        3,
+    ),
 }
 TABLE_5 = [0, 2.5, -3, 1.5, -2, 0, 6.5, -2, 10.5, 7, 13, 7, 13, -7, 6.5, 11.5, 11.5, 6, 14, 9.5]
 EQUATION_10 = """\
@@ -63,7 +71,8 @@ def test_the_critical_circuit_and_eigenvector_of_figure_2(cli):
 
 
 @pytest.mark.parametrize(
-    ("start", "times", "intervals"), [("0", TABLE_1, TABLE_1_INTERVALS), ("AA=5,AB=6,BA=0", TABLE_2, [(16, 16, 16)] * 6)]
+    ("start", "times", "intervals"),
+    [("0", TABLE_1, TABLE_1_INTERVALS), ("AA=5,AB=6,BA=0", TABLE_2, [(16, 16, 16)] * 6)],
 )
 def test_tables_1_and_2(cli, start, times, intervals):
     result = cli("schedule --format json --start", start).json
@@ -79,7 +88,11 @@ def test_table_3(cli):
 @pytest.mark.parametrize("tau", TABLE_4)
 def test_table_4(cli, tau):
     result = cli(f"simulate-delay --tau {tau} --delay AA:2:3 --all --format json").json
-    assert (by_period(result["rows"], "baseline"), by_period(result["rows"], "actual"), result["recovered_at"]) == TABLE_4[tau]
+    assert (
+        by_period(result["rows"], "baseline"),
+        by_period(result["rows"], "actual"),
+        result["recovered_at"],
+    ) == TABLE_4[tau]
 
 
 def test_table_5(cli):

@@ -29,7 +29,9 @@ def test_eigenvector_circuits_and_cycle_times_meet_their_definitions(either_back
 
 def test_two_tied_circuits_with_a_tail_give_two_circuits_and_no_tail():
     # 0-1 takes 10 over 2 periods, 2-3 takes 15 over 3; 4 and 5 hang on.
-    graph = maxplan.from_arrays([0, 1, 2, 3, 1, 3, 4], [1, 0, 3, 2, 2, 4, 5], [4, 6, 7, 8, 5, 5, 5], [1, 1, 1, 2, 1, 1, 1])
+    graph = maxplan.from_arrays(
+        [0, 1, 2, 3, 1, 3, 4], [1, 0, 3, 2, 2, 4, 5], [4, 6, 7, 8, 5, 5, 5], [1, 1, 1, 2, 1, 1, 1]
+    )
     assert [circuit.events for circuit in maxplan.eigen(graph).critical_circuits] == [["0", "1"], ["2", "3"]]
 
 

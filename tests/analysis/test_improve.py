@@ -13,7 +13,9 @@ def meets(segments, transfers, trains, target):
     """By listing circuits. Each shuttle's two segments follow one another."""
     index = {segment[0]: at for at, segment in enumerate(segments)}
     arcs = [(at, at ^ 1, segment[4], trains[at]) for at, segment in enumerate(segments)]
-    arcs += [(index[a], index[b], segments[index[a]][4] + time, trains[index[a]]) for a, b, time, _ in transfers]
+    arcs += [
+        (index[a], index[b], segments[index[a]][4] + time, trains[index[a]]) for a, b, time, _ in transfers
+    ]
     return all(sum(arc[2] - target * arc[3] for arc in circuit) <= 0 for circuit in oracle.circuits(arcs))
 
 
@@ -26,7 +28,9 @@ def shares(total, places):
 
 def test_one_more_train_in_seoul(seoul):
     trains = {c.segment: c.cycle_time for c in maxplan.improve(seoul).changes if c.action == "add_train"}
-    assert trains == dict.fromkeys(["x3", "x4", "x5", "x6"], 7) | dict.fromkeys(["x1", "x2"], Fraction(243, 34))
+    assert trains == dict.fromkeys(["x3", "x4", "x5", "x6"], 7) | dict.fromkeys(
+        ["x1", "x2"], Fraction(243, 34)
+    )
 
 
 def test_single_changes_are_ranked(two_stations):
@@ -43,9 +47,18 @@ def test_the_fewest_trains_for_seoul(seoul, target, trains):
 
 
 def test_seoul_recovers_by_moving_alone(load):
-    graph = load(example("seoul").replace("Sadang, run: 17, trains: 3", "Sadang, run: 17, trains: 5").replace("Stadium, run: 43, trains: 7", "Stadium, run: 43, trains: 5"))
+    graph = load(
+        example("seoul")
+        .replace("Sadang, run: 17, trains: 3", "Sadang, run: 17, trains: 5")
+        .replace("Stadium, run: 43, trains: 7", "Stadium, run: 43, trains: 5")
+    )
     result = maxplan.improve(graph, target=7.5, by="moving")
-    assert (result.cycle_time_before, result.cycle_time, result.trains_added, result.optimal) == (Fraction(77, 9), 7.5, 0, True)
+    assert (result.cycle_time_before, result.cycle_time, result.trains_added, result.optimal) == (
+        Fraction(77, 9),
+        7.5,
+        0,
+        True,
+    )
 
 
 @pytest.mark.parametrize("by", ["adding", "moving"])
@@ -58,10 +71,17 @@ def test_exhaustive_search_finds_no_fewer_trains(load, by):
         def placings(extra, trains=trains):
             if by == "adding":
                 return ([a + b for a, b in zip(trains, more)] for more in shares(extra, len(trains)))
-            by_line = ([shares(trains[2 * n] + trains[2 * n + 1] + m, 2) for n, m in enumerate(more)] for more in shares(extra, len(trains) // 2))
+            by_line = (
+                [shares(trains[2 * n] + trains[2 * n + 1] + m, 2) for n, m in enumerate(more)]
+                for more in shares(extra, len(trains) // 2)
+            )
             return (sum(choice, ()) for options in by_line for choice in product(*options))
 
-        fewest = next(extra for extra in range(20) if any(meets(segments, transfers, p, target) for p in placings(extra)))
+        fewest = next(
+            extra
+            for extra in range(20)
+            if any(meets(segments, transfers, p, target) for p in placings(extra))
+        )
         result = maxplan.improve(graph, target=target, by=by)
         assert (result.trains_added, result.optimal) == (fewest, True)
         assert meets(segments, transfers, result.improved.railway.network.segments["trains"].tolist(), target)
@@ -96,7 +116,9 @@ def test_with_no_time_the_answer_is_valid_but_not_called_optimal(seoul):
 
 def test_tied_circuits_leave_no_single_change(cli, load):
     load(loop() + "  - {id: b, line: M, from: B, to: B, run: 10, trains: 1}\n")
-    assert cli("improve net.yaml").out.startswith("No single change lowers the cycle time of 10 min: circuits are tied")
+    assert cli("improve net.yaml").out.startswith(
+        "No single change lowers the cycle time of 10 min: circuits are tied"
+    )
 
 
 def test_a_target_out_of_reach_names_the_circuit(cli, load):

@@ -49,7 +49,9 @@ def test_a_seed_repeats(seoul):
 def test_runs_in_several_batches_give_the_same_queue(load, monkeypatch):
     monkeypatch.setattr(punctuality, "_BATCH_VALUES", 300)
     steps = []
-    result = maxplan.punctuality(load(loop()), tau=12, mean_delay=1, runs=200, periods=400, progress=lambda *step: steps.append(step))
+    result = maxplan.punctuality(
+        load(loop()), tau=12, mean_delay=1, runs=200, periods=400, progress=lambda *step: steps.append(step)
+    )
     assert result.mean_delay == pytest.approx(0.2550, abs=0.02)
     assert steps[-1][0] == steps[-1][1] > 500
 

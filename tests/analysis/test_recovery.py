@@ -35,7 +35,11 @@ def test_the_recovery_time_never_reaches_and_one_second_more_does(either_backend
                     assert target not in hit(100)
                     continue
                 path = result.path(target)
-                assert (path[0].source, path[-1].target, sum(step.slack for step in path)) == (source, target, time)
+                assert (path[0].source, path[-1].target, sum(step.slack for step in path)) == (
+                    source,
+                    target,
+                    time,
+                )
                 if target != source or any(step.periods for step in path):
                     assert target not in hit(time)
                     assert target in hit(time + SECOND)

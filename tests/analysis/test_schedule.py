@@ -23,13 +23,18 @@ def test_every_event_gets_a_time_that_keeps_every_constraint(either_backend):
         tau = best if best and best > 0 else Fraction(3, 2)
         result = maxplan.schedule(graph, tau=tau)
         assert result.least_slack == min(slacks(arcs, result.times[0], tau)) >= 0
-        assert all(time in (None, result.times[0][event]) for event, time in maxplan.eigen(graph).eigenvector.items())
+        assert all(
+            time in (None, result.times[0][event]) for event, time in maxplan.eigen(graph).eigenvector.items()
+        )
 
 
 def test_the_margin_is_the_least_mean_slack_of_a_circuit_and_is_achieved():
     for arcs, graph in random_graphs(300):
         tau = max(oracle.cycle_time(arcs) or 0, 0) + 1
-        means = (sum(arc[3] * tau - arc[2] for arc in circuit) / Fraction(len(circuit)) for circuit in oracle.circuits(arcs))
+        means = (
+            sum(arc[3] * tau - arc[2] for arc in circuit) / Fraction(len(circuit))
+            for circuit in oracle.circuits(arcs)
+        )
         margin = min(means, default=None)
         assert maxplan.stability(graph, tau=tau).margin == margin
         assert margin in (None, maxplan.schedule(graph, tau=tau, objective="margin").least_slack)
@@ -85,8 +90,12 @@ def test_with_no_circuit_a_period_is_asked_for(cli, load):
 def test_a_written_timetable_is_feasible_despite_rounding(cli):
     for at, (arcs, _) in enumerate(random_graphs(120)):
         if (oracle.cycle_time(arcs) or 0) > 0:
-            rows = "".join("  - {{from: {}, to: {}, time: {}, skip: {}}}\n".format(*arc[:3], arc[3] * 7) for arc in arcs)
-            Path("in.yaml").write_text(f"unit: {['min', 's'][at % 2]}\nevents: [0, 1, 2, 3, 4, 5, 6]\nconstraints:\n{rows}")
+            rows = "".join(
+                "  - {{from: {}, to: {}, time: {}, skip: {}}}\n".format(*arc[:3], arc[3] * 7) for arc in arcs
+            )
+            Path("in.yaml").write_text(
+                f"unit: {['min', 's'][at % 2]}\nevents: [0, 1, 2, 3, 4, 5, 6]\nconstraints:\n{rows}"
+            )
             assert cli("schedule in.yaml -o out.yaml").status == 0
             assert cli("stability out.yaml --require feasible").status == 0
 

@@ -18,7 +18,9 @@ from tests.samples import TIMED, counted_text, loop, random_counted, random_grap
 def actual_times(result):
     scale, first = result.plan.scale, result.plan.first_times
     return {
-        (result.graph.events[c.event], c.period): first.at(c.event) + c.period * result.tau + Fraction(c.delay, scale)
+        (result.graph.events[c.event], c.period): first.at(c.event)
+        + c.period * result.tau
+        + Fraction(c.delay, scale)
         for c in result.chosen_cells(everything=True)
     }
 
@@ -30,7 +32,9 @@ def test_the_sparse_simulation_follows_the_first_order_matrix():
         ours, system, first = actual_times(result), maxplan.first_order(graph), result.plan.first_times
         same_period = [arc for arc in arcs if not arc[3]]
         lagged = [name[:-1].split("[") for name in system.states[size:]]
-        state = [ours[event, 0] for event in graph.events] + [first[event] + int(lag) * tau for event, lag in lagged]
+        state = [ours[event, 0] for event in graph.events] + [
+            first[event] + int(lag) * tau for event, lag in lagged
+        ]
         state = np.array(state, dtype=float)
         for k in range(1, 7):
             # Equation 8, with the plan carried along the same-period arcs as A0* carries the rest.
@@ -53,11 +57,17 @@ def test_several_delays_and_dropped_transfers_follow_plain_recursion(load, max_w
             continue
         tau = 60 if seed % 2 else maxplan.cycle_time(graph) + rng.choice([-1, 0, 1])
         delays = {(rng.choice(graph.events), rng.randrange(3)): rng.randint(1, 15) for _ in range(3)}
-        result = maxplan.simulate_delay(graph, [(*key, amount) for key, amount in delays.items()], tau=tau, periods=8, max_wait=max_wait)
+        result = maxplan.simulate_delay(
+            graph, [(*key, amount) for key, amount in delays.items()], tau=tau, periods=8, max_wait=max_wait
+        )
         droppable = () if max_wait is None else set(np.flatnonzero(graph.rule == Rule.TRANSFER).tolist())
-        times, dropped = oracle.simulate(arcs, dict(result.plan.first_times), tau, 40, delays, droppable, max_wait)
+        times, dropped = oracle.simulate(
+            arcs, dict(result.plan.first_times), tau, 40, delays, droppable, max_wait
+        )
         assert actual_times(result) == {key: time for key, time in times.items() if key[1] < 8}
-        assert {(*drop.transfer[:2], drop.period) for drop in result.dropped_transfers} == {d for d in dropped if d[2] < 8}
+        assert {(*drop.transfer[:2], drop.period) for drop in result.dropped_transfers} == {
+            d for d in dropped if d[2] < 8
+        }
         late = [k for (event, k), time in times.items() if time > result.plan.first_times[event] + k * tau]
         assert result.recovered_at == max(late) + 1 if max(late) < 30 else (result.recovered_at or 99) > 30
         drops += len(dropped)
@@ -74,14 +84,21 @@ def test_the_vectorised_sweep_obeys_the_same_rules(load, max_wait):
         for k in range(6):
             offset = sweep.arrange(np.where(rules.binding(k), -rules.plan.slack, -(2**50)), 0)
             drops += sweep.step(history, k, offset[:, None], rules.max_wait)
-            cells |= {(k, e): delay for e, delay in enumerate(history[sweep.row(events, k), 0].tolist()) if delay}
+            cells |= {
+                (k, e): delay for e, delay in enumerate(history[sweep.row(events, k), 0].tolist()) if delay
+            }
         result = maxplan.simulate_delay(graph, periods=6, max_wait=max_wait)
-        assert (cells, drops) == ({cell[:2]: cell.delay for cell in result.cells}, len(result.dropped_transfers))
+        assert (cells, drops) == (
+            {cell[:2]: cell.delay for cell in result.cells},
+            len(result.dropped_transfers),
+        )
 
 
 def test_each_late_event_has_its_cause(two_stations):
     rows = maxplan.simulate_delay(two_stations, [("AA", 2, 3)], tau=17).rows
-    assert [(r.event, r.period, r.primary, r.knock_on, r.cause and (r.cause.source, r.cause.kind)) for r in rows] == [
+    assert [
+        (r.event, r.period, r.primary, r.knock_on, r.cause and (r.cause.source, r.cause.kind)) for r in rows
+    ] == [
         ("AA", 2, 3, 0, None),
         ("AA", 3, 0, 1, ("AA", "run")),
         ("AB", 3, 0, 2, ("AA", "transfer")),
@@ -94,11 +111,16 @@ def test_a_transfer_is_kept_up_to_the_longest_wait_exactly(cli):
     run = "simulate-delay --tau 17 --delay AA:2:3 --format json --max-wait"
     assert cli(run, "2").json["dropped_transfers"] == []
     result = cli(run, "119s").json
-    assert [(drop["from"], drop["to"], drop["period"]) for drop in result["dropped_transfers"]] == [("AA", "AB", 3)]
+    assert [(drop["from"], drop["to"], drop["period"]) for drop in result["dropped_transfers"]] == [
+        ("AA", "AB", 3)
+    ]
     assert result["recovered_at"] == 4
 
 
-@pytest.mark.parametrize(("options", "why"), [("--tau 16", "no slack"), ("--tau 15", "too short"), ("--tau 16 --max-wait 5", "no slack")])
+@pytest.mark.parametrize(
+    ("options", "why"),
+    [("--tau 16", "no slack"), ("--tau 15", "too short"), ("--tau 16 --max-wait 5", "no slack")],
+)
 def test_a_delay_that_never_dies_out_says_why(cli, options, why):
     first = cli("simulate-delay --delay AA:2:3", options).out.splitlines()[0]
     assert "never recovers" in first and why in first
@@ -122,19 +144,29 @@ def test_a_slow_recovery_is_followed_to_its_end(load):
 def test_structural_delay_is_kept_apart(cli, load):
     load(TIMED.replace("to: R-out}", "to: R-out, time: 5}"))
     result = cli("simulate-delay net.yaml --delay R-out:1:0.5 --format json").json
-    assert (result["recovered_at"], result["died_out_at"], result["primary"], result["knock_on"]) == (None, 2, 0.5, 0)
+    assert (result["recovered_at"], result["died_out_at"], result["primary"], result["knock_on"]) == (
+        None,
+        2,
+        0.5,
+        0,
+    )
     (row,) = result["rows"]
     assert (row["planned"], row["baseline"], row["actual"], row["structural"]) == (63, 64, 64.5, 1)
 
 
 def test_a_delay_is_added_once_in_a_circuit_that_takes_no_time():
     graph = maxplan.from_arrays([0, 1], [1, 0], [0, 0], [0, 0])
-    assert [row.actual - row.planned for row in maxplan.simulate_delay(graph, [("0", 0, 3)], tau=5).rows] == [3, 3]
+    assert [row.actual - row.planned for row in maxplan.simulate_delay(graph, [("0", 0, 3)], tau=5).rows] == [
+        3,
+        3,
+    ]
 
 
 def test_only_late_events_are_visited(monkeypatch):
     size, visited, leaving = 5000, [], spread.Wiring.leaving
-    monkeypatch.setattr(spread.Wiring, "leaving", lambda self, event: visited.append(event) or leaving(self, event))
+    monkeypatch.setattr(
+        spread.Wiring, "leaving", lambda self, event: visited.append(event) or leaving(self, event)
+    )
     events = np.arange(size)
     graph = maxplan.from_arrays(events, (events + 1) % size, [9] * size, [1] * size)
     assert maxplan.simulate_delay(graph, [("0", 0, 3)], tau=10).recovered_at == 3

@@ -53,17 +53,31 @@ def test_the_intercity_and_its_branch(load):
         ("transfer: 3", "transfer: 5", 3, "transfer", -1),
         ("turnaround: 5", "turnaround: 5.5", 3, "turnaround", -0.5),
         ("West, departs: 5, arrives: 59, run: 52", "West, departs: 5, arrives: 59, run: 55", 6, "run", -1),
-        ("West, departs: 5, arrives: 59, run: 52", "West, departs: 5, arrives: 59, run: 52,\n    dwell: 7", 7, "turnaround", -1),
+        (
+            "West, departs: 5, arrives: 59, run: 52",
+            "West, departs: 5, arrives: 59, run: 52,\n    dwell: 7",
+            7,
+            "turnaround",
+            -1,
+        ),
         ("28, run: 8", "28, run: 8, headway: 31", 8, "headway", -1),
         ("transfers:", "constraints: [{from: R-out, to: IC-back, time: 3, kind: x}]\ntransfers:", 9, "x", -1),
-        ("transfers:", "stations:\n  West:\n  Lake: {turnaround: 6}\n  Junction:\ntransfers:", 11, "turnaround", -1),
+        (
+            "transfers:",
+            "stations:\n  West:\n  Lake: {turnaround: 6}\n  Junction:\ntransfers:",
+            11,
+            "turnaround",
+            -1,
+        ),
     ],
 )
 def test_a_raised_minimum_fails_the_gate_and_names_its_line(cli, load, old, new, line, kind, slack):
     load(TIMED.replace(old, new))
     outcome = cli("stability net.yaml --format json")
     assert outcome.status == 1
-    assert {(v["location"], v["kind"], v["slack"]) for v in outcome.json["violations"]} == {(f"net.yaml:{line}", kind, slack)}
+    assert {(v["location"], v["kind"], v["slack"]) for v in outcome.json["violations"]} == {
+        (f"net.yaml:{line}", kind, slack)
+    }
     assert f"net.yaml:{line}" in cli("stability net.yaml").out
 
 
@@ -77,7 +91,13 @@ def test_violations_below_the_cycle_time_can_be_mended(cli, load):
 
 def test_a_network_with_no_circuit_is_stable(load):
     result = maxplan.stability(load(loop(trains=2, more=", next: none")), tau=1)
-    assert (result.passed, result.cycle_time, result.reserve, result.margin, result.fleet) == (True, None, None, None, 2)
+    assert (result.passed, result.cycle_time, result.reserve, result.margin, result.fleet) == (
+        True,
+        None,
+        None,
+        None,
+        2,
+    )
 
 
 def test_the_fleet_of_open_runs_is_their_peak(load):

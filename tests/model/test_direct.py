@@ -16,7 +16,13 @@ def test_a_matrix_and_its_first_order_form():
 
 
 @pytest.mark.parametrize(
-    ("time", "exact"), [(0.1, Fraction(1, 10)), (0.001, Fraction(1, 1000)), (Fraction(1, 3), Fraction(1, 3)), (2**62 + 1, 2**62 + 1)]
+    ("time", "exact"),
+    [
+        (0.1, Fraction(1, 10)),
+        (0.001, Fraction(1, 1000)),
+        (Fraction(1, 3), Fraction(1, 3)),
+        (2**62 + 1, 2**62 + 1),
+    ],
 )
 def test_times_come_back_in_their_own_unit(time, exact):
     assert maxplan.cycle_time(maxplan.from_arrays([0], [0], [time], [3])) == Fraction(exact) / 3

@@ -39,7 +39,9 @@ def test_the_lp_on_the_first_order_matrix_agrees():
         assert maxplan.eigen(graph, method="lp").cycle_time == oracle.cycle_time(arcs)
 
 
-@pytest.mark.parametrize(("time_factor", "period_factor"), [(2**58, 1), (10**9, 10**12), (2**57, 2**61), (2**52, 7)])
+@pytest.mark.parametrize(
+    ("time_factor", "period_factor"), [(2**58, 1), (10**9, 10**12), (2**57, 2**61), (2**52, 7)]
+)
 def test_numbers_that_overflow_int64_stay_exact(time_factor, period_factor, either_backend):
     for arcs, graph in random_graphs(120, time_factor=time_factor, period_factor=period_factor):
         result = maxplan.eigen(graph)
@@ -79,7 +81,11 @@ def test_a_long_ring_is_relaxed_whole(shuffle, monkeypatch):
 
 
 def test_published_answers_of_other_libraries(data):
-    cases = [(path.parent / name, answer) for path in data.glob("cycle-ratio/*/expected.json") for name, answer in json.loads(path.read_text()).items()]
+    cases = [
+        (path.parent / name, answer)
+        for path in data.glob("cycle-ratio/*/expected.json")
+        for name, answer in json.loads(path.read_text()).items()
+    ]
     assert cases
     for path, answer in cases:
         rows = [line.split()[1:] for line in path.read_text().splitlines() if line.startswith("a ")]
@@ -89,4 +95,6 @@ def test_published_answers_of_other_libraries(data):
         if "cycle_times" in answer:
             assert list(result.cycle_times.values()) == answer["cycle_times"]
         if "eigenvector" in answer:
-            assert list(result.eigenvector.values()) == [v - min(answer["eigenvector"]) for v in answer["eigenvector"]]
+            assert list(result.eigenvector.values()) == [
+                v - min(answer["eigenvector"]) for v in answer["eigenvector"]
+            ]

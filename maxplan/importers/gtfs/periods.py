@@ -42,7 +42,7 @@ def shortest_period(journeys: list[Journey], window: Window, tolerance: int) -> 
     patterns = sorted(_patterns(journeys), key=len)
     gaps = {journey.start - patterns[0][0].start for journey in patterns[0]}
     # Within the tolerance, a whole number of minutes is the likelier period.
-    rounded = {round(gap / MINUTE) * MINUTE for gap in gaps if tolerance}
+    rounded = {(gap // MINUTE + up) * MINUTE for gap in gaps for up in (0, 1) if tolerance}
     for period in sorted(gaps | rounded, key=lambda gap: (gap + 2 * tolerance * (gap not in rounded), gap)):
         if 2 * tolerance < period <= (window.end - window.start) // 2 and all(
             fits and (window.edge is None or len(series) > 2)  # any two trips repeat at some period

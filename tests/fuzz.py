@@ -1,0 +1,182 @@
+"""Damaged input for every reader. The tests run a few seeds; `python -m tests.fuzz SECONDS` runs on and on."""
+
+import contextlib
+import io
+import json
+import os
+import random
+import re
+import sys
+import tempfile
+import time
+import traceback
+from pathlib import Path
+
+from maxplan.cli.main import run
+from tests.importers import sources
+from tests.samples import TIMED, example
+
+PIECES = [
+    *[
+        "",
+        " ",
+        "\t",
+        "\n",
+        "\r",
+        "\0",
+        "\x1b[2J",
+        "\ufeff",
+        "\u2028",
+        '"',
+        "'",
+        ",",
+        ";",
+        ":",
+        ": ",
+        "- ",
+        "#",
+        "서울",
+        "²",
+        "٣",
+    ],
+    *[
+        "{",
+        "}",
+        "[",
+        "]",
+        "{}",
+        "[]",
+        "&a ",
+        "*a",
+        "<<: ",
+        "!!binary ",
+        "? ",
+        "|",
+        "---\n",
+        "~",
+        "null",
+        "true",
+        "none",
+    ],
+    *[
+        "0",
+        "1",
+        "2",
+        "-1",
+        "0.0001",
+        "0.001s",
+        "1e9",
+        "1e99",
+        "1e999",
+        "9" * 30,
+        "nan",
+        "1:30",
+        "99:59:59",
+        "1,5",
+        "1000000",
+    ],
+    *[
+        "@2",
+        ".arr",
+        "every",
+        "skip",
+        "departs",
+        "arrives",
+        "next",
+        "trains",
+        "events",
+        "headway",
+        "drive",
+        "wait",
+    ],
+]
+COMMANDS = [
+    *[
+        "eigen",
+        "eigen --method lp",
+        "model --first-order",
+        "stability --tau 60",
+        "recovery --tau 60",
+        "improve",
+    ],
+    *[
+        "schedule -o out.yaml",
+        "schedule --start 0 --clock 6:00",
+        "schedule --objective wait",
+        "schedule --objective margin",
+    ],
+    *["simulate-delay --tau 60 --max-wait 1 --periods 5", "punctuality --tau 60 --runs 2 --periods 3"],
+    "improve --target 14 --time-limit 1",
+]
+CSV = "id,line,from,to,run,trains,dwell\na,1,A,B,11.5,3,1\nb,1,B,A,2:30,1,\n"
+TARGETS = {
+    "counted": {
+        "net.yaml": example("two-stations-uneven")
+        + "events: [e]\nconstraints: [{from: e, to: AA, time: -1}]\n"
+    },
+    "timed": {"net.yaml": TIMED + "constraints: [{from: R-out.arr, to: IC-out, time: 1}]\n"},
+    "csv": {"segments.csv": CSV, "net.yaml": "defaults: {headway: 1}\nsegments: segments.csv\n"},
+    "gtfs": sources.gtfs_files(
+        sources.shuttle(),
+        frequencies="trip_id,start_time,end_time,headway_secs\nout0,06:00:00,07:00:00,600",
+        transfers="from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id,to_trip_id\nB,B,1,60,,\nC,C,4,,out1,back1",
+        calendar_dates="service_id,date,exception_type\nS,20240103,2",
+    ),
+    "lintim": sources.LINTIM,
+    "netzgrafik": {"source.json": json.dumps(sources.netzgrafik(), indent=0)},
+}
+
+
+def mutated(target, rng):
+    """Writes a damaged copy of the target's files in the current folder, and returns a command that reads it."""
+    files = {name: text.encode() for name, text in TARGETS[target].items()}
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        name = rng.choice(list(files))
+        tokens = re.findall(rb"[\w.]+|.", files[name], re.DOTALL) or [b""]
+        words = [at for at, token in enumerate(tokens) if token[-1:].isalnum()]
+        at = rng.choice(words) if words and rng.random() < 0.7 else rng.randrange(len(tokens))
+        piece = rng.choices(
+            [rng.choice(PIECES).encode(), tokens[rng.choice(words or [0])], rng.randbytes(1)], [6, 4, 1]
+        )[0]
+        tokens[at : at + rng.choice([0, 1, 1, 1, 1, 1, 9])] = [piece]
+        files[name] = b"".join(tokens)
+    for name, content in files.items():
+        Path(name).write_bytes(content)
+    form = ["--format", rng.choice(["table", "json", "csv"])]
+    if "net.yaml" in files:
+        return [*rng.choice(COMMANDS).split(), "net.yaml", *form]
+    return [
+        "import",
+        target,
+        "source.json" if target == "netzgrafik" else ".",
+        "--hold",
+        "5",
+        "-o",
+        "out.yaml",
+        *form,
+    ]
+
+
+def main(seconds, seed=1000):
+    os.environ["MAXPLAN_DEBUG"] = "1"
+    deadline, first, faults = time.monotonic() + seconds, seed, 0
+    while time.monotonic() < deadline:
+        seed += 1
+        for target in TARGETS:
+            with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+                command = mutated(target, random.Random(seed))
+                try:
+                    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+                        if run(command) == 0 and command[0] == "import":
+                            assert run(["stability", "out.yaml", "--require", "feasible"]) == 0, (
+                                "an import must hold"
+                            )
+                except Exception:
+                    faults += 1
+                    print(target, seed, command, traceback.format_exc(-2), flush=True)
+    print(f"{(seed - first) * len(TARGETS):,} inputs, {faults} faults")
+    return faults
+
+
+if __name__ == "__main__":
+    sys.exit(bool(main(*map(int, sys.argv[1:]))))

@@ -1,0 +1,65 @@
+import re
+
+import pytest
+
+from tests.importers.sources import LINTIM, write
+
+
+def test_bounds_become_minimum_times_in_minutes(imported):
+    write(LINTIM)
+    result = imported("lintim", "--turnaround none")
+    assert result.period == 30
+    assert sorted(result.links("run").values()) == [(5, 5), (5, 6), (34, 35)]
+    assert list(result.links("dwell").values()) == [(0.5, 1)]
+    assert result.links("headway") == {
+        ("L1a1_1", "L2b1_1"): (3, 16),
+        ("L2b1_1", "L1a1_1"): (4, 14),
+    }  # back: 60 - 52
+    assert result.verdict.cycle_time == 7 and not result.links("transfer")
+    assert list(result.summary["left_out"].values()) == [1]
+
+
+@pytest.mark.parametrize(("hold", "held"), [("2", [(2, 4)]), ("119s", [])])
+def test_changes_are_held_by_their_buffer(imported, hold, held):
+    write(LINTIM)
+    assert list(imported("lintim", f"--hold {hold}").links("transfer").values()) == held
+
+
+def test_lintims_own_layout(imported):
+    write(
+        {
+            "basis/Config.cnf": 'setting-name; setting-value\ninclude; "absent.cnf"\nperiod_length; 5\ninclude_if_exists; "More.cnf"\n',
+            "basis/More.cnf": LINTIM["Config.csv"],
+            "basis/Stop.giv": "# stops\n1;P;Port, by the sea;0;0\n2;Q;Quay;1;0\n3;R;Rock;2;1\n",
+            "timetabling/Events-periodic.giv": re.sub("; ([<>])", r"; 0; \1", LINTIM["Events.csv"]),
+            "timetabling/Timetable-periodic.tim": LINTIM["Timetable.csv"],
+            "timetabling/Activities-periodic.giv": LINTIM["Activities.csv"]
+            + '8; "turnaround"; 4; 5; 20; 79; 0\n',
+        }
+    )
+    result = imported("lintim")
+    assert (result.period, result.graph.station_name("1")) == (30, "Port")
+    assert result.links("turnaround")["L1a1_2.arr", "L2b1_1"] == (10, 34)
+
+
+def test_a_ring_stays_closed(imported):
+    write(
+        LINTIM
+        | {"Activities.csv": LINTIM["Activities.csv"] + '8; "wait"; 4; 5; 2; 9\n9; "wait"; 6; 1; 2; 30\n'}
+    )
+    # 5 + 0.5 + 5 + 1 + 34 + 1 over two periods.
+    assert imported("lintim", "--turnaround none").verdict.lines[0].cycle_time == 23.25
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "words"),
+    [
+        ("Config.csv", "period_length", "period", "period_length is not set"),
+        ("Timetable.csv", "6; 42\n", "", "Events.csv:7: event 6 has no time"),
+        ("Activities.csv", "3; 4; 10", "3; 9; 10", "Activities.csv:3: there is no event 9"),
+        ("Activities.csv", "1; 2; 10", "2; 1; 10", "Activities.csv:1: a drive must lead from a departure"),
+    ],
+)
+def test_mistakes(cli, name, old, new, words):
+    write(LINTIM | {name: LINTIM[name].replace(old, new)})
+    assert words in cli("import lintim source -o out.yaml").err

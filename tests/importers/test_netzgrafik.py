@@ -1,0 +1,54 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.importers.sources import netzgrafik
+
+
+@pytest.mark.parametrize("old_export", [False, True])
+def test_frequencies_passes_and_one_way_runs(imported, old_export):
+    text = json.dumps(netzgrafik())
+    Path("source").write_text(re.sub(r', "consecutiveTime": \d+', "", text) if old_export else text)
+    result = imported("netzgrafik", "--supplement 10")
+    assert (result.period, result.summary["kept"]["trips"]) == (120, 2 + 4)
+    assert (
+        sorted(result.links("run").values())
+        == [(9, 10)] * 2 + [(pytest.approx(10.8), 12)] * 4 + [(63, 70)] * 2
+    )
+    assert set(result.links("dwell").values()) == {(0, 0)}
+    # The IC leaves A at 65, is at C at 145 and turns until 215; S 2 leaves there at 150.
+    assert result.links("transfer") == {("IC1_A_65_2.arr", "S2_C_30_1"): (4, 5)}
+    assert result.links("turnaround")["IC1_A_65_2.arr", "IC1_C_95_1"] == (8, 70)
+    assert len(result.summary["open_ends"]) == 8
+
+
+def test_a_usual_dwell_is_lowered_to_the_plan_and_clock_times_beat_travel_times(imported):
+    data = netzgrafik()
+    data["nodes"][1]["transitions"][0]["isNonStopTransit"] = False
+    data["nodes"][1]["trainrunCategoryHaltezeiten"] = {"A": {"haltezeit": 2, "no_halt": False}}
+    data["metadata"]["trainrunCategories"][0]["fachCategory"] = "A"
+    data["trainrunSections"][2]["travelTime"]["time"] = 20
+    Path("source").write_text(json.dumps(data))
+    result = imported("netzgrafik", "--supplement 0")
+    assert result.summary["lowered"] == {"dwell": 2} and list(result.summary["repaired"].values()) == [1]
+    assert result.links("run")["S2_C_00_1", "S2_C_00_1.arr"] == (12, 12)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("{\n,", "source:2: not valid JSON"),
+        ("[]", "not a Netzgrafik-Editor export: nodes is missing"),
+        ("[" * 100_000, "nested too deeply"),
+        (
+            json.dumps(netzgrafik()).replace('"trainrunId": 2', '"trainrunId": 9'),
+            "trainrunSections id 3: trainrunId 9 refers to nothing",
+        ),
+    ],
+    ids=["syntax", "other JSON", "nesting", "reference"],
+)
+def test_mistakes(cli, text, words):
+    Path("source").write_text(text)
+    assert words in cli("import netzgrafik source -o out.yaml").err
