@@ -32,7 +32,9 @@ def process(command: Sequence[object]) -> Cost:
         "status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL);"
         "print(status, time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    done = subprocess.run([sys.executable, "-S", "-c", between, *map(str, command)], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", between, *map(str, command)], capture_output=True, text=True
+    )
     status, seconds, kilobytes = done.stdout.split()
     if status != "0":
         raise RuntimeError(f"{command} exited with {status}: {done.stderr}")

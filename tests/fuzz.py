@@ -6,6 +6,7 @@ import json
 import os
 import random
 import re
+import signal
 import sys
 import tempfile
 import time
@@ -157,14 +158,20 @@ def mutated(target, rng):
     ]
 
 
+def give_up(*_):
+    raise RuntimeError("no answer within 20 s")
+
+
 def main(seconds, seed=1000):
     os.environ["MAXPLAN_DEBUG"] = "1"
+    signal.signal(signal.SIGALRM, give_up)
     deadline, first, faults = time.monotonic() + seconds, seed, 0
     while time.monotonic() < deadline:
         seed += 1
         for target in TARGETS:
             with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
                 command = mutated(target, random.Random(seed))
+                signal.alarm(20)
                 try:
                     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
                         if run(command) == 0 and command[0] == "import":
@@ -173,7 +180,7 @@ def main(seconds, seed=1000):
                             )
                 except Exception:
                     faults += 1
-                    print(target, seed, command, traceback.format_exc(-2), flush=True)
+                    print(target, seed, command, traceback.format_exc(-4), flush=True)
     print(f"{(seed - first) * len(TARGETS):,} inputs, {faults} faults")
     return faults
 

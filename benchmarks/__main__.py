@@ -1,0 +1,33 @@
+"""Prints the tables of docs/performance.md."""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks import commands, files, punctuality, solver
+from benchmarks.measure import scratch
+
+PARTS = ["solver", "commands", "growth", "punctuality"]
+
+parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+parser.add_argument("--only", choices=PARTS, action="append", help="run this part; repeatable")
+parser.add_argument("--largest", type=int, default=6, choices=[4, 5, 6], help="go up to 10 to this power events")
+parser.add_argument("--seeds", type=int, default=5, help="seeds, or repeats, that each median is taken over")
+options = parser.parse_args()
+parts = options.only or PARTS
+
+libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pyyaml"))
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}")
+with scratch() as name:
+    folder = Path(name)
+    real = files.import_real(folder)
+    if "solver" in parts:
+        solver.run(folder, [10**power for power in range(3, options.largest + 1)], options.seeds, real)
+    if "commands" in parts:
+        commands.run(folder, real, options.seeds)
+    if "growth" in parts:
+        commands.growth(folder, 10**options.largest)
+    if "punctuality" in parts and real:
+        punctuality.run(next(iter(real.values())), options.seeds)
