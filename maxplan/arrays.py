@@ -1,5 +1,6 @@
 """Integer array helpers that widen to Python's integers instead of overflowing."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +10,17 @@ Array: TypeAlias = NDArray[Any]
 
 # A few values below this bound can be added without leaving int64.
 SAFE = 2**59
+_BLOCK = 15_000
+
+
+def blocks(length: int) -> list[slice]:
+    """Pieces whose temporaries stay in the cache. Over long arrays that is several times faster."""
+    return [slice(start, start + _BLOCK) for start in range(0, length or 1, _BLOCK)]
+
+
+def where(length: int, test: Callable[[slice], Array]) -> Array:
+    """The indices that pass a test, which is put to one block at a time."""
+    return np.concatenate([np.flatnonzero(test(part)) + part.start for part in blocks(length)])
 
 
 def magnitude(values: Array | int) -> int:
@@ -26,13 +38,11 @@ def holding(values: Array, bound: int) -> Array:
 def weighted_sum(*terms: tuple[Array | int, Array]) -> Array:
     """The exact sum of `factor * values` over the terms, element by element."""
     bound = sum(max(magnitude(factor), 1) * max(magnitude(values), 1) for factor, values in terms)
-    products = (
-        holding(values, bound) * (holding(factor, bound) if isinstance(factor, np.ndarray) else factor)
-        for factor, values in terms
-    )
-    result: Array = next(products)
-    for product in products:
-        result += product
+    result = holding(np.zeros(len(terms[0][1]), dtype=np.int64), bound)
+    for part in blocks(len(result)):
+        for factor, values in terms:
+            by = holding(factor[part], bound) if isinstance(factor, np.ndarray) else factor
+            result[part] += holding(values[part], bound) * by
     return result
 
 
@@ -59,11 +69,13 @@ def ranges(start: Array, length: Array) -> Array:
 
 def group_by(key: Array, count: int) -> tuple[Array, Array]:
     """A stable order by key, and bounds: key k has `order[bounds[k]:bounds[k + 1]]`."""
-    # Sorting key and index packed into one word is several times faster than argsort.
-    order = key.astype(np.int64) << 32
-    order |= np.arange(len(key))
-    order.sort()
-    order &= 0xFFFFFFFF
+    if len(key) < 1000 or 16 * np.count_nonzero(key[1:] < key[:-1]) < len(key):
+        order = key.argsort(kind="stable")  # a merge of the runs that are sorted already
+    else:
+        # numpy sorts 16-bit keys by counting, which in two passes still beats comparing.
+        order = key.astype(np.uint16).argsort(kind="stable")
+        if count > 2**16:
+            order = order.take((key >> 16).astype(np.uint16).take(order).argsort(kind="stable"))
     bounds = np.zeros(count + 1, dtype=np.int64)
     np.cumsum(np.bincount(key, minlength=count), out=bounds[1:])
     return order, bounds
@@ -77,7 +89,11 @@ def run_starts(values: Array) -> Array:
 
 
 def distinct(values: Array) -> Array:
-    """The sorted distinct values. Faster than `np.unique`, which also imports `numpy.ma`."""
+    """The sorted distinct integers. Faster than `np.unique`, which also imports `numpy.ma`."""
+    if len(values) > 500 and values.min() >= 0 and (top := int(values.max())) < 200 * len(values):
+        present = np.zeros(top + 1, dtype=bool)
+        present[values] = True
+        return np.flatnonzero(present)
     ordered = np.sort(values)
     result: Array = ordered[run_starts(ordered)]
     return result

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maxplan.arrays import Array, weighted_sum
+from maxplan.arrays import Array, holding, magnitude, where
 from maxplan.errors import InputError
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
@@ -27,13 +27,18 @@ def refuse_deadlock(graph: EventGraph) -> None:
 
 
 def _deadlock(graph: EventGraph) -> Array | None:
-    arcs, instant = graph.arcs, graph.arcs.periods == 0
+    arcs = graph.arcs
     if graph.planned is not None:
-        # Times that keep every such arc prove that none of their circuits takes time.
-        planned = weighted_sum((1, graph.planned))
-        if not (instant & (planned.take(arcs.target) - planned.take(arcs.source) < arcs.time)).any():
+        planned = holding(graph.planned, magnitude(graph.planned))
+
+        def broken(part: slice) -> Array:
+            span = planned.take(arcs.target[part]) - planned.take(arcs.source[part])
+            return np.asarray((span < arcs.time[part]) & (arcs.periods[part] == 0))
+
+        # Times that keep every same-period arc prove that no circuit of them takes time.
+        if not len(where(len(arcs.time), broken)):
             return None
-    same_period = np.flatnonzero(instant)
+    same_period = np.flatnonzero(arcs.periods == 0)
     suspects = same_period[inner_arcs(arcs.take(same_period))[0]]
     _, circuits = settle(arcs.take(suspects), arcs.time[suspects], np.zeros(arcs.size, dtype=np.int64))
     return suspects[circuits[0]] if circuits else None

@@ -1,22 +1,23 @@
 """Events numbered along chains of arcs, so that a whole stretch of line can be relaxed at once."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, group_by
+from maxplan.arrays import Array, group_by, where
 from maxplan.solver.arcs import Arcs
-from maxplan.solver.choice import Circuits
+from maxplan.solver.choice import Circuits, circuits_in, least_incoming
 
 
 class Chains(NamedTuple):
-    """A graph renumbered, with its arcs sorted by source."""
+    """A graph with its events renumbered. Its arcs keep their numbers."""
 
     arcs: Arcs
-    bounds: Array  # event v's outgoing arcs are bounds[v]..bounds[v + 1]-1
     link: Array  # the arc from v - 1 to v, or -1 where a chain starts
-    event_of: Array  # the caller's number for each event
-    arc_of: Array  # the caller's number for each arc
+    crossing: Array  # the other arcs, by source: those of v are crossing[bounds[v]:bounds[v + 1]]
+    bounds: Array
+    event_of: Array | slice  # the caller's number for each event
 
     def restore(self, values: Array) -> Array:
         """Values by event, back in the caller's numbering."""
@@ -25,19 +26,45 @@ class Chains(NamedTuple):
         return restored
 
 
-def lay_out(arcs: Arcs, choice: Array, circuits: Circuits) -> Chains:
-    """Keep the events' order where it follows the lines; otherwise follow `choice`, which has `circuits`."""
-    event_of = np.arange(arcs.size)
-    if 2 * np.count_nonzero(arcs.target == arcs.source + 1) < np.count_nonzero(choice >= 0):
+def lay_out(arcs: Arcs, looseness: Callable[[Array], Array]) -> tuple[Chains, Circuits]:
+    """The chains, and some circuits to start from. `looseness` scores arcs: the lower, the likelier to bind.
+
+    Events that are numbered along their lines keep their order; others are put along their tightest arcs.
+    """
+    link = _links(arcs)
+    event_of: Array | slice = slice(None)
+    if 2 * np.count_nonzero(link >= 0) >= min(arcs.size, len(arcs.source)):
+        circuits = circuits_in(_closed(arcs, link, looseness), arcs.source)
+    else:
+        every = np.arange(len(arcs.source))
+        choice = least_incoming(arcs, every, looseness(every))
+        circuits = circuits_in(choice, arcs.source)
         place = _places_along(arcs, choice, circuits)
+        event_of = np.empty_like(place)
         event_of[place] = np.arange(arcs.size)
-        arcs = arcs._replace(source=place[arcs.source], target=place[arcs.target])
-    arc_of, bounds = group_by(arcs.source, arcs.size)
-    arcs = arcs.take(arc_of)
+        arcs = arcs._replace(source=place.take(arcs.source), target=place.take(arcs.target))
+        link = _links(arcs)
+    is_link = np.zeros(len(arcs.source) + 1, dtype=bool)
+    is_link[link] = True
+    crossing = np.flatnonzero(~is_link[:-1])
+    order, bounds = group_by(arcs.source.take(crossing), arcs.size)
+    return Chains(arcs, link, crossing.take(order), bounds, event_of), circuits
+
+
+def _links(arcs: Arcs) -> Array:
+    steps = where(len(arcs.source), lambda part: arcs.target[part] == arcs.source[part] + 1)
     link = np.full(arcs.size, -1)
-    steps = np.flatnonzero(arcs.target == arcs.source + 1)
-    link[arcs.target[steps]] = steps
-    return Chains(arcs, bounds, link, event_of, arc_of)
+    link[arcs.target.take(steps[::-1])] = steps[::-1]  # of parallel arcs, the first is likeliest the line's
+    return link
+
+
+def _closed(arcs: Arcs, link: Array, looseness: Callable[[Array], Array]) -> Array:
+    """The links, and for the start of each chain one more arc: from its own end, if there is one."""
+    is_start = link < 0
+    entering = where(len(arcs.source), lambda part: is_start.take(arcs.target[part]))
+    starts = np.append(np.flatnonzero(is_start), arcs.size)
+    closes = starts.take(starts.searchsorted(arcs.target.take(entering)) + 1) == arcs.source.take(entering) + 1
+    return np.maximum(link, least_incoming(arcs, entering, np.where(closes, -np.inf, looseness(entering))))
 
 
 def _places_along(arcs: Arcs, choice: Array, circuits: Circuits) -> Array:

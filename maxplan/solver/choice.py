@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, group_by
+from maxplan.arrays import Array, group_by, ranges
 from maxplan.solver.arcs import Arcs
 
 
@@ -20,54 +20,62 @@ class Circuits(NamedTuple):
         return np.split(self.arcs[order], bounds[1:-1]) if self.number else []
 
 
-def least_incoming(arcs: Arcs, score: Array) -> Array:
-    """The choice that gives each event its incoming arc of least score."""
-    least = np.full(arcs.size, np.inf)
-    np.minimum.at(least, arcs.target, score)
-    best = np.flatnonzero(score == least[arcs.target])
+def least_incoming(arcs: Arcs, among: Array, score: Array) -> Array:
+    """The choice that gives each event its incoming arc of least score, of those in `among`."""
+    target, least = arcs.target.take(among), np.full(arcs.size, np.inf)
+    np.minimum.at(least, target, score)
+    best = np.flatnonzero(score == least.take(target))
     choice = np.full(arcs.size, -1)
-    choice[arcs.target[best]] = best
+    choice[target.take(best)] = among.take(best)
     return choice
 
 
 def circuits_in(choice: Array, source: Array) -> Circuits:
     """Every circuit that the chosen arcs form."""
-    chosen = np.flatnonzero(choice >= 0)
-    parent = np.full(len(choice) + 1, -1)
-    parent[chosen] = source[choice[chosen]]
-    events = _cyclic_events(parent.copy(), chosen)
-    place = np.empty(len(parent), dtype=np.int64)
-    place[events] = np.arange(len(events))
-    label, number = _label_circuits(place[parent[events]])
-    return Circuits(choice[events], label, number)
+    events = np.flatnonzero(choice >= 0)
+    arcs = choice.take(events)
+    parent = source.take(arcs)
+
+    # A run of events that each follow the one before is treated as one, named by its place in `heads`.
+    is_head = parent != events - 1
+    is_head[1:] |= parent[1:] != events[:-1]
+    is_head[:1] = True
+    heads = np.flatnonzero(is_head)
+    run = np.full(len(choice), -1, dtype=np.int32)
+    run[events] = is_head.cumsum(dtype=np.int32) - 1
+    before = run.take(parent.take(heads))
+    cyclic = _cyclic(before)
+    label, number = _label_cycles(np.searchsorted(cyclic, before.take(cyclic)))
+
+    # Of each run, the circuit uses the part up to the event at which it leaves.
+    leaves, first = parent.take(heads.take(cyclic)), heads.take(before.take(cyclic))
+    length = leaves - events.take(first) + 1
+    return Circuits(arcs.take(ranges(first, length)), label.repeat(length), number)
 
 
-def _cyclic_events(jump: Array, alive: Array) -> Array:
-    """Pointer doubling, keeping only the events that some jump lands on. The last entry is a sink."""
-    living = np.zeros(len(jump), dtype=bool)
-    living[alive] = True
+def _cyclic(parent: Array) -> Array:
+    """The nodes on cycles, by pointer doubling over only those that some jump lands on. -1 is no parent."""
+    nodes, jump = np.arange(len(parent)), parent
     while True:
-        landed = np.zeros(len(jump), dtype=bool)
-        landed[jump[alive]] = True
-        living &= landed
-        survivors = np.flatnonzero(living)
-        # Once nothing drops out, the jump permutes the survivors, so all of them lie on circuits.
-        if len(survivors) == len(alive):
-            return alive
-        alive = survivors
-        jump[alive] = jump[jump[alive]]
+        landed = np.zeros(len(nodes) + 1, dtype=bool)
+        landed[jump] = True
+        kept = np.flatnonzero(landed[:-1] & (jump >= 0))
+        # Once nothing drops out, the jump permutes what is left, so all of it lies on cycles.
+        if len(kept) == len(nodes):
+            return nodes
+        place = np.full(len(nodes) + 1, -1, dtype=np.int32)
+        place[kept] = np.arange(len(kept), dtype=np.int32)
+        nodes, jump = nodes.take(kept), place.take(jump.take(jump.take(kept)))
 
 
-def _label_circuits(parent: Array) -> tuple[Array, int]:
-    """Number the cycles of a permutation. A run of consecutive events is treated as one."""
-    is_head = parent != np.arange(-1, len(parent) - 1)
-    run = is_head.cumsum() - 1
-    jump = run[parent[is_head]]
-    least = np.arange(len(jump))
-    while not np.array_equal(least, lower := np.minimum(least, least[jump])):
-        least, jump = lower, jump[jump]
+def _label_cycles(jump: Array) -> tuple[Array, int]:
+    """Number the cycles of a permutation, by spreading each one's least member round it."""
+    least = np.arange(len(jump), dtype=np.int32)
+    jump = jump.astype(np.int32)
+    while not np.array_equal(least, lower := np.minimum(least, least.take(jump))):
+        least, jump = lower, jump.take(jump)
     is_least = least == np.arange(len(least))
-    return (is_least.cumsum() - 1)[least][run], int(is_least.sum())
+    return (is_least.cumsum() - 1).take(least), int(is_least.sum())
 
 
 def running_order(circuit: Array, arcs: Arcs) -> list[int]:

@@ -5,14 +5,15 @@ runs into a better circuit instead, take its ratio and look again.
 """
 
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import SAFE, Array, magnitude, total, totals, weighted_sum
+from maxplan.arrays import SAFE, Array, magnitude, totals, weighted_sum
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.chains import lay_out
-from maxplan.solver.choice import Circuits, circuits_in, least_incoming
+from maxplan.solver.choice import Circuits
 from maxplan.solver.relax import relax
 
 
@@ -40,14 +41,12 @@ def max_ratios(arcs: Arcs, group: Array | None, hint: Hint | None = None) -> Sol
     """Solve groups of events side by side. No arc may join two groups, and there may be no deadlock."""
     if not len(arcs.source):
         return Solution({}, np.zeros(arcs.size, dtype=np.int64))
-    choice = least_incoming(arcs, _looseness(arcs, hint))
-    first = circuits_in(choice, arcs.source)
+    chains, first = lay_out(arcs, partial(_looseness, arcs, hint))
     ratios = _best_of(first, arcs, group)
-    chains = lay_out(arcs, choice, first)
     arcs = chains.arcs
     group = None if group is None else group[chains.event_of]
     phase = np.zeros(arcs.size) if hint is None else hint.planned[chains.event_of].astype(float) / hint.period
-    below_all = Fraction(total(np.minimum(arcs.time, 0)) - 1)
+    below_all = Fraction(min(int(arcs.time.min()), 0) * arcs.size - 1)
 
     while True:
         if group is None:
@@ -69,23 +68,18 @@ def settle(arcs: Arcs, cost: Array, start: Array) -> tuple[Array, list[Array]]:
     """The least potentials from `start` up that keep every arc; or else some circuits of positive cost."""
     if not len(cost):
         return start, []
-    choice = least_incoming(arcs, arcs.slack(cost, start).astype(float))
-    chains = lay_out(arcs, choice, circuits_in(choice, arcs.source))
-    potential, circuits = relax(chains, cost[chains.arc_of], start[chains.event_of])
-    found = [] if circuits is None else [chains.arc_of[circuit] for circuit in circuits.split()]
-    return chains.restore(potential), found
+    chains, _ = lay_out(arcs, lambda which: arcs.take(which).slack(cost[which], start).astype(float))
+    potential, circuits = relax(chains, cost, start[chains.event_of])
+    return chains.restore(potential), [] if circuits is None else circuits.split()
 
 
-def _looseness(arcs: Arcs, hint: Hint | None) -> Array:
-    """Each arc's slack in the timetable; with no timetable, the longest arc counts as the tightest."""
+def _looseness(arcs: Arcs, hint: Hint | None, which: Array) -> Array:
+    """Slack in the timetable; with no timetable, the longest arc counts as the tightest."""
+    _, source, target, time, periods = arcs.take(which)
     if hint is None:
-        return -arcs.time.astype(float)
-    planned = hint.planned.astype(float)
-    slack: Array = planned.take(arcs.target)
-    slack -= planned.take(arcs.source)
-    slack += arcs.periods.astype(float) * hint.period
-    slack -= arcs.time.astype(float)
-    return slack
+        return -time.astype(float)
+    span = hint.planned.take(target).astype(float) - hint.planned.take(source) + periods.astype(float) * hint.period
+    return np.asarray(span - time.astype(float))
 
 
 def _best_of(circuits: Circuits, arcs: Arcs, group: Array | None) -> dict[int, Fraction]:

@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from maxplan.arrays import SAFE, Array, distinct, magnitude, ranges, total
+from maxplan.arrays import SAFE, Array, blocks, distinct, magnitude, ranges, total, where
 from maxplan.solver.chains import Chains
 from maxplan.solver.choice import Circuits, circuits_in
+
+# Going through everything in order beats picking items out, once this share of the events is concerned.
+_MOVED_SHARE, _OFFERED_SHARE = 1 / 5, 1 / 12
 
 
 class _TooNarrow(Exception):
@@ -17,9 +20,9 @@ def relax(chains: Chains, cost: Array, start: Array) -> tuple[Array, Circuits | 
     Returns the least such potentials and None or, where there are none, some circuits of positive cost.
     """
     try:
-        if max(magnitude(cost), magnitude(start)) >= SAFE:
+        if cost.dtype == object or max(magnitude(cost), magnitude(start)) >= SAFE:
             raise _TooNarrow
-        return _Relaxation(chains, cost.astype(np.int64, copy=False), start.astype(np.int64)).run()
+        return _Relaxation(chains, cost, start.astype(np.int64)).run()
     except _TooNarrow:
         return _Relaxation(chains, cost.astype(object), start.astype(object)).run()
 
@@ -29,42 +32,35 @@ class _Relaxation:
 
     The shift cancels the cost of each chain link, so a link holds exactly when its target's level is at
     least its source's. Between chains it leaves a gap that no potential climbs. Raising an event thus
-    raises the events after it up to the first that is level with it, which a binary search finds.
+    raises the events after it up to the first that is level with it.
     """
 
     def __init__(self, chains: Chains, cost: Array, start: Array) -> None:
-        self.chains, self.cost = chains, cost
-        starts_chain = np.append(chains.link < 0, True)  # a last, empty chain caps the one before it
-        self.chain = starts_chain.cumsum()
-        rise = np.zeros(len(starts_chain), dtype=cost.dtype)
-        rise[1:-1] = start[1:] - start[:-1] - cost[chains.link[1:]]
-        rise[starts_chain] = 0
-        rise[starts_chain] = self._gap(rise, start)
-        level = rise.cumsum()
-        self.shift = level[:-1] - start
-        self.level = np.maximum.accumulate(level)
-        raised = self.level > level
-        if (raised & starts_chain).any():
-            raise _TooNarrow
-        self.potential = self.level[:-1] - self.shift
-        self.winner = np.where(raised[:-1], chains.link, -1)
+        self.chains, self.cost, self.potential = chains, cost, start
+        self.starts = np.flatnonzero(chains.link < 0)
+        rise = np.diff(start, prepend=start[:1])
+        rise -= cost.take(chains.link)
+        rise[self.starts] = 0
+        rise[self.starts] = self.gap = self._gap(rise, start)
+        self.level = rise.cumsum(out=rise)
+        self.ceiling = self.level[-1] + self.gap
+        self.shift = self.level - start
+        self.winner = np.full(len(start), -1)
+        self._carry_everywhere()
 
     def _gap(self, rise: Array, start: Array) -> int:
         if rise.dtype == object:
             # A round adds less than this sum to any potential, and there are fewer than 2**64 rounds.
             return (total(abs(self.cost)) + 2 * magnitude(start) + 1) << 64
-        if np.abs(rise).sum(dtype=float) >= SAFE:
+        if magnitude(rise) * len(rise) >= SAFE and np.abs(rise).sum(dtype=float) >= SAFE:
             raise _TooNarrow
-        return 2 * SAFE // int(self.chain[-1])
+        return 2 * SAFE // (len(self.starts) + 1)
 
     def run(self) -> tuple[Array, Circuits | None]:
         moved = None
-        rounds, next_look = 0, 4
-        while True:
-            arcs, offers = self._better_offers(moved)
-            if not len(arcs):
-                return self.potential, None
-            moved = self._accept(arcs, offers)
+        rounds, next_look = 0, 2
+        while len(arcs := self._better_arcs(moved)):
+            moved = self._accept(arcs)
             rounds += 1
             if rounds == next_look:
                 # A circuit of winning arcs always has positive cost.
@@ -72,45 +68,65 @@ class _Relaxation:
                 if circuits.number:
                     return self.potential, circuits
                 next_look *= 2
+        return self.potential, None
 
-    def _better_offers(self, moved: Array | None) -> tuple[Array, Array]:
-        """The arcs out of the moved events that would raise their target, and to what."""
-        graph, bounds = self.chains.arcs, self.chains.bounds
-        if moved is None or 3 * len(moved) > graph.size:
-            offers = self.potential.take(graph.source)
-            offers += self.cost
-            better = np.flatnonzero(offers > self.potential.take(graph.target))
-            return better, offers.take(better)
-        first = bounds.take(moved)
-        degree = bounds[1:].take(moved) - first
-        arcs = ranges(first, degree)
-        offers = self.potential.take(moved).repeat(degree)
-        offers += self.cost.take(arcs)
-        better = np.flatnonzero(offers > self.potential.take(graph.target.take(arcs)))
-        return arcs.take(better), offers.take(better)
+    def _better_arcs(self, moved: Array | None) -> Array:
+        """The arcs that would raise their target. Only those out of an event that moved can."""
+        (size, source, target, _, _), at = self.chains.arcs, self.potential.take
+        if moved is None or len(moved) > size * _MOVED_SHARE:
+            return where(len(source), lambda part: at(source[part]) + self.cost[part] > at(target[part]))
+        found = []
+        for part in blocks(len(moved)):
+            first = self.chains.bounds.take(moved[part])
+            degree = self.chains.bounds[1:].take(moved[part]) - first
+            arcs = self.chains.crossing.take(ranges(first, degree))
+            found.append(arcs.compress(at(moved[part]).repeat(degree) + self.cost.take(arcs) > at(target.take(arcs))))
+        return np.concatenate(found)
 
-    def _accept(self, arcs: Array, offers: Array) -> Array:
+    def _accept(self, arcs: Array) -> Array:
         """Give each target its best offer and carry it down the chain. Returns the events that moved."""
-        targets = self.chains.arcs.target.take(arcs)
+        graph = self.chains.arcs
+        targets, offers = graph.target.take(arcs), self.potential.take(graph.source.take(arcs))
+        offers += self.cost.take(arcs)
         np.maximum.at(self.potential, targets, offers)
         best = np.flatnonzero(offers == self.potential.take(targets))
-        arcs, targets = arcs.take(best), targets.take(best)
-        self.winner[targets] = arcs
+        targets = targets.take(best)
+        self.winner[targets] = arcs.take(best)
+        if len(targets) <= graph.size * _OFFERED_SHARE:
+            return self._carry_from(distinct(targets))
+        np.add(self.potential, self.shift, out=self.level)
+        moved = self._carry_everywhere()
+        moved[targets] = True
+        return np.flatnonzero(moved)
 
-        heads = distinct(targets)
+    def _carry_everywhere(self) -> Array:
+        """Restore the invariant by a running maximum. Returns where that raised an event."""
+        raised, highest = np.empty(len(self.level), dtype=bool), self.level[0]
+        for part in blocks(len(raised)):
+            level = np.maximum(np.maximum.accumulate(self.level[part]), highest)
+            np.greater(level, self.level[part], out=raised[part])
+            self.level[part], highest = level, level[-1]
+            np.subtract(level, self.shift[part], out=self.potential[part])
+            np.putmask(self.winner[part], raised[part], self.chains.link[part])
+        if highest > self.ceiling or raised.take(self.starts).any():
+            raise _TooNarrow
+        return raised
+
+    def _carry_from(self, heads: Array) -> Array:
+        """The same after only `heads` were raised: a binary search finds how far each one carries."""
         level = self.potential.take(heads) + self.shift.take(heads)
         leading = np.flatnonzero(level == np.maximum.accumulate(level))
         heads, level = heads.take(leading), level.take(leading)
         ends = self.level.searchsorted(level)
-        if (self.chain.take(ends - 1) != self.chain.take(heads)).any():
-            raise _TooNarrow
         np.minimum(ends[:-1], heads[1:], out=ends[:-1])
 
         length = ends - heads
-        moved, level = ranges(heads, length), level.repeat(length)
-        self.level[moved] = level
+        moved = ranges(heads, length)
+        winners = self.chains.link.take(moved)
+        winners[length.cumsum() - length] = self.winner.take(heads)
+        if level[-1] > self.ceiling or winners.min() < 0:
+            raise _TooNarrow
+        self.winner[moved] = winners
+        self.level[moved] = level = level.repeat(length)
         self.potential[moved] = level - self.shift.take(moved)
-        won = self.winner.take(heads)
-        self.winner[moved] = self.chains.link.take(moved)
-        self.winner[heads] = won
         return moved
