@@ -13,7 +13,9 @@ PARTS = ["solver", "commands", "growth", "punctuality"]
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument("--only", choices=PARTS, action="append", help="run this part; repeatable")
-parser.add_argument("--largest", type=int, default=6, choices=[4, 5, 6], help="go up to 10 to this power events")
+parser.add_argument(
+    "--largest", type=int, default=6, choices=[4, 5, 6], help="go up to 10 to this power events"
+)
 parser.add_argument("--seeds", type=int, default=5, help="seeds, or repeats, that each median is taken over")
 options = parser.parse_args()
 parts = options.only or PARTS

@@ -16,20 +16,38 @@ partridge.load_feed(sys.argv[1], {"trips.txt": {"service_id": services}}).stop_t
 _LOAD_YAML = "import sys, yaml; yaml.load(open(sys.argv[1]), yaml.CSafeLoader)"
 
 
-def _against(name: str, peer_name: str, peer: list[object], commands: dict[str, list[object]], repeats: int) -> None:
+def _against(
+    name: str, peer_name: str, peer: list[object], commands: dict[str, list[object]], repeats: int
+) -> None:
     base, *costs = in_turn([peer, *([*MAXPLAN, *command] for command in commands.values())], repeats)
     for what, cost in zip(commands, costs):
-        row(f"{what} {name}".strip(), peer_name, f"{cost.seconds:.2f}", f"{cost.seconds / base.seconds:.2f}", f"{cost.megabytes:,.0f}")
+        row(
+            f"{what} {name}".strip(),
+            peer_name,
+            f"{cost.seconds:.2f}",
+            f"{cost.seconds / base.seconds:.2f}",
+            f"{cost.megabytes:,.0f}",
+        )
 
 
 def run(folder: Path, real: dict[str, Path], repeats: int) -> None:
     table("Whole processes", "Ours", "Against", "Ours (s)", "Ours / theirs", "Ours (MB)")
     bare = [*PYTHON, "import click, yaml, numpy, rich"]
-    _against("", "importing click, yaml, numpy and rich", bare, {"`eigen seoul.yaml`": ["eigen", "seoul.yaml"]}, 8 * repeats)
+    _against(
+        "",
+        "importing click, yaml, numpy and rich",
+        bare,
+        {"`eigen seoul.yaml`": ["eigen", "seoul.yaml"]},
+        8 * repeats,
+    )
 
-    inline, beside = (files.counted(folder / f"counted-{csv}.yaml", 100_000, csv=csv) for csv in (False, True))
+    inline, beside = (
+        files.counted(folder / f"counted-{csv}.yaml", 100_000, csv=csv) for csv in (False, True)
+    )
     reading = {"`eigen`, YAML": ["eigen", inline], "`eigen`, CSV": ["eigen", beside]}
-    _against("of 100,000 segments", "`CSafeLoader` on the YAML", [*PYTHON, _LOAD_YAML, inline], reading, repeats)
+    _against(
+        "of 100,000 segments", "`CSafeLoader` on the YAML", [*PYTHON, _LOAD_YAML, inline], reading, repeats
+    )
 
     if day := real.get("New York day"):
         event = "1_1001_5"
@@ -41,11 +59,24 @@ def run(folder: Path, real: dict[str, Path], repeats: int) -> None:
         _against("New York day", "`eigen` on it", [*MAXPLAN, "eigen", day], analyses, repeats)
         if find_spec("partridge"):
             importing = {"`import gtfs`,": ["import", *files.NEW_YORK_DAY, "-o", folder / "again.yaml"]}
-            _against("New York day", "partridge loading its stop times", [*PYTHON, _PARTRIDGE, files.NEW_YORK], importing, repeats)
+            _against(
+                "New York day",
+                "partridge loading its stop times",
+                [*PYTHON, _PARTRIDGE, files.NEW_YORK],
+                importing,
+                repeats,
+            )
 
 
 def growth(folder: Path, largest: int) -> None:
-    table(f"From {largest // 10:,} to {largest:,} events", "Command", "Time grows by", "Memory grows by", "Then (s)", "Then (MB)")
+    table(
+        f"From {largest // 10:,} to {largest:,} events",
+        "Command",
+        "Time grows by",
+        "Memory grows by",
+        "Then (s)",
+        "Then (MB)",
+    )
     networks = [files.timed(folder / f"timed-{size}.yaml", size) for size in (largest // 10, largest)]
     for command in (
         "model",

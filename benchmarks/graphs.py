@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 PERIOD = 3600
-EVENTS_A_STATION = 40
+EVENTS_A_STATION = 100
 BUFFER = {"tight": 0, "loose": 600}
 
 
@@ -31,15 +31,14 @@ def railway(events: int, kind: str, seed: int) -> Graph:
     transfers = np.repeat(np.arange(events), rng.integers(1, 3, events))
     source = np.concatenate([np.arange(events), transfers])
     time = np.concatenate([rng.integers(90, 181, events), rng.integers(120, 301, len(transfers))])
-    passed_over = np.concatenate([np.zeros(events, dtype=int), rng.integers(0, 6, len(transfers))])
 
-    # A link ends at an event of the station that lies at least its time plus the buffer later.
+    # A link ends at the first event of the station that lies at least its time plus the buffer later.
     key = station * PERIOD + lines.planned
     order = np.argsort(key, kind="stable")
     count = np.bincount(station)
     first = (count.cumsum() - count)[station[source]]
     laps, earliest = np.divmod(lines.planned[source] + time + BUFFER[kind], PERIOD)
-    place = np.searchsorted(key[order], station[source] * PERIOD + earliest) - first + passed_over
+    place = np.searchsorted(key[order], station[source] * PERIOD + earliest) - first
     more, place = np.divmod(place, count[station[source]])
     links = (source, order[first + place], time, laps + more)
     return Graph(*(np.concatenate(pair) for pair in zip(lines, links)), lines.planned)

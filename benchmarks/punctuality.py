@@ -41,6 +41,14 @@ def run(path: Path, repeats: int) -> None:
         length = result.warm_up + result.periods
         plain_seconds, plain_delay = timed(partial(plain_loop, rules, length))
         rate = graph.arcs.size * length * result.runs / seconds
-        samples.append((rate / 1e6, rate / (graph.arcs.size * length / plain_seconds), result.mean_delay, plain_delay))
-    table("Punctuality on the Swiss network", "Million event-periods a second", "Ours / plain loop", "Mean delay (min)", "By the loop")
+        samples.append(
+            (rate / 1e6, rate / (graph.arcs.size * length / plain_seconds), result.mean_delay, plain_delay)
+        )
+    table(
+        "Punctuality on the Swiss network",
+        "Million event-periods a second",
+        "Ours / plain loop",
+        "Mean delay (min)",
+        "By the loop",
+    )
     row(*(f"{statistics.median(column):.1f}" for column in zip(*samples)))

@@ -23,7 +23,9 @@ LARGEST_LP = 10_000
 def compile_boost(folder: Path) -> Path | None:
     source = Path(__file__).with_name("boost_ratio.cpp")
     try:
-        subprocess.run(["g++", "-O2", "-DNDEBUG", "-o", folder / "boost", source], check=True, capture_output=True)
+        subprocess.run(
+            ["g++", "-O2", "-DNDEBUG", "-o", folder / "boost", source], check=True, capture_output=True
+        )
     except (OSError, subprocess.CalledProcessError):
         print("\nBoost is left out: install g++ and libboost-graph-dev.")
         return None
@@ -35,7 +37,9 @@ def boost(program: Path, graph: Graph) -> tuple[float, float]:
     results = []
     for source, target in ((graph.source, graph.target), (graph.target, graph.source)):
         data = np.concatenate([[len(graph.planned), len(source)], source, target, graph.time, graph.periods])
-        ratio, seconds = subprocess.run([program], input=data.tobytes(), capture_output=True, check=True).stdout.split()
+        ratio, seconds = subprocess.run(
+            [program], input=data.tobytes(), capture_output=True, check=True
+        ).stdout.split()
         results.append((float(seconds), float(ratio)))
     return min(results)
 
@@ -45,11 +49,15 @@ def ours(graph: Graph, period: int | None) -> Fraction | None:
     return maxplan.cycle_time(maxplan.from_arrays(*graph[:4], planned=planned, period=period))
 
 
-def compare(name: str, cases: list[Callable[[], Graph]], program: Path | None, period: int = graphs.PERIOD) -> None:
+def compare(
+    name: str, cases: list[Callable[[], Graph]], program: Path | None, period: int = graphs.PERIOD
+) -> None:
     samples, differ = [], 0
     for make in cases:
         graph = make()
-        (with_times, exact), (without, again) = (timed(partial(ours, graph, given)) for given in (period, None))
+        (with_times, exact), (without, again) = (
+            timed(partial(ours, graph, given)) for given in (period, None)
+        )
         assert exact == again
         peer = lp = float("nan")
         if program:
@@ -61,12 +69,26 @@ def compare(name: str, cases: list[Callable[[], Graph]], program: Path | None, p
         samples.append((with_times * 1000, peer / with_times, peer / without, lp / with_times))
     milliseconds, *ratios = map(statistics.median, zip(*samples))
     agreement = f"{len(cases) - differ} of {len(cases)}" if program else "-"
-    row(name, f"{len(graph.planned):,}", f"{milliseconds:,.0f}", *("-" if np.isnan(r) else f"{r:.1f}" for r in ratios), agreement)
+    row(
+        name,
+        f"{len(graph.planned):,}",
+        f"{milliseconds:,.0f}",
+        *("-" if np.isnan(r) else f"{r:.1f}" for r in ratios),
+        agreement,
+    )
 
 
 def run(folder: Path, sizes: list[int], seeds: int, real: dict[str, Path]) -> None:
     program = compile_boost(folder)
-    header = ("Graph", "Events", "Ours (ms)", "Boost / ours", "The same, no timetable", "LP / ours", "Boost agrees")
+    header = (
+        "Graph",
+        "Events",
+        "Ours (ms)",
+        "Boost / ours",
+        "The same, no timetable",
+        "LP / ours",
+        "Boost agrees",
+    )
     table("The cycle time", *header)
     ours(graphs.railway(50_000, "tight", 0), None)  # imports are not timed
     for kind in graphs.BUFFER:
@@ -74,7 +96,9 @@ def run(folder: Path, sizes: list[int], seeds: int, real: dict[str, Path]) -> No
             compare(kind, [partial(graphs.railway, size, kind, seed) for seed in range(seeds)], program)
     for kind in graphs.BUFFER:
         for size in sizes[2:]:
-            compare(f"{kind}, shuffled", [partial(_shuffled, size, kind, seed) for seed in range(seeds)], program)
+            compare(
+                f"{kind}, shuffled", [partial(_shuffled, size, kind, seed) for seed in range(seeds)], program
+            )
     compare("one ring", [partial(graphs.ring, sizes[-1], seed) for seed in range(seeds)], program)
     for name, path in real.items():
         graph = maxplan.load(path)

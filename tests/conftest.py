@@ -5,8 +5,9 @@ from typing import NamedTuple
 import pytest
 
 import maxplan
+from maxplan import arrays
 from maxplan.cli.main import run
-from maxplan.solver import components
+from maxplan.solver import components, ratio
 from tests.samples import ROOT
 
 
@@ -84,3 +85,5 @@ def either_backend(request, monkeypatch):
     """Small graphs through the code that large ones take, too."""
     if request.param == "scipy":
         monkeypatch.setattr(components, "SMALL", 0)
+        monkeypatch.setattr(ratio, "_LARGE", 3)
+        monkeypatch.setattr(arrays, "_BLOCK", 3)

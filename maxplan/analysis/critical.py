@@ -12,7 +12,7 @@ from maxplan.solver.arcs import Arcs
 from maxplan.solver.choice import running_order
 from maxplan.solver.components import inner_arcs, strong_components
 from maxplan.solver.paths import shortest_paths
-from maxplan.solver.ratio import max_ratio, settle
+from maxplan.solver.ratio import max_ratio, prove_ratio, settle
 
 
 def cycle_time(graph: EventGraph) -> Fraction | None:
@@ -24,7 +24,8 @@ def cycle_time(graph: EventGraph) -> Fraction | None:
     >>> cycle_time(from_matrix([[3, 7], [2, 4]]))
     Fraction(9, 2)
     """
-    return Critical(graph).cycle_time
+    ratio = max_ratio(graph.arcs, graph.hint)
+    return None if ratio is None else ratio / graph.scale
 
 
 def spanning_circuits(arcs: Arcs, usable: Array) -> tuple[list[list[int]], Array]:
@@ -52,7 +53,7 @@ class Critical:
 
     @cached_property
     def _solution(self) -> tuple[Fraction | None, Array]:
-        return max_ratio(self.arcs, self.graph.hint)
+        return prove_ratio(self.arcs, self.graph.hint)
 
     @property
     def ratio(self) -> Fraction | None:

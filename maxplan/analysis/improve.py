@@ -162,7 +162,7 @@ def _ranking(critical: Critical, deadline: float) -> Improvement:
         if time.monotonic() > deadline:
             complete = False
             break
-        after, _ = max_ratio(option.arcs, graph.hint)
+        after = max_ratio(option.arcs, graph.hint)
         if after is None or (before is not None and after < before):
             change = option.change._replace(cycle_time=None if after is None else after / graph.scale)
             found.append(

@@ -14,5 +14,5 @@ def margin(plan: Plan) -> Fraction | None:
     A circuit's total slack is `τ·Σ periods − Σ time` in every timetable, so only τ matters.
     """
     arcs = plan.graph.arcs
-    ratio, _ = max_ratio(arcs._replace(time=-plan.slack, periods=np.ones_like(arcs.periods)))
+    ratio = max_ratio(arcs._replace(time=-plan.slack, periods=np.ones_like(arcs.periods)))
     return None if ratio is None else -ratio / plan.fineness

@@ -11,7 +11,7 @@ from maxplan.arrays import Array, distinct, encode, first_of_each, group_by, hol
 from maxplan.model.graph import EventGraph
 from maxplan.solver.components import inner_arcs
 from maxplan.solver.paths import shortest_paths
-from maxplan.solver.ratio import max_ratios
+from maxplan.solver.ratio import group_ratios
 
 
 class Component(NamedTuple):
@@ -70,7 +70,7 @@ def _own_ratios(critical: Critical) -> dict[int, Fraction]:
     solved = np.zeros(count, dtype=bool)
     solved[label[arcs.source[[circuit[0] for circuit in critical.circuit_arcs]]]] = True
     rest = arcs.take((label[arcs.source] == label[arcs.target]) & ~solved[label[arcs.source]])
-    others = max_ratios(rest, label, critical.graph.hint).ratios
+    others = group_ratios(rest, label, critical.graph.hint)
     return dict.fromkeys(np.flatnonzero(solved).tolist(), critical.ratio) | others
 
 

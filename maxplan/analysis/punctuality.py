@@ -138,7 +138,7 @@ def _overloaded(rules: Propagation, mean: Array) -> bool:
     )
     extra[rules.in_instant_circuit] = 0
     arcs = graph.arcs._replace(time=graph.arcs.time + extra).take(~rules.droppable)
-    ratio, _ = max_ratio(arcs, graph.hint)
+    ratio = max_ratio(arcs, graph.hint)
     return ratio is not None and ratio / graph.scale > rules.plan.tau
 
 

@@ -3,6 +3,8 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from maxplan.arrays import Array, weighted_sum
 
 
@@ -18,6 +20,13 @@ class Arcs(NamedTuple):
     def take(self, which: Array) -> "Arcs":
         """The chosen arcs, on the same events."""
         return Arcs(self.size, self.source[which], self.target[which], self.time[which], self.periods[which])
+
+    def compacted(self) -> tuple["Arcs", Array]:
+        """Without the events that no arc touches; and the former number of each one that is left."""
+        used = np.zeros(self.size, dtype=bool)
+        used[self.source] = used[self.target] = True
+        place, events = used.cumsum() - 1, np.flatnonzero(used)
+        return self._replace(size=len(events), source=place[self.source], target=place[self.target]), events
 
     def reverse(self) -> "Arcs":
         return self._replace(source=self.target, target=self.source)

@@ -63,7 +63,9 @@ def _closed(arcs: Arcs, link: Array, looseness: Callable[[Array], Array]) -> Arr
     is_start = link < 0
     entering = where(len(arcs.source), lambda part: is_start.take(arcs.target[part]))
     starts = np.append(np.flatnonzero(is_start), arcs.size)
-    closes = starts.take(starts.searchsorted(arcs.target.take(entering)) + 1) == arcs.source.take(entering) + 1
+    closes = (
+        starts.take(starts.searchsorted(arcs.target.take(entering)) + 1) == arcs.source.take(entering) + 1
+    )
     return np.maximum(link, least_incoming(arcs, entering, np.where(closes, -np.inf, looseness(entering))))
 
 

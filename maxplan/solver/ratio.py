@@ -4,17 +4,21 @@ Take the ratio of some circuit, and look for potentials that prove no circuit be
 runs into a better circuit instead, take its ratio and look again.
 """
 
+import math
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import SAFE, Array, magnitude, totals, weighted_sum
+from maxplan.arrays import SAFE, Array, blocks, magnitude, totals, weighted_sum
 from maxplan.solver.arcs import Arcs
-from maxplan.solver.chains import lay_out
-from maxplan.solver.choice import Circuits
+from maxplan.solver.chains import Chains, lay_out
+from maxplan.solver.choice import Circuits, circuits_in
 from maxplan.solver.relax import relax
+
+_BUSY, _LEAP = 0.25, Fraction(101, 100)
+_LARGE = 10_000  # arcs, from which a group is better solved alone
 
 
 class Hint(NamedTuple):
@@ -24,43 +28,65 @@ class Hint(NamedTuple):
     period: int
 
 
-class Solution(NamedTuple):
-    """Each group's largest ratio, and potentials that keep every arc at it, in units of 1/denominator."""
+def max_ratio(arcs: Arcs, hint: Hint | None = None) -> Fraction | None:
+    """The largest `sum(time) / sum(periods)` over the circuits, of which none may be a deadlock."""
+    if len(arcs.target) <= arcs.size:
+        choice = np.full(arcs.size, -1)
+        choice[arcs.target] = np.arange(len(arcs.target))
+        if np.count_nonzero(choice >= 0) == len(
+            arcs.target
+        ):  # no event waits for two, so these are all the circuits
+            return _best_of(circuits_in(choice, arcs.source), arcs, None).get(0)
+    return prove_ratio(arcs, hint)[0]
 
-    ratios: dict[int, Fraction]  # without the groups that have no circuit spanning a period
-    potential: Array
 
-
-def max_ratio(arcs: Arcs, hint: Hint | None = None) -> tuple[Fraction | None, Array]:
-    """The largest `sum(time) / sum(periods)` over circuits, and potentials that prove it."""
-    solution = max_ratios(arcs, None, hint)
-    return solution.ratios.get(0), solution.potential
-
-
-def max_ratios(arcs: Arcs, group: Array | None, hint: Hint | None = None) -> Solution:
-    """Solve groups of events side by side. No arc may join two groups, and there may be no deadlock."""
+def prove_ratio(arcs: Arcs, hint: Hint | None = None) -> tuple[Fraction | None, Array]:
+    """The same, with potentials that keep every arc at that ratio, in units of 1/denominator."""
     if not len(arcs.source):
-        return Solution({}, np.zeros(arcs.size, dtype=np.int64))
+        return None, np.zeros(arcs.size, dtype=np.int64)
+    chains, circuits = lay_out(arcs, partial(_looseness, arcs, hint))
+    arcs, phase = chains.arcs, _phase(chains, hint)
+    best = _best_of(circuits, arcs, None).get(0)
+    trial, may_leap = _below_all(arcs) if best is None else best, True
+    while True:
+        potential, better, busy = relax(chains, arcs.cost(trial), _whole(phase, trial.numerator))
+        if better is not None:
+            trial = best = _best_of(better, arcs, None)[0]
+            # While many events move, the answer is far off and small steps are dear: try a larger one.
+            if may_leap and busy > _BUSY and best > 0:
+                trial = Fraction(math.ceil(best * _LEAP))
+        elif best is None or trial == best:
+            return best, chains.restore(potential)
+        else:
+            trial, may_leap = best, False
+
+
+def group_ratios(arcs: Arcs, group: Array, hint: Hint | None = None) -> dict[int, Fraction]:
+    """The same for groups of events that no arc joins. Groups with no ratio are left out."""
+    owner = group[arcs.source]
+    is_large = np.bincount(owner, minlength=1) >= _LARGE
+    ratios: dict[int, Fraction] = {}
+    for key in [*np.flatnonzero(is_large).tolist(), None]:
+        part, events = arcs.take(~is_large[owner] if key is None else owner == key).compacted()
+        own_hint = hint and hint._replace(planned=hint.planned[events])
+        if key is None:
+            ratios |= _side_by_side(part, group[events], own_hint) if part.size else {}
+        elif (ratio := max_ratio(part, own_hint)) is not None:
+            ratios[key] = ratio
+    return ratios
+
+
+def _side_by_side(arcs: Arcs, group: Array, hint: Hint | None) -> dict[int, Fraction]:
+    """Many small groups in one relaxation, each at its own ratio."""
     chains, first = lay_out(arcs, partial(_looseness, arcs, hint))
     ratios = _best_of(first, arcs, group)
-    arcs = chains.arcs
-    group = None if group is None else group[chains.event_of]
-    phase = np.zeros(arcs.size) if hint is None else hint.planned[chains.event_of].astype(float) / hint.period
-    below_all = Fraction(min(int(arcs.time.min()), 0) * arcs.size - 1)
-
+    arcs, group, phase = chains.arcs, group[chains.event_of], _phase(chains, hint)
     while True:
-        if group is None:
-            ratio = ratios.get(0, below_all)
-            cost, start = arcs.cost(ratio), _whole(phase * ratio.numerator)
-        else:
-            numerator, denominator = _spread(ratios, below_all, group)
-            cost = weighted_sum(
-                (denominator[arcs.source], arcs.time), (-numerator[arcs.source], arcs.periods)
-            )
-            start = _whole(phase * numerator.astype(float))
-        potential, better = relax(chains, cost, start)
+        numerator, denominator = _spread(ratios, _below_all(arcs), group)
+        cost = weighted_sum((denominator[arcs.source], arcs.time), (-numerator[arcs.source], arcs.periods))
+        _, better, _ = relax(chains, cost, _whole(phase * numerator.astype(float), 1))
         if better is None:
-            return Solution(ratios, chains.restore(potential))
+            return ratios
         ratios |= _best_of(better, arcs, group)
 
 
@@ -69,7 +95,7 @@ def settle(arcs: Arcs, cost: Array, start: Array) -> tuple[Array, list[Array]]:
     if not len(cost):
         return start, []
     chains, _ = lay_out(arcs, lambda which: arcs.take(which).slack(cost[which], start).astype(float))
-    potential, circuits = relax(chains, cost, start[chains.event_of])
+    potential, circuits, _ = relax(chains, cost, start[chains.event_of])
     return chains.restore(potential), [] if circuits is None else circuits.split()
 
 
@@ -78,7 +104,11 @@ def _looseness(arcs: Arcs, hint: Hint | None, which: Array) -> Array:
     _, source, target, time, periods = arcs.take(which)
     if hint is None:
         return -time.astype(float)
-    span = hint.planned.take(target).astype(float) - hint.planned.take(source) + periods.astype(float) * hint.period
+    span = (
+        hint.planned.take(target).astype(float)
+        - hint.planned.take(source)
+        + periods.astype(float) * hint.period
+    )
     return np.asarray(span - time.astype(float))
 
 
@@ -106,5 +136,17 @@ def _spread(ratios: dict[int, Fraction], default: Fraction, group: Array) -> tup
     return table[group, 0], table[group, 1]
 
 
-def _whole(values: Array) -> Array:
-    return np.clip(values, -SAFE / 2, SAFE / 2).astype(np.int64)
+def _below_all(arcs: Arcs) -> Fraction:
+    return Fraction(min(int(arcs.time.min()), 0) * arcs.size - 1)
+
+
+def _phase(chains: Chains, hint: Hint | None) -> Array:
+    """Planned times as shares of the period. Scaled to a ratio, they are where the potentials start."""
+    return np.zeros(chains.arcs.size) if hint is None else hint.planned[chains.event_of] / float(hint.period)
+
+
+def _whole(values: Array, factor: int) -> Array:
+    result = np.empty(len(values), dtype=np.int64)
+    for part in blocks(len(values)):
+        result[part] = (values[part] * float(factor)).clip(-SAFE / 2, SAFE / 2)
+    return result

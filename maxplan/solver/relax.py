@@ -1,5 +1,7 @@
 """Bellman-Ford for longest paths, vectorised, with whole chains relaxed in each round."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from maxplan.arrays import SAFE, Array, blocks, distinct, magnitude, ranges, total, where
@@ -10,15 +12,18 @@ from maxplan.solver.choice import Circuits, circuits_in
 _MOVED_SHARE, _OFFERED_SHARE = 1 / 5, 1 / 12
 
 
+class Relaxed(NamedTuple):
+    potential: Array  # the least that keep every arc, unless there are circuits
+    circuits: Circuits | None = None  # some of positive cost, which no potentials can keep
+    busy: float = 0  # the share of the events that were still moving when those were found
+
+
 class _TooNarrow(Exception):
     """The numbers have outgrown int64."""
 
 
-def relax(chains: Chains, cost: Array, start: Array) -> tuple[Array, Circuits | None]:
-    """Raise potentials from `start` until `x[target] >= x[source] + cost` holds on every arc.
-
-    Returns the least such potentials and None or, where there are none, some circuits of positive cost.
-    """
+def relax(chains: Chains, cost: Array, start: Array) -> Relaxed:
+    """Raise potentials from `start` until `x[target] >= x[source] + cost` holds on every arc."""
     try:
         if cost.dtype == object or max(magnitude(cost), magnitude(start)) >= SAFE:
             raise _TooNarrow
@@ -56,7 +61,7 @@ class _Relaxation:
             raise _TooNarrow
         return 2 * SAFE // (len(self.starts) + 1)
 
-    def run(self) -> tuple[Array, Circuits | None]:
+    def run(self) -> Relaxed:
         moved = None
         rounds, next_look = 0, 2
         while len(arcs := self._better_arcs(moved)):
@@ -66,9 +71,9 @@ class _Relaxation:
                 # A circuit of winning arcs always has positive cost.
                 circuits = circuits_in(self.winner, self.chains.arcs.source)
                 if circuits.number:
-                    return self.potential, circuits
+                    return Relaxed(self.potential, circuits, len(moved) / len(self.level))
                 next_look *= 2
-        return self.potential, None
+        return Relaxed(self.potential)
 
     def _better_arcs(self, moved: Array | None) -> Array:
         """The arcs that would raise their target. Only those out of an event that moved can."""
@@ -80,7 +85,9 @@ class _Relaxation:
             first = self.chains.bounds.take(moved[part])
             degree = self.chains.bounds[1:].take(moved[part]) - first
             arcs = self.chains.crossing.take(ranges(first, degree))
-            found.append(arcs.compress(at(moved[part]).repeat(degree) + self.cost.take(arcs) > at(target.take(arcs))))
+            found.append(
+                arcs.compress(at(moved[part]).repeat(degree) + self.cost.take(arcs) > at(target.take(arcs)))
+            )
         return np.concatenate(found)
 
     def _accept(self, arcs: Array) -> Array:

@@ -14,7 +14,7 @@ from tests import oracle
 from tests.samples import random_arcs, random_graphs
 
 
-def test_cycle_time_is_the_best_of_all_circuits():
+def test_cycle_time_is_the_best_of_all_circuits(either_backend):
     answers = [(maxplan.cycle_time(graph), oracle.cycle_time(arcs)) for arcs, graph in random_graphs(1500)]
     assert all(ours == listed for ours, listed in answers)
     kinds = {None if value is None else np.sign(value) for value, _ in answers}
@@ -66,7 +66,7 @@ def test_railway_graphs_agree_with_the_lp(kind, shuffle):
     graph = graphs.railway(600, kind, seed=1)
     graph = graphs.shuffled(graph, 1) if shuffle else graph
     arcs = Arcs(600, *graph[:4])
-    assert max_ratio(arcs)[0] == max_ratio(arcs, Hint(graph.planned, graphs.PERIOD))[0] == ratio_by_lp(arcs)
+    assert max_ratio(arcs) == max_ratio(arcs, Hint(graph.planned, graphs.PERIOD)) == ratio_by_lp(arcs)
 
 
 @pytest.mark.parametrize("shuffle", [False, True])
