@@ -1,11 +1,13 @@
 """Prints the tables of docs/performance.md."""
 
 import argparse
+import compileall
 import os
 import platform
 from importlib.metadata import version
 from pathlib import Path
 
+import maxplan
 from benchmarks import commands, files, punctuality, solver
 from benchmarks.measure import scratch
 
@@ -22,6 +24,7 @@ parts = options.only or PARTS
 
 libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pyyaml"))
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}")
+compileall.compile_dir(Path(maxplan.__file__).parent, quiet=1)  # as installing does
 with scratch() as name:
     folder = Path(name)
     real = files.import_real(folder)

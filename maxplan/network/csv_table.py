@@ -22,13 +22,15 @@ def read_table(path: Path, fields: Fields, unit: str, reading: Reading, problems
     source = read_rows(split_lines(text), str(path), fields)
     used = _used_columns(source, fields, reading, problems)
     width = len(source.header)
-    lines, cells, wide = [], [], []
+    cells: list[str] = []
+    lines, wide = [], []
+    share = dict[str, str]().setdefault  # one string for equal cells, which saves most of the memory
     for line, row in source.rows:
         lines.append(line)
         if len(row) > width:
             wide.append((line, row))
             row = row[:width]
-        cells += row
+        cells += map(share, row, row)
     _check_widths(source, wide, len(lines), problems)
 
     texts: dict[str, Sequence[str]] = {key: cells[column::width] for key, column in used.items()}

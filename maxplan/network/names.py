@@ -80,6 +80,13 @@ class Names:
         names = table[key]
         row = np.where(wanted, rows_of(names, self.index), -1)
         copy, arrival = np.zeros(len(row), dtype=np.int64), np.zeros(len(row), dtype=bool)
+        if self.timed and len(left := np.flatnonzero(wanted & (row < 0))):
+            # Arrivals are too many for the general way below.
+            stems = rows_of(
+                np.array([name.removesuffix(ARRIVAL) for name in names[left].tolist()], dtype=object),
+                self.index,
+            )
+            row[left], arrival[left] = np.where(stems < self.segments, stems, -1), True
         for at in np.flatnonzero(wanted & (row < 0)).tolist():
             row[at], copy[at], arrival[at] = self._derived(names[at])
         if not events:

@@ -22,7 +22,10 @@ def json_pieces(facts: Facts, *, ascii_only: bool) -> Iterator[str]:
     encoder = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False, default=_number)
 
     def encoded(value: Any) -> str:
-        return _UNESCAPED_CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", encoder.encode(value))
+        text = encoder.encode(value)
+        if text.isascii() and "\x7f" not in text:
+            return text
+        return _UNESCAPED_CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
 
     opening = "{"
     for key, value in (facts.summary | facts.json).items():
@@ -32,8 +35,9 @@ def json_pieces(facts: Facts, *, ascii_only: bool) -> Iterator[str]:
             yield encoded(value)
             continue
         records, before = zip(*value.values()), "["
-        while batch := [encoded(dict(zip(value, record))) for record in islice(records, _BATCH)]:
-            yield before + "\n    " + ",\n    ".join(batch)
+        between = f'}}, {{"{next(iter(value))}": '  # cannot occur within a string, whose quotes are escaped
+        while batch := [dict(zip(value, record)) for record in islice(records, _BATCH)]:
+            yield before + "\n    " + encoded(batch)[1:-1].replace(between, "},\n    " + between[3:])
             before = ","
         yield "[]" if before == "[" else "\n  ]"
     yield "\n}\n"

@@ -5,7 +5,8 @@ from maxplan.present.page import Facts, Grid, Page, Sheet, Shown, in_unit, perce
 
 UNBOUNDED = (
     "Warning: delays grow without bound. The slack is too small for these random delays, so the figures only "
-    "describe the periods simulated, and more periods give worse ones."
+    "describe the periods simulated, and more periods give worse ones. Try a smaller --mean-delay, or let trains "
+    "leave without late feeders: --max-wait."
 )
 
 

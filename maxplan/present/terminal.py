@@ -1,61 +1,87 @@
-"""A page as text for a terminal or a file."""
+"""A page as text: fitted and styled on a terminal, and as wide as it needs anywhere else."""
 
 import re
-import textwrap
+from collections.abc import Iterator
 from typing import IO
+
+from rich.cells import cell_len
 
 from maxplan.errors import count_of
 from maxplan.present.page import Grid, Late, Page, cell_text
 from maxplan.present.text import printable
 
-_UNLIMITED = 1_000_000  # columns: a redirected table is as wide as it needs
+_Part = tuple[str, str] | Grid  # a line with its style, or a table
 
 
 def render(page: Page, stream: IO[str]) -> str:
     """The text to write to `stream`, in the colours and characters that it can show."""
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    text = _fitted(page, stream, encoding) if stream.isatty() else _plain(page, encoding)
+    return re.sub(r"(?<! ) +$", "", text, flags=re.MULTILINE)
+
+
+def _parts(page: Page) -> Iterator[_Part]:
+    yield page.answer, "bold"
+    for block in page.blocks:
+        if isinstance(block, str):
+            yield from ((line, "") for line in f"\n{block}".split("\n") if block)
+        elif block.rows:
+            yield from [("", ""), (block.title, "bold"), block]
+            if block.left_out:
+                yield f"{count_of(block.left_out, 'more row')} left out; --top 0 shows all.", "dim"
+
+
+def _plain(page: Page, encoding: str) -> str:
+    """With nothing to wrap, padding by display width does. rich's layout would take minutes for --top 0."""
+    lines = []
+    for part in _parts(page):
+        if not isinstance(part, Grid):
+            lines.append(printable(part[0], encoding))
+            continue
+        columns = []
+        for at, cells in enumerate(zip(part.header, *part.rows)):
+            texts = [printable(cell_text(cell), encoding) for cell in cells]
+            width, right = max(map(cell_len, texts)), part.is_numeric(at)
+            columns.append(
+                [
+                    (str.rjust if right else str.ljust)(text, width + len(text) - cell_len(text))
+                    for text in texts
+                ]
+            )
+        header, *rows = map("  ".join, zip(*columns))
+        lines += [header, ("─" if encoding.lower().startswith("utf") else "-") * cell_len(header), *rows]
+    return "\n".join(lines) + "\n"
+
+
+def _fitted(page: Page, stream: IO[str], encoding: str) -> str:
     from rich import box
-    from rich.cells import cell_len
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    console = Console(file=stream, width=None if stream.isatty() else _UNLIMITED, highlight=False)
-    plain = console.no_color
+    console = Console(file=stream, highlight=False)
 
-    def text(content: str, style: str = "") -> Text:
-        return Text(printable(content, console.encoding), style="" if plain else style)
+    def text(content: str, style: str) -> Text:
+        return Text(printable(content, encoding), style="" if console.no_color else style)
 
-    def sentence(content: str, style: str = "") -> None:
-        for line in content.split("\n"):
-            wrapped = (
-                textwrap.wrap(line, console.width, break_on_hyphens=False)
-                if cell_len(line) > console.width
-                else [line]
-            )
-            for part in wrapped:
-                console.print(text(part, style), soft_wrap=True)
-
-    def table(grid: Grid) -> None:
-        drawn = Table(
-            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style=""
-        )
-        for column, heading in enumerate(grid.header):
+    def table(grid: Grid) -> Table:
+        drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0, header_style="")
+        for at, heading in enumerate(grid.header):
             drawn.add_column(
-                text(heading, "bold"), justify="right" if grid.is_numeric(column) else "left", overflow="fold"
+                text(heading, "bold"), justify="right" if grid.is_numeric(at) else "left", overflow="fold"
             )
         for row in grid.rows:
             drawn.add_row(
                 *(text(cell_text(cell), "bold red" if isinstance(cell, Late) else "") for cell in row)
             )
-        sentence(grid.title, "bold")
-        console.print(drawn)
-        if grid.left_out:
-            sentence(f"{count_of(grid.left_out, 'more row')} left out; --top 0 shows all.", "dim")
+        if (
+            console.measure(drawn, options=console.options.update_width(10_000)).maximum + len(grid.header)
+            <= console.width
+        ):
+            drawn.padding = (0, 1, 0, 0)
+        return drawn
 
     with console.capture() as captured:
-        sentence(page.answer, "bold")
-        for block in page.blocks:
-            if block and (isinstance(block, str) or block.rows):
-                console.print()
-                sentence(block) if isinstance(block, str) else table(block)
-    return re.sub(r" +$", "", captured.get(), flags=re.MULTILINE)
+        for part in _parts(page):
+            console.print(table(part) if isinstance(part, Grid) else text(*part))
+    return captured.get()
