@@ -3,6 +3,7 @@
 import csv
 import os
 import posixpath
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -90,7 +91,7 @@ def _rows(text: str, file: str, width: int) -> _Rows:
         delimiter = next((mark for mark in ";\t," if mark in line), ";")
         try:
             cells = [
-                tidy(cell)
+                _plain(cell)
                 for cell in next(csv.reader([line[:cut]], delimiter=delimiter, skipinitialspace=True), [])
             ]
         except csv.Error as error:
@@ -98,6 +99,11 @@ def _rows(text: str, file: str, width: int) -> _Rows:
         if len(cells) < width:
             raise error_at(place, f"expected at least {width} fields separated by ;, but found {len(cells)}")
         yield place, cells
+
+
+def _plain(cell: str) -> str:
+    """Without the doubled quotes and the .0 that a trip through a spreadsheet leaves."""
+    return re.sub(r"^(\d+)\.0+$", r"\1", tidy(cell).strip('"'))
 
 
 def _table(bundle: Bundle, name: str, width: int) -> _Rows:

@@ -160,6 +160,8 @@ class _Reader:
                 self.report(line, f"{key} is given twice, first at {Place(self.file, mended.line_of(key))}")
             elif key in known:
                 mended.put(key, value, line)
+            elif ":\xa0" in written:
+                raise error_at(Place(self.file, line), *yaml_nodes.ODD_SPACE)
             elif value == "" and key[:1].isdigit() and str(row.get(before))[-1:].isdigit():
                 number = f"{row[before]},{written}"
                 hint = f'Write {number.replace(",", ".")}, or put it in quotes: "{number}".'

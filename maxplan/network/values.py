@@ -40,7 +40,7 @@ def number(text: str) -> Fraction:
     """
     text = _tidy(text)
     if not re.fullmatch(_NUMBER, text, re.ASCII):
-        raise ValueError("is not a finite number")
+        raise ValueError("is not a finite number" if text else "is empty, but needs a number")
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
         raise ValueError(f"is ambiguous: write {text.replace(',', '')} or {text.replace(',', '.')}")
     return Fraction(text.replace(",", "."))

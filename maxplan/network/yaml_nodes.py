@@ -14,6 +14,12 @@ from maxplan.network import limits
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")}
+ODD_SPACE = ("a no-break or wide space stands for a space", "Type it again as a plain space.")
+_SLIPS = {
+    r"^ *-?\t+ *[^\s#]": ("a tab is used for indenting", "Indent with spaces."),
+    r"(^ *-?|:)[\xa0\u3000]": ODD_SPACE,
+    r"^```": ("this is a Markdown fence, not YAML", "Remove the lines with ```."),
+}
 
 
 class Mapping(dict[str, "Node"]):
@@ -62,8 +68,10 @@ def parse(text: str, file: str, problems: Problems) -> Node:
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputError:
     lines = text.splitlines() or [""]
     found = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
-    if re.match(r" *-?\t", lines[found]):
-        return error_at(Place(file, found + 1), "a tab is used for indenting", "Indent with spaces.")
+    for at in range(found, max(found - 3, -1), -1):  # the parser may notice a line or two late
+        for pattern, (cause, cure) in _SLIPS.items():
+            if re.search(pattern, lines[at]):
+                return error_at(Place(file, at + 1), cause, cure)
     context, hint = (
         error.context or "",
         "Check the indentation, and put quotes around a name with : , [ ] { }.",

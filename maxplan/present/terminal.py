@@ -26,7 +26,8 @@ def _parts(page: Page) -> Iterator[_Part]:
         if isinstance(block, str):
             yield from ((line, "") for line in f"\n{block}".split("\n") if block)
         elif block.rows:
-            yield from [("", ""), (block.title, "bold"), block]
+            yield from [("", ""), (block.title, "bold")]
+            yield block
             if block.left_out:
                 yield f"{count_of(block.left_out, 'more row')} left out; --top 0 shows all.", "dim"
 

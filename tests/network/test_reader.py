@@ -46,6 +46,8 @@ transfers:
         ("to: AB}", "to: BA}", 7, "Leaving from A: AA, AB"),
         ("{transfer: 2}", "{}", 7, "has no time"),
         ("  - {id: AB", "\t- {id: AB", 4, "Indent with spaces"),
+        ("defaults: ", "defaults:\xa0", 1, "plain space"),
+        ("defaults: ", "```yaml\ndefaults: ", 1, "Markdown"),
         ("id: AB", "id: !AB x", 4, "tag"),
         ("id: AB", "id: *AB", 4, "anchor"),
         ("id: AB", "id: A\x1bB", 4, "control character"),

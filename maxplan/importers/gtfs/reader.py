@@ -47,6 +47,7 @@ def read(path: Path, reading: Reading, choice: Choice, progress: Callable[[int, 
     day = calendar.choose(choice.day, load)
     services = {service for service in load if calendar.runs(service, day)}
     wanted = {trip for trip, service in on_routes.items() if service in services}
+    tally.left_out["frequencies of trips that trips.txt does not list"] = len(repeats.keys() - headers.keys())
     tally.left_out["trips of other routes or modes"] = len(headers) - len(on_routes)
     tally.left_out[f"trips that do not run on {day}"] = len(on_routes) - len(wanted)
     tally.notes.append(
