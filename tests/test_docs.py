@@ -1,0 +1,90 @@
+"""The manual stays true."""
+
+import ast
+import doctest
+import json
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import maxplan
+from maxplan.network import schema
+from tests.importers import sources
+from tests.samples import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+def test_every_command_runs(cli, page):
+    # Small stand-ins for the timetables that a reader downloads.
+    calendar = sources.CALENDAR + "S,1,1,1,1,1,0,0,20230401,20230430"
+    sources.write(sources.gtfs_files(sources.shuttle(15, 40, "11", "12"), calendar=calendar), "feed")
+    shutil.make_archive("bart", "zip", "feed")
+    sources.write(sources.LINTIM, "Schweiz_Fernverkehr")
+    Path("netzgrafik.json").write_text(json.dumps(sources.netzgrafik()))
+    for text in blocks(page, "yaml"):
+        if name := re.match(r"# (\S+\.yaml)\n", text):
+            Path(name[1]).write_text(text)
+
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *words = shlex.split(line, comments=True)
+        saved = words[-1] if ">" in words else None
+        outcome = cli(words[:-2] if saved else words)
+        assert (program, outcome.status) == ("maxplan", line.endswith("# exit 1")), line
+        if saved:
+            Path(saved).write_text(outcome.out, encoding="utf-8")
+
+
+def test_the_python_page(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    failed, tried = doctest.testfile("docs/python.md", module_relative=False, encoding="utf-8")
+    assert tried and not failed
+    assert all(
+        f"`{name}" in Path("docs/python.md").read_text("utf-8") and getattr(maxplan, name)
+        for name in maxplan.__all__
+    )
+
+
+def test_the_readme_shows_real_output():
+    readme = PAGES[0].read_text("utf-8")
+    assert runpy.run_path(ROOT / "docs/remake_readme.py")["with_fresh_output"](readme) == readme
+
+
+def test_every_key_is_documented():
+    keys = {*schema.SETTINGS, *schema.SECTIONS}.union(*schema.TABLES.values())
+    assert [key for key in keys if f"`{key}`" not in (ROOT / "docs/format.md").read_text("utf-8")] == []
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+            headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text("utf-8"), re.MULTILINE)
+            assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_layers_are_as_the_architecture_says():
+    allowed = {"network": set(), "solver": set(), "model": {"network", "solver"}, "importers": {"network"}}
+    allowed["analysis"] = {"network", "solver", "model"}
+    allowed["present"] = {*allowed, "__version__"}
+    for folder, others in allowed.items():
+        for path in (ROOT / "maxplan" / folder).rglob("*.py"):
+            imports = (
+                node
+                for node in ast.walk(ast.parse(path.read_text("utf-8")))
+                if isinstance(node, ast.ImportFrom)
+            )
+            used = {
+                f"{node.module}.{node.names[0].name}".split(".")[1]
+                for node in imports
+                if node.module.startswith("maxplan")
+            }
+            assert used <= {folder, "errors", "arrays", *others}, path
