@@ -76,6 +76,12 @@ def _assumptions(given: dict[str, Any]) -> "Assumptions":
     return Assumptions(supplement, override=typed if given.pop("override") else frozenset(), **times)
 
 
+def _source_files(source: "Path", output: "Path") -> "frozenset[Path]":
+    """What an import must not write over. An earlier import into the source's folder is not among it."""
+    inside = source.resolve() in output.resolve().parents and output.suffix.lower() not in (".yaml", ".yml")
+    return frozenset([source, output] if inside else [source])
+
+
 def _convert(
     read: "Callable[[Path, Reading], Timetable]", source: str, output: str, encoding: str | None, **given: Any
 ) -> None:
@@ -96,7 +102,7 @@ def _convert(
         graph
     )  # a slip here must not follow the writing
     summary = presenter.Summary(imported, graph, parts.lines(graph), parts.whole_fleet(graph))
-    options.save(imported.network, output, frozenset([Path(source)]))
+    options.save(imported.network, output, _source_files(Path(source), Path(output)))
     emit(presenter, summary, **given)
 
 
@@ -166,7 +172,7 @@ def gtfs(
 def lintim(**given: Any) -> None:
     """Import a LinTim or TimPassLib data set with its timetable.
 
-    The file's own lower bounds and headways are always kept.
+    The file's own lower bounds and headways are kept.
 
     \b
     Example:

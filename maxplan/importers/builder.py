@@ -151,23 +151,18 @@ class _Builder:
         self.timetable.tally.left_out["vehicle links of the source, by --turnaround none"] += max(
             own - len(links), 0
         )
-        taken = set()
         for before, after, wait, stated, turns in links:
             end, key = (before, len(before.departs) - 1), "turnaround" if turns else "dwell"
-            row, onto, minimum = (
-                self.row(end),
-                self.first[after],
-                self.minimum(key, np.array([stated]), np.array([wait]))[0],
-            )
-            if columns["next"][row] != "none" or after in taken or before.stations[-1] != after.stations[0]:
-                # A train that splits, joins or runs empty to another station cannot be a `next`.
+            row, onto = self.row(end), self.first[after]
+            minimum = self.minimum(key, np.array([stated]), np.array([wait]))[0]
+            if columns["next"][row] != "none":  # the train splits, and a segment has only one `next`
                 self.separations.append(Separation(end, True, (after, 0), False, wait, minimum, key))
                 continue
-            taken.add(after)
+            elsewhere = before.stations[-1] != after.stations[0]
             columns["next"][row], columns["skip"][row] = columns["id"][onto], wait // self.period
-            columns["terminus"][row] = turns and columns["to"][onto] != columns["from"][row]
-            if not turns or minimum != self.assume.turnaround:
-                columns[key][row] = minimum
+            columns["terminus"][row] = elsewhere or (turns and columns["to"][onto] != columns["from"][row])
+            if elsewhere or not turns or minimum != self.assume.turnaround:
+                columns["turnaround" if elsewhere else key][row] = minimum
 
         goes_on, comes_from = {link.before for link in links}, {link.after for link in links}
         ends = [(last, "to", "arrival") for trip, last in zip(self.trips, self.last) if trip not in goes_on]
@@ -220,6 +215,10 @@ class _Builder:
     def constraints(self) -> Table:
         rows, ids = [], self.columns["id"]
         for before, from_arrival, after, to_arrival, wait, minimum, kind in self.separations:
+            if kind == "headway" and kind in self.assume.override:
+                self.timetable.tally.left_out["headways of the source, by --override"] += 1
+                continue
+            self.stated[kind] += kind == "headway"
             self.kept[f"{kind} constraints"] += 1
             self.lowered[kind] += int(minimum > wait)
             ends = ids[self.row(before)] + ARRIVAL * from_arrival, ids[self.row(after)] + ARRIVAL * to_arrival

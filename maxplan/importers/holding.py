@@ -7,6 +7,7 @@ from maxplan.importers.trips import Assumptions, Interchange, Leg, Timetable
 from maxplan.network.values import HOUR
 
 _LONGEST_PLANNED = 3 * HOUR  # in a whole day, the last arrival does not connect with tomorrow's first train
+_NOT_HELD = "possible transfers that are neither planned nor within --hold"
 
 
 def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple[Leg, Leg], tuple[int, int]]:
@@ -14,8 +15,6 @@ def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple
     held, period = {}, timetable.period
     for interchange in timetable.interchanges:
         minimum = assumptions.minimum("transfer", interchange.minimum) or 0
-        if not interchange.planned and assumptions.hold is None:
-            continue
         legs = sorted(interchange.connections, key=lambda leg: leg[0].departs[leg[1]] % period)
         times = [trip.departs[at] % period for trip, at in legs]
         # Two laps, so that a search can run past the end of the period.
@@ -23,13 +22,15 @@ def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple
         if interchange.planned and legs:
             for feeder, connection, wait in _planned(interchange, legs, times, period):
                 if wait <= _LONGEST_PLANNED:
-                    held[feeder, connection] = wait, minimum
+                    held[feeder, connection] = wait + interchange.laps * period, minimum
                 else:
                     timetable.tally.left_out["planned transfers with a wait of over 3 hours"] += 1
-        for feeder in interchange.feeders if assumptions.hold is not None else ():
+        for feeder in interchange.feeders:
             ready = (feeder[0].arrives[feeder[1]] + minimum) % period
-            latest = ready + min(assumptions.hold or 0, period - 1)
-            for at in range(bisect_left(times, ready), bisect_right(times, latest)):
+            latest = -1 if assumptions.hold is None else ready + min(assumptions.hold, period - 1)
+            within = range(bisect_left(times, ready), bisect_right(times, latest))
+            timetable.tally.left_out[_NOT_HELD] += not (within or interchange.planned)
+            for at in within:
                 if legs[at][0] is not feeder[0] or legs[at][1] != feeder[1] + 1:
                     held.setdefault((feeder, legs[at]), (minimum + times[at] - ready, minimum))
     return held

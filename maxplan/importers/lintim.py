@@ -68,6 +68,13 @@ def read(path: Path, reading: Reading) -> Timetable:
     period, unit = _period_and_unit(settings, bundle.label(files["settings"]))
     events = _events(bundle, files, unit)
     activities = list(_activities(_table(bundle, files["activities"], 6), events, period, unit))
+    tally.repaired[
+        "drives, waits and turnarounds outside their bounds, taken at their next possible time"
+    ] = sum(
+        activity.planned > activity.upper
+        for activity in activities
+        if activity.kind in ("drive", "wait", "turnaround")
+    )
     name = settings["ptn_name"][1] if "ptn_name" in settings else path.name
     timetable = Timetable(
         name, f"the LinTim data set {path.resolve().name}", period, _stations(bundle), [], tally

@@ -60,6 +60,7 @@ class Interchange(NamedTuple):
     connections: Sequence[Leg]
     minimum: int = MISSING
     planned: bool = False
+    laps: int = 0  # whole periods that a planned one lasts beyond the first departure
 
 
 class Separation(NamedTuple):

@@ -105,7 +105,9 @@ def _mismatch(network: Network, first: int, second: int) -> tuple[str, str]:
 
 def _check_lines(railway: Railway, sound: Array, problems: Problems) -> None:
     segments = railway.network.segments
-    for row in _apart(railway.network, np.arange(len(segments)), railway.onward, sound).tolist():
+    runs_empty = (segments["terminus"] == 1) & segments.given("turnaround") & segments.given("next")
+    onward = np.where(runs_empty, -1, railway.onward)
+    for row in _apart(railway.network, np.arange(len(segments)), onward, sound).tolist():
         text, leaving = _mismatch(railway.network, row, railway.onward[row])
         line = f"line {segments['line'][row]}" if segments["line"][row] else "the line"
         cure = "Name the right segment as next, or end the run with next: none."

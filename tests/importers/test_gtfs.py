@@ -248,3 +248,38 @@ def test_an_archive_bomb_is_not_unpacked(cli):
         for name, text in gtfs_files(shuttle(), stop_times="\n" * 40_000_000).items():
             archive.writestr(name, text)
     assert "too large" in cli("import gtfs feed.zip -o out.yaml").err
+
+
+def test_one_odd_link_in_a_block_is_outvoted(gtfs):
+    trips = [
+        trip(f"t{n}", "R", f"A {480 + 30 * n}, B {490 + 30 * n}, A {500 + 30 * n}", "12"[0 < n < 8])
+        for n in range(12)
+    ]
+    result = gtfs(trips)  # block 1 rests from the first trip to the ninth
+    assert result.summary["fleet"] == 1 and any("contradict" in why for why in result.summary["left_out"])
+
+
+def test_a_block_that_returns_empty_counts_in_the_fleet(gtfs):
+    trips = [trip(f"t{n}", "R", f"A {480 + 15 * n}, B {500 + 15 * n}", str(n % 4)) for n in range(16)]
+    result = gtfs(trips)
+    assert result.summary["fleet"] == 4 and list(result.links("turnaround").values()) == [(3, 40)]
+
+
+def test_a_timed_transfer_to_a_later_trip_keeps_its_wait_in_a_period(gtfs):
+    trips = [trip(f"f{n}", "F", f"A {360 + 15 * n}, H {370 + 15 * n}") for n in range(6)]
+    trips += [trip(f"c{n}", "C", f"H {372 + 15 * n}, B {380 + 15 * n}") for n in range(6)]
+    assert list(gtfs(trips, transfers=RULES + "H,H,1,300,,,f0,c1").links("transfer").values()) == [(5, 17)]
+
+
+def test_a_long_route_does_not_make_a_midday_one_periodic(gtfs):
+    trips = [trip(f"l{n}", "L", f"A {60 * n}, B {60 * n + 420}") for n in range(6, 22)]
+    assert gtfs(trips).period == 60
+    assert (
+        gtfs(trips + [trip(f"p{n}", "P", f"C {60 * n}, D {60 * n + 9}") for n in (13, 14, 15)]).period == 1440
+    )
+
+
+def test_the_feed_is_not_written_over(cli):
+    write(gtfs_files(shuttle()))
+    assert cli("import gtfs source -o source/stops.txt").status == 2
+    assert [cli("import gtfs source -o source/out.yaml").status for _ in range(2)] == [0, 0]

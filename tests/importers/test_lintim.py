@@ -16,7 +16,7 @@ def test_bounds_become_minimum_times_in_minutes(imported):
         ("L2b1_1", "L1a1_1"): (4, 14),
     }  # back: 60 - 52
     assert result.verdict.cycle_time == 7 and not result.links("transfer")
-    assert list(result.summary["left_out"].values()) == [1]
+    assert [why.split()[0] for why in result.summary["left_out"]] == ["sync", "possible"]
 
 
 @pytest.mark.parametrize(("hold", "held"), [("2", [(2, 4)]), ("119s", [])])
@@ -63,3 +63,17 @@ def test_a_ring_stays_closed(imported):
 def test_mistakes(cli, name, old, new, words):
     write(LINTIM | {name: LINTIM[name].replace(old, new)})
     assert words in cli("import lintim source -o out.yaml").err
+
+
+def test_a_time_outside_its_bounds_is_counted(imported):
+    write(LINTIM | {"Timetable.csv": LINTIM["Timetable.csv"].replace("2; 12", "2; 9")})
+    assert list(imported("lintim").summary["repaired"].values()) == [
+        2
+    ]  # the drive before, and the wait after
+
+
+def test_override_replaces_the_files_headways(imported):
+    write(LINTIM)
+    assert {
+        times[0] for times in imported("lintim", "--headway 30s --override").links("headway").values()
+    } == {0.5}

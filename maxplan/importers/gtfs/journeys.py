@@ -11,7 +11,7 @@ from maxplan.errors import InputError, Place, error_at
 from maxplan.importers.fields import integer, scaled
 from maxplan.importers.gtfs.feed import Feed, time_of_day
 from maxplan.importers.gtfs.stops import Stops
-from maxplan.importers.trips import Tally
+from maxplan.importers.trips import Tally, Trip
 from maxplan.network import limits
 from maxplan.network.decoding import tidy
 from maxplan.network.values import DAY, SECOND
@@ -40,6 +40,8 @@ class Journey(NamedTuple):
     def end(self) -> int:
         return self.start + self.offsets[-1]
 
+
+Series = dict[Trip, list[Journey]]  # the journeys that each imported trip stands for, its own first
 
 _Call = tuple[int, int, str, int | None, int | None, bool, bool, str]  # as `_calls` makes them
 

@@ -14,7 +14,7 @@ class Window(NamedTuple):
 
     start: int
     end: int
-    edge: int | None = None  # for a whole day: how long the service may take to start up, or to run down
+    is_day: bool = False  # then a service may take a journey and a period to start up, or to run down
 
     def __str__(self) -> str:
         return f"{write_clock(self.start)[:5]}-{write_clock(self.end)[:5]}"
@@ -24,7 +24,7 @@ class Window(NamedTuple):
 
 
 def whole_day(journeys: list[Journey]) -> Window:
-    return Window(journeys[0].start, journeys[-1].start + SECOND, max(j.offsets[-1] for j in journeys))
+    return Window(journeys[0].start, journeys[-1].start + SECOND, True)
 
 
 def midday(journeys: list[Journey]) -> Window:
@@ -45,7 +45,7 @@ def shortest_period(journeys: list[Journey], window: Window, tolerance: int) -> 
     rounded = {(gap // MINUTE + up) * MINUTE for gap in gaps for up in (0, 1) if tolerance}
     for period in sorted(gaps | rounded, key=lambda gap: (gap + 2 * tolerance * (gap not in rounded), gap)):
         if 2 * tolerance < period <= (window.end - window.start) // 2 and all(
-            fits and (window.edge is None or len(series) > 2)  # any two trips repeat at some period
+            fits and (not window.is_day or len(series) > 2)  # any two trips repeat at some period
             for pattern in patterns
             for series, fits in _series(pattern, window, period, tolerance)
         ):
@@ -74,7 +74,7 @@ def _series(
 ) -> Iterator[tuple[list[Journey], bool]]:
     """Each series, and whether it has a journey in every period of the window."""
     starts, used = [journey.start for journey in pattern], set[int]()
-    edge = 0 if window.edge is None else window.edge + period
+    edge = window.is_day * (max(journey.offsets[-1] for journey in pattern) + period)
     for first, model in enumerate(pattern):
         if first in used:
             continue

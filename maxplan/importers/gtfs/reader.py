@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from maxplan.errors import InputError, error_at, some_of
-from maxplan.importers.gtfs import links, periods
+from maxplan.importers.gtfs import blocks, periods, transfers
 from maxplan.importers.gtfs.calendar import Calendar
 from maxplan.importers.gtfs.feed import Feed
 from maxplan.importers.gtfs.journeys import Header, Journey, read_frequencies, read_journeys
@@ -64,7 +64,7 @@ def read(path: Path, reading: Reading, choice: Choice, progress: Callable[[int, 
     )
     period, folded = _fold(feed, journeys, routes, choice, tally)
     series = {_trip(repeating[0], routes): repeating for repeating in folded}
-    rules = links.read_rules(feed)
+    rules = transfers.read_rules(feed)
     agencies = [name for _, (name, _) in feed.rows("agency", "", "agency_name agency_url")]
     return Timetable(
         name=f"{some_of(filter(None, dict.fromkeys(agencies)), 2) or path.stem}, {day}",
@@ -73,8 +73,10 @@ def read(path: Path, reading: Reading, choice: Choice, progress: Callable[[int, 
         stations=stops.details,
         trips=list(series),
         tally=tally,
-        continuations=links.vehicle_links(journeys, series, rules, period, tally),
-        interchanges=links.interchanges(series, rules, stops, tally, possible=choice.possible_transfers),
+        continuations=blocks.vehicle_links(journeys, series, rules, period, tally),
+        interchanges=transfers.interchanges(
+            series, rules, stops, period, tally, possible=choice.possible_transfers
+        ),
     )
 
 

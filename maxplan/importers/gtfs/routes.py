@@ -59,9 +59,9 @@ def choose_routes(
         }
         if not found:
             known = [*dict.fromkeys([*(route.line for route in routes.values()), *routes])]
-            raise InputError(
-                f"{feed.label('routes')}: there is no route {name}. {suggest(name, known, 'The routes are')}"
-            )
+            alike = [line for line in known if line.casefold().startswith(name.casefold())]
+            hint = f"Did you mean {some_of(alike)}?" if alike else suggest(name, known, "The routes are")
+            raise InputError(f"{feed.label('routes')}: there is no route {name}. {hint}")
         chosen |= found
     modes = [
         mode.strip().lower() for given in modes or ["all" if names else "rail"] for mode in given.split(",")
