@@ -7,6 +7,7 @@ demands. When the two meet, the answer is proven; and all that decides validity 
 
 import math
 import time
+from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -129,24 +130,38 @@ class _Search:
     def relaxed(self) -> tuple[Array, int]:
         """The best answer to the demands seen so far, and a price that no valid answer is below.
 
-        The variables are what each lever is pulled up, then what it is pulled down.
+        The variables are what each pool of levers is pulled up, then what it is pulled down.
         """
-        levers, count = self.levers, len(self.levers.price)
+        levers, amounts = self.levers, self.levers.nothing()
         rows, needs = self.demand_rows()
-        by_line = sparse.csr_matrix((np.ones(count), (levers.line, np.arange(count))))
-        rows, needs = sparse.vstack([rows, by_line]), np.append(needs, np.zeros(by_line.shape[0]))
-        movable = -total(levers.lowest)
-        # One train added outweighs all moves together, which only break ties.
-        price = levers.price * (movable + 1.0)
+        pools, movable = self.pools(rows), -total(levers.lowest)
+        count, first = len(pools), np.array([pool[0] for pool in pools])
+        by_line = sparse.csr_matrix((np.ones(count), (levers.line[first], np.arange(count))))
+        rows, needs = sparse.vstack([rows[:, first], by_line]), np.append(needs, np.zeros(by_line.shape[0]))
+        price = levers.price[first] * (
+            movable + 1.0
+        )  # one train added outweighs all moves, which only break ties
+        most = [1 if levers.drops else np.inf] * count + [-levers.lowest[pool].sum() for pool in pools]
         result = milp(
             np.append(price, 1 - price),
             constraints=LinearConstraint(sparse.hstack([rows, -rows]), needs),
             integrality=np.ones(2 * count),
-            bounds=Bounds(0, np.append(np.full(count, 1 if levers.drops else np.inf), -levers.lowest)),
+            bounds=Bounds(0, most),
             options={"time_limit": max(self.time_left / 2, 0.01), "mip_rel_gap": 0},
         )
         if result.x is None:
-            return levers.nothing(), 0
+            return amounts, 0
         up, down = np.split(np.rint(result.x).astype(np.int64), 2)
+        for pool, change in zip(pools, up - down):
+            amounts[pool[0]] = max(change, 0)
+            amounts[pool] -= np.diff(np.minimum(-levers.lowest[pool].cumsum(), max(-change, 0)), prepend=0)
         least = round(result.fun) if result.status == 0 else math.ceil(max(result.mip_dual_bound, 0) - 1e-6)
-        return up - down, least // (movable + 1)
+        return amounts, least // (movable + 1)
+
+    def pools(self, rows: sparse.csr_matrix) -> list[list[int]]:
+        """Levers of one line that meet the same demands, cheapest first. One variable serves them all."""
+        columns, pools = rows.tocsc(), defaultdict(list)
+        for lever in np.argsort(self.levers.price, kind="stable").tolist():
+            demands = columns.indices[columns.indptr[lever] : columns.indptr[lever + 1]]
+            pools[self.levers.line[lever], demands.tobytes()].append(lever)
+        return list(pools.values())

@@ -13,6 +13,7 @@ from maxplan.model.graph import EventGraph, Rule
 from maxplan.network.links import Railway
 from maxplan.network.network import Network, either
 from maxplan.solver.arcs import Arcs
+from maxplan.solver.components import strong_components
 
 
 class Levers(NamedTuple):
@@ -24,7 +25,7 @@ class Levers(NamedTuple):
     owner: Array  # by constraint: the lever that acts on it, or -1
     price: Array
     lowest: Array  # below 0 where trains may be taken away
-    line: Array
+    line: Array  # within which they may be moved
 
     @classmethod
     def of(cls, graph: EventGraph, by: str) -> "Levers":
@@ -49,9 +50,17 @@ class Levers(NamedTuple):
             if graph.timed
             else (graph.includes_run, graph.arcs.source)
         )
-        ones, line = np.ones(len(segments), dtype=np.int64), encode(segments["line"].tolist())[0]
-        lowest = -segments["trains"] if by == "moving" else 0 * ones
-        return cls(graph, graph.railway, False, np.where(acts, lever, -1), ones, lowest, line)
+        price = np.ones(len(segments), dtype=np.int64)
+        lowest = line = 0 * price
+        if by == "moving":
+            # Segments with no line belong together only as far as their trains run through.
+            trains = graph.arcs.take(graph.is_vehicle)
+            loop, _ = strong_components(Arcs(trains.size, *map(np.append, trains[1:], trains.reverse()[1:])))
+            lowest, line = (
+                -segments["trains"],
+                encode([name or loop[at] for at, name in enumerate(segments["line"])])[0],
+            )
+        return cls(graph, graph.railway, False, np.where(acts, lever, -1), price, lowest, line)
 
     def nothing(self) -> Array:
         return np.zeros(len(self.price), dtype=np.int64)

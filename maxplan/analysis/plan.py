@@ -16,6 +16,8 @@ from maxplan.model.graph import EventGraph, Rule
 from maxplan.network.network import either
 from maxplan.network.values import MILLION
 
+EIGENVECTOR = "the eigenvector"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
@@ -101,7 +103,7 @@ def period_of(graph: EventGraph, tau: Fraction | float | None) -> Fraction:
 
 
 def eigen_plan(critical: Critical, tau: Fraction) -> Plan:
-    return Plan.of(critical.graph, tau, *critical.timetable(tau), "the eigenvector")
+    return Plan.of(critical.graph, tau, *critical.timetable(tau), EIGENVECTOR)
 
 
 def has_own_times(graph: EventGraph, tau: Fraction) -> bool:

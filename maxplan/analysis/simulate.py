@@ -22,6 +22,7 @@ from maxplan.network import limits
 Delay = tuple[str, int, Fraction | float]  # event, period, amount
 
 _SHOWN_AFTER = 5  # periods after the last injected delay, where it never dies out
+_PATIENCE = 500  # periods
 _ON_PLAN = Period({}, {}, {})
 
 
@@ -230,16 +231,15 @@ class _Study:
 
     def _judge(self, k: int, late: list[int]) -> str:
         """The outcome, if it is certain before period k; else ""."""
-        if (
-            self.structural
-            and self.critical.cycle_time is not None
-            and self.critical.cycle_time > self.plan.tau
-        ):
-            self.circuit = self.critical.circuits[0]
-            return "drifts"
+        since, cycle_time = k - self.last_injected, self.critical.cycle_time if self.structural else None
+        if cycle_time is not None and cycle_time > self.plan.tau:
+            # Dropping transfers may yet break the slow circuits, so that gets some time to show.
+            patience_left = since < _PATIENCE and len(self.cells) < limits.LATE_CELLS // 10
+            if self.rules.max_wait is None or not patience_left:
+                self.circuit = self.critical.circuits[0]
+                return "drifts"
         if self.actual.pending == self.baseline.pending:
             return "dies out"
-        since = k - self.last_injected
         if since < _SHOWN_AFTER or not late:
             return ""
         if not self.structural and self._traps[1][late].any():

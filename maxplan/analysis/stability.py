@@ -7,6 +7,7 @@ import numpy as np
 
 from maxplan.analysis import parts
 from maxplan.analysis.critical import Critical
+from maxplan.analysis.doubts import doubtful
 from maxplan.analysis.margin import margin
 from maxplan.analysis.plan import period_of, plan_in_use
 from maxplan.errors import InputError
@@ -27,6 +28,7 @@ class Stability:
     min_reserve: Fraction | None
     violations: Constraints  # worst first
     tightest: Constraints  # all that hold, by slack
+    doubtful: Constraints  # hold, but may be slips
     critical_circuits: list[Circuit]
     lines: list[parts.Line]
     components: list[parts.Component]
@@ -71,6 +73,7 @@ def stability(
         min_reserve=wanted,
         violations=violations,
         tightest=plan.by_slack(np.flatnonzero(plan.slack >= 0)),
+        doubtful=doubtful(graph),
         critical_circuits=critical.circuits,
         lines=parts.lines(graph),
         components=parts.components(critical)[0],

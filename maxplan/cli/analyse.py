@@ -98,6 +98,8 @@ def schedule(
             "--start gives a free run, which is not periodic: it takes no --anchor, --objective or -o"
         )
     graph = options.open_graph(network, encoding)
+    if clock is not None and ":" not in clock:
+        raise InputError(f"--clock: write it as 06:00, not '{clock}'")
     at_zero = None if clock is None else options.milliseconds(clock, "--clock", graph.unit, clock=True)
     given = options.times(graph, tau=tau)
     given["periods"] = periods or min(4 if start is None else 7, CELLS // graph.arcs.size)

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -69,7 +68,6 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Reading makes millions of objects but no cycles; looking for some would double its time.
     gc.disable()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind, so that draft files are removed
     status = run()
     gc.freeze()  # spares the last collection at exit
     sys.exit(status)

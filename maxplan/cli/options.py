@@ -200,4 +200,8 @@ def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset()) -
 
     if path in ("", "-"):
         raise InputError("-o needs the name of a file")
+    if path.lower().endswith((".csv", ".json")):
+        raise InputError(
+            f"{path}: -o writes the network, as YAML. For the result, redirect --format csv or json."
+        )
     notice(f"Wrote {', '.join(map(str, write(network, Path(path), keep)))}.")

@@ -47,7 +47,9 @@ def _used_columns(source: Rows, fields: Fields, reading: Reading, problems: Prob
     for column, heading in enumerate(source.header):
         if heading and heading not in fields:
             # Ignoring a slip such as "dwel", or a "dwell (s)", would change the result without a word.
-            meant = nearest(re.split(r"\s*[(\[]", heading)[0], fields.keys() - used.keys(), 0.8)
+            word, absent = re.split(r"\s*[(\[]", heading)[0], sorted(fields.keys() - used.keys())
+            same_stem = (key for key in absent if word.isalpha() and len(key) > 5 and key[:5] == word[:5])
+            meant = nearest(word, absent, 0.8) or next(same_stem, None)
             if meant:
                 hint = f"Did you mean {meant}? If not, give it a less similar heading and it is ignored."
                 problems.add(source.place, f"unknown column {heading}", hint)
@@ -56,8 +58,8 @@ def _used_columns(source: Rows, fields: Fields, reading: Reading, problems: Prob
                 reading.notify(
                     f"{source.place}: the column '{heading}' is not part of the format and is ignored."
                 )
-    if absent := [key for key, field in fields.items() if field.required and key not in used]:
-        problems.add(source.place, f"no column {', '.join(absent)}", f"Found: {', '.join(source.header)}")
+    if lacking := [key for key, field in fields.items() if field.required and key not in used]:
+        problems.add(source.place, f"no column {', '.join(lacking)}", f"Found: {', '.join(source.header)}")
         problems.raise_any()
     return used
 

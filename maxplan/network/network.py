@@ -8,6 +8,7 @@ import numpy as np
 from maxplan.arrays import Array
 from maxplan.errors import Place
 from maxplan.network import schema
+from maxplan.network.values import DAY
 
 MISSING = -(2**63)
 
@@ -95,4 +96,7 @@ class Network(NamedTuple):
     def planned_runs(self) -> Array:
         """Each timed segment's planned running time. An arrival below its departure lies in a later period."""
         run = self.segments["arrives"] - self.segments["departs"]
-        return np.where(run < 0, run % (self.period or 1), run)
+        period = self.period or 1
+        # From 23:20 to 00:45 is 85 min on the clock, although 25 would also end at minute 45 of an hour.
+        overnight = (run < -DAY // 2) & (DAY % period == 0)
+        return np.where(run < 0, run % np.where(overnight, DAY, period), run)

@@ -68,6 +68,8 @@ def duration(text: str, unit: str, *, clock: bool = False) -> int:
     >>> duration("1:30", "min"), duration("1:30", "min", clock=True), duration("90s", "min")
     (90000, 5400000, 90000)
     """
+    if clock and re.fullmatch(r"0\d[0-5]\d", text):
+        raise ValueError(f"is ambiguous: write {text[:2]}:{text[2:]} for the clock time, or {int(text)}")
     if text.isascii() and text.isdigit() and len(text) < 10:
         return int(text) * UNITS[unit]
     text = _tidy(text)

@@ -12,7 +12,7 @@ from maxplan.analysis.times import to_floats
 from maxplan.arrays import Array, encode
 from maxplan.errors import count_of, some_of
 from maxplan.model.constraints import Circuit, Constraints, kinds, places
-from maxplan.model.graph import EventGraph
+from maxplan.model.graph import EventGraph, Rule
 from maxplan.present.page import Cell, Grid, Sheet, Shown, capital, in_unit, percent
 
 if TYPE_CHECKING:
@@ -62,10 +62,11 @@ def circuit_blocks(circuits: list[Circuit], shown: Shown) -> list[str | Grid]:
 
 
 def legs_of(circuit: Circuit, *, merged: bool) -> list[Array]:
-    """A circuit's constraints one by one, or `merged`: what one train does on one line is then one leg."""
+    """A circuit's constraints one by one, or `merged`: one train's trip is then one leg."""
     graph, arcs = circuit.steps.graph, circuit.steps.arcs
     vehicle, line, rule = graph.is_vehicle[arcs], graph.lines[graph.arcs.source[arcs]], graph.rule[arcs]
     alike = np.where(vehicle[1:], vehicle[:-1] & (line[1:] == line[:-1]), rule[1:] == rule[:-1])
+    alike &= (rule[1:] != Rule.TURNAROUND) & (rule[:-1] != Rule.TURNAROUND)
     return np.split(arcs, np.flatnonzero(~(alike & merged)) + 1)
 
 

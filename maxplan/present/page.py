@@ -13,7 +13,7 @@ from maxplan.arrays import Array
 from maxplan.errors import InputError, suggest
 from maxplan.model.graph import EventGraph
 from maxplan.network.decoding import tidy
-from maxplan.network.values import show
+from maxplan.network.values import DAY, SECOND, show, write_clock
 
 _LONGEST_WHOLE, _USUAL_TOP, _BRIEF_TOP = 40, 20, 10  # rows
 
@@ -120,6 +120,13 @@ def in_unit(graph: EventGraph, heading: str) -> str:
 def exact_text(graph: EventGraph, value: Fraction) -> str:
     """A time for a sentence, with its fraction where the decimal is rounded."""
     return graph.text(value) + ("" if 1000 % value.denominator == 0 else f" ({value})")
+
+
+def moment(graph: EventGraph, time: Fraction | None) -> Figure:
+    """A point in time: on the clock in a timetable of a whole day, else in the unit."""
+    if time is None or graph.period != DAY:
+        return Figure(cell_text(time))
+    return Figure((write_clock(round(time * graph.scale / SECOND) * SECOND % DAY) + ":00")[:8])
 
 
 def capital(text: str) -> str:

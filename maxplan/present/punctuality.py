@@ -27,7 +27,7 @@ def page(result: Punctuality, shown: Shown) -> Page:
             scores.keys() & set(labels[chosen].tolist()) - {""},
             key=lambda key: (-scores[key].mean_delay, key),
         )
-        rows = [[name(key), scores[key].mean_delay, percent(scores[key].on_time)] for key in worst]
+        rows = [[name(key), round(scores[key].mean_delay, 3), percent(scores[key].on_time)] for key in worst]
         blocks.append(
             shown.grid(
                 f"By {heading.lower()}, worst first",

@@ -6,6 +6,7 @@ import numpy as np
 
 from maxplan.analysis.recovery import TEST_DELAY, Recovery
 from maxplan.errors import count_of
+from maxplan.model.graph import Rule
 from maxplan.network.values import MINUTE
 from maxplan.present import common
 from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, in_unit
@@ -27,7 +28,7 @@ def ranking_grid(result: Recovery, shown: Shown) -> Grid:
             result.recovery.at(event),
             result.reach.get(event, ""),
             " → ".join(names),
-            path[-1].kind,
+            "turnaround" if graph.rule[path.arcs[-1]] == Rule.TURNAROUND else path[-1].kind,
         ]
 
     title = "The most fragile events: the largest delay that stays with the train's own trip"
@@ -70,7 +71,7 @@ def page(result: Recovery, shown: Shown) -> Page:
             blocks,
         )
     tied = int((result.recovery.ticks[ranked] == result.recovery.ticks[ranked[0]]).sum()) - 1
-    others = f" So it does from {count_of(tied, 'other event')}." if tied else ""
+    others = f" The same holds for {count_of(tied, 'other event')}." if tied else ""
     return Page(
         f"{first} is the most fragile event: a delay {size} passes on to another trip.{others}", blocks
     )

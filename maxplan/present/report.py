@@ -16,10 +16,11 @@ from maxplan.analysis.recovery import Recovery
 from maxplan.analysis.simulate import Simulation
 from maxplan.analysis.stability import Stability
 from maxplan.errors import InputError, count_of
+from maxplan.network.values import DAY
 from maxplan.present import common, improve, recovery, simulate, stability
 from maxplan.present.figures import canvas, delay, diagram, network, precedence
 from maxplan.present.figures import recovery as recovery_figure
-from maxplan.present.page import Grid, Late, Shown, cell_text, in_unit
+from maxplan.present.page import Grid, Late, Shown, cell_text, in_unit, moment
 from maxplan.present.text import visible
 
 _MOST_DIAGRAMS = 4
@@ -55,10 +56,7 @@ def html(findings: Findings) -> str:
         name=graph.railway.network.name or graph.railway.network.file,
         passed=result.passed,
         answer=stability.answer(result),
-        lead=[
-            common.limit_sentence(result.critical_circuits) if result.critical_circuits else "",
-            stability.advice(result),
-        ],
+        lead=stability.advice(result),
         measures=stability.measures(result),
         sections={title: blocks for title, blocks in sections.items() if blocks},
         assumptions=graph.railway.network.assumptions,
@@ -96,6 +94,7 @@ class _Sections:
                 "A violation is a run, stop, transfer or headway that is planned shorter than its minimum time."
                 + ("" if result.violations else " This timetable has none."),
                 stability.constraint_grid("Worst first", result.violations, shown, short=True),
+                stability.doubt_grid(result, shown),
             ],
             "Tightest constraints": [
                 "Slack is the planned time less the minimum. A delay passes through a constraint less its slack.",
@@ -166,12 +165,12 @@ class _Sections:
 
     def timetable(self) -> list[_Block]:
         plan, graph = self.findings.plan, self.graph
-        times, title = plan.first_times, in_unit(graph, "Time")
+        times, title = plan.first_times, "Time" if graph.period == DAY else in_unit(graph, "Time")
         grid = Shown(_TIMETABLE_ROWS).grid(
             f"The first period; each later one is {graph.text(plan.tau)} on",
             [*common.EVENT_HEADER, title],
             range(graph.arcs.size),
-            lambda event: [*common.event_cells(graph, event), times.at(event)],
+            lambda event: [*common.event_cells(graph, event), moment(graph, times.at(event))],
         )
         return [
             f"The times come from {plan.origin}. `maxplan schedule --format csv` gives a whole timetable.",

@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from maxplan.analysis.free_run import FreeRun
+from maxplan.analysis.plan import EIGENVECTOR
 from maxplan.analysis.schedule import Schedule
 from maxplan.analysis.times import Times
 from maxplan.network.values import DAY, MINUTE, SECOND, write_clock
@@ -51,13 +52,17 @@ def page(timetable: Timetable, shown: Shown) -> Page:
                 ),
             ],
         )
-    least = "" if result.least_slack is None else f" The least slack is {graph.text(result.least_slack)}."
+    wait = f"Transfer waiting, weighted by passengers, is {graph.text(result.transfer_wait)} a period."
+    notes = [f"Its times come from {result.timetable}.", wait]
+    if result.transfer_wait and result.timetable == EIGENVECTOR:
+        notes[-1] += " --objective wait makes it as short as it can be."
+    if result.least_slack is not None:
+        notes.append(f"The least slack is {graph.text(result.least_slack)}.")
+    if graph.timed and graph.period != DAY:
+        notes.append("A column is one period: an arrival before its departure is that of an earlier train.")
     return Page(
         f"This timetable repeats every {exact_text(graph, result.tau)} and keeps every connection.",
-        [
-            f"Its times come from {result.timetable}.\nTransfer waiting is {graph.text(result.transfer_wait)} a period.{least}",
-            *common.event_grids(f"{title} by period", graph, periods, timetable.cell, shown),
-        ],
+        ["\n".join(notes), *common.event_grids(f"{title} by period", graph, periods, timetable.cell, shown)],
     )
 
 

@@ -11,9 +11,8 @@ from maxplan.analysis.simulate import Dropped, Simulation
 from maxplan.arrays import Array
 from maxplan.errors import count_of
 from maxplan.model.constraints import Constraints, kinds
-from maxplan.network.values import show
 from maxplan.present import common
-from maxplan.present.page import Cell, Facts, Figure, Grid, Late, Page, Sheet, Shown, in_unit
+from maxplan.present.page import Cell, Facts, Grid, Late, Page, Sheet, Shown, in_unit, moment
 
 _TOTALS = ["late_events", "primary", "knock_on", "structural"]
 
@@ -68,12 +67,12 @@ def summary(result: Simulation) -> str:
     graph, (_, primary, knock_on, structural) = result.graph, overall(result)
     hit = [cell for cell in result.cells if cell.knock_on > 0]
     text = f"In periods 0 to {result.periods - 1}, {graph.text(primary)} of primary delay cause "
-    text += f"{graph.text(knock_on)} of knock-on delay, over {count_of(len(hit), 'event')}."
+    text += f"{graph.text(knock_on)} of knock-on delay, spread over {count_of(len(hit), 'further event')}."
     if hit and graph.timed and result.outcome == "dies out":
         last = max(
             hit, key=lambda cell: int(result.plan.times[cell.event]) + cell.period * result.plan.period
         )
-        text += f" The last of them is planned at {graph.text(_planned(result, last.period, last.event))}."
+        text += f" The last of them is planned at {moment(graph, _planned(result, last.period, last.event))}."
     if structural:
         text += f" Structural delay, which arises with no disturbance, adds {graph.text(structural)}."
     if result.dropped_transfers:
@@ -88,7 +87,9 @@ def page(run: Run, shown: Shown) -> Page:
     def against_plan(period: int, event: int) -> Cell:
         planned, delay = _planned(result, period, event), late.get((period, event), 0)
         actual = planned + Fraction(delay, result.plan.scale)
-        return Late(f"{show(planned)} → {show(actual)} *") if delay else Figure(show(planned))
+        return (
+            Late(f"{moment(graph, planned)} → {moment(graph, actual)} *") if delay else moment(graph, planned)
+        )
 
     blocks: list[str | Grid] = [summary(result) if result.cells else ""]
     if run.everything or graph.arcs.size <= common.FEW_EVENTS:
@@ -121,8 +122,15 @@ def late_grid(result: Simulation, shown: Shown) -> Grid:
         if cell.cause >= 0:
             constraint = Constraints(graph, np.array([cell.cause]))[0]
             cause = f"{constraint.kind} from {constraint.source}"
-        actual = Late(f"{show(planned + Fraction(cell.delay, scale))} *")
-        return [cell.period, *common.event_cells(graph, cell.event), planned, actual, *parts, cause]
+        actual = Late(f"{moment(graph, planned + Fraction(cell.delay, scale))} *")
+        return [
+            cell.period,
+            *common.event_cells(graph, cell.event),
+            moment(graph, planned),
+            actual,
+            *parts,
+            cause,
+        ]
 
     header = [
         "Period",

@@ -40,16 +40,25 @@ def answer(result: Stability) -> str:
     return f"{opening} the timetable is {state}."
 
 
-def advice(result: Stability) -> str:
+def advice(result: Stability) -> list[str]:
+    """The sentences that follow the answer."""
+    lines = [common.limit_sentence(result.critical_circuits)] if result.critical_circuits else []
+    if result.lines and all(line.cycle_time is None for line in result.lines):
+        lines.append("No train comes back to where it started, so the vehicles play no part in this verdict.")
     if result.verdict == "unstable":
-        return "No retiming can help: lengthen the period, or see what `maxplan improve` suggests."
-    if result.violations:
-        return "The violations can be mended by retiming, with the same trains and connections: `maxplan schedule -o FILE` does so."
-    return (
-        "--require feasible accepts a critical timetable."
-        if result.verdict == "critical" and not result.passed
-        else ""
-    )
+        lines.append("No retiming can help: lengthen the period, or see what `maxplan improve` suggests.")
+    elif result.violations:
+        lines.append(
+            "The violations can be mended by retiming, with the same trains and connections: `maxplan schedule -o FILE` does so."
+        )
+    elif result.verdict == "critical" and not result.passed:
+        lines.append("--require feasible accepts a critical timetable.")
+    return lines
+
+
+def doubt_grid(result: Stability, shown: Shown) -> Grid:
+    title = "Worth a check: planned far longer than the minimum, or two trains going on as one"
+    return constraint_grid(title, result.doubtful, shown.brief(), located=True)
 
 
 def measures(result: Stability) -> Grid:
@@ -70,13 +79,15 @@ def measures(result: Stability) -> Grid:
     return Grid(f"Measures, with times from {result.timetable}", ["Measure", "Value", "Meaning"], rows)
 
 
-def constraint_grid(title: str, constraints: Constraints, shown: Shown, *, short: bool = False) -> Grid:
+def constraint_grid(
+    title: str, constraints: Constraints, shown: Shown, *, short: bool = False, located: bool = False
+) -> Grid:
     graph, chosen = constraints.graph, common.touching(constraints, shown)
 
     def row(at: int) -> list[Cell]:
         arc, constraint = int(chosen.arcs[at]), chosen[at]
         slack = Late(cell_text(-(constraint.slack or 0))) if short else constraint.slack
-        where = ", for ".join(map(str, dict.fromkeys(places(graph, arc) or ()))) if short else ""
+        where = ", for ".join(map(str, dict.fromkeys(places(graph, arc) or ()))) if short or located else ""
         return [where, *common.step_cells(graph, arc), constraint.time, slack]
 
     header = ["Where", *common.STEP_HEADER, "Minimum", in_unit(graph, "Short by" if short else "Slack")]
@@ -106,8 +117,9 @@ def page(result: Stability, shown: Shown) -> Page:
     return Page(
         answer(result),
         [
-            "\n".join(filter(None, [common.limit_sentence(circuits) if circuits else "", advice(result)])),
+            "\n".join(advice(result)),
             constraint_grid("Violations, worst first", result.violations, shown, short=True),
+            doubt_grid(result, shown),
             measures(result),
             *common.circuit_blocks(circuits, shown),
             line_grid(result, shown),
@@ -130,12 +142,14 @@ def facts(result: Stability, shown: Shown) -> Facts:
     lines["utilisation"] = [line.cycle_time and line.cycle_time / result.tau for line in result.lines]
     violations = common.constraint_sheet(result.violations)
     tightest = common.constraint_sheet(result.tightest[: shown.brief().cut(len(result.tightest))])
+    doubts = common.constraint_sheet(result.doubtful)
     left_out = len(result.tightest) - len(tightest["from"])
     return Facts(
         {key: getattr(result, key) for key in keys}
         | {"unit": result.graph.unit, "tightest_left_out": left_out},
         {
             "violations": violations,
+            "doubtful": doubts,
             "critical_circuits": circuits,
             "lines": lines,
             "components": components,
@@ -143,6 +157,7 @@ def facts(result: Stability, shown: Shown) -> Facts:
         },
         {
             "violation": violations,
+            "doubtful": doubts,
             "tightest": tightest,
             **circuit_sheets,
             "line": lines,

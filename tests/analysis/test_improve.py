@@ -140,3 +140,9 @@ def test_the_input_is_left_alone(cli, load):
     load(TIMED)
     assert cli("improve net.yaml --target 55 -o ./net.yaml").status == 2
     assert Path("net.yaml").read_text() == TIMED
+
+
+def test_trains_do_not_move_between_unconnected_loops_with_no_line(load):
+    text = "segments:\n  - {id: a, from: A, to: A, run: 10, trains: 1, next: a}\n"
+    graph = load(text + "  - {id: b, from: B, to: B, run: 5, trains: 3, next: b}")
+    assert maxplan.improve(graph, target=5, by="moving").trains_added == 1

@@ -171,3 +171,9 @@ def test_only_late_events_are_visited(monkeypatch):
     graph = maxplan.from_arrays(events, (events + 1) % size, [9] * size, [1] * size)
     assert maxplan.simulate_delay(graph, [("0", 0, 3)], tau=10).recovered_at == 3
     assert visited == [0, 1, 2]
+
+
+def test_dropped_transfers_can_stop_a_drift(two_stations):
+    # With no train waiting, each line fits into 15 min on its own.
+    assert maxplan.simulate_delay(two_stations, [("AB", 2, 1)], tau=15, max_wait=0).outcome == "dies out"
+    assert maxplan.simulate_delay(two_stations, [("AB", 2, 1)], tau=15, max_wait=9).outcome == "drifts"

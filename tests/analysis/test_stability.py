@@ -113,3 +113,20 @@ def test_own_times_serve_only_their_own_period(load):
     graph = load(TIMED.replace("to: R-out}", "to: R-out, time: 5}"))
     assert not maxplan.stability(graph, tau=60).passed
     assert maxplan.stability(graph, tau=58).passed
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "doubts"),
+    [
+        ("run: 8", "run: 8", []),
+        (
+            "departs: 3, arrives: 13, run: 8, every: 30",
+            "departs: 58, arrives: 8, run: 8",
+            ["R-back.arr", "R-back@2.arr", "IC-out.arr"],
+        ),
+        ("arrives: 28, run: 8", "arrives: 28, run: 0:08", ["R-back", "R-back@2"]),
+    ],
+)
+def test_likely_slips_are_pointed_out(cli, load, old, new, doubts):
+    assert [c.source for c in maxplan.stability(load(TIMED.replace(old, new))).doubtful] == doubts
+    assert ("Worth a check" in cli("stability net.yaml").out) == bool(doubts)

@@ -67,7 +67,7 @@ def test_a_wait_is_not_cut_at_the_hour(load):
 
 @pytest.mark.parametrize(
     ("departs", "arrives", "lasts"),
-    [(50, 10, 20), (5, 130, 125), (5, 5, 0), (5, 65, 60), ("08:50", "09:05", 15)],
+    [(50, 10, 20), (5, 130, 125), (5, 5, 0), (5, 65, 60), ("08:50", "09:05", 15), ("23:20", "00:45", 85)],
 )
 def test_planned_runs(load, departs, arrives, lasts):
     graph = load(timed(("a", "A", "B", departs, arrives, "next: none")))

@@ -136,6 +136,7 @@ def test_an_ignored_column_is_named():
         (CLEAN.replace("trains", "trains,dwell").replace("11.5,3", "11,5,3,"), "segments.csv:2: 7 cells"),
         (CLEAN.replace("trains", "trains,dwel"), "Did you mean dwell?"),
         (CLEAN.replace("trains", "trains,dwell (s)"), "Did you mean dwell?"),
+        (CLEAN.replace("trains", "trains,Departure"), "Did you mean departs?"),
         (CLEAN.replace("trains", "trains,run"), "run is given twice"),
         (CLEAN.replace("id,", "code,"), "no column id"),
         (CLEAN.replace("a,A", '"a,A'), "segments.csv:2: not valid CSV"),

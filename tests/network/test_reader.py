@@ -69,6 +69,7 @@ def test_one_mistake_gives_one_message(refusal, old, new, line, words):
     [
         ("period: 60\n", "", "needs a period"),
         ("every: 30", "every: 25", "does not divide"),
+        ("departs: 3, ", "departs: 0803, ", "write 08:03"),
         ("departs: 3, ", "", "R-out has no departs"),
         ("id: IC-back", "id: R-out@2", "taken by a copy"),
         ("id: IC-back", "id: IC-out.arr", "taken by a copy or the arrival"),

@@ -69,7 +69,7 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
 
     notes = [limit_sentence(circuits) if circuits else "There is no circuit."]
     notes += ["" if all(station in known for station in degree) else "The layout is schematic."]
-    notes += ["Names that would overlap are left out." if len(degree) > 12 else ""]
+    notes += ["Any name with no room is left out." if len(degree) > 12 else ""]
     size = float(np.clip(9 * height / width + 1, 4, 10))
     figure = new_figure(graph.railway.network.name or "Network", " ".join(filter(None, notes)), size)
     axes = figure.add_subplot()
