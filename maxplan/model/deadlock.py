@@ -38,7 +38,10 @@ def _deadlock(graph: EventGraph) -> Array | None:
         # Times that keep every same-period arc prove that no circuit of them takes time.
         if not len(where(len(arcs.time), broken)):
             return None
-    same_period = np.flatnonzero(arcs.periods == 0)
+    instant = arcs.periods == 0
+    if not (instant & (arcs.target <= arcs.source)).any():  # a circuit has to come back
+        return None
+    same_period = np.flatnonzero(instant)
     suspects = same_period[inner_arcs(arcs.take(same_period))[0]]
     _, circuits = settle(arcs.take(suspects), arcs.time[suspects], np.zeros(arcs.size, dtype=np.int64))
     return suspects[circuits[0]] if circuits else None

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -65,12 +66,17 @@ def _field(value: Any) -> Any:
     if isinstance(value, float):
         return int(value) if value.is_integer() else value
     if isinstance(value, str):
-        return guard(visible(value))
+        return _text(value)
     if isinstance(value, list):
         return _field("; ".join(value))
     if isinstance(value, bool):
         return str(value).lower()
     return _number(value) if isinstance(value, Fraction) else value
+
+
+@lru_cache(_BATCH)
+def _text(value: str) -> str:
+    return guard(visible(value))
 
 
 def _lines(rows: Any) -> str:
