@@ -1,9 +1,10 @@
 """What should change to lower the cycle time?"""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,7 @@ def improve(
         raise InputError("the time limit must be 0 or more seconds")
     levers, critical = Levers.of(graph, by), Critical(graph)
     if target is None:
-        return _ranking(critical, time.monotonic() + time_limit)
+        return _ranking(critical, levers.railway.network, time.monotonic() + time_limit)
     ticks = period_of(graph, target)
     if critical.ratio is None or critical.ratio <= ticks:
         return _result(critical, ticks, levers.railway.network, [], 0)
@@ -125,59 +126,48 @@ def _change(levers: Levers, lever: int, amount: int) -> Change:
 class _Option(NamedTuple):
     change: Change
     arcs: Arcs
-    levers: Levers | None  # None for a shorter run
-    row: int
+    network: Callable[[], Network]  # made only for the best
 
 
 def _options(graph: EventGraph, circuit: Array) -> Iterator[_Option]:
     """Every single change that touches this circuit. No other can lower λ."""
     for levers in (Levers.of(graph, "adding"), Levers.of(graph, "dropping")):
         for lever in (owner for owner in levers.owner[circuit].tolist() if owner >= 0):
-            yield _Option(_change(levers, lever, 1), levers.applied(_only(levers, lever))[0], levers, lever)
-    segments, arcs = levers.railway.network.segments, graph.arcs
-    cut = np.minimum(running_times(levers.railway.network), MINUTE)
+            arcs, _ = levers.applied(levers.only(lever))
+            yield _Option(_change(levers, lever, 1), arcs, partial(_pulled, levers, lever))
+    network, arcs = levers.railway.network, graph.arcs
+    cuts = np.minimum(running_times(network), MINUTE)
     for event in arcs.source[circuit[graph.includes_run[circuit]]].tolist():
-        if cut[row := event // (1 + graph.timed)]:
-            amount = Fraction(int(cut[row]), graph.scale)
-            change = Change("shorten_run", segments["id"][row], None, amount, str(segments.place(row)), None)
-            shorter = arcs.time - cut[row] * (graph.includes_run & (arcs.source == event))
-            yield _Option(change, arcs._replace(time=shorter), None, row)
+        if cut := int(cuts[row := event // (1 + graph.timed)]):
+            segment, place = network.segments["id"][row], str(network.segments.place(row))
+            change = Change("shorten_run", segment, None, Fraction(cut, graph.scale), place, None)
+            shorter = arcs.time - cut * (graph.includes_run & (arcs.source == event))
+            yield _Option(change, arcs._replace(time=shorter), partial(_shortened, network, row, cut))
 
 
-def _only(levers: Levers, lever: int) -> Array:
-    amounts = levers.nothing()
-    amounts[lever] = 1
-    return amounts
+def _pulled(levers: Levers, lever: int) -> Network:
+    return levers.network(levers.only(lever))
 
 
-def _ranking(critical: Critical, deadline: float) -> Improvement:
-    graph, before = critical.graph, critical.ratio
-    assert graph.railway
-    found: list[tuple[Fraction | float, int, Change, Levers | None, int]] = []
-    complete = True
+def _shortened(network: Network, row: int, cut: int) -> Network:
+    run = running_times(network).copy()
+    run[row] -= cut
+    return network._replace(segments=network.segments.changed({"run": run}))
+
+
+def _ranking(critical: Critical, unchanged: Network, deadline: float) -> Improvement:
+    graph, helpful, complete = critical.graph, [], True
     # A single change acts at one event, so it cannot reach two critical components.
-    for option in (
-        _options(graph, np.array(critical.circuit_arcs[0])) if len(critical.circuit_arcs) == 1 else ()
-    ):
-        if time.monotonic() > deadline:
-            complete = False
-            break
-        after = max_ratio(option.arcs, graph.hint)
-        if after is None or (before is not None and after < before):
-            change = option.change._replace(cycle_time=None if after is None else after / graph.scale)
-            found.append(
-                (float("-inf") if after is None else after, len(found), change, option.levers, option.row)
-            )
-    found.sort()
-
-    network = graph.railway.network
-    for _, _, change, levers, row in found[:1]:
-        run = running_times(network).copy()
-        if levers is None:
-            run[row] -= int(change.amount * graph.scale)
-        shorter = network._replace(segments=network.segments.changed({"run": run}))
-        network = shorter if levers is None else levers.network(_only(levers, row))
-    return _result(critical, None, network, [change for _, _, change, _, _ in found], 0 if complete else None)
+    if critical.ratio is not None and len(critical.circuit_arcs) == 1:
+        for change, arcs, network in _options(graph, np.array(critical.circuit_arcs[0])):
+            if not (complete := time.monotonic() <= deadline):
+                break
+            after = max_ratio(arcs, graph.hint)
+            if after is None or after < critical.ratio:
+                helpful.append((change._replace(cycle_time=after and after / graph.scale), network))
+    helpful.sort(key=lambda item: (item[0].cycle_time is not None, item[0].cycle_time))
+    best = helpful[0][1]() if helpful else unchanged
+    return _result(critical, None, best, [change for change, _ in helpful], 0 if complete else None)
 
 
 def _result(

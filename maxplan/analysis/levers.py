@@ -65,6 +65,11 @@ class Levers(NamedTuple):
     def nothing(self) -> Array:
         return np.zeros(len(self.price), dtype=np.int64)
 
+    def only(self, lever: int) -> Array:
+        amounts = self.nothing()
+        amounts[lever] = 1
+        return amounts
+
     def applied(self, amounts: Array) -> tuple[Arcs, Array]:
         """The constraints after the change, and the number that each had before."""
         arcs, amount = self.graph.arcs, np.append(amounts, 0)[self.owner]

@@ -153,13 +153,8 @@ class _Study:
         injected: defaultdict[int, defaultdict[int, int]],
         periods: int | None,
     ) -> None:
-        self.critical, self.rules, self.plan, self.injected, self.periods = (
-            critical,
-            rules,
-            rules.plan,
-            injected,
-            periods,
-        )
+        self.critical, self.rules, self.plan = critical, rules, rules.plan
+        self.injected, self.periods = injected, periods
         wiring = Wiring(rules.plan)
         self.baseline, self.actual = Spread(rules, wiring), Spread(rules, wiring)
         self.last_injected = max(injected, default=-1)

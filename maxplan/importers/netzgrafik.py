@@ -1,77 +1,18 @@
 """The JSON export of the Netzgrafik-Editor."""
 
-import json
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from maxplan.errors import InputError, Place, error_at
-from maxplan.importers.fields import scaled
+from maxplan.errors import InputError
+from maxplan.importers.json_items import Item, read_json
 from maxplan.importers.trips import Interchange, Leg, Station, Tally, Timetable, Trip, unique
 from maxplan.network import limits
-from maxplan.network.decoding import Reading, tidy
+from maxplan.network.decoding import Reading
 from maxplan.network.network import MISSING
 from maxplan.network.values import HOUR, MILLION, MINUTE
-
-
-class _Item(NamedTuple):
-    """A JSON object that can say where it is."""
-
-    data: Any
-    file: str
-    where: str
-
-    def error(self, message: str) -> InputError:
-        return error_at(Place(self.file), f"{self.where}: {message}")
-
-    def get(self, key: str, kinds: Any, default: Any = ...) -> Any:
-        value = self.data.get(key) if isinstance(self.data, dict) else None
-        if value is None and default is not ...:
-            return default
-        if not isinstance(value, kinds):
-            raise self.error(f"{key} is missing" if value is None else f"{key} has a value of the wrong type")
-        return value
-
-    def key(self, key: str = "id") -> str:
-        return str(self.get(key, int | str))
-
-    def text(self, key: str) -> str:
-        return tidy(str(self.get(key, int | str, "")))
-
-    def number(self, key: str, factor: int = MINUTE, default: Any = ...) -> int:
-        value = self.get(key, int | float | str, default)
-        return (
-            MISSING
-            if value == MISSING
-            else scaled(str(value), factor, f"{self.where}: {key}", Place(self.file))
-        )
-
-    def minimum(self, key: str) -> int:
-        if MISSING < (value := self.number(key, default=MISSING)) < 0:
-            raise self.error(f"{key} is negative")
-        return value
-
-    def part(self, key: str, default: Any = ...) -> "_Item":
-        return _Item(self.get(key, dict, default), self.file, f"{self.where}, {key}")
-
-    def items(self, key: str, default: Any = ...) -> list["_Item"]:
-        return [
-            _Item(data, self.file, f"{key}[{at}]") for at, data in enumerate(self.get(key, list, default))
-        ]
-
-    def by_id(self, key: str) -> dict[str, "_Item"]:
-        items = {item.key(): item._replace(where=f"{key} id {item.key()}") for item in self.items(key)}
-        if len(items) < len(self.data[key]):
-            raise self.error(f"two of the {key} have the same id")
-        return items
-
-    def follow(self, key: str, items: dict[str, "_Item"]) -> "_Item":
-        if self.key(key) not in items:
-            raise self.error(f"{key} {self.key(key)} refers to nothing")
-        return items[self.key(key)]
-
 
 _Port = tuple[str, str]  # node and port
 
@@ -79,7 +20,7 @@ _Port = tuple[str, str]  # node and port
 class _Run(NamedTuple):
     """A section in one direction."""
 
-    section: _Item
+    section: Item
     start: str  # "source" or "target"
     end: str
 
@@ -88,19 +29,11 @@ class _Run(NamedTuple):
 
 
 def read(path: Path, reading: Reading) -> Timetable:
-    try:
-        data = json.loads(reading.file(path, limits.JSON_BYTES))
-    except json.JSONDecodeError as error:
-        raise error_at(Place(str(path), error.lineno), f"not valid JSON: {error.msg}") from None
-    except InputError:
-        raise
-    except (RecursionError, ValueError):
-        raise InputError(f"{path}: the JSON is nested too deeply, or has a number that is too long") from None
-    return _Reader(_Item(data, str(path), "not a Netzgrafik-Editor export")).timetable(path)
+    return _Reader(read_json(path, reading, "not a Netzgrafik-Editor export")).timetable(path)
 
 
 class _Reader:
-    def __init__(self, root: _Item) -> None:
+    def __init__(self, root: Item) -> None:
         self.nodes, self.trainruns, self.tally = root.by_id("nodes"), root.by_id("trainruns"), Tally()
         metadata = root.part("metadata")
         self.categories, self.frequencies = (
@@ -164,7 +97,7 @@ class _Reader:
             path.stem, source, period, stations, trips, self.tally, interchanges=self.interchanges()
         )
 
-    def journeys(self, trainrun: _Item) -> Iterator[list[_Run]]:
+    def journeys(self, trainrun: Item) -> Iterator[list[_Run]]:
         """From each terminus to the other. A one-way run goes the way that most of its sections point."""
         left = dict(self.leaving[trainrun.key()])
         one_way, found = trainrun.text("direction").lower() == "one_way", []
@@ -180,7 +113,7 @@ class _Reader:
                 seen |= {run.section.key() for run in runs}
                 yield runs
 
-    def trips(self, trainrun: _Item, line: str, runs: list[_Run], every: int, period: int) -> Iterator[Trip]:
+    def trips(self, trainrun: Item, line: str, runs: list[_Run], every: int, period: int) -> Iterator[Trip]:
         category = trainrun.follow("categoryId", self.categories)
         times = self.times(runs, trainrun.follow("frequencyId", self.frequencies).number("offset", default=0))
         stations = [
@@ -229,7 +162,7 @@ class _Reader:
         self.tally.repaired["travel times that contradict the clock times, which were used"] += differ
         return times
 
-    def dwell(self, node: str, category: _Item) -> int:
+    def dwell(self, node: str, category: Item) -> int:
         usual = (
             self.nodes[node].part("trainrunCategoryHaltezeiten", {}).part(category.text("fachCategory"), {})
         )
@@ -267,6 +200,6 @@ def _travel_time(run: _Run, default: int) -> int:
     return default if (time := stamp.number("time", default=MISSING)) == MISSING else time
 
 
-def _station(node: _Item) -> Station:
+def _station(node: Item) -> Station:
     x, y = (node.number(key, MILLION, MISSING) for key in ("positionX", "positionY"))
     return Station(node.text("fullName"), x=x, y=y if y == MISSING else -y)  # on screen, y grows downwards

@@ -14,6 +14,8 @@ from maxplan.network.decoding import Reading
 from maxplan.network.network import Table
 from maxplan.network.schema import Fields
 
+_MOST_SHARED = 16_000
+
 
 def read_table(path: Path, fields: Fields, unit: str, reading: Reading, problems: Problems) -> Table:
     text = reading.file(path, limits.CSV_BYTES)
@@ -24,13 +26,17 @@ def read_table(path: Path, fields: Fields, unit: str, reading: Reading, problems
     width = len(source.header)
     cells: list[str] = []
     lines, wide = [], []
-    share = dict[str, str]().setdefault  # one string for equal cells, which saves most of the memory
+    shared: dict[
+        str, str
+    ] = {}  # one string for equal cells saves memory; a small table of them stays in the cache
     for line, row in source.rows:
         lines.append(line)
         if len(row) > width:
             wide.append((line, row))
             row = row[:width]
-        cells += map(share, row, row)
+        cells += map(shared.setdefault, row, row)
+        if len(shared) > _MOST_SHARED:
+            shared.clear()
     _check_widths(source, wide, len(lines), problems)
 
     texts: dict[str, Sequence[str]] = {key: cells[column::width] for key, column in used.items()}

@@ -78,17 +78,18 @@ class Names:
     def find(self, table: Table, key: str, wanted: Array, *, events: bool = False) -> Found:
         """Look up the `wanted` rows of a column, among the segments or among all `events`."""
         names = table[key]
-        row = np.where(wanted, rows_of(names, self.index), -1)
-        copy, arrival = np.zeros(len(row), dtype=np.int64), np.zeros(len(row), dtype=bool)
-        if self.timed and len(left := np.flatnonzero(wanted & (row < 0))):
-            # Arrivals are too many for the general way below.
-            stems = rows_of(
-                np.array([name.removesuffix(ARRIVAL) for name in names[left].tolist()], dtype=object),
-                self.index,
+        row, copy = np.full(len(names), -1), np.zeros(len(names), dtype=np.int64)
+        arrival, stems = np.zeros(len(names), dtype=bool), names[wanted]
+        if self.timed and events:
+            stems = np.array([name.removesuffix(ARRIVAL) for name in stems.tolist()], dtype=object)
+            arrival[wanted] = stems != names[wanted]
+        row[wanted] = rows_of(stems, self.index)
+        # Ids and their arrivals are nearly all; the rest go one by one.
+        for at in np.flatnonzero(wanted & ((row < 0) | (arrival & (row >= self.segments)))).tolist():
+            name = names[at]
+            row[at], copy[at], arrival[at] = (
+                (self.index[name], 0, False) if name in self.index else self._derived(name)
             )
-            row[left], arrival[left] = np.where(stems < self.segments, stems, -1), True
-        for at in np.flatnonzero(wanted & (row < 0)).tolist():
-            row[at], copy[at], arrival[at] = self._derived(names[at])
         if not events:
             row[arrival | (row >= self.segments)] = -1
         for at in np.flatnonzero(wanted & (row < 0)).tolist():

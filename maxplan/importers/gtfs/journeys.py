@@ -43,7 +43,18 @@ class Journey(NamedTuple):
 
 Series = dict[Trip, list[Journey]]  # the journeys that each imported trip stands for, its own first
 
-_Call = tuple[int, int, str, int | None, int | None, bool, bool, str]  # as `_calls` makes them
+
+class _Call(NamedTuple):
+    """A row of stop_times.txt."""
+
+    sequence: int
+    line: int
+    stop: str
+    arrives: int | None
+    departs: int | None
+    no_pickup: bool
+    no_drop_off: bool
+    distance: str
 
 
 def read_frequencies(feed: Feed) -> dict[str, set[range]]:
@@ -132,7 +143,7 @@ def _calls(
                 if text not in seen_times:
                     seen_times[text] = time_of_day(text, key, place) if text.strip() else None
         calls[trip].append(
-            (
+            _Call(
                 seen_numbers[number],
                 line,
                 seen_stops[stop],
@@ -151,12 +162,12 @@ def _in_order(calls: list[_Call], trip: str, label: str) -> list[_Call]:
     calls.sort()
     ordered = calls[:1]
     for before, call in pairwise(calls):
-        if call[0] != before[0]:
+        if call.sequence != before.sequence:
             ordered.append(call)
-        elif call[2:5] != before[2:5]:
+        elif (call.stop, call.arrives, call.departs) != (before.stop, before.arrives, before.departs):
             raise error_at(
-                Place(label, call[1]),
-                f"trip {trip} has stop_sequence {call[0]} twice, first on line {before[1]}",
+                Place(label, call.line),
+                f"trip {trip} has stop_sequence {call.sequence} twice, first on line {before.line}",
             )
     return ordered
 
@@ -166,12 +177,15 @@ def _times(calls: list[_Call], trip: str, label: str, tally: Tally) -> list[int]
     if len(calls) < 2:
         tally.left_out["trips with fewer than two stops"] += 1
         return None
-    given = [time for call in calls for time in call[3:5]]
-    if None in given:
-        given = [call[at] if call[at] is not None else call[7 - at] for call in calls for at in (3, 4)]  # type: ignore[misc]
+    given: list[int | None] = []
+    for call in calls:  # one time of a stop stands for both
+        given += [
+            call.departs if call.arrives is None else call.arrives,
+            call.arrives if call.departs is None else call.departs,
+        ]
     if given[0] is None or given[-1] is None:
         raise error_at(
-            Place(label, calls[0 if given[0] is None else -1][1]),
+            Place(label, calls[0 if given[0] is None else -1].line),
             f"trip {trip} needs a time at its first and last stop",
         )
     known = [time for time in given[1:-1] if time is not None]
@@ -197,15 +211,17 @@ def _past_midnight(given: list[int | None], calls: list[_Call], trip: str, label
             time += DAY * (latest - time > DAY // 2)
             if time < latest:
                 raise error_at(
-                    Place(label, calls[at // 2][1]), f"the times of trip {trip} run backwards here"
+                    Place(label, calls[at // 2].line), f"the times of trip {trip} run backwards here"
                 )
             yield (latest := time)
 
 
 def _positions(calls: list[_Call], label: str) -> list[int]:
     """Distances along the trip where all are given and rise; else the stops count as evenly spaced."""
-    if all(call[7].strip() for call in calls):
-        distances = [scaled(call[7], 1000, "shape_dist_traveled", Place(label, call[1])) for call in calls]
+    if all(call.distance.strip() for call in calls):
+        distances = [
+            scaled(call.distance, 1000, "shape_dist_traveled", Place(label, call.line)) for call in calls
+        ]
         if all(near < far for near, far in pairwise(distances)):
             return distances
     return list(range(len(calls)))
