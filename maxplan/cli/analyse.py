@@ -51,7 +51,7 @@ def eigen(network: str | None, encoding: str | None, anchor: str | None, method:
 
 @click.command()
 @options.network
-@click.option("--tau", metavar="TIME", help="The period. Default: the file's own, else the cycle time.")
+@options.tau_or_cycle_time
 @click.option(
     "--periods",
     type=click.IntRange(1),

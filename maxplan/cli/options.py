@@ -39,6 +39,9 @@ network = together(
     click.argument("network", required=False, type=click.Path(allow_dash=True, readable=False)), encoding
 )
 tau = click.option("--tau", metavar="TIME", help="The period. Default: the file's own.")
+tau_or_cycle_time = click.option(
+    "--tau", metavar="TIME", help="The period. Default: the file's own, else the cycle time."
+)
 anchor = click.option(
     "--anchor", metavar="EVENT=TIME", help="Shift all times so that this event has this time."
 )

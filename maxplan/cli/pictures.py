@@ -24,7 +24,6 @@ _OWN_OPTIONS = {
     "graph": set(),
 }
 _ADVICE_SECONDS = 10
-_tau = click.option("--tau", metavar="TIME", help="The period. Default: the file's own, else the cycle time.")
 
 
 def _need_extra() -> None:
@@ -78,7 +77,7 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
 @click.argument("kind", type=click.Choice(list(_OWN_OPTIONS)), metavar="KIND")
 @options.network
 @options.output("An .svg, .png or .pdf file; for graph, also .dot.", required=True)
-@_tau
+@options.tau_or_cycle_time
 @options.delays
 @options.max_wait
 @click.option("--line", metavar="LINE", help="timetable: the line. Default: a delayed or a critical one.")
@@ -130,7 +129,7 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
 @click.command()
 @options.network
 @options.output("The HTML file to write.", required=True)
-@_tau
+@options.tau_or_cycle_time
 @options.delays
 def report(
     network: str | None, encoding: str | None, output: str, tau: str | None, delays: tuple[str, ...]

@@ -9,7 +9,7 @@ import numpy as np
 
 from maxplan.analysis.parts import Component
 from maxplan.analysis.times import to_floats
-from maxplan.arrays import Array, encode
+from maxplan.arrays import Array, encode, total
 from maxplan.errors import count_of, some_of
 from maxplan.model.constraints import Circuit, Constraints, kinds, places
 from maxplan.model.graph import EventGraph, Rule
@@ -113,8 +113,8 @@ def _circuit_grid(circuit: Circuit, shown: Shown) -> Grid:
             ]
         return [
             *cells,
-            Fraction(sum(graph.arcs.time[leg].tolist()), graph.scale),
-            sum(graph.arcs.periods[leg].tolist()),
+            Fraction(total(graph.arcs.time[leg]), graph.scale),
+            total(graph.arcs.periods[leg]),
         ]
 
     legs = legs_of(circuit, merged=shown.cut(steps) < steps)
@@ -222,14 +222,11 @@ def circuit_facts(circuits: list[Circuit]) -> tuple[Sheet, dict[str, Sheet]]:
             circuits[0].steps.graph, np.concatenate([circuit.steps.arcs for circuit in circuits])
         )
         of = [number for number, circuit in zip(numbers, circuits) for _ in circuit.events]
-        flat["critical_step"] = Sheet(circuit=of, **constraint_sheet(steps, located=False))
-        records = iter(records_of(constraint_sheet(steps, located=False)))
+        sheet = constraint_sheet(steps, located=False)
+        flat["critical_step"] = Sheet(circuit=of, **sheet)
+        records = (dict(zip(sheet, values)) for values in zip(*sheet.values()))
         whole["steps"] = [[next(records) for _ in circuit.events] for circuit in circuits]
     return whole, flat
-
-
-def records_of(sheet: Sheet) -> list[dict[str, Any]]:
-    return [dict(zip(sheet, values)) for values in zip(*sheet.values())]
 
 
 def component_facts(graph: EventGraph, components: list[Component]) -> tuple[Sheet, Sheet, list[int | None]]:

@@ -126,7 +126,13 @@ def moment(graph: EventGraph, time: Fraction | None) -> Figure:
     """A point in time: on the clock in a timetable of a whole day, else in the unit."""
     if time is None or graph.period != DAY:
         return Figure(cell_text(time))
-    return Figure((write_clock(round(time * graph.scale / SECOND) * SECOND % DAY) + ":00")[:8])
+    return time_of_day(time * graph.scale, seconds=True)
+
+
+def time_of_day(milliseconds: Fraction | float, *, seconds: bool) -> Figure:
+    """To the second. With `seconds`, whole minutes show theirs too, so that a column lines up."""
+    text = write_clock(round(milliseconds / SECOND) * SECOND % DAY)
+    return Figure((text + ":00")[:8] if seconds else text)
 
 
 def capital(text: str) -> str:

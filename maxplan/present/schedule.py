@@ -7,9 +7,9 @@ from maxplan.analysis.free_run import FreeRun
 from maxplan.analysis.plan import EIGENVECTOR
 from maxplan.analysis.schedule import Schedule
 from maxplan.analysis.times import Times
-from maxplan.network.values import DAY, MINUTE, SECOND, write_clock
+from maxplan.network.values import DAY, MINUTE
 from maxplan.present import common
-from maxplan.present.page import Cell, Facts, Figure, Page, Sheet, Shown, exact_text, in_unit
+from maxplan.present.page import Cell, Facts, Figure, Page, Sheet, Shown, exact_text, in_unit, time_of_day
 
 
 class Timetable:
@@ -24,8 +24,7 @@ class Timetable:
 
     def on_clock(self, time: Fraction | float | None) -> Figure:
         milliseconds = (self.clock or 0) + (time or 0) * self.result.graph.scale
-        text = write_clock(round(milliseconds / SECOND) * SECOND % DAY)
-        return Figure((text + ":00")[:8] if self.seconds else text)
+        return time_of_day(milliseconds, seconds=self.seconds)
 
     def cell(self, period: int, event: int) -> Cell:
         time = self.result.times[period].at(event)

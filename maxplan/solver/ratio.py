@@ -33,9 +33,8 @@ def max_ratio(arcs: Arcs, hint: Hint | None = None) -> Fraction | None:
     if len(arcs.target) <= arcs.size:
         choice = np.full(arcs.size, -1)
         choice[arcs.target] = np.arange(len(arcs.target))
-        if np.count_nonzero(choice >= 0) == len(
-            arcs.target
-        ):  # no event waits for two, so these are all the circuits
+        # Where no event waits for two, the choice holds every arc, and so every circuit.
+        if np.count_nonzero(choice >= 0) == len(arcs.target):
             return _best_of(circuits_in(choice, arcs.source), arcs, None).get(0)
     return prove_ratio(arcs, hint)[0]
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from maxplan.arrays import Array
+from maxplan.arrays import Array, total
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
 from maxplan.network.values import show
@@ -37,7 +37,7 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
 
     def arrow(leg: Array) -> _Arrow:
         arcs = graph.arcs.take(leg)
-        text = f"{show(Fraction(sum(arcs.time.tolist()), graph.scale))} ({sum(arcs.periods.tolist())})"
+        text = f"{show(Fraction(total(arcs.time), graph.scale))} ({total(arcs.periods)})"
         return _Arrow(int(arcs.source[0]), int(arcs.target[-1]), text, leg[0] in critical)
 
     whole = graph.arcs.size <= _MOST_EVENTS and len(graph.rule) <= _MOST_ARCS
