@@ -7,7 +7,7 @@ run: .venv/.run
 	$(BIN)/maxplan eigen networks/seoul.yaml
 
 test: .venv/.dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -6,7 +6,7 @@ from pathlib import Path
 import maxplan
 from tests.oracle import arcs_of
 
-RELEASED = Path(__file__).parent / "released"
+RELEASED = Path(__file__).parent
 
 
 def test_version_1_counted():

@@ -1,0 +1,48 @@
+"""A script written against a release keeps working: its JSON and exit statuses are contained in today's."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.importers import sources
+
+# Sentences for people, which may change freely.
+PROSE = {"assumptions"}
+
+
+def recorded():
+    for path in sorted(Path(__file__).parent.glob("*.jsonl")):
+        files, *answers = map(json.loads, path.read_text().splitlines())
+        yield from (pytest.param(files, answer, id=f"{path.stem} {answer['command']}") for answer in answers)
+
+
+def lost(old, new, where="the answer"):
+    """Where `new` lacks something of `old`. Objects may gain keys; nothing else may change."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key, value in old.items():
+            if key not in new:
+                yield f"{where}.{key} is gone"
+            elif key not in PROSE:
+                yield from lost(value, new[key], f"{where}.{key}")
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for at, pair in enumerate(zip(old, new)):
+            yield from lost(*pair, f"{where}[{at}]")
+    elif old != new or isinstance(old, bool) != isinstance(new, bool):
+        yield f"{where} was {old}, and is {new}"
+
+
+@pytest.mark.parametrize(("files", "answer"), list(recorded()))
+def test_a_released_answer_is_still_given(cli, files, answer):
+    sources.write(files, ".")
+    outcome = cli(answer["command"])
+    assert outcome.status == answer["status"]
+    if answer["json"] is not None:
+        assert list(lost(answer["json"], outcome.json)) == []
+
+
+def test_the_comparison_notices_a_loss():
+    old = {"a": [{"b": 1}], "c": True}
+    assert not list(lost(old, {"a": [{"b": 1.0, "new": 2}], "c": True, "d": 3}))
+    for new in ({"a": [{"b": 2}], "c": True}, {"a": [], "c": True}, {"a": [{"b": 1}]}, old | {"c": 1}):
+        assert len(list(lost(old, new))) == 1
