@@ -9,8 +9,8 @@ import numpy as np
 
 import maxplan
 from benchmarks.measure import row, table, timed
-from maxplan.analysis.propagation import Propagation
-from maxplan.analysis.schedule import timetable_in_use
+from maxplan.analysis.delay.propagation import Propagation
+from maxplan.analysis.timetable.schedule import timetable_in_use
 
 
 def plain_loop(rules: Propagation, periods: int) -> float:

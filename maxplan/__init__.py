@@ -7,15 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from maxplan.analysis.critical import cycle_time as cycle_time
-    from maxplan.analysis.eigen import eigen as eigen
-    from maxplan.analysis.free_run import free_run as free_run
-    from maxplan.analysis.improve import improve as improve
-    from maxplan.analysis.punctuality import punctuality as punctuality
-    from maxplan.analysis.recovery import recovery as recovery
-    from maxplan.analysis.schedule import schedule as schedule
-    from maxplan.analysis.simulate import simulate_delay as simulate_delay
-    from maxplan.analysis.stability import stability as stability
+    from maxplan.analysis.cycle.critical import cycle_time as cycle_time
+    from maxplan.analysis.cycle.eigen import eigen as eigen
+    from maxplan.analysis.delay.free_run import free_run as free_run
+    from maxplan.analysis.delay.punctuality import punctuality as punctuality
+    from maxplan.analysis.delay.recovery import recovery as recovery
+    from maxplan.analysis.delay.simulate import simulate_delay as simulate_delay
+    from maxplan.analysis.improve.improve import improve as improve
+    from maxplan.analysis.timetable.schedule import schedule as schedule
+    from maxplan.analysis.timetable.stability import stability as stability
     from maxplan.errors import InfeasibleError as InfeasibleError
     from maxplan.errors import InputError as InputError
     from maxplan.errors import MaxplanError as MaxplanError
@@ -32,19 +32,19 @@ _HOMES = {
     "InfeasibleError": "errors",
     "InputError": "errors",
     "MaxplanError": "errors",
-    "cycle_time": "analysis.critical",
-    "eigen": "analysis.eigen",
+    "cycle_time": "analysis.cycle.critical",
+    "eigen": "analysis.cycle.eigen",
     "first_order": "model.first_order",
-    "free_run": "analysis.free_run",
+    "free_run": "analysis.delay.free_run",
     "from_arrays": "model.direct",
     "from_matrix": "model.direct",
-    "improve": "analysis.improve",
+    "improve": "analysis.improve.improve",
     "load": "model.load",
-    "punctuality": "analysis.punctuality",
-    "recovery": "analysis.recovery",
-    "schedule": "analysis.schedule",
-    "simulate_delay": "analysis.simulate",
-    "stability": "analysis.stability",
+    "punctuality": "analysis.delay.punctuality",
+    "recovery": "analysis.delay.recovery",
+    "schedule": "analysis.timetable.schedule",
+    "simulate_delay": "analysis.delay.simulate",
+    "stability": "analysis.timetable.stability",
 }
 
 if not TYPE_CHECKING:

@@ -71,20 +71,33 @@ def test_links_lead_somewhere():
             assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-def test_the_layers_are_as_the_architecture_says():
-    allowed = {"network": set(), "solver": set(), "model": {"network", "solver"}, "importers": {"network"}}
-    allowed["analysis"] = {"network", "solver", "model"}
-    allowed["present"] = {*allowed, "__version__"}
-    for folder, others in allowed.items():
-        for path in (ROOT / "maxplan" / folder).rglob("*.py"):
-            imports = (
-                node
-                for node in ast.walk(ast.parse(path.read_text("utf-8")))
-                if isinstance(node, ast.ImportFrom)
-            )
-            used = {
-                f"{node.module}.{node.names[0].name}".split(".")[1]
-                for node in imports
-                if node.module.startswith("maxplan")
-            }
-            assert used <= {folder, "errors", "arrays", *others}, path
+def layers():
+    """Each part of the package with those that it may import, from the table in the architecture page."""
+    allowed = {}
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    for part, others in re.findall(r"^\| `([\w/.]+)` \|.*\|(.*)\|$", page, re.MULTILINE):
+        named = re.findall(r"`([\w/.]+)`", others)
+        assert set(named) <= allowed.keys(), f"{part} imports something that stands below it"
+        allowed[part] = {part}.union(*(allowed[other] for other in named))
+    return allowed
+
+
+def test_imports_go_the_way_that_the_architecture_says():
+    allowed, package = layers(), ROOT / "maxplan"
+    for_all = ("errors.py", "arrays.py", "limits.py", "__init__.py", "__main__.py", "__version__.py")
+
+    def part_of(path):
+        return next((part for part in allowed if path.startswith(part)), path)
+
+    for path in package.rglob("*.py"):
+        if path.name in for_all:
+            continue
+        own = part_of(path.relative_to(package).as_posix())
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("maxplan"):
+                for name in node.names:
+                    words = [*node.module.split(".")[1:], name.name]
+                    if f"{words[0]}.py" not in for_all:
+                        is_file = (package / f"{words[0]}.py").exists()
+                        used = f"{words[0]}.py" if is_file else part_of("/".join(words))
+                        assert used in allowed[own], f"{path} imports {node.module}"

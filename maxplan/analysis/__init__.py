@@ -1,1 +1,1 @@
-"""One module a question: pure functions that return frozen results and print nothing."""
+"""One folder a question, with the engines that only it uses. All of it is pure, and prints nothing."""

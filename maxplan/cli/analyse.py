@@ -89,8 +89,8 @@ def schedule(
     Example:
       maxplan schedule seoul.yaml --tau 8 --clock 06:00 -o planned.yaml
     """
-    from maxplan.analysis.schedule import scheduled_network
-    from maxplan.network.limits import CELLS
+    from maxplan.analysis.timetable.schedule import scheduled_network
+    from maxplan.limits import CELLS
     from maxplan.present import schedule as presenter
 
     if start is not None and (anchor or objective or output):

@@ -12,8 +12,8 @@ from maxplan.errors import InputError
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from maxplan.files.decoding import Reading
     from maxplan.importers.trips import Assumptions, Timetable
-    from maxplan.network.decoding import Reading
 
 _MINIMUMS = ("dwell", "turnaround", "headway", "transfer")
 
@@ -87,10 +87,10 @@ def _convert(
 ) -> None:
     from pathlib import Path
 
-    from maxplan.analysis import parts
+    from maxplan.analysis.cycle import fleet
+    from maxplan.files.decoding import Reading
     from maxplan.importers.builder import build_network
     from maxplan.model.build import build
-    from maxplan.network.decoding import Reading
     from maxplan.network.links import link
     from maxplan.present import imports as presenter
     from maxplan.present.page import Shown
@@ -101,7 +101,7 @@ def _convert(
     Shown(line=given["line"], station=given["station"]).events(
         graph
     )  # a slip here must not follow the writing
-    summary = presenter.Summary(imported, graph, parts.lines(graph), parts.whole_fleet(graph))
+    summary = presenter.Summary(imported, graph, fleet.lines(graph), fleet.whole_fleet(graph))
     options.save(imported.network, output, _source_files(Path(source), Path(output)))
     emit(presenter, summary, **given)
 

@@ -78,10 +78,10 @@ def open_graph(name: str | None, encoding: str | None) -> "EventGraph":
     from pathlib import Path
 
     from maxplan.errors import suggest
+    from maxplan.files.decoding import Reading
     from maxplan.model.build import build
     from maxplan.model.load import load
     from maxplan.network import examples
-    from maxplan.network.decoding import Reading
     from maxplan.network.reader import read_text
 
     example = (

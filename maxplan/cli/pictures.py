@@ -35,7 +35,7 @@ def _need_extra() -> None:
 
 
 def _save(path: str, content: bytes, graph: "EventGraph") -> None:
-    from maxplan.network.atomic import write_files
+    from maxplan.files.atomic import write_files
 
     write_files({Path(path): content}, options.input_files(graph))
     notice(f"Wrote {path}.")
@@ -43,8 +43,8 @@ def _save(path: str, content: bytes, graph: "EventGraph") -> None:
 
 def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[[], Any]:
     """Runs the analyses that a figure needs, and returns the call that draws it."""
-    from maxplan.analysis.critical import Critical
-    from maxplan.analysis.schedule import timetable_in_use
+    from maxplan.analysis.cycle.critical import Critical
+    from maxplan.analysis.timetable.schedule import timetable_in_use
     from maxplan.present.common import lines_by_interest
     from maxplan.present.figures import delay, diagram, network, precedence, recovery
     from maxplan.present.page import Shown
@@ -107,7 +107,7 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
         if given[key]:
             notice(f"--{key.replace('delays', 'delay').replace('_', '-')} plays no part in a {kind} figure.")
     if ending in ("dot", "gv"):
-        from maxplan.analysis.critical import Critical
+        from maxplan.analysis.cycle.critical import Critical
         from maxplan.present.dot import dot
 
         graph = options.open_graph(network, encoding)
@@ -143,7 +143,7 @@ def report(
       maxplan report seoul.yaml --tau 8 --delay x1:1:6 -o report.html
     """
     _need_extra()
-    from maxplan.analysis.schedule import timetable_in_use
+    from maxplan.analysis.timetable.schedule import timetable_in_use
     from maxplan.present.page import Page
     from maxplan.present.report import Findings, html
     from maxplan.present.stability import answer

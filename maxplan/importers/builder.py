@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from maxplan import limits
 from maxplan.arrays import Array, encode, first_of_each
 from maxplan.errors import InputError
+from maxplan.files.decoding import tidy
 from maxplan.importers import tracks, vehicles
 from maxplan.importers.holding import held_transfers
 from maxplan.importers.trips import Assumptions, Leg, Separation, Station, Tally, Timetable, Trip, unique
-from maxplan.network import limits, schema
-from maxplan.network.decoding import tidy
+from maxplan.network import schema
 from maxplan.network.names import ARRIVAL
 from maxplan.network.network import MISSING, Network, Table, either
 from maxplan.network.values import MINUTE, show

@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from maxplan import limits
 from maxplan.errors import InputError, Place, error_at
+from maxplan.files.decoding import Reading, tidy
 from maxplan.importers.fields import scaled
-from maxplan.network import limits
-from maxplan.network.decoding import Reading, tidy
 from maxplan.network.network import MISSING
 from maxplan.network.values import MINUTE
 

@@ -9,8 +9,11 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
+from maxplan import limits
 from maxplan.errors import InputError, Place, error_at
-from maxplan.importers.bundle import Bundle
+from maxplan.files.bundle import Bundle
+from maxplan.files.csv_rows import split_lines
+from maxplan.files.decoding import Reading, tidy
 from maxplan.importers.fields import coordinate, scaled
 from maxplan.importers.trips import (
     Continuation,
@@ -22,9 +25,6 @@ from maxplan.importers.trips import (
     Timetable,
     Trip,
 )
-from maxplan.network import limits
-from maxplan.network.csv_rows import split_lines
-from maxplan.network.decoding import Reading, tidy
 from maxplan.network.values import MINUTE
 
 _FILES = {

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from maxplan import limits
 from maxplan.errors import InputError
+from maxplan.files.decoding import Reading
 from maxplan.importers.json_items import Item, read_json
 from maxplan.importers.trips import Interchange, Leg, Station, Tally, Timetable, Trip, unique
-from maxplan.network import limits
-from maxplan.network.decoding import Reading
 from maxplan.network.network import MISSING
 from maxplan.network.values import HOUR, MILLION, MINUTE
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maxplan import limits
 from maxplan.arrays import Array, magnitude, ranges, total
 from maxplan.errors import InputError
 from maxplan.model import maxplus
 from maxplan.model.graph import EventGraph
-from maxplan.network import limits
 
 
 class FirstOrder(NamedTuple):

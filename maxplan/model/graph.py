@@ -9,7 +9,7 @@ import numpy as np
 
 from maxplan.arrays import Array
 from maxplan.errors import InputError, suggest
-from maxplan.network.decoding import tidy
+from maxplan.files.decoding import tidy
 from maxplan.network.links import Railway
 from maxplan.network.names import ARRIVAL
 from maxplan.network.values import show

@@ -4,9 +4,9 @@ import os
 import warnings
 from collections.abc import Callable
 
+from maxplan.files.decoding import Reading
 from maxplan.model.build import build
 from maxplan.model.graph import EventGraph
-from maxplan.network.decoding import Reading
 from maxplan.network.reader import read_file
 
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from maxplan import limits
 from maxplan.arrays import Array, magnitude, weighted_sum
 from maxplan.errors import InfeasibleError, InputError
 from maxplan.model.build import build, running_times
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph, Rule
-from maxplan.network import limits, schema
+from maxplan.network import schema
 from maxplan.network.links import link
 from maxplan.network.network import Network, Table
 from maxplan.solver.ratio import settle

@@ -1,1 +1,1 @@
-"""What a user writes: the schema, durations, reading with positions, and writing."""
+"""The network format: its schema, values and references, and how it is read and written."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from maxplan.arrays import Array
 from maxplan.errors import Problems
+from maxplan.files.decoding import tidy
 from maxplan.network import values
-from maxplan.network.decoding import tidy
 from maxplan.network.network import MISSING, Table
 from maxplan.network.schema import TEXTS, TIMES, Kind
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from maxplan import limits
 from maxplan.arrays import Array, ranges, total
 from maxplan.errors import error_at
-from maxplan.network import limits
 from maxplan.network.names import ARRIVAL, Found
 from maxplan.network.network import Network, Table, either
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from maxplan import limits
 from maxplan.errors import Place, Problems, error_at, nearest
-from maxplan.network import limits
+from maxplan.files.csv_rows import Rows, read_rows, split_lines, unguard
+from maxplan.files.decoding import Reading
 from maxplan.network.cells import convert
-from maxplan.network.csv_rows import Rows, read_rows, split_lines, unguard
-from maxplan.network.decoding import Reading
 from maxplan.network.network import Table
 from maxplan.network.schema import Fields
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maxplan import limits
 from maxplan.arrays import Array, encode, group_by, total
 from maxplan.errors import Place, Problems, some_of, suggest
-from maxplan.network import limits
 from maxplan.network.copies import count_copies, write_out
 from maxplan.network.names import Found, Names, index_of, rows_of
 from maxplan.network.network import MISSING, Network, either

@@ -6,13 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
+from maxplan import limits
 from maxplan.errors import Place, Problems, error_at, nearest, suggest
-from maxplan.network import limits, schema, values, yaml_nodes
+from maxplan.files import yaml_nodes
+from maxplan.files.decoding import Reading
+from maxplan.files.yaml_nodes import Mapping, Node, Sequence
+from maxplan.network import schema, values
 from maxplan.network.cells import NOTHING, convert
-from maxplan.network.decoding import Reading
 from maxplan.network.links import Railway, link
 from maxplan.network.network import MISSING, Network, Table
-from maxplan.network.yaml_nodes import Mapping, Node, Sequence
 
 
 def read_file(path: str, reading: Reading) -> Railway:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from fractions import Fraction
 
-from maxplan.network import limits
+from maxplan import limits
 
 SECOND, MINUTE, HOUR, DAY = 1000, 60_000, 3_600_000, 86_400_000
 UNITS = {"min": MINUTE, "s": SECOND}

@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from maxplan.files.atomic import write_files
+from maxplan.files.csv_rows import guard
 from maxplan.network import schema, values
-from maxplan.network.atomic import write_files
-from maxplan.network.csv_rows import guard
 from maxplan.network.network import MISSING, Network, Table
 from maxplan.network.schema import Kind
 

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from maxplan.analysis.parts import Component
-from maxplan.analysis.times import to_floats
+from maxplan.analysis.cycle.components import Component
 from maxplan.arrays import Array, encode, total
 from maxplan.errors import count_of, some_of
 from maxplan.model.constraints import Circuit, Constraints, kinds, places
 from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.times import to_floats
 from maxplan.present.page import Cell, Grid, Sheet, Shown, capital, in_unit, percent
 
 if TYPE_CHECKING:
-    from maxplan.analysis.simulate import Simulation
+    from maxplan.analysis.delay.simulate import Simulation
 
 EVENT_HEADER = ["Event", "Line", "Station"]
 STEP_HEADER = ["From", "To", "Kind", "Line", "Station"]

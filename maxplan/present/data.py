@@ -10,7 +10,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from maxplan.network.csv_rows import guard
+from maxplan.files.csv_rows import guard
 from maxplan.present.page import Facts, Sheet
 from maxplan.present.text import visible
 

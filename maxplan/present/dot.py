@@ -1,8 +1,8 @@
 """The whole precedence graph, in Graphviz's language."""
 
-from maxplan.analysis.times import to_floats
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
+from maxplan.model.times import to_floats
 from maxplan.network.values import show
 from maxplan.present.text import visible
 

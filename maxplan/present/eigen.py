@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maxplan.analysis.eigen import Eigen
+from maxplan.analysis.cycle.eigen import Eigen
 from maxplan.present import common
 from maxplan.present.page import Cell, Facts, Page, Shown, exact_text, in_unit
 

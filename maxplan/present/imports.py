@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from maxplan.analysis.parts import Line
+from maxplan.analysis.cycle.fleet import Line
 from maxplan.errors import count_of
 from maxplan.importers.builder import Imported, OpenEnd
 from maxplan.model.graph import EventGraph

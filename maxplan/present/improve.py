@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from maxplan.analysis.improve import Change, Improvement
+from maxplan.analysis.improve.improve import Change, Improvement
 from maxplan.errors import count_of
 from maxplan.model.graph import EventGraph
 from maxplan.present import common

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.times import Times
 from maxplan.arrays import Array, group_by
 from maxplan.errors import count_of
 from maxplan.model.build import running_times
 from maxplan.model.constraints import Constraints
 from maxplan.model.first_order import FirstOrder
 from maxplan.model.graph import EventGraph
+from maxplan.model.times import Times
 from maxplan.network.values import show
 from maxplan.present.common import constraint_sheet, event_sheet
 from maxplan.present.page import Cell, Facts, Figure, Grid, Page, Sheet, Shown

@@ -11,8 +11,8 @@ import numpy as np
 
 from maxplan.arrays import Array
 from maxplan.errors import InputError, suggest
+from maxplan.files.decoding import tidy
 from maxplan.model.graph import EventGraph
-from maxplan.network.decoding import tidy
 from maxplan.network.values import DAY, SECOND, show, write_clock
 
 _LONGEST_WHOLE, _USUAL_TOP, _BRIEF_TOP = 40, 20, 10  # rows

@@ -1,6 +1,6 @@
 """Punctuality under random delays."""
 
-from maxplan.analysis.punctuality import Punctuality, Score
+from maxplan.analysis.delay.punctuality import Punctuality, Score
 from maxplan.present.page import Facts, Grid, Page, Sheet, Shown, in_unit, percent
 
 UNBOUNDED = (

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from maxplan.analysis.recovery import TEST_DELAY, Recovery
+from maxplan.analysis.delay.recovery import TEST_DELAY, Recovery
 from maxplan.errors import count_of
 from maxplan.model.graph import Rule
 from maxplan.network.values import MINUTE

@@ -10,11 +10,11 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from maxplan import __version__
-from maxplan.analysis.improve import Improvement
-from maxplan.analysis.plan import Plan
-from maxplan.analysis.recovery import Recovery
-from maxplan.analysis.simulate import Simulation
-from maxplan.analysis.stability import Stability
+from maxplan.analysis.delay.recovery import Recovery
+from maxplan.analysis.delay.simulate import Simulation
+from maxplan.analysis.improve.improve import Improvement
+from maxplan.analysis.timetable.plan import Plan
+from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import InputError, count_of
 from maxplan.network.values import DAY
 from maxplan.present import common, improve, recovery, simulate, stability

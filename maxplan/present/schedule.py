@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import Any
 
-from maxplan.analysis.free_run import FreeRun
-from maxplan.analysis.plan import EIGENVECTOR
-from maxplan.analysis.schedule import Schedule
-from maxplan.analysis.times import Times
+from maxplan.analysis.delay.free_run import FreeRun
+from maxplan.analysis.timetable.plan import EIGENVECTOR
+from maxplan.analysis.timetable.schedule import Schedule
+from maxplan.model.times import Times
 from maxplan.network.values import DAY, MINUTE
 from maxplan.present import common
 from maxplan.present.page import Cell, Facts, Figure, Page, Sheet, Shown, exact_text, in_unit, time_of_day

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxplan.analysis import simulate
-from maxplan.analysis.simulate import Dropped, Simulation
+from maxplan.analysis.delay import simulate
+from maxplan.analysis.delay.simulate import Dropped, Simulation
 from maxplan.arrays import Array
 from maxplan.errors import count_of
 from maxplan.model.constraints import Constraints, kinds

@@ -1,7 +1,7 @@
 """The verdict on a timetable."""
 
-from maxplan.analysis.parts import Line
-from maxplan.analysis.stability import Stability
+from maxplan.analysis.cycle.fleet import Line
+from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import count_of
 from maxplan.model.constraints import Constraints, places
 from maxplan.present import common

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import maxplan
-from maxplan.network import limits
+from maxplan import limits
 from tests.fuzz import TARGETS, mutated
 from tests.samples import TIMED, loop
 

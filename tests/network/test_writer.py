@@ -7,7 +7,8 @@ import pytest
 import yaml
 
 import maxplan
-from maxplan.network import atomic, examples, writer
+from maxplan.files import atomic
+from maxplan.network import examples, writer
 from tests.oracle import arcs_of
 from tests.samples import TIMED, loop
 

@@ -7,7 +7,7 @@ import pytest
 from matplotlib import font_manager
 
 import maxplan
-from maxplan.analysis.schedule import timetable_in_use
+from maxplan.analysis.timetable.schedule import timetable_in_use
 from maxplan.cli import pictures
 from maxplan.present.figures import diagram
 from tests.samples import TIMED, example, loop

@@ -6,9 +6,9 @@ from operator import itemgetter
 from pathlib import Path
 
 from maxplan.errors import InputError, Place, error_at
-from maxplan.importers.bundle import Bundle
-from maxplan.network.csv_rows import lines_of, read_rows, split_lines
-from maxplan.network.decoding import Reading, tidy
+from maxplan.files.bundle import Bundle
+from maxplan.files.csv_rows import lines_of, read_rows, split_lines
+from maxplan.files.decoding import Reading, tidy
 from maxplan.network.values import duration
 
 _REQUIRED = ("stop_times", "trips", "routes", "stops")

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from maxplan import limits
 from maxplan.errors import InputError, Place, error_at
+from maxplan.files.decoding import tidy
 from maxplan.importers.fields import integer, scaled
 from maxplan.importers.gtfs.feed import Feed, time_of_day
 from maxplan.importers.gtfs.stops import Stops
 from maxplan.importers.trips import Tally, Trip
-from maxplan.network import limits
-from maxplan.network.decoding import tidy
 from maxplan.network.values import DAY, SECOND
 
 

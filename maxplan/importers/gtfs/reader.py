@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from maxplan.errors import InputError, error_at, some_of
+from maxplan.files.decoding import Reading
 from maxplan.importers.gtfs import blocks, periods, transfers
 from maxplan.importers.gtfs.calendar import Calendar
 from maxplan.importers.gtfs.feed import Feed
@@ -15,7 +16,6 @@ from maxplan.importers.gtfs.periods import Window
 from maxplan.importers.gtfs.routes import Route, choose_routes, read_routes
 from maxplan.importers.gtfs.stops import read_stops
 from maxplan.importers.trips import Tally, Timetable, Trip
-from maxplan.network.decoding import Reading
 from maxplan.network.values import DAY, MINUTE, show, write_clock
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from maxplan.errors import InputError, error_at, some_of, suggest
+from maxplan.files.decoding import tidy
 from maxplan.importers.fields import integer
 from maxplan.importers.gtfs.feed import Feed
-from maxplan.network.decoding import tidy
 
 # The basic route types, and the hundreds of the extended ones.
 _RAIL = {

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from maxplan.analysis.simulate import Simulation
+from maxplan.analysis.delay.simulate import Simulation
 from maxplan.arrays import Array, encode
 from maxplan.errors import InputError
 from maxplan.present.figures.canvas import BLUE, PALE, RED, add_legend, heat_map, label, new_figure, time_axis

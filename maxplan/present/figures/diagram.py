@@ -10,13 +10,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from maxplan.analysis.plan import Plan
-from maxplan.analysis.simulate import Simulation
-from maxplan.analysis.times import to_floats
+from maxplan.analysis.delay.simulate import Simulation
+from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Array
 from maxplan.errors import InputError
 from maxplan.model.build import running_times
 from maxplan.model.graph import Rule
+from maxplan.model.times import to_floats
 from maxplan.network.network import Table
 from maxplan.network.values import HOUR
 from maxplan.present.figures.canvas import BLUE, GREY, RED, add_legend, label, new_figure, time_axis

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from maxplan.analysis.recovery import Recovery
-from maxplan.analysis.times import to_floats
+from maxplan.analysis.delay.recovery import Recovery
+from maxplan.model.times import to_floats
 from maxplan.present.figures.canvas import BLUE, heat_map, label, new_figure
 from maxplan.present.recovery import REACH
 

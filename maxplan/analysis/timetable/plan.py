@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from maxplan.analysis.critical import Critical
-from maxplan.analysis.times import Times
+from maxplan.analysis.cycle.critical import Critical
 from maxplan.arrays import Array, total, weighted_sum
 from maxplan.errors import InputError
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.times import Times
 from maxplan.network.network import either
 from maxplan.network.values import MILLION
 

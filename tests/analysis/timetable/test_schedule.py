@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import maxplan
-from maxplan.analysis.schedule import scheduled_network
+from maxplan.analysis.timetable.schedule import scheduled_network
 from maxplan.model.maxplus import multiply
 from maxplan.network.writer import write
 from tests import oracle

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis.critical import Critical
-from maxplan.analysis.parts import Component, components
-from maxplan.analysis.times import Times
+from maxplan.analysis.cycle.components import Component, components
+from maxplan.analysis.cycle.critical import Critical
 from maxplan.arrays import Array, weighted_sum
 from maxplan.errors import InputError, MaxplanError
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
+from maxplan.model.times import Times
 
 Anchor = tuple[str, Fraction | float]
 

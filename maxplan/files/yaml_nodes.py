@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import yaml
 
+from maxplan import limits
 from maxplan.errors import InputError, Place, Problems, error_at
-from maxplan.network import limits
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")}

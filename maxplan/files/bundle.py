@@ -9,9 +9,9 @@ from lzma import LZMAError
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from maxplan import limits
 from maxplan.errors import InputError, some_of
-from maxplan.network import limits
-from maxplan.network.decoding import Reading
+from maxplan.files.decoding import Reading
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, LZMAError, EOFError, NotImplementedError, RuntimeError, OSError)
 _DEEPEST = 3  # folders

@@ -6,15 +6,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis.critical import Critical
-from maxplan.analysis.eigen import Anchor, anchored
-from maxplan.analysis.margin import margin
-from maxplan.analysis.plan import Plan, eigen_plan, passengers, period_of, plan_in_use
-from maxplan.analysis.times import Times
+from maxplan import limits
+from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.cycle.eigen import Anchor, anchored
+from maxplan.analysis.timetable.margin import margin
+from maxplan.analysis.timetable.plan import Plan, eigen_plan, passengers, period_of, plan_in_use
 from maxplan.arrays import weighted_sum
 from maxplan.errors import InfeasibleError, InputError, MaxplanError
 from maxplan.model.graph import EventGraph
-from maxplan.network import limits
+from maxplan.model.times import Times
 from maxplan.network.network import Network
 from maxplan.solver.ratio import settle
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.plan import Plan
+from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Array
 from maxplan.errors import InputError
 from maxplan.model.graph import EventGraph, Rule

@@ -7,8 +7,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import chain, filterfalse, islice
 from typing import IO, NamedTuple
 
+from maxplan import limits
 from maxplan.errors import Place, error_at
-from maxplan.network import limits
 
 _HEADER_WITHIN = 50
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.critical import Critical
-from maxplan.analysis.plan import period_of, plan_in_use
-from maxplan.analysis.propagation import Propagation, non_negative
-from maxplan.analysis.sweep import Sweep
-from maxplan.analysis.times import to_floats
+from maxplan import limits
+from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.delay.dense_engine import Sweep
+from maxplan.analysis.delay.propagation import Propagation, non_negative
+from maxplan.analysis.timetable.plan import period_of, plan_in_use
 from maxplan.arrays import Array, encode
 from maxplan.errors import InputError
 from maxplan.model.build import running_times
 from maxplan.model.graph import EventGraph
-from maxplan.network import limits
+from maxplan.model.times import to_floats
 from maxplan.network.values import MINUTE
 from maxplan.solver.ratio import max_ratio
 

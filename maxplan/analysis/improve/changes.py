@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.plan import passengers
+from maxplan.analysis.timetable.plan import passengers
 from maxplan.arrays import Array, encode, total, weighted_sum
 from maxplan.errors import InputError
 from maxplan.model.graph import EventGraph, Rule

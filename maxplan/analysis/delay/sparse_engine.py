@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.plan import Plan
-from maxplan.analysis.propagation import Propagation, is_dropped
+from maxplan.analysis.delay.propagation import Propagation, is_dropped
+from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import group_by
 
 Pushes = dict[int, dict[int, int]]  # event -> constraint -> how late it would make the event

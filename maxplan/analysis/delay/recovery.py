@@ -6,14 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis.critical import Critical
-from maxplan.analysis.plan import Plan, period_of, plan_in_use
-from maxplan.analysis.spread import Wiring
-from maxplan.analysis.times import Times
+from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.delay.sparse_engine import Wiring
+from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
 from maxplan.arrays import Array
 from maxplan.errors import InfeasibleError, count_of
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.times import Times
 from maxplan.network.values import MINUTE
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.paths import shortest_paths

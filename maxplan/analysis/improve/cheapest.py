@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from maxplan.analysis.levers import Levers
+from maxplan.analysis.improve.changes import Levers
 from maxplan.arrays import Array, total, weighted_sum
 from maxplan.solver.ratio import settle
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import maxplan
-from maxplan.analysis import spread
-from maxplan.analysis.propagation import Propagation
-from maxplan.analysis.schedule import timetable_in_use
-from maxplan.analysis.sweep import Sweep
+from maxplan.analysis.delay import sparse_engine
+from maxplan.analysis.delay.dense_engine import Sweep
+from maxplan.analysis.delay.propagation import Propagation
+from maxplan.analysis.timetable.schedule import timetable_in_use
 from maxplan.model.graph import Rule
 from maxplan.model.maxplus import multiply
 from tests import oracle
@@ -163,9 +163,9 @@ def test_a_delay_is_added_once_in_a_circuit_that_takes_no_time():
 
 
 def test_only_late_events_are_visited(monkeypatch):
-    size, visited, leaving = 5000, [], spread.Wiring.leaving
+    size, visited, leaving = 5000, [], sparse_engine.Wiring.leaving
     monkeypatch.setattr(
-        spread.Wiring, "leaving", lambda self, event: visited.append(event) or leaving(self, event)
+        sparse_engine.Wiring, "leaving", lambda self, event: visited.append(event) or leaving(self, event)
     )
     events = np.arange(size)
     graph = maxplan.from_arrays(events, (events + 1) % size, [9] * size, [1] * size)

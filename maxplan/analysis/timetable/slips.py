@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maxplan.analysis.plan import Plan
+from maxplan.analysis.timetable.plan import Plan
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph, Rule
 from maxplan.network.values import MINUTE

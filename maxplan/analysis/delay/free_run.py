@@ -7,14 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis.critical import Critical
-from maxplan.analysis.plan import Plan
-from maxplan.analysis.propagation import Propagation
-from maxplan.analysis.schedule import check_periods, period_or_cycle_time
-from maxplan.analysis.sweep import Sweep
-from maxplan.analysis.times import Times
+from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.delay.dense_engine import Sweep
+from maxplan.analysis.delay.propagation import Propagation
+from maxplan.analysis.timetable.plan import Plan
+from maxplan.analysis.timetable.schedule import check_periods, period_or_cycle_time
 from maxplan.arrays import holding, magnitude, weighted_sum
 from maxplan.model.graph import EventGraph
+from maxplan.model.times import Times
 
 
 @dataclass(frozen=True, eq=False)

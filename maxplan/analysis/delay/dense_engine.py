@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.propagation import Propagation, is_dropped
+from maxplan.analysis.delay.propagation import Propagation, is_dropped
 from maxplan.arrays import Array, group_by
 
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis.plan import Plan
+from maxplan.analysis.timetable.plan import Plan
 from maxplan.solver.ratio import max_ratio
 
 

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.critical import Critical, spanning_circuits
-from maxplan.analysis.plan import Plan, period_of, plan_in_use
-from maxplan.analysis.propagation import Propagation, is_dropped, non_negative
-from maxplan.analysis.spread import Period, Spread, Wiring
+from maxplan import limits
+from maxplan.analysis.cycle.critical import Critical, spanning_circuits
+from maxplan.analysis.delay.propagation import Propagation, is_dropped, non_negative
+from maxplan.analysis.delay.sparse_engine import Period, Spread, Wiring
+from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
 from maxplan.arrays import Array
 from maxplan.errors import InputError
 from maxplan.model.constraints import Circuit, Constraint, Constraints
 from maxplan.model.graph import EventGraph
-from maxplan.network import limits
 
 Delay = tuple[str, int, Fraction | float]  # event, period, amount
 

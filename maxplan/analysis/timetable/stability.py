@@ -5,11 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis import parts
-from maxplan.analysis.critical import Critical
-from maxplan.analysis.doubts import doubtful
-from maxplan.analysis.margin import margin
-from maxplan.analysis.plan import period_of, plan_in_use
+from maxplan.analysis.cycle.components import Component, components
+from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.cycle.fleet import Line, lines, whole_fleet
+from maxplan.analysis.timetable.margin import margin
+from maxplan.analysis.timetable.plan import period_of, plan_in_use
+from maxplan.analysis.timetable.slips import doubtful
 from maxplan.errors import InputError
 from maxplan.model.constraints import Circuit, Constraints
 from maxplan.model.graph import EventGraph
@@ -30,8 +31,8 @@ class Stability:
     tightest: Constraints  # all that hold, by slack
     doubtful: Constraints  # hold, but may be slips
     critical_circuits: list[Circuit]
-    lines: list[parts.Line]
-    components: list[parts.Component]
+    lines: list[Line]
+    components: list[Component]
     fleet: int
     timetable: str  # where the times come from
 
@@ -75,8 +76,8 @@ def stability(
         tightest=plan.by_slack(np.flatnonzero(plan.slack >= 0)),
         doubtful=doubtful(graph),
         critical_circuits=critical.circuits,
-        lines=parts.lines(graph),
-        components=parts.components(critical)[0],
-        fleet=parts.whole_fleet(graph),
+        lines=lines(graph),
+        components=components(critical)[0],
+        fleet=whole_fleet(graph),
         timetable=plan.origin,
     )

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.critical import Critical
-from maxplan.analysis.levers import Levers
-from maxplan.analysis.plan import eigen_plan, period_of
+from maxplan import limits
+from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.improve.changes import Levers
+from maxplan.analysis.timetable.plan import eigen_plan, period_of
 from maxplan.arrays import Array
 from maxplan.errors import InfeasibleError, InputError, MaxplanError
 from maxplan.model.build import build, running_times
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
-from maxplan.network import limits
 from maxplan.network.links import link
 from maxplan.network.network import Network
 from maxplan.network.values import MINUTE
@@ -78,7 +78,7 @@ def improve(
         return _result(critical, ticks, levers.railway.network, [], 0)
     _check_reach(levers, ticks)
 
-    from maxplan.analysis.cheapest import cheapest
+    from maxplan.analysis.improve.cheapest import cheapest
 
     amounts, price, bound = cheapest(levers, ticks, time_limit)
     if amounts.max() > limits.TRAINS:

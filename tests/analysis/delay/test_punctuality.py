@@ -3,7 +3,7 @@ import math
 import pytest
 
 import maxplan
-from maxplan.analysis import punctuality
+from maxplan.analysis.delay import punctuality
 from tests.samples import loop
 
 # A D/M/1 queue with slack 2 and mean 1: σ = exp(-2(1 - σ)), and P(delay > t) = σ·exp(-(1 - σ)t).

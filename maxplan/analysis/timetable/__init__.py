@@ -1,0 +1,1 @@
+"""Which timetable keeps every connection, and does a given one hold?"""

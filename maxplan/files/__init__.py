@@ -1,0 +1,1 @@
+"""Bytes to rows and back: encodings, CSV, YAML nodes, archives and safe writing. Nothing here knows of trains."""
