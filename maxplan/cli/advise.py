@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import maxplan
-from maxplan.cli import options
+from maxplan.cli import networks, options, parse
 from maxplan.cli.streams import emit, notice, progress
 from maxplan.errors import InputError
 
@@ -46,13 +46,13 @@ def improve(
 
     if target is None and (by or output):
         raise InputError("--by and -o need a --target; without one, improve only ranks single changes")
-    graph = options.open_graph(network, encoding)
-    seconds = options.milliseconds(time_limit, "--time-limit", "s") / 1000
+    graph = networks.open_graph(network, encoding)
+    seconds = parse.milliseconds(time_limit, "--time-limit", "s") / 1000
     result = maxplan.improve(
-        graph, by=by or "adding", time_limit=seconds, **options.times(graph, target=target)
+        graph, by=by or "adding", time_limit=seconds, **parse.times(graph, target=target)
     )
     if output is not None and result.improved.railway:
-        options.save(result.improved.railway.network, output, options.input_files(graph))
+        networks.save(result.improved.railway.network, output, networks.input_files(graph))
     emit(presenter, result, **display)
 
 
@@ -93,13 +93,13 @@ def punctuality(
     """
     from maxplan.present import punctuality as presenter
 
-    graph = options.open_graph(network, encoding)
-    given = options.times(graph, tau=tau, threshold=threshold, max_wait=max_wait)
+    graph = networks.open_graph(network, encoding)
+    given = parse.times(graph, tau=tau, threshold=threshold, max_wait=max_wait)
     given |= {key: rest.pop(key) for key in ("runs", "periods", "warm_up", "seed")}
     if mean_delay.strip().endswith("%"):
-        given["mean_share"] = float(options.share(mean_delay, "--mean-delay"))
+        given["mean_share"] = float(parse.share(mean_delay, "--mean-delay"))
     else:
-        given |= options.times(graph, mean_delay=mean_delay)
+        given |= parse.times(graph, mean_delay=mean_delay)
     with progress("Simulating") as report:
         result = maxplan.punctuality(graph, progress=report, **given)
     if result.unbounded and rest["format"] != "table":

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import maxplan
-from maxplan.cli import options
+from maxplan.cli import networks, options, parse
 from maxplan.cli.streams import emit, notice
 from maxplan.errors import InputError
 
@@ -24,7 +24,7 @@ def model(network: str | None, encoding: str | None, first_order: bool, **displa
     """
     from maxplan.present import model as presenter
 
-    graph = options.open_graph(network, encoding)
+    graph = networks.open_graph(network, encoding)
     emit(presenter, presenter.Model(graph, maxplan.first_order(graph) if first_order else None), **display)
 
 
@@ -44,8 +44,8 @@ def eigen(network: str | None, encoding: str | None, anchor: str | None, method:
     """
     from maxplan.present import eigen as presenter
 
-    graph = options.open_graph(network, encoding)
-    fixed = None if anchor is None else options.event_time(graph, anchor, "--anchor")
+    graph = networks.open_graph(network, encoding)
+    fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
     emit(presenter, maxplan.eigen(graph, anchor=fixed, method=method), **display)
 
 
@@ -97,21 +97,21 @@ def schedule(
         raise InputError(
             "--start gives a free run, which is not periodic: it takes no --anchor, --objective or -o"
         )
-    graph = options.open_graph(network, encoding)
+    graph = networks.open_graph(network, encoding)
     if clock is not None and ":" not in clock:
         raise InputError(f"--clock: write it as 06:00, not '{clock}'")
-    at_zero = None if clock is None else options.milliseconds(clock, "--clock", graph.unit, clock=True)
-    given = options.times(graph, tau=tau)
+    at_zero = None if clock is None else parse.milliseconds(clock, "--clock", graph.unit, clock=True)
+    given = parse.times(graph, tau=tau)
     given["periods"] = periods or min(4 if start is None else 7, CELLS // graph.arcs.size)
     if start is not None:
-        run = maxplan.free_run(graph, options.start_times(graph, start), **given)
+        run = maxplan.free_run(graph, parse.start_times(graph, start), **given)
         return emit(presenter, presenter.Timetable(run, at_zero), **display)
-    fixed = None if anchor is None else options.event_time(graph, anchor, "--anchor")
+    fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
     result = maxplan.schedule(graph, anchor=fixed, objective=objective, **given)
     if output is not None:
         in_place = os.path.realpath(output) == os.path.realpath(network or "")
-        options.save(
-            scheduled_network(result), output, frozenset() if in_place else options.input_files(graph)
+        networks.save(
+            scheduled_network(result), output, frozenset() if in_place else networks.input_files(graph)
         )
     return emit(presenter, presenter.Timetable(result, at_zero), **display)
 
@@ -149,10 +149,8 @@ def stability(
         raise click.UsageError(
             "Missing argument NETWORK: a gate does not fall back to an example.", click.get_current_context()
         )
-    graph = options.open_graph(network, encoding)
-    result = maxplan.stability(
-        graph, require=require, **options.times(graph, tau=tau, min_reserve=min_reserve)
-    )
+    graph = networks.open_graph(network, encoding)
+    result = maxplan.stability(graph, require=require, **parse.times(graph, tau=tau, min_reserve=min_reserve))
     emit(presenter, result, **display)
     return 0 if result.passed else 1
 
@@ -188,10 +186,10 @@ def simulate_delay(
     """
     from maxplan.present import simulate as presenter
 
-    graph = options.open_graph(network, encoding)
-    injected = [options.delay(graph, text) for text in delays]
+    graph = networks.open_graph(network, encoding)
+    injected = [parse.delay(graph, text) for text in delays]
     result = maxplan.simulate_delay(
-        graph, injected, periods=periods, **options.times(graph, tau=tau, max_wait=max_wait)
+        graph, injected, periods=periods, **parse.times(graph, tau=tau, max_wait=max_wait)
     )
     if not delays:
         notice(f"No --delay was given, so this is the undisturbed run. Try --delay {graph.events[0]}:0:5")
@@ -222,10 +220,10 @@ def recovery(
     """
     from maxplan.present import recovery as presenter
 
-    graph = options.open_graph(network, encoding)
+    graph = networks.open_graph(network, encoding)
     emit(
         presenter,
-        maxplan.recovery(graph, source=source, target=target, **options.times(graph, tau=tau)),
+        maxplan.recovery(graph, source=source, target=target, **parse.times(graph, tau=tau)),
         **display,
     )
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from maxplan.cli import options
+from maxplan.cli import networks, options, parse
 from maxplan.cli.streams import emit, notice, progress
 from maxplan.errors import InputError
 
@@ -63,14 +63,14 @@ def _assumptions(given: dict[str, Any]) -> "Assumptions":
     """Takes its options out of `given`."""
     from maxplan.importers.trips import Assumptions
 
-    supplement = options.share(given.pop("supplement"), "--supplement")
+    supplement = parse.share(given.pop("supplement"), "--supplement")
     if not 0 <= supplement < 1:
         raise InputError("--supplement must be from 0 to below 100 percent")
     times: dict[str, Any] = {}
     for key in (*_MINIMUMS, "hold"):
         text = given.pop(key)
         is_none = text is None or (key in ("turnaround", "headway") and text.strip().lower() == "none")
-        times[key] = None if is_none else options.milliseconds(text, f"--{key}")
+        times[key] = None if is_none else parse.milliseconds(text, f"--{key}")
     source = click.get_current_context().get_parameter_source
     typed = frozenset(key for key in _MINIMUMS if source(key) is click.core.ParameterSource.COMMANDLINE)
     return Assumptions(supplement, override=typed if given.pop("override") else frozenset(), **times)
@@ -102,7 +102,7 @@ def _convert(
         graph
     )  # a slip here must not follow the writing
     summary = presenter.Summary(imported, graph, fleet.lines(graph), fleet.whole_fleet(graph))
-    options.save(imported.network, output, _source_files(Path(source), Path(output)))
+    networks.save(imported.network, output, _source_files(Path(source), Path(output)))
     emit(presenter, summary, **given)
 
 
@@ -151,12 +151,12 @@ def gtfs(
         day = None if date is None else parse_date(date)
     except ValueError:
         raise InputError(f"--date: '{date}' is not a date such as 2024-01-31") from None
-    length = None if period is None else options.milliseconds(period, "--period")
+    length = None if period is None else parse.milliseconds(period, "--period")
     if length == 0:
         raise InputError("--period must be above 0")
     span, off = (
-        None if window is None else Window(*options.window(window, "h")),
-        options.milliseconds(tolerance, "--tolerance"),
+        None if window is None else Window(*parse.window(window, "h")),
+        parse.milliseconds(tolerance, "--tolerance"),
     )
     choice = Choice(day, span, routes, modes, length, off, possible_transfers=given["hold"] is not None)
 

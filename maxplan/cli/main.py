@@ -9,7 +9,7 @@ from typing import NoReturn
 import click
 
 from maxplan import __version__
-from maxplan.cli import advise, analyse, files, imports, pictures
+from maxplan.cli import advise, analyse, imports, pictures, starting
 from maxplan.cli.streams import notice
 from maxplan.errors import InfeasibleError, MaxplanError
 
@@ -29,7 +29,7 @@ def maxplan() -> None:
     """
 
 
-for module in (analyse, advise, imports, pictures, files):
+for module in (analyse, advise, imports, pictures, starting):
     for command in module.COMMANDS:
         maxplan.add_command(command)
 

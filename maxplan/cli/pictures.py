@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import maxplan
-from maxplan.cli import options
+from maxplan.cli import networks, options, parse
 from maxplan.cli.streams import notice, print_page
 from maxplan.errors import InputError
 
@@ -37,7 +37,7 @@ def _need_extra() -> None:
 def _save(path: str, content: bytes, graph: "EventGraph") -> None:
     from maxplan.files.atomic import write_files
 
-    write_files({Path(path): content}, options.input_files(graph))
+    write_files({Path(path): content}, networks.input_files(graph))
     notice(f"Wrote {path}.")
 
 
@@ -45,18 +45,18 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
     """Runs the analyses that a figure needs, and returns the call that draws it."""
     from maxplan.analysis.cycle.critical import Critical
     from maxplan.analysis.timetable.schedule import timetable_in_use
-    from maxplan.present.common import lines_by_interest
     from maxplan.present.figures import delay, diagram, network, precedence, recovery
+    from maxplan.present.figures.subjects import lines_by_interest
     from maxplan.present.page import Shown
 
     if kind in ("network", "graph"):
         return partial((network if kind == "network" else precedence).draw, graph, Critical(graph).circuits)
-    plan = timetable_in_use(graph, **options.times(graph, tau=given["tau"]))
+    plan = timetable_in_use(graph, **parse.times(graph, tau=given["tau"]))
     if kind == "recovery":
         return partial(recovery.draw, maxplan.recovery(graph, tau=plan.tau))
     delays, wait = (
-        [options.delay(graph, text) for text in given["delays"]],
-        options.times(graph, max_wait=given["max_wait"]),
+        [parse.delay(graph, text) for text in given["delays"]],
+        parse.times(graph, max_wait=given["max_wait"]),
     )
     simulate = partial(maxplan.simulate_delay, graph, delays, tau=plan.tau, periods=given["periods"], **wait)
     if kind == "delay":
@@ -68,7 +68,7 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
         line = graph.lines[Shown(line=given["line"]).events(graph).argmax()]
     window = None
     if given["window"] is not None:
-        start, end = options.window(given["window"], graph.unit)
+        start, end = parse.window(given["window"], graph.unit)
         window = start / graph.scale, end / graph.scale
     return partial(diagram.draw, plan, line, run, window)
 
@@ -110,14 +110,14 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
         from maxplan.analysis.cycle.critical import Critical
         from maxplan.present.dot import dot
 
-        graph = options.open_graph(network, encoding)
+        graph = networks.open_graph(network, encoding)
         return _save(output, dot(graph, Critical(graph).circuits).encode(), graph)
 
     _need_extra()
-    from maxplan.present.common import all_names
     from maxplan.present.figures.canvas import render
+    from maxplan.present.figures.subjects import all_names
 
-    graph = options.open_graph(network, encoding)
+    graph = networks.open_graph(network, encoding)
     picture = render(_drawing(kind, graph, given), ending, all_names(graph))
     if picture.missing and ending != "svg":
         notice(
@@ -148,9 +148,9 @@ def report(
     from maxplan.present.report import Findings, html
     from maxplan.present.stability import answer
 
-    graph = options.open_graph(network, encoding)
-    injected = [options.delay(graph, text) for text in delays]
-    plan = timetable_in_use(graph, **options.times(graph, tau=tau))
+    graph = networks.open_graph(network, encoding)
+    injected = [parse.delay(graph, text) for text in delays]
+    plan = timetable_in_use(graph, **parse.times(graph, tau=tau))
     if tau is None and graph.period is None:
         notice(
             f"The network has no period, so the report uses its cycle time, {graph.text(plan.tau)}. --tau gives another."

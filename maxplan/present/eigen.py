@@ -3,8 +3,10 @@
 import numpy as np
 
 from maxplan.analysis.cycle.eigen import Eigen
-from maxplan.present import common
+from maxplan.present.circuits import circuit_blocks, component_grid, limit_sentence
+from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.page import Cell, Facts, Page, Shown, exact_text, in_unit
+from maxplan.present.records import circuit_facts, component_facts, event_sheet
 
 
 def page(result: Eigen, shown: Shown) -> Page:
@@ -17,17 +19,17 @@ def page(result: Eigen, shown: Shown) -> Page:
 
     def row(event: int) -> list[Cell]:
         return [
-            *common.event_cells(graph, event),
+            *event_cells(graph, event),
             result.eigenvector.at(event),
             "" if uniform else result.cycle_times.at(event),
         ]
 
-    header = [*common.EVENT_HEADER, in_unit(graph, "Time"), in_unit(graph, "Cycle time")]
+    header = [*EVENT_HEADER, in_unit(graph, "Time"), in_unit(graph, "Cycle time")]
     return Page(
-        f"{subject} every {exact_text(graph, result.cycle_time)} at best. {common.limit_sentence(result.critical_circuits)}",
+        f"{subject} every {exact_text(graph, result.cycle_time)} at best. {limit_sentence(result.critical_circuits)}",
         [
-            *common.circuit_blocks(result.critical_circuits, shown),
-            common.component_grid(graph, result.components, shown) if len(result.components) > 1 else "",
+            *circuit_blocks(result.critical_circuits, shown),
+            component_grid(graph, result.components, shown) if len(result.components) > 1 else "",
             shown.grid("Eigenvector: the times in one period that achieve this", header, events, row),
             ""
             if uniform
@@ -38,8 +40,8 @@ def page(result: Eigen, shown: Shown) -> Page:
 
 def facts(result: Eigen, shown: Shown) -> Facts:
     graph, value = result.graph, result.cycle_time
-    circuits, circuit_sheets = common.circuit_facts(result.critical_circuits)
-    components, component_sheet, component_of = common.component_facts(graph, result.components)
+    circuits, circuit_sheets = circuit_facts(result.critical_circuits)
+    components, component_sheet, component_of = component_facts(graph, result.components)
     vector, cycle_times = result.eigenvector.floats(), result.cycle_times.floats()
     return Facts(
         {"cycle_time": value, "cycle_time_exact": None if value is None else str(value), "unit": graph.unit},
@@ -50,9 +52,7 @@ def facts(result: Eigen, shown: Shown) -> Facts:
             "cycle_times": dict(zip(graph.events, cycle_times)),
         },
         {
-            "event": common.event_sheet(
-                graph, eigenvector=vector, cycle_time=cycle_times, component=component_of
-            ),
+            "event": event_sheet(graph, eigenvector=vector, cycle_time=cycle_times, component=component_of),
             **circuit_sheets,
             "component": component_sheet,
         },

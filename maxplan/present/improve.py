@@ -5,7 +5,8 @@ from fractions import Fraction
 from maxplan.analysis.improve.improve import Change, Improvement
 from maxplan.errors import count_of
 from maxplan.model.graph import EventGraph
-from maxplan.present import common
+from maxplan.present.circuits import circuit_blocks
+from maxplan.present.events import event_cells
 from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, capital, in_unit
 
 
@@ -64,7 +65,7 @@ def change_grid(result: Improvement, shown: Shown) -> Grid:
         after = change.cycle_time if result.target is None else ""
         return [
             capital(_wording(graph, change)),
-            *common.event_cells(graph, event)[1:],
+            *event_cells(graph, event)[1:],
             after,
             change.location,
         ]
@@ -102,7 +103,7 @@ def notes(result: Improvement) -> str:
 
 def page(result: Improvement, shown: Shown) -> Page:
     stuck = result.target is None and not result.changes
-    circuits = common.circuit_blocks(result.critical_circuits, shown) if stuck else []
+    circuits = circuit_blocks(result.critical_circuits, shown) if stuck else []
     return Page(answer(result), [notes(result), change_grid(result, shown), *circuits])
 
 

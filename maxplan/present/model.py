@@ -13,8 +13,8 @@ from maxplan.model.first_order import FirstOrder
 from maxplan.model.graph import EventGraph
 from maxplan.model.times import Times
 from maxplan.network.values import show
-from maxplan.present.common import constraint_sheet, event_sheet
 from maxplan.present.page import Cell, Facts, Figure, Grid, Page, Sheet, Shown
+from maxplan.present.records import constraint_sheet, event_sheet
 from maxplan.present.text import visible
 
 _WIDEST_MATRIX = 12  # states

@@ -8,8 +8,9 @@ from maxplan.analysis.delay.recovery import TEST_DELAY, Recovery
 from maxplan.errors import count_of
 from maxplan.model.graph import Rule
 from maxplan.network.values import MINUTE
-from maxplan.present import common
+from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, in_unit
+from maxplan.present.records import constraint_sheet, event_sheet
 from maxplan.present.stability import constraint_grid
 
 REACH = f"Events hit by {TEST_DELAY // MINUTE} min"
@@ -24,7 +25,7 @@ def ranking_grid(result: Recovery, shown: Shown) -> Grid:
         names = [path[0].source, *(graph.events[at] for at in graph.arcs.target[path.arcs].tolist())]
         names = names if len(names) <= 5 else [*names[:2], f"({len(names) - 4} more)", *names[-2:]]
         return [
-            *common.event_cells(graph, event),
+            *event_cells(graph, event),
             result.recovery.at(event),
             result.reach.get(event, ""),
             " → ".join(names),
@@ -36,7 +37,7 @@ def ranking_grid(result: Recovery, shown: Shown) -> Grid:
         title = f"Whom a delay at {result.source} reaches, once it is above the recovery time"
     elif result.target is not None:
         title = f"Whose delays reach {result.target}, once they are above the recovery time"
-    header = [*common.EVENT_HEADER, in_unit(graph, "Recovery"), REACH, "Path", "Last step"]
+    header = [*EVENT_HEADER, in_unit(graph, "Recovery"), REACH, "Path", "Last step"]
     return shown.grid(title, header, result.ranking[shown.events(graph)[result.ranking]], row)
 
 
@@ -95,7 +96,7 @@ def facts(result: Recovery, shown: Shown) -> Facts:
     neighbours = np.append(far_end, -1)[result.step]
     via = np.array([*graph.events, None], dtype=object)[neighbours].tolist()
     json: dict[str, Any] = {"recovery": dict(zip(graph.events, times)), "via": dict(zip(graph.events, via))}
-    sheets = {"event": common.event_sheet(graph, recovery=times, via=via)}
+    sheets = {"event": event_sheet(graph, recovery=times, via=via)}
     if result.source is None and result.target is None:
         ranked = result.ranking.tolist()
         json["fragile"] = sheets["fragile"] = Sheet(
@@ -104,7 +105,7 @@ def facts(result: Recovery, shown: Shown) -> Facts:
             reach=list(map(result.reach.get, ranked)),
         )
     if result.source is not None and result.target is not None:
-        json["path"] = sheets["path"] = common.constraint_sheet(result.path(graph.find(result.target)))
+        json["path"] = sheets["path"] = constraint_sheet(result.path(graph.find(result.target)))
     if result.matrix is not None:
         json["matrix"] = {name: dict(zip(graph.events, row.floats())) for name, row in result.matrix.items()}
         pairs = ((name, *entry) for name, row in json["matrix"].items() for entry in row.items())

@@ -17,9 +17,12 @@ from maxplan.analysis.timetable.plan import Plan
 from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import InputError, count_of
 from maxplan.network.values import DAY
-from maxplan.present import common, improve, recovery, simulate, stability
+from maxplan.present import improve, recovery, simulate, stability
+from maxplan.present.circuits import circuit_blocks
+from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.figures import canvas, delay, diagram, network, precedence
 from maxplan.present.figures import recovery as recovery_figure
+from maxplan.present.figures.subjects import all_names, lines_by_interest
 from maxplan.present.page import Grid, Late, Shown, cell_text, in_unit, moment
 from maxplan.present.text import visible
 
@@ -78,9 +81,7 @@ class _Sections:
         """matplotlib escapes the text within its SVG."""
         self.figures += 1
         try:
-            text = canvas.render(
-                draw, "svg", common.all_names(self.graph), str(self.figures)
-            ).content.decode()
+            text = canvas.render(draw, "svg", all_names(self.graph), str(self.figures)).content.decode()
         except InputError as error:
             return f"A figure is left out: {error}"
         return Markup(text[text.index("<svg") :])
@@ -121,7 +122,7 @@ class _Sections:
         if not len(graph.departures):
             return []
         assert graph.railway
-        lines = common.lines_by_interest(graph, self.result.critical_circuits, findings.delay)
+        lines = lines_by_interest(graph, self.result.critical_circuits, findings.delay)
         drawn: list[str] = []
         while lines and len(drawn) < _MOST_DIAGRAMS:
             drawn.append(lines[0])
@@ -141,7 +142,7 @@ class _Sections:
         return [
             "This closed chain of runs, stops and waits needs the most time for each period that it spans. It sets the cycle time.",
             self.svg(partial(precedence.draw, self.graph, circuits)),
-            *common.circuit_blocks(circuits, self.shown),
+            *circuit_blocks(circuits, self.shown),
         ]
 
     def recovery(self) -> list[_Block]:
@@ -168,9 +169,9 @@ class _Sections:
         times, title = plan.first_times, "Time" if graph.period == DAY else in_unit(graph, "Time")
         grid = Shown(_TIMETABLE_ROWS).grid(
             f"The first period; each later one is {graph.text(plan.tau)} on",
-            [*common.EVENT_HEADER, title],
+            [*EVENT_HEADER, title],
             range(graph.arcs.size),
-            lambda event: [*common.event_cells(graph, event), moment(graph, times.at(event))],
+            lambda event: [*event_cells(graph, event), moment(graph, times.at(event))],
         )
         return [
             f"The times come from {plan.origin}. `maxplan schedule --format csv` gives a whole timetable.",

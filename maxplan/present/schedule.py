@@ -8,8 +8,9 @@ from maxplan.analysis.timetable.plan import EIGENVECTOR
 from maxplan.analysis.timetable.schedule import Schedule
 from maxplan.model.times import Times
 from maxplan.network.values import DAY, MINUTE
-from maxplan.present import common
 from maxplan.present.page import Cell, Facts, Figure, Page, Sheet, Shown, exact_text, in_unit, time_of_day
+from maxplan.present.period_tables import event_grids, period_grids
+from maxplan.present.records import event_sheet
 
 
 class Timetable:
@@ -45,10 +46,8 @@ def page(timetable: Timetable, shown: Shown) -> Page:
         return Page(
             f"In a free run every train leaves as soon as it can; {pace}.",
             [
-                *common.period_grids(title, graph, periods, timetable.cell, shown),
-                *common.period_grids(
-                    gaps, graph, periods[1:], lambda k, event: intervals[k - 1].at(event), shown
-                ),
+                *period_grids(title, graph, periods, timetable.cell, shown),
+                *period_grids(gaps, graph, periods[1:], lambda k, event: intervals[k - 1].at(event), shown),
             ],
         )
     wait = f"Transfer waiting, weighted by passengers, is {graph.text(result.transfer_wait)} a period."
@@ -61,7 +60,7 @@ def page(timetable: Timetable, shown: Shown) -> Page:
         notes.append("A column is one period: an arrival before its departure is that of an earlier train.")
     return Page(
         f"This timetable repeats every {exact_text(graph, result.tau)} and keeps every connection.",
-        ["\n".join(notes), *common.event_grids(f"{title} by period", graph, periods, timetable.cell, shown)],
+        ["\n".join(notes), *event_grids(f"{title} by period", graph, periods, timetable.cell, shown)],
     )
 
 
@@ -78,7 +77,7 @@ def facts(timetable: Timetable, shown: Shown) -> Facts:
         columns["clock"] = [list(map(timetable.on_clock, period)) for period in columns["times"]]
 
     count = len(result.times)
-    sheet = Sheet({key: list(column) * count for key, column in common.event_sheet(graph).items()})
+    sheet = Sheet({key: list(column) * count for key, column in event_sheet(graph).items()})
     sheet["period"] = [k for k in range(count) for _ in graph.events]
     for key, periods in columns.items():
         values = [value for period in periods for value in period]

@@ -11,8 +11,9 @@ from maxplan.analysis.delay.simulate import Dropped, Simulation
 from maxplan.arrays import Array
 from maxplan.errors import count_of
 from maxplan.model.constraints import Constraints, kinds
-from maxplan.present import common
+from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.page import Cell, Facts, Grid, Late, Page, Sheet, Shown, in_unit, moment
+from maxplan.present.period_tables import FEW_EVENTS, period_grids
 
 _TOTALS = ["late_events", "primary", "knock_on", "structural"]
 
@@ -92,9 +93,9 @@ def page(run: Run, shown: Shown) -> Page:
         )
 
     blocks: list[str | Grid] = [summary(result) if result.cells else ""]
-    if run.everything or graph.arcs.size <= common.FEW_EVENTS:
+    if run.everything or graph.arcs.size <= FEW_EVENTS:
         title = f"{in_unit(graph, 'Planned → actual')}; * marks a late event"
-        blocks += common.period_grids(title, graph, range(result.periods), against_plan, shown)
+        blocks += period_grids(title, graph, range(result.periods), against_plan, shown)
     blocks += [late_grid(result, shown), _dropped_grid(result, shown)]
     for heading, labels in (("Line", graph.lines), ("Station", graph.stations)):
         wanted = set(labels[chosen].tolist()) - {""}
@@ -125,7 +126,7 @@ def late_grid(result: Simulation, shown: Shown) -> Grid:
         actual = Late(f"{moment(graph, planned + Fraction(cell.delay, scale))} *")
         return [
             cell.period,
-            *common.event_cells(graph, cell.event),
+            *event_cells(graph, cell.event),
             moment(graph, planned),
             actual,
             *parts,
@@ -134,7 +135,7 @@ def late_grid(result: Simulation, shown: Shown) -> Grid:
 
     header = [
         "Period",
-        *common.EVENT_HEADER,
+        *EVENT_HEADER,
         "Planned",
         "Actual",
         "Primary",
@@ -154,7 +155,7 @@ def _dropped_grid(result: Simulation, shown: Shown) -> Grid:
         return [graph.index[drop.transfer.source], graph.index[drop.transfer.target]]
 
     def row(drop: Dropped) -> list[Cell]:
-        return [drop.period, drop.transfer.source, *common.event_cells(graph, ends(drop)[1]), drop.wait]
+        return [drop.period, drop.transfer.source, *event_cells(graph, ends(drop)[1]), drop.wait]
 
     header = ["Period", "Feeder", "Train that left", "Line", "Station", in_unit(graph, "Would have waited")]
     return shown.grid(

@@ -4,7 +4,8 @@ from maxplan.analysis.cycle.fleet import Line
 from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import count_of
 from maxplan.model.constraints import Constraints, places
-from maxplan.present import common
+from maxplan.present.circuits import circuit_blocks, component_grid, limit_sentence
+from maxplan.present.events import STEP_HEADER, step_cells, touching
 from maxplan.present.page import (
     Cell,
     Facts,
@@ -18,6 +19,7 @@ from maxplan.present.page import (
     in_unit,
     percent,
 )
+from maxplan.present.records import circuit_facts, component_facts, constraint_sheet
 
 
 def answer(result: Stability) -> str:
@@ -42,7 +44,7 @@ def answer(result: Stability) -> str:
 
 def advice(result: Stability) -> list[str]:
     """The sentences that follow the answer."""
-    lines = [common.limit_sentence(result.critical_circuits)] if result.critical_circuits else []
+    lines = [limit_sentence(result.critical_circuits)] if result.critical_circuits else []
     if result.lines and all(line.cycle_time is None for line in result.lines):
         lines.append("No train comes back to where it started, so the vehicles play no part in this verdict.")
     if result.verdict == "unstable":
@@ -82,15 +84,15 @@ def measures(result: Stability) -> Grid:
 def constraint_grid(
     title: str, constraints: Constraints, shown: Shown, *, short: bool = False, located: bool = False
 ) -> Grid:
-    graph, chosen = constraints.graph, common.touching(constraints, shown)
+    graph, chosen = constraints.graph, touching(constraints, shown)
 
     def row(at: int) -> list[Cell]:
         arc, constraint = int(chosen.arcs[at]), chosen[at]
         slack = Late(cell_text(-(constraint.slack or 0))) if short else constraint.slack
         where = ", for ".join(map(str, dict.fromkeys(places(graph, arc) or ()))) if short or located else ""
-        return [where, *common.step_cells(graph, arc), constraint.time, slack]
+        return [where, *step_cells(graph, arc), constraint.time, slack]
 
-    header = ["Where", *common.STEP_HEADER, "Minimum", in_unit(graph, "Short by" if short else "Slack")]
+    header = ["Where", *STEP_HEADER, "Minimum", in_unit(graph, "Short by" if short else "Slack")]
     return shown.grid(title, header, range(len(chosen)), row)
 
 
@@ -121,9 +123,9 @@ def page(result: Stability, shown: Shown) -> Page:
             constraint_grid("Violations, worst first", result.violations, shown, short=True),
             doubt_grid(result, shown),
             measures(result),
-            *common.circuit_blocks(circuits, shown),
+            *circuit_blocks(circuits, shown),
             line_grid(result, shown),
-            common.component_grid(result.graph, result.components, shown, result.tau)
+            component_grid(result.graph, result.components, shown, result.tau)
             if len(result.components) > 1
             else "",
             constraint_grid("Tightest constraints that hold", result.tightest, shown.brief()),
@@ -133,16 +135,16 @@ def page(result: Stability, shown: Shown) -> Page:
 
 def facts(result: Stability, shown: Shown) -> Facts:
     keys = ("passed", "verdict", "cycle_time", "tau", "reserve", "utilisation", "margin", "fleet")
-    circuits, circuit_sheets = common.circuit_facts(result.critical_circuits)
-    components, component_sheet, _ = common.component_facts(result.graph, result.components)
+    circuits, circuit_sheets = circuit_facts(result.critical_circuits)
+    components, component_sheet, _ = component_facts(result.graph, result.components)
     components["utilisation"] = component_sheet["utilisation"] = [
         part.own_cycle_time / result.tau for part in result.components
     ]
     lines = Sheet.of(Line._fields, result.lines)
     lines["utilisation"] = [line.cycle_time and line.cycle_time / result.tau for line in result.lines]
-    violations = common.constraint_sheet(result.violations)
-    tightest = common.constraint_sheet(result.tightest[: shown.brief().cut(len(result.tightest))])
-    doubts = common.constraint_sheet(result.doubtful)
+    violations = constraint_sheet(result.violations)
+    tightest = constraint_sheet(result.tightest[: shown.brief().cut(len(result.tightest))])
+    doubts = constraint_sheet(result.doubtful)
     left_out = len(result.tightest) - len(tightest["from"])
     return Facts(
         {key: getattr(result, key) for key in keys}

@@ -15,7 +15,7 @@ from maxplan.errors import InputError
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
 from maxplan.network.network import Table
-from maxplan.present.common import limit_sentence
+from maxplan.present.circuits import limit_sentence
 from maxplan.present.figures.canvas import GREY, PALETTE, RED, Labeller, add_legend, label, new_figure
 from maxplan.present.figures.layout import lay_out
 

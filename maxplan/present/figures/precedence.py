@@ -14,7 +14,7 @@ from maxplan.arrays import Array, total
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
 from maxplan.network.values import show
-from maxplan.present.common import legs_of, limit_sentence
+from maxplan.present.circuits import legs_of, limit_sentence
 from maxplan.present.figures.canvas import GREY, RED, Labeller, add_legend, label, new_figure
 from maxplan.present.figures.layout import lay_out
 

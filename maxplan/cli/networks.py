@@ -1,0 +1,65 @@
+"""Opening the NETWORK of a command, and writing one back."""
+
+import os
+from typing import TYPE_CHECKING
+
+from maxplan.cli.streams import notice
+from maxplan.errors import InputError
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from maxplan.model.graph import EventGraph
+    from maxplan.network.network import Network
+
+
+def open_graph(name: str | None, encoding: str | None) -> "EventGraph":
+    """NETWORK is a path, `-`, or a bundled example; with none, the two stations."""
+    from pathlib import Path
+
+    from maxplan.errors import suggest
+    from maxplan.files.decoding import Reading
+    from maxplan.model.build import build
+    from maxplan.model.load import load
+    from maxplan.network import examples
+    from maxplan.network.reader import read_text
+
+    example = (
+        None
+        if name is not None and os.path.isfile(name)
+        else examples.find(examples.DEFAULT if name is None else name)
+    )
+    if example:
+        why = "No network was given" if name is None else f"There is no file {name} here"
+        notice(f"{why}: using the bundled example {example.name}.")
+        return build(
+            read_text(example.read_text(encoding="utf-8"), example.name, Path(), Reading(None, notice))
+        )
+    if name != "-" and not os.path.exists(name or ""):
+        near = [
+            *(path.name for path in Path().glob("*.y*ml")),
+            *(path.name for path in examples.bundled().values()),
+        ]
+        raise InputError(f"{name}: there is no such file. {suggest(name or '', near, 'You could try')}")
+    return load(name or "", encoding=encoding, notify=notice)
+
+
+def input_files(graph: "EventGraph") -> "frozenset[Path]":
+    from pathlib import Path
+
+    tables = graph.railway.network.tables().values() if graph.railway else ()
+    return frozenset(Path(table.file) for table in tables)
+
+
+def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset()) -> None:
+    from pathlib import Path
+
+    from maxplan.network.writer import write
+
+    if path in ("", "-"):
+        raise InputError("-o needs the name of a file")
+    if path.lower().endswith((".csv", ".json")):
+        raise InputError(
+            f"{path}: -o writes the network, as YAML. For the result, redirect --format csv or json."
+        )
+    notice(f"Wrote {', '.join(map(str, write(network, Path(path), keep)))}.")

@@ -1,0 +1,95 @@
+"""From the text of an option to its value, with the option's name in any error."""
+
+from typing import TYPE_CHECKING, Any
+
+from maxplan.errors import InputError
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    from maxplan.model.graph import EventGraph
+
+
+def milliseconds(text: str, option: str, unit: str = "min", *, clock: bool = False) -> int:
+    from maxplan.network.values import duration
+
+    try:
+        value = duration(text, unit, clock=clock)
+    except ValueError as error:
+        raise InputError(f"{option}: '{text}' {error}") from None
+    if value < 0 and not clock:
+        raise InputError(f"{option}: '{text}' is negative")
+    return value
+
+
+def window(text: str, unit: str) -> tuple[int, int]:
+    """FROM-TO in milliseconds, with bare numbers in `unit`. An end before its start lies in the next day."""
+    from maxplan.network.values import DAY
+
+    ends = [end.strip() for end in text.replace("–", "-").split("-")]
+    if len(ends) != 2:
+        raise InputError(f"--window: write it as 10:00-14:00, not '{text}'")
+    start, end = (milliseconds(end + unit * end.isdecimal(), "--window", clock=True) for end in ends)
+    if end <= start - DAY:
+        raise InputError(f"--window: '{text}' ends before it starts")
+    return start, end if end > start else end + DAY
+
+
+def share(text: str, option: str) -> "Fraction":
+    """A percentage, with or without its sign."""
+    from maxplan.network.values import number
+
+    try:
+        return number(text.strip().removesuffix("%")) / 100
+    except ValueError as error:
+        raise InputError(f"{option}: '{text}' {error}") from None
+
+
+def time(graph: "EventGraph", text: str, option: str, *, clock: bool = False) -> "Fraction":
+    """In the network's unit. A fraction such as 133/9 is kept exactly, so that a cycle time can be fed back."""
+    from fractions import Fraction
+
+    top, _, bottom = text.partition("/")
+    if top.isdecimal() and bottom.isdecimal() and len(text) < 40 and int(bottom):
+        return Fraction(int(top), int(bottom))
+    return Fraction(milliseconds(text, option, graph.unit, clock=clock), graph.scale)
+
+
+def times(graph: "EventGraph", **texts: str | None) -> dict[str, Any]:
+    """Optional times by their argument's name."""
+    return {
+        key: None if text is None else time(graph, text, "--" + key.replace("_", "-"))
+        for key, text in texts.items()
+    }
+
+
+def event_time(graph: "EventGraph", text: str, option: str) -> tuple[str, "Fraction"]:
+    event, equals, value = text.rpartition("=")
+    if not equals:
+        raise InputError(f"{option}: write EVENT=TIME, as in {graph.events[0]}=0, not '{text}'")
+    return event, time(graph, value, option, clock=True)
+
+
+def start_times(graph: "EventGraph", text: str) -> "dict[str, Fraction] | Fraction":
+    import re
+
+    if "=" not in text:
+        return time(graph, text, "--start", clock=True)
+    # A comma ends a pair only after its time, so names and decimals may hold commas.
+    pairs = [
+        event_time(graph, pair.lstrip(","), "--start")
+        for pair in re.findall(r"[^=]+=[^,]*(?:,\d+(?=,|$))?|.+", text.rstrip(", "))
+    ]
+    if len({graph.find(event) for event, _ in pairs}) < len(pairs):
+        raise InputError("--start: an event is named twice")
+    return dict(pairs)
+
+
+def delay(graph: "EventGraph", text: str) -> tuple[str, int, "Fraction"]:
+    """Split from the right, so that an event's name may hold colons."""
+    parts = text.rsplit(":", 2)
+    if len(parts) < 3 or not (parts[1].isdecimal() and len(parts[1]) < 20):
+        raise InputError(f"--delay: write EVENT:PERIOD:AMOUNT, as in {graph.events[0]}:2:3, not '{text}'")
+    if parts[0] not in graph.events and parts[0].rpartition(":")[0] in graph.events:
+        raise InputError(f"--delay: the amount in '{text}' cannot hold a colon: write it as 1.5 or 90s")
+    return parts[0], int(parts[1]), time(graph, parts[2], "--delay")

@@ -1,0 +1,91 @@
+"""Critical circuits and components, as sentences and tables."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from maxplan.analysis.cycle.components import Component
+from maxplan.arrays import Array, total
+from maxplan.errors import count_of, some_of
+from maxplan.model.constraints import Circuit
+from maxplan.model.graph import EventGraph, Rule
+from maxplan.present.events import STEP_HEADER, step_cells
+from maxplan.present.page import Cell, Grid, Shown, capital, in_unit, percent
+
+
+def limit_sentence(circuits: list[Circuit]) -> str:
+    tied = f" It is tied with {count_of(len(circuits) - 1, 'other circuit')}." if len(circuits) > 1 else ""
+    return f"{capital(circuits[0].title())} sets the limit: {circuits[0].load()}.{tied}"
+
+
+def circuit_blocks(circuits: list[Circuit], shown: Shown) -> list[str | Grid]:
+    most = len(circuits) if shown.top == 0 else 3
+    blocks: list[str | Grid] = [_circuit_grid(circuit, shown) for circuit in circuits[:most]]
+    if len(circuits) > most:
+        blocks.append(
+            f"{count_of(len(circuits) - most, 'more critical circuit')} left out; --top 0 shows all."
+        )
+    return blocks
+
+
+def legs_of(circuit: Circuit, *, merged: bool) -> list[Array]:
+    """A circuit's constraints one by one, or `merged`: one train's trip is then one leg."""
+    graph, arcs = circuit.steps.graph, circuit.steps.arcs
+    vehicle, line, rule = graph.is_vehicle[arcs], graph.lines[graph.arcs.source[arcs]], graph.rule[arcs]
+    alike = np.where(vehicle[1:], vehicle[:-1] & (line[1:] == line[:-1]), rule[1:] == rule[:-1])
+    alike &= (rule[1:] != Rule.TURNAROUND) & (rule[:-1] != Rule.TURNAROUND)
+    return np.split(arcs, np.flatnonzero(~(alike & merged)) + 1)
+
+
+def _circuit_grid(circuit: Circuit, shown: Shown) -> Grid:
+    graph, steps = circuit.steps.graph, len(circuit.steps)
+
+    def row(leg: Array) -> list[Cell]:
+        cells, last = step_cells(graph, leg[0]), graph.arcs.target[leg[-1]]
+        if len(leg) > 1:
+            stations = dict.fromkeys(filter(None, graph.stations[[graph.arcs.source[leg[0]], last]]))
+            kind = f"{len(leg)} runs and stops" if graph.is_vehicle[leg[0]] else f"{len(leg)} x {cells[2]}"
+            cells = [
+                cells[0],
+                graph.events[last],
+                kind,
+                cells[3],
+                " → ".join(map(graph.station_name, stations)),
+            ]
+        return [
+            *cells,
+            Fraction(total(graph.arcs.time[leg]), graph.scale),
+            total(graph.arcs.periods[leg]),
+        ]
+
+    legs = legs_of(circuit, merged=shown.cut(steps) < steps)
+    header = [*STEP_HEADER, in_unit(graph, "Time"), "Periods" if graph.timed else "Trains"]
+    return shown.grid(f"Critical circuit: {circuit.title()}, {circuit.load()}", header, legs, row)
+
+
+def component_grid(
+    graph: EventGraph, components: list[Component], shown: Shown, tau: Fraction | None = None
+) -> Grid:
+    def row(part: Component) -> list[Cell]:
+        load = "" if tau is None else percent(part.own_cycle_time / tau)
+        name = some_of(part.lines or part.events, 4)
+        return [
+            name,
+            len(part.events),
+            part.fleet if graph.railway and part.lines else "",
+            part.own_cycle_time,
+            part.cycle_time,
+            load,
+        ]
+
+    header = [
+        "Lines",
+        "Events",
+        "Trains",
+        in_unit(graph, "Own cycle time"),
+        "With its feeders",
+        "Utilisation",
+    ]
+    return shown.grid(
+        "Components: the parts in which everything waits for everything", header, components, row
+    )

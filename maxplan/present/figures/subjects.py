@@ -1,0 +1,33 @@
+"""What figures are about: the lines most worth drawing, and the names that they may show."""
+
+from collections import Counter
+
+from maxplan.analysis.delay.simulate import Simulation
+from maxplan.model.constraints import Circuit
+from maxplan.model.graph import EventGraph
+
+
+def lines_by_interest(graph: EventGraph, circuits: list[Circuit], run: Simulation | None) -> list[str]:
+    """The lines that a delay hits, then those of the critical circuits, then the others by size."""
+    delayed = [cell.event for cell in run.cells if cell.primary] if run else []
+    late = [cell.event for cell in run.cells if cell.delay != cell.structural] if run else []
+    critical = [event for circuit in circuits for event in graph.arcs.source[circuit.steps.arcs].tolist()]
+    known = dict(Counter(graph.lines[graph.departures].tolist()).most_common())
+    first = (
+        line
+        for events in (delayed, late, critical)
+        for line, _ in Counter(graph.lines[events].tolist()).most_common()
+    )
+    return [line for line in dict.fromkeys([*first, *known]) if line in known]
+
+
+def all_names(graph: EventGraph) -> list[str]:
+    """Every text of the network that a figure might show."""
+    name = graph.railway.network.name if graph.railway else ""
+    return [
+        name,
+        *graph.events,
+        *graph.lines.tolist(),
+        *graph.stations.tolist(),
+        *graph.station_names.values(),
+    ]
