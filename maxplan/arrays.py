@@ -6,7 +6,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+Array: TypeAlias = NDArray[Any]  # of anything; the names below say more
+Indices: TypeAlias = Array  # places in another array, or the numbers of groups; -1 for none
+Ticks: TypeAlias = Array  # exact times: int64, or Python's integers where those could overflow
+Counts: TypeAlias = Array  # whole numbers of things, such as trains or periods
+Mask: TypeAlias = Array  # true or false for each item
+Labels: TypeAlias = Array  # text
+Floats: TypeAlias = Array
 
 # A few values below this bound can be added without leaving int64.
 SAFE = 2**59
@@ -18,7 +24,7 @@ def blocks(length: int) -> list[slice]:
     return [slice(start, start + _BLOCK) for start in range(0, length or 1, _BLOCK)]
 
 
-def where(length: int, test: Callable[[slice], Array]) -> Array:
+def where(length: int, test: Callable[[slice], Array]) -> Indices:
     """The indices that pass a test, which is put to one block at a time."""
     return np.concatenate([np.flatnonzero(test(part)) + part.start for part in blocks(length)])
 
@@ -51,7 +57,7 @@ def total(values: Array) -> int:
     return int(holding(values, magnitude(values) * len(values)).sum())
 
 
-def totals(values: Array, group: Array, count: int) -> Array:
+def totals(values: Array, group: Indices, count: int) -> Array:
     """The exact sum for each of `count` groups."""
     values = holding(values, magnitude(values) * len(values))
     sums = np.zeros(count, dtype=values.dtype)
@@ -59,15 +65,15 @@ def totals(values: Array, group: Array, count: int) -> Array:
     return sums
 
 
-def ranges(start: Array, length: Array) -> Array:
+def ranges(start: Indices, length: Counts) -> Indices:
     """The ranges `start[i] .. start[i] + length[i] - 1`, one after another."""
     end = length.cumsum()
-    result: Array = (start - end + length).repeat(length)
+    result: Indices = (start - end + length).repeat(length)
     result += np.arange(len(result))
     return result
 
 
-def group_by(key: Array, count: int) -> tuple[Array, Array]:
+def group_by(key: Indices, count: int) -> tuple[Indices, Indices]:
     """A stable order by key, and bounds: key k has `order[bounds[k]:bounds[k + 1]]`."""
     if len(key) < 1000 or 16 * np.count_nonzero(key[1:] < key[:-1]) < len(key):
         order = key.argsort(kind="stable")  # a merge of the runs that are sorted already
@@ -81,25 +87,25 @@ def group_by(key: Array, count: int) -> tuple[Array, Array]:
     return order, bounds
 
 
-def run_starts(values: Array) -> Array:
+def run_starts(values: Array) -> Mask:
     """True where a value differs from the one before it."""
     starts = np.ones(len(values), dtype=bool)
     starts[1:] = values[1:] != values[:-1]
     return starts
 
 
-def distinct(values: Array) -> Array:
+def distinct(values: Array) -> Indices:
     """The sorted distinct integers. Faster than `np.unique`, which also imports `numpy.ma`."""
     if len(values) > 500 and values.min() >= 0 and (top := int(values.max())) < 200 * len(values):
         present = np.zeros(top + 1, dtype=bool)
         present[values] = True
         return np.flatnonzero(present)
     ordered = np.sort(values)
-    result: Array = ordered[run_starts(ordered)]
+    result: Indices = ordered[run_starts(ordered)]
     return result
 
 
-def first_of_each(group: Array, count: int) -> Array:
+def first_of_each(group: Indices, count: int) -> Indices:
     """The first index at which each group appears; -1 for a group that does not."""
     first = np.full(count, len(group))
     np.minimum.at(first, group, np.arange(len(group)))
@@ -107,13 +113,13 @@ def first_of_each(group: Array, count: int) -> Array:
     return first
 
 
-def encode(labels: list[Any]) -> tuple[Array, list[Any]]:
+def encode(labels: list[Any]) -> tuple[Indices, list[Any]]:
     """Number labels by first appearance: each one's number, and the label of each number."""
     number = {label: i for i, label in enumerate(dict.fromkeys(labels))}
     return np.fromiter(map(number.__getitem__, labels), np.int64, len(labels)), list(number)
 
 
-def in_cyclic_order(group: Array, time: Array) -> tuple[Array, Array, Array]:
+def in_cyclic_order(group: Indices, time: Ticks) -> tuple[Indices, Indices, Mask]:
     """Rows by group and time, ties as given; the row before each; and where that is the group's last."""
     order = np.lexsort((time, group))
     first = run_starts(group[order])

@@ -51,8 +51,8 @@ def improve(
     result = maxplan.improve(
         graph, by=by or "adding", time_limit=seconds, **parse.times(graph, target=target)
     )
-    if output is not None and result.improved.railway:
-        networks.save(result.improved.railway.network, output, networks.input_files(graph))
+    if output is not None:
+        networks.save(result.improved.network, output, networks.input_files(graph))
     emit(presenter, result, **display)
 
 

@@ -47,7 +47,7 @@ def open_graph(name: str | None, encoding: str | None) -> "EventGraph":
 def input_files(graph: "EventGraph") -> "frozenset[Path]":
     from pathlib import Path
 
-    tables = graph.railway.network.tables().values() if graph.railway else ()
+    tables = graph.network.tables().values()
     return frozenset(Path(table.file) for table in tables)
 
 

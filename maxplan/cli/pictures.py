@@ -43,14 +43,16 @@ def _save(path: str, content: bytes, graph: "EventGraph") -> None:
 
 def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[[], Any]:
     """Runs the analyses that a figure needs, and returns the call that draws it."""
-    from maxplan.analysis.cycle.critical import Critical
+    from maxplan.analysis.cycle.critical import critical_of
     from maxplan.analysis.timetable.schedule import timetable_in_use
     from maxplan.present.figures import delay, diagram, network, precedence, recovery
     from maxplan.present.figures.subjects import lines_by_interest
     from maxplan.present.page import Shown
 
     if kind in ("network", "graph"):
-        return partial((network if kind == "network" else precedence).draw, graph, Critical(graph).circuits)
+        return partial(
+            (network if kind == "network" else precedence).draw, graph, critical_of(graph).circuits
+        )
     plan = timetable_in_use(graph, **parse.times(graph, tau=given["tau"]))
     if kind == "recovery":
         return partial(recovery.draw, maxplan.recovery(graph, tau=plan.tau))
@@ -63,7 +65,7 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
         return partial(delay.draw, simulate(), given["by"] or "line")
     run = simulate() if delays else None
     if given["line"] is None:
-        line = next(iter(lines_by_interest(graph, Critical(graph).circuits, run)), "")
+        line = next(iter(lines_by_interest(graph, critical_of(graph).circuits, run)), "")
     else:
         line = graph.lines[Shown(line=given["line"]).events(graph).argmax()]
     window = None
@@ -107,11 +109,11 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
         if given[key]:
             notice(f"--{key.replace('delays', 'delay').replace('_', '-')} plays no part in a {kind} figure.")
     if ending in ("dot", "gv"):
-        from maxplan.analysis.cycle.critical import Critical
+        from maxplan.analysis.cycle.critical import critical_of
         from maxplan.present.dot import dot
 
         graph = networks.open_graph(network, encoding)
-        return _save(output, dot(graph, Critical(graph).circuits).encode(), graph)
+        return _save(output, dot(graph, critical_of(graph).circuits).encode(), graph)
 
     _need_extra()
     from maxplan.present.figures.canvas import render

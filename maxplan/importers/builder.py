@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, encode, first_of_each
+from maxplan.arrays import Array, Ticks, encode, first_of_each
 from maxplan.errors import InputError
 from maxplan.files.decoding import tidy
 from maxplan.importers import tracks, vehicles
@@ -77,16 +77,16 @@ class _Builder:
     def row(self, leg: Leg) -> int:
         return self.first[leg[0]] + leg[1]
 
-    def minimum(self, key: str, stated: Array, planned: Array) -> Array:
+    def minimum(self, key: str, stated: Ticks, planned: Ticks) -> Ticks:
         """The source's minimum, else the assumed one, else the plan; and never above the plan."""
         stated = np.full_like(stated, MISSING) if key in self.assume.override else stated
         self.stated[key] += int((stated != MISSING).sum())
         assumed = getattr(self.assume, key)
         return self.fitted(key, either(stated, MISSING if assumed is None else assumed, planned), planned)
 
-    def fitted(self, kind: str, wanted: Array, planned: Array) -> Array:
+    def fitted(self, kind: str, wanted: Ticks, planned: Ticks) -> Ticks:
         self.lowered[kind] += int((wanted > planned).sum())
-        result: Array = np.minimum(wanted, planned)
+        result: Ticks = np.minimum(wanted, planned)
         return result
 
     def build(self) -> Imported:

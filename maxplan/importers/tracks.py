@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from maxplan.arrays import Array, distinct, encode, group_by, in_cyclic_order
+from maxplan.arrays import Array, Indices, Ticks, distinct, encode, group_by, in_cyclic_order
 
 
-def assign_tracks(way: Array, line: Array, departs: Array, run: Array, period: int) -> Array:
+def assign_tracks(way: Indices, line: Indices, departs: Ticks, run: Ticks, period: int) -> Indices:
     """A track number for each leg, such that no train overtakes another on its track.
 
     `way` numbers the legs with the same stations and platforms.
@@ -20,7 +20,7 @@ def assign_tracks(way: Array, line: Array, departs: Array, run: Array, period: i
     return encode(track.tolist())[0]
 
 
-def planned_gaps(track: Array, departs: Array, arrives: Array, period: int) -> Array:
+def planned_gaps(track: Indices, departs: Ticks, arrives: Ticks, period: int) -> Ticks:
     """For each leg, the shorter of its planned gaps behind the train before: on leaving and on arriving."""
     gaps = np.full(len(track), period)
     for time in (departs % period, arrives % period):
@@ -29,19 +29,19 @@ def planned_gaps(track: Array, departs: Array, arrives: Array, period: int) -> A
     return gaps
 
 
-def _overtaken(track: Array, departs: Array, run: Array, period: int) -> Array:
+def _overtaken(track: Indices, departs: Ticks, run: Ticks, period: int) -> Indices:
     """The legs that arrive after the one that left behind them."""
     by_run = np.argsort(run, kind="stable")  # of two that leave together, the faster is ahead
     later, earlier, wraps = in_cyclic_order(track[by_run], departs[by_run])
     arrives = (departs + run)[by_run]
-    result: Array = by_run[earlier[arrives[later] + wraps * period < arrives[earlier]]]
+    result: Indices = by_run[earlier[arrives[later] + wraps * period < arrives[earlier]]]
     return result
 
 
-def _split(line: Array, departs: Array, run: Array, period: int) -> list[Array]:
+def _split(line: Indices, departs: Ticks, run: Ticks, period: int) -> list[Indices]:
     """Put each line on the first track where it fits. A line that overtakes itself is split by speed."""
 
-    def fits(legs: Array) -> bool:
+    def fits(legs: Indices) -> bool:
         return not len(_overtaken(np.zeros(len(legs)), departs[legs], run[legs], period))
 
     tracks: list[Array] = []

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, encode, in_cyclic_order
+from maxplan.arrays import Array, Counts, Indices, Ticks, encode, in_cyclic_order
 from maxplan.errors import error_at
 from maxplan.model.deadlock import refuse_deadlock
 from maxplan.model.graph import EventGraph, Rule
@@ -15,18 +15,18 @@ from maxplan.solver.arcs import Arcs
 
 
 class _Part(NamedTuple):
-    source: Array
-    target: Array
-    time: Array
-    periods: Array
+    source: Indices
+    target: Indices
+    time: Ticks
+    periods: Counts
     rule: Array | Rule
-    row: Array
+    row: Indices
 
 
 def build(railway: Railway) -> EventGraph:
     """Raises InputError on a deadlock."""
     network = railway.network
-    size = len(network.segments) * (1 + network.timed) + len(network.events)
+    size = len(network.segments) * network.events_per_segment + len(network.events)
     planned, parts = _timed(railway) if network.timed else _counted(railway)
     source, target, time, periods, rule, row = (
         np.concatenate([np.broadcast_to(column, len(part.row)) for column, part in zip(columns, parts)])
@@ -39,14 +39,7 @@ def build(railway: Railway) -> EventGraph:
     return graph
 
 
-def running_times(network: Network) -> Array:
-    """Each segment's shortest running time."""
-    return (
-        either(network.segments["run"], network.planned_runs()) if network.timed else network.segments["run"]
-    )
-
-
-def _stops(railway: Railway) -> tuple[Array, Array, Array]:
+def _stops(railway: Railway) -> tuple[Indices, Ticks, Array]:
     """The segments whose train goes on, the shortest stop after each, and its rule."""
     network, segments = railway.network, railway.network.segments
     turns = (segments["to"][railway.onward] == segments["from"]) | (segments["terminus"] == 1)
@@ -58,7 +51,7 @@ def _stops(railway: Railway) -> tuple[Array, Array, Array]:
     return rows, either(*levels, 0)[rows], np.where(turns, Rule.TURNAROUND, Rule.DWELL)[rows]
 
 
-def _counted(railway: Railway) -> tuple[Array | None, list[_Part]]:
+def _counted(railway: Railway) -> tuple[Ticks | None, list[_Part]]:
     network, feeder = railway.network, railway.feeder
     segments, transfers, constraints = network.segments, network.transfers, network.constraints
     run, trains = segments["run"], segments["trains"]
@@ -95,14 +88,16 @@ def _counted(railway: Railway) -> tuple[Array | None, list[_Part]]:
     ]
 
 
-def _timed(railway: Railway) -> tuple[Array, list[_Part]]:
+def _timed(railway: Railway) -> tuple[Ticks, list[_Part]]:
     network = railway.network
     segments, transfers, constraints = network.segments, network.transfers, network.constraints
     period, all_rows = network.period or 1, np.arange(len(segments))
     times = np.column_stack([segments["departs"], segments["arrives"]]).ravel()
     planned = np.append(times, network.events["at"]) % period
 
-    def meet(source: Array, target: Array, time: Array, skip: Array, rule: Array | Rule, row: Array) -> _Part:
+    def meet(
+        source: Indices, target: Indices, time: Ticks, skip: Counts, rule: Array | Rule, row: Indices
+    ) -> _Part:
         """Link to the target's first occurrence at or after the source. Minimum times play no part."""
         return _Part(source, target, time, (planned[target] < planned[source]) + either(skip, 0), rule, row)
 
@@ -117,7 +112,7 @@ def _timed(railway: Railway) -> tuple[Array, list[_Part]]:
             segments.place(int(laps.argmax())), "this run is planned to last over a billion periods"
         )
     return planned, [
-        meet(2 * all_rows, 2 * all_rows + 1, running_times(network), laps, Rule.RUN, all_rows),
+        meet(2 * all_rows, 2 * all_rows + 1, network.shortest_runs(), laps, Rule.RUN, all_rows),
         meet(2 * rows + 1, 2 * railway.onward[rows], stop, segments["skip"][rows], rule, rows),
         meet(
             2 * railway.feeder + 1,
@@ -139,7 +134,7 @@ def _timed(railway: Railway) -> tuple[Array, list[_Part]]:
     ]
 
 
-def _headways(network: Network, planned: Array) -> list[_Part]:
+def _headways(network: Network, planned: Ticks) -> list[_Part]:
     segments = network.segments
     headway = either(segments["headway"], network.default("headway"))
     if (headway == MISSING).all():

@@ -6,7 +6,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from maxplan.arrays import Array, total
+from maxplan.arrays import Array, Indices, Ticks, total
 from maxplan.errors import Place, count_of, some_of
 from maxplan.model.graph import EventGraph, Rule
 from maxplan.network.network import MISSING, Table
@@ -24,14 +24,14 @@ class Constraint(NamedTuple):
     slack: Fraction | None  # in the timetable at hand, if there is one
 
 
-def kinds(graph: EventGraph, arcs: Array) -> list[str]:
+def kinds(graph: EventGraph, arcs: Indices) -> list[str]:
     rule = graph.rule[arcs]
     names = np.array([item.name.lower() for item in Rule], dtype=object)[rule]
     if not graph.timed:
         names[rule <= Rule.TURNAROUND] = "run"
     if graph.railway and graph.row is not None:
         own = np.flatnonzero(rule == Rule.CONSTRAINT)
-        labels = graph.railway.network.constraints["kind"][graph.row[arcs[own]]]
+        labels = graph.network.constraints["kind"][graph.row[arcs[own]]]
         names[own[labels != ""]] = labels[labels != ""]
     result: list[str] = names.tolist()
     return result
@@ -41,7 +41,7 @@ def places(graph: EventGraph, arc: int) -> tuple[Place, Place] | None:
     """Where a constraint's minimum time is written, and the row that makes the constraint."""
     if graph.railway is None or graph.row is None:
         return None
-    network, rule, row = graph.railway.network, Rule(int(graph.rule[arc])), int(graph.row[arc])
+    network, rule, row = graph.network, Rule(int(graph.rule[arc])), int(graph.row[arc])
     table = {Rule.TRANSFER: network.transfers, Rule.CONSTRAINT: network.constraints}.get(
         rule, network.segments
     )
@@ -63,7 +63,7 @@ def places(graph: EventGraph, arc: int) -> tuple[Place, Place] | None:
 class Constraints(Sequence[Constraint]):
     """Some of a graph's constraints, described only when looked at: there can be millions."""
 
-    def __init__(self, graph: EventGraph, arcs: Array, slack: Array | None = None, scale: int = 1) -> None:
+    def __init__(self, graph: EventGraph, arcs: Indices, slack: Ticks | None = None, scale: int = 1) -> None:
         """`slack` is by arc of the whole graph, `scale` to the unit."""
         self.graph, self.arcs, self.slack, self.scale = graph, arcs, slack, scale
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maxplan.arrays import Array, holding, magnitude, where
+from maxplan.arrays import Indices, Mask, holding, magnitude, where
 from maxplan.errors import InputError
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
@@ -26,12 +26,12 @@ def refuse_deadlock(graph: EventGraph) -> None:
     raise InputError(f"{message}\n  {cure}")
 
 
-def _deadlock(graph: EventGraph) -> Array | None:
+def _deadlock(graph: EventGraph) -> Indices | None:
     arcs = graph.arcs
     if graph.planned is not None:
         planned = holding(graph.planned, magnitude(graph.planned))
 
-        def broken(part: slice) -> Array:
+        def broken(part: slice) -> Mask:
             span = planned.take(arcs.target[part]) - planned.take(arcs.source[part])
             return np.asarray((span < arcs.time[part]) & (arcs.periods[part] == 0))
 
@@ -42,6 +42,6 @@ def _deadlock(graph: EventGraph) -> Array | None:
     if not (instant & (arcs.target <= arcs.source)).any():  # a circuit has to come back
         return None
     same_period = np.flatnonzero(instant)
-    suspects = same_period[inner_arcs(arcs.take(same_period))[0]]
+    suspects = same_period[inner_arcs(arcs.take(same_period)).arcs]
     _, circuits = settle(arcs.take(suspects), arcs.time[suspects], np.zeros(arcs.size, dtype=np.int64))
     return suspects[circuits[0]] if circuits else None

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from maxplan.arrays import Array
+from maxplan.arrays import Array, Counts
 from maxplan.errors import InputError
 from maxplan.model.deadlock import refuse_deadlock
 from maxplan.model.graph import EventGraph, Rule
@@ -26,6 +26,17 @@ def from_arrays(
 
     Events are 0..n-1. `planned` and `period` are a timetable, which also speeds the solver up. Whole times
     are kept as they are; others are rounded to 1/60,000, which is a millisecond if they are minutes.
+
+    Args:
+        source: For each constraint, the event that comes first.
+        target: The event that waits.
+        time: The least time between them, which may be negative.
+        periods: How many periods earlier the source is.
+        planned: Each event's planned time.
+        period: The period of those times.
+
+    Raises:
+        InputError: The arrays do not fit together, or a circuit takes time but spans no period.
 
     >>> from_arrays([0, 1], [1, 0], [10, 19], [1, 1])
     <EventGraph: 2 events, 2 constraints>
@@ -59,6 +70,12 @@ def from_arrays(
 def from_matrix(A: ArrayLike) -> EventGraph:
     """The graph of `x(k+1) = A ⊗ x(k)`: `A[i][j]` is the time from event j to event i, and -inf is ε.
 
+    Args:
+        A: A square matrix. Its events are named "0", "1" and so on.
+
+    Raises:
+        InputError: It is not square, or an entry is neither a finite number nor -inf.
+
     >>> from_matrix([[3, 7], [-np.inf, 4]])
     <EventGraph: 2 events, 3 constraints>
     """
@@ -89,7 +106,7 @@ def _is_whole(values: Array) -> bool:
     return values.dtype.kind in "iub" or bool((values % 1 == 0).all())
 
 
-def _counts(values: Array, name: str) -> Array:
+def _counts(values: Array, name: str) -> Counts:
     if not _is_whole(values) or values.min(initial=0) < 0:
         raise InputError(f"{name} must be whole numbers of 0 or more")
     return _int64(values, 1, name)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, magnitude, ranges, total
+from maxplan.arrays import Floats, magnitude, ranges, total
 from maxplan.errors import InputError
 from maxplan.model import maxplus
 from maxplan.model.graph import EventGraph
@@ -15,17 +15,27 @@ class FirstOrder(NamedTuple):
     """The states are the events, then the lagged copies: `BA[-1]` is BA one period before."""
 
     states: list[str]
-    ticks: Array
+    ticks: Floats
     scale: int
 
     @property
-    def matrix(self) -> Array:
+    def matrix(self) -> Floats:
         """A, in the network's unit, with -inf for ε."""
         return self.ticks / self.scale
 
 
 def first_order(graph: EventGraph) -> FirstOrder:
-    """`A = A0* ⊗ A1`, where A0 holds the constraints within a period and A1 those from the one before."""
+    """`A = A0* ⊗ A1`, where A0 holds the constraints within a period and A1 those from the one before.
+
+    Args:
+        graph: The network, from `load`, `from_arrays` or `from_matrix`.
+
+    Returns:
+        The names of the `states`, and the `matrix` A of `x(k+1) = A ⊗ x(k)`, with -inf for ε.
+
+    Raises:
+        InputError: The matrix would have over 2,000 states, or times too large to be exact.
+    """
     size, source, target, time, periods = graph.arcs
     lags = np.zeros(size, dtype=np.int64)
     np.maximum.at(lags, source, periods - 1)

@@ -1,20 +1,26 @@
 """The event graph: what every analysis takes."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from enum import IntEnum
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from maxplan.arrays import Array
+from maxplan.arrays import Array, Counts, Indices, Labels, Mask, Ticks
 from maxplan.errors import InputError, suggest
 from maxplan.files.decoding import tidy
 from maxplan.network.links import Railway
 from maxplan.network.names import ARRIVAL
-from maxplan.network.values import show
+from maxplan.network.network import Network, either
+from maxplan.network.values import MILLION, show
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import Hint
+
+_More = ParamSpec("_More")
+_Result = TypeVar("_Result")
 
 
 class Rule(IntEnum):
@@ -40,64 +46,94 @@ class EventGraph:
     rule: Array
     scale: int
     unit: str = ""
-    planned: Array | None = None
+    planned: Ticks | None = None
     period: int | None = None
-    railway: Railway | None = None
-    row: Array | None = None  # each arc's row in the transfers, the constraints or else the segments
+    railway: Railway | None = None  # None for a graph that was made from arrays
+    row: Indices | None = None  # each arc's row in the transfers, the constraints or else the segments
+    worked_out: dict[str, Any] = field(default_factory=dict, init=False)  # see `once_per_graph`
 
     def __repr__(self) -> str:
         return f"<EventGraph: {self.arcs.size} events, {len(self.rule)} constraints>"
 
     @cached_property
+    def network(self) -> Network:
+        """What the graph was built from. For a graph from arrays, its tables are empty."""
+        return self.railway.network if self.railway else Network.empty()
+
+    @cached_property
     def timed(self) -> bool:
-        return self.railway is not None and self.railway.network.timed
+        return self.network.timed
 
     @property
     def hint(self) -> Hint | None:
         return Hint(self.planned, self.period) if self.planned is not None and self.period else None
 
     @property
-    def is_vehicle(self) -> Array:
+    def is_vehicle(self) -> Mask:
         """The constraints that follow one train."""
         return self.rule <= Rule.TURNAROUND
 
     @property
-    def includes_run(self) -> Array:
+    def includes_run(self) -> Mask:
         """The constraints whose time includes the run that starts at their source."""
         return self.rule <= (Rule.RUN if self.timed else Rule.TRANSFER)
 
-    @property
-    def departures(self) -> Array:
+    @cached_property
+    def departures(self) -> Indices:
         """Each segment's departure event."""
-        return np.arange(len(self.railway.network.segments) if self.railway else 0) * (1 + self.timed)
+        return np.arange(len(self.network.segments)) * self.network.events_per_segment
+
+    @cached_property
+    def arrivals(self) -> Indices:
+        """Each segment's last event: its arrival, or in a counted file its departure."""
+        return self.departures + self.timed
+
+    @cached_property
+    def segment_of(self) -> Indices:
+        """Each event's segment; -1 for none."""
+        rows = np.arange(len(self.departures))
+        return self._by_event(rows, rows, -1)
+
+    @cached_property
+    def onward(self) -> Indices:
+        """The segment that each segment's vehicle goes on to; -1 for none."""
+        return self.railway.onward if self.railway else self.departures
+
+    @cached_property
+    def shortest_runs(self) -> Ticks:
+        """Each segment's minimum running time."""
+        return self.network.shortest_runs()
+
+    @cached_property
+    def passengers(self) -> Counts:
+        """Each constraint's weight in millionths; 0 for all but transfers."""
+        weight = np.zeros(len(self.rule), dtype=np.int64)
+        weight[self.rule == Rule.TRANSFER] = either(self.network.transfers["passengers"], MILLION)
+        return weight
 
     @cached_property
     def events(self) -> list[str]:
         """The names of the events."""
         if self.railway is None:
             return list(map(str, range(self.arcs.size)))
-        network = self.railway.network
-        ids = network.segments["id"]
-        names: list[str] = self._by_event(
-            ids, ids + ARRIVAL if self.timed else ids, network.events["id"]
-        ).tolist()
+        ids = self.network.segments["id"]
+        arrivals = ids + ARRIVAL if self.timed else ids
+        names: list[str] = self._by_event(ids, arrivals, self.network.events["id"]).tolist()
         return names
 
     @cached_property
-    def lines(self) -> Array:
+    def lines(self) -> Labels:
         """Each event's line; "" for none."""
-        return self._of_segments("line", "line")
+        return self._by_event(self.network.segments["line"], self.network.segments["line"], "")
 
     @cached_property
-    def stations(self) -> Array:
+    def stations(self) -> Labels:
         """The id of each event's station; "" for none."""
-        return self._of_segments("from", "to")
+        return self._by_event(self.network.segments["from"], self.network.segments["to"], "")
 
     @cached_property
     def station_names(self) -> dict[str, str]:
-        if self.railway is None:
-            return {}
-        stations = self.railway.network.stations
+        stations = self.network.stations
         return {key: name for key, name in zip(stations["id"], stations["name"]) if name}
 
     def station_name(self, station: str) -> str:
@@ -128,16 +164,26 @@ class EventGraph:
         except (ValueError, ZeroDivisionError):
             raise InputError(f"{what} must be a finite number, not {value}") from None
 
-    def _of_segments(self, departure: str, arrival: str) -> Array:
-        if self.railway is None:
-            return np.full(self.arcs.size, "", dtype=object)
-        segments = self.railway.network.segments
-        return self._by_event(segments[departure], segments[arrival], "")
-
-    def _by_event(self, departure: Array, arrival: Array, other: Array | str) -> Array:
-        values, end = np.empty(self.arcs.size, dtype=object), len(departure) * (1 + self.timed)
-        values[end:] = other
-        values[: end : 1 + self.timed] = departure
-        if self.timed:
-            values[1:end:2] = arrival
+    def _by_event(self, departure: Array, arrival: Array, other: Array | str | int) -> Array:
+        """From values for each segment's two ends, and for the events on no segment."""
+        values = np.empty(self.arcs.size, dtype=departure.dtype)
+        values[len(departure) * self.network.events_per_segment :] = other
+        values[self.arrivals] = arrival
+        values[self.departures] = departure
         return values
+
+
+def once_per_graph(
+    work: Callable[Concatenate[EventGraph, _More], _Result],
+) -> Callable[Concatenate[EventGraph, _More], _Result]:
+    """A graph never changes, so what follows from it is kept with it: for the latest further arguments."""
+    name = f"{work.__module__}.{work.__name__}"
+
+    @wraps(work)
+    def remembered(graph: EventGraph, /, *more: _More.args, **named: _More.kwargs) -> _Result:
+        if name not in graph.worked_out or graph.worked_out[name][0] != (more, named):
+            graph.worked_out[name] = (more, named), work(graph, *more, **named)
+        result: _Result = graph.worked_out[name][1]
+        return result
+
+    return remembered

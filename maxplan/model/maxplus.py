@@ -5,16 +5,16 @@ Entries are floats, which are exact as long as they are whole and below 2**53.
 
 import numpy as np
 
-from maxplan.arrays import Array
+from maxplan.arrays import Floats
 
 EPSILON = -np.inf
 
 
-def empty(size: int) -> Array:
+def empty(size: int) -> Floats:
     return np.full((size, size), EPSILON)
 
 
-def multiply(left: Array, right: Array) -> Array:
+def multiply(left: Floats, right: Floats) -> Floats:
     """`left ⊗ right`.
 
     >>> multiply(np.array([[2., 4], [3, 5]]), np.array([[1, EPSILON], [2, 2]])).tolist()
@@ -26,7 +26,7 @@ def multiply(left: Array, right: Array) -> Array:
     return product
 
 
-def star(matrix: Array) -> Array:
+def star(matrix: Floats) -> Floats:
     """`E ⊕ A ⊕ A² ⊕ …`: the longest paths of a matrix with no positive circuit, by Floyd-Warshall."""
     closure = matrix.copy()
     np.fill_diagonal(closure, np.maximum(closure.diagonal(), 0))
@@ -35,7 +35,7 @@ def star(matrix: Array) -> Array:
     return closure
 
 
-def _add_paths(matrix: Array, column: Array, row: Array) -> None:
+def _add_paths(matrix: Floats, column: Floats, row: Floats) -> None:
     """`matrix ⊕= column ⊗ row`, passing over the entries that are ε."""
     rows, columns = np.flatnonzero(column > EPSILON), np.flatnonzero(row > EPSILON)
     block = np.ix_(rows, columns)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, magnitude, weighted_sum
+from maxplan.arrays import Counts, Indices, Mask, Ticks, magnitude, weighted_sum
 from maxplan.errors import InfeasibleError, InputError
-from maxplan.model.build import build, running_times
+from maxplan.model.build import build
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph, Rule
 from maxplan.network import schema
@@ -14,13 +14,13 @@ from maxplan.network.network import Network, Table
 from maxplan.solver.ratio import settle
 
 
-def retimed(graph: EventGraph, times: Array, period: int) -> Network:
+def retimed(graph: EventGraph, times: Ticks, period: int) -> Network:
     """The network with these times, in ticks, and the same constraints. The times must keep them all."""
     if graph.railway is None:
         raise InputError("only a network that was read from a file can be written")
     if max(magnitude(times), period) > limits.MILLISECONDS:
         raise InputError("the timetable's times are beyond what a network file may hold")
-    network, times = graph.railway.network._replace(period=period), times.astype(np.int64)
+    network, times = graph.network._replace(period=period), times.astype(np.int64)
     if graph.timed:
         return _timed(graph, network, _forward_in_time(graph, times, period), period)
     count = len(network.segments)
@@ -30,7 +30,7 @@ def retimed(graph: EventGraph, times: Array, period: int) -> Network:
     )
 
 
-def _forward_in_time(graph: EventGraph, times: Array, period: int) -> Array:
+def _forward_in_time(graph: EventGraph, times: Ticks, period: int) -> Ticks:
     """A timed file pairs an event with a later one, even where a negative minimum would allow an earlier."""
     arcs = graph.arcs
     if arcs.time.min() >= 0:
@@ -47,7 +47,7 @@ def _forward_in_time(graph: EventGraph, times: Array, period: int) -> Array:
     return times
 
 
-def _timed(graph: EventGraph, network: Network, times: Array, period: int) -> Network:
+def _timed(graph: EventGraph, network: Network, times: Ticks, period: int) -> Network:
     assert graph.row is not None and graph.planned is not None
     if np.array_equal(times, graph.planned) and period == graph.period:
         return network
@@ -55,13 +55,13 @@ def _timed(graph: EventGraph, network: Network, times: Array, period: int) -> Ne
     span = weighted_sum((1, times[arcs.target] - times[arcs.source]), (period, arcs.periods))
     skip = (span // period).astype(np.int64)
 
-    def with_skips(table: Table, which: Array) -> Table:
+    def with_skips(table: Table, which: Mask) -> Table:
         column = np.zeros(len(table), dtype=np.int64)
         column[row[which]] = skip[which]
         return table.changed({"skip": column})
 
     departs, run = times[:end:2], span[graph.rule == Rule.RUN].astype(np.int64)
-    planned = {"departs": departs, "arrives": departs + run, "run": running_times(network)}
+    planned = {"departs": departs, "arrives": departs + run, "run": network.shortest_runs()}
     network = network._replace(
         segments=with_skips(network.segments, graph.is_vehicle & (graph.rule != Rule.RUN)).changed(
             planned | {key: planned[key] - departs // period * period for key in ("departs", "arrives")}
@@ -76,10 +76,10 @@ def _timed(graph: EventGraph, network: Network, times: Array, period: int) -> Ne
     return network
 
 
-def _same_order(graph: EventGraph, network: Network, span: Array) -> bool:
+def _same_order(graph: EventGraph, network: Network, span: Ticks) -> bool:
     """Whether reading `network` gives the graph's headways again. Ties in the new times can upset that."""
 
-    def pairs(of: EventGraph, spans: Array) -> set[tuple[int, int, int]]:
+    def pairs(of: EventGraph, spans: Ticks) -> set[tuple[int, int, int]]:
         arcs = of.arcs.take(of.rule == Rule.HEADWAY)
         return set(zip(arcs.source.tolist(), arcs.target.tolist(), spans.tolist()))
 
@@ -93,7 +93,7 @@ def _same_order(graph: EventGraph, network: Network, span: Array) -> bool:
     return pairs(graph, span) == pairs(again, spans)
 
 
-def _spell_out_headways(graph: EventGraph, network: Network, headways: Array, skip: Array) -> Network:
+def _spell_out_headways(graph: EventGraph, network: Network, headways: Indices, skip: Counts) -> Network:
     names, arcs = np.array(graph.events, dtype=object), graph.arcs.take(headways)
     added = {"from": names[arcs.source], "to": names[arcs.target], "time": arcs.time, "skip": skip}
     added["kind"] = np.full(len(skip), "headway", dtype=object)

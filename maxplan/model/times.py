@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.arrays import Array, magnitude
+from maxplan.arrays import Array, Floats, Mask, Ticks, magnitude
 from maxplan.model.graph import EventGraph
 
 
-def to_floats(values: Array, scale: Array | int) -> Array:
+def to_floats(values: Array, scale: Array | int) -> Floats:
     """`values / scale`, each the float nearest to the exact quotient."""
     if max(magnitude(values), magnitude(scale)) >= 2**53:
         values = values.astype(object)
@@ -20,7 +20,7 @@ class Times(Mapping[str, Fraction | None]):
     """Each event's time in the network's unit, by name; None where it has none."""
 
     def __init__(
-        self, graph: EventGraph, ticks: Array, scale: Array | int, known: Array | None = None
+        self, graph: EventGraph, ticks: Ticks, scale: Array | int, known: Mask | None = None
     ) -> None:
         self.graph, self.ticks, self.scale = graph, ticks, scale
         self.known = np.ones(len(ticks), dtype=bool) if known is None else known

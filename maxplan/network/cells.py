@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from maxplan.arrays import Array
+from maxplan.arrays import Array, Labels
 from maxplan.errors import Problems
 from maxplan.files.decoding import tidy
 from maxplan.network import values
@@ -50,7 +50,7 @@ def parse(text: str, kind: Kind, unit: str) -> int:
     return value
 
 
-def _names(column: Sequence[str]) -> Array:
+def _names(column: Sequence[str]) -> Labels:
     trim = str.strip if "".join(column).isascii() else tidy
     return np.array(list(map(trim, column)), dtype=object)
 

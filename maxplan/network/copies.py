@@ -3,17 +3,17 @@
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, ranges, total
+from maxplan.arrays import Counts, Indices, Labels, Mask, Ticks, ranges, total
 from maxplan.errors import error_at
 from maxplan.network.names import ARRIVAL, Found
 from maxplan.network.network import Network, Table, either
 
 
-def count_copies(network: Network) -> Array:
+def count_copies(network: Network) -> Counts:
     """How often each segment runs in a period."""
     if not (network.timed and network.period):
         return np.ones(len(network.segments), dtype=np.int64)
-    copies: Array = np.maximum(network.period // either(network.segments["every"], network.period), 1)
+    copies: Counts = np.maximum(network.period // either(network.segments["every"], network.period), 1)
     return copies
 
 
@@ -57,14 +57,14 @@ class _Copier:
         self.departs = departs[self.original] + number * (self.period // self.copies[self.original])
         self.arrives = self.departs + run[self.original]
 
-    def _meant(self, found: Found) -> tuple[Array, Array]:
+    def _meant(self, found: Found) -> tuple[Indices, Counts]:
         """The first copy that each reference means, and how many."""
         return self.first[found.row] + found.copy, np.where(found.copy > 0, 1, self.copies[found.row])
 
-    def _names(self, rows: Array, arrival: Array) -> Array:
+    def _names(self, rows: Indices, arrival: Mask) -> Labels:
         return np.where(arrival, self.ids[rows] + ARRIVAL, self.ids[rows])
 
-    def follow(self, after: Array, target: Found, skip: Array) -> tuple[Array, Array]:
+    def follow(self, after: Ticks, target: Found, skip: Counts) -> tuple[Labels, Counts]:
         """The copy of each target that is met from time `after`, and the whole periods that pass first."""
         first, count = self._meant(target)
         step = self.period // count

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, encode, group_by, total
+from maxplan.arrays import Array, Indices, Mask, Ticks, encode, group_by, total
 from maxplan.errors import Place, Problems, some_of, suggest
 from maxplan.network.copies import count_copies, write_out
 from maxplan.network.names import Found, Names, index_of, rows_of
@@ -17,19 +17,19 @@ class Railway(NamedTuple):
     """A sound network with `every` written out and its references as row numbers."""
 
     network: Network
-    onward: Array  # the segment that each segment's train goes on to, or -1
-    feeder: Array  # the two segments of each transfer
-    connection: Array
+    onward: Indices  # the segment that each segment's train goes on to, or -1
+    feeder: Indices  # the two segments of each transfer
+    connection: Indices
     before: Found  # the two events of each constraint
     after: Found
-    arrives_at: Array  # each segment's row in the stations, or -1 where they are not listed
+    arrives_at: Indices  # each segment's row in the stations, or -1 where they are not listed
 
-    def at_station(self, key: str) -> Array:
+    def at_station(self, key: str) -> Ticks:
         """For each segment, this value of the station that it reaches."""
-        result: Array = np.append(self.network.stations[key], MISSING)[self.arrives_at]
+        result: Ticks = np.append(self.network.stations[key], MISSING)[self.arrives_at]
         return result
 
-    def transfer_times(self) -> Array:
+    def transfer_times(self) -> Ticks:
         own, default = self.network.transfers["time"], self.network.default("transfer")
         return either(own, np.append(self.at_station("transfer"), MISSING)[self.feeder], default)
 
@@ -39,7 +39,7 @@ def link(network: Network, problems: Problems | None = None) -> Railway:
     problems = problems or Problems()
     check_style(network, problems)
     copies = count_copies(network)
-    if (events := total(copies) * (1 + network.timed) + len(network.events)) > limits.EVENTS:
+    if (events := total(copies) * network.events_per_segment + len(network.events)) > limits.EVENTS:
         place = network.segments.place(int(copies.argmax())) if len(copies) else Place(network.file, 1)
         problems.add(place, f"the network has {events:,} events; the limit is {limits.EVENTS:,}")
         problems.raise_any()
@@ -75,7 +75,7 @@ def _onward(network: Network, names: Names) -> Found:
     return found._replace(row=np.where(given, found.row, following))
 
 
-def _stations(network: Network, problems: Problems) -> tuple[Array, Array]:
+def _stations(network: Network, problems: Problems) -> tuple[Indices, Mask]:
     """Each segment's arrival station, and whether its stations are known; one more False serves row -1."""
     segments, index = network.segments, index_of([network.stations], problems)
     sound, rows = segments.given("from") & segments.given("to"), np.full(len(segments), -1)
@@ -90,7 +90,7 @@ def _stations(network: Network, problems: Problems) -> tuple[Array, Array]:
     return rows, np.append(sound, False)
 
 
-def _apart(network: Network, first: Array, second: Array, sound: Array) -> Array:
+def _apart(network: Network, first: Indices, second: Indices, sound: Mask) -> Array:
     """Where segment `second` does not leave from the station that `first` reaches."""
     known = np.flatnonzero(sound[first] & sound[second])
     return np.compress(network.segments["to"][first[known]] != network.segments["from"][second[known]], known)
@@ -103,7 +103,7 @@ def _mismatch(network: Network, first: int, second: int) -> tuple[str, str]:
     return text, f"Leaving from {station}: {leaving}."
 
 
-def _check_lines(railway: Railway, sound: Array, problems: Problems) -> None:
+def _check_lines(railway: Railway, sound: Mask, problems: Problems) -> None:
     segments = railway.network.segments
     runs_empty = (segments["terminus"] == 1) & segments.given("turnaround") & segments.given("next")
     onward = np.where(runs_empty, -1, railway.onward)
@@ -114,7 +114,7 @@ def _check_lines(railway: Railway, sound: Array, problems: Problems) -> None:
         problems.add(segments.place(row, "next"), f"{line} is broken: {text}", f"{leaving} {cure}")
 
 
-def _check_transfers(railway: Railway, sound: Array, problems: Problems) -> None:
+def _check_transfers(railway: Railway, sound: Mask, problems: Problems) -> None:
     transfers = railway.network.transfers
 
     def report(row: int, message: str, hint: str) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array
+from maxplan.arrays import Counts, Indices, Labels, Mask
 from maxplan.errors import Problems, suggest
 from maxplan.network.network import Network, Table
 
@@ -15,9 +15,9 @@ ARRIVAL = ".arr"
 class Found(NamedTuple):
     """For each reference: a row of the segments (then of the events), or -1; and what is meant of it."""
 
-    row: Array
-    copy: Array  # 1 for `ID@2`, and so on; 0 for the bare id, which means every copy
-    arrival: Array
+    row: Indices
+    copy: Indices  # 1 for `ID@2`, and so on; 0 for the bare id, which means every copy
+    arrival: Mask
 
 
 def index_of(tables: list[Table], problems: Problems) -> dict[str, int]:
@@ -38,12 +38,12 @@ def index_of(tables: list[Table], problems: Problems) -> dict[str, int]:
     return index
 
 
-def rows_of(names: Array, index: dict[str, int]) -> Array:
+def rows_of(names: Labels, index: dict[str, int]) -> Indices:
     return np.fromiter(map(index.get, names.tolist(), repeat(-1)), np.int64, len(names))
 
 
 class Names:
-    def __init__(self, network: Network, copies: Array, problems: Problems) -> None:
+    def __init__(self, network: Network, copies: Counts, problems: Problems) -> None:
         self.problems, self.copies, self.timed = problems, copies, network.timed
         self.segments = len(network.segments)
         self.index = index_of([network.segments, network.events], problems)
@@ -75,7 +75,7 @@ class Names:
                     place, f"id {name} is taken by a copy or the arrival of {network.segments['id'][row]}"
                 )
 
-    def find(self, table: Table, key: str, wanted: Array, *, events: bool = False) -> Found:
+    def find(self, table: Table, key: str, wanted: Mask, *, events: bool = False) -> Found:
         """Look up the `wanted` rows of a column, among the segments or among all `events`."""
         names = table[key]
         row, copy = np.full(len(names), -1), np.zeros(len(names), dtype=np.int64)

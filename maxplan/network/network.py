@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array
+from maxplan.arrays import Array, Indices, Mask, Ticks
 from maxplan.errors import Place
 from maxplan.network import schema
 from maxplan.network.values import DAY
@@ -28,7 +28,7 @@ class Table:
     fields: schema.Fields
     columns: dict[str, Array]
     file: str
-    lines: Array
+    lines: Indices
     key_lines: Array | None = None  # for a row spread over several lines: {key: line}
 
     @classmethod
@@ -49,17 +49,17 @@ class Table:
         is_text = self.fields[key].kind in schema.TEXTS
         return np.full(len(self), "", dtype=object) if is_text else np.full(len(self), MISSING)
 
-    def given(self, key: str) -> Array:
+    def given(self, key: str) -> Mask:
         if key not in self.columns:
             return np.zeros(len(self), dtype=bool)
-        result: Array = self[key] != ("" if self.fields[key].kind in schema.TEXTS else MISSING)
+        result: Mask = self[key] != ("" if self.fields[key].kind in schema.TEXTS else MISSING)
         return result
 
     def place(self, row: int, key: str = "") -> Place:
         spread = None if self.key_lines is None else self.key_lines[row]
         return Place(self.file, int(spread[key] if spread and key in spread else self.lines[row]))
 
-    def take(self, rows: Array) -> "Table":
+    def take(self, rows: Indices) -> "Table":
         columns = {key: column[rows] for key, column in self.columns.items()}
         key_lines = None if self.key_lines is None else self.key_lines[rows]
         return Table(self.fields, columns, self.file, self.lines[rows], key_lines)
@@ -83,6 +83,11 @@ class Network(NamedTuple):
     constraints: Table
     events: Table
 
+    @classmethod
+    def empty(cls) -> "Network":
+        tables = {name: Table.of(fields) for name, fields in schema.TABLES.items()}
+        return cls("", "", "", None, (), Table.of(schema.DEFAULTS), **tables)
+
     @property
     def timed(self) -> bool:
         return bool(self.segments.given("arrives").any())
@@ -93,7 +98,16 @@ class Network(NamedTuple):
     def tables(self) -> dict[str, Table]:
         return {name: getattr(self, name) for name in schema.TABLES}
 
-    def planned_runs(self) -> Array:
+    @property
+    def events_per_segment(self) -> int:
+        """Its departure; and in a timed file, its arrival."""
+        return 2 if self.timed else 1
+
+    def shortest_runs(self) -> Ticks:
+        """Each segment's minimum running time."""
+        return either(self.segments["run"], self.planned_runs()) if self.timed else self.segments["run"]
+
+    def planned_runs(self) -> Ticks:
         """Each timed segment's planned running time. An arrival below its departure lies in a later period."""
         run = self.segments["arrives"] - self.segments["departs"]
         period = self.period or 1

@@ -35,7 +35,9 @@ _DWELL = Field(Kind.DURATION, "Shortest stop before the train goes on.")
 _TURNAROUND = Field(Kind.DURATION, "Shortest stop where the train reverses.")
 _TRANSFER = Field(Kind.DURATION, "Time that passengers need to change trains.")
 _HEADWAY = Field(Kind.DURATION, "Shortest time after the train before.")
-_SKIP = Field(Kind.COUNT, "How many more occurrences of the target go by.")
+_SKIP = Field(
+    Kind.COUNT, "How many occurrences of the target go by before the one that is meant; 0 by default."
+)
 
 SETTINGS: Fields = {
     "version": Field(Kind.COUNT, "Version of the file format."),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maxplan.arrays import Array
+from maxplan.arrays import Mask
 from maxplan.errors import Place, Problems
 from maxplan.network.cells import UNREADABLE
 from maxplan.network.network import Network, Table
@@ -61,6 +61,6 @@ def _check_timed(network: Network, problems: Problems) -> None:
         _report(segments, uneven, "every", message, "", problems)
 
 
-def _report(table: Table, wrong: Array, key: str, message: str, hint: str, problems: Problems) -> None:
+def _report(table: Table, wrong: Mask, key: str, message: str, hint: str, problems: Problems) -> None:
     for row in np.flatnonzero(wrong).tolist():
         problems.add(table.place(row, key), f"{table['id'][row] or 'this row'} {message}", hint)

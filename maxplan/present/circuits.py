@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from maxplan.analysis.cycle.components import Component
-from maxplan.arrays import Array, total
+from maxplan.arrays import Indices, total
 from maxplan.errors import count_of, some_of
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph, Rule
@@ -28,7 +28,7 @@ def circuit_blocks(circuits: list[Circuit], shown: Shown) -> list[str | Grid]:
     return blocks
 
 
-def legs_of(circuit: Circuit, *, merged: bool) -> list[Array]:
+def legs_of(circuit: Circuit, *, merged: bool) -> list[Indices]:
     """A circuit's constraints one by one, or `merged`: one train's trip is then one leg."""
     graph, arcs = circuit.steps.graph, circuit.steps.arcs
     vehicle, line, rule = graph.is_vehicle[arcs], graph.lines[graph.arcs.source[arcs]], graph.rule[arcs]
@@ -40,7 +40,7 @@ def legs_of(circuit: Circuit, *, merged: bool) -> list[Array]:
 def _circuit_grid(circuit: Circuit, shown: Shown) -> Grid:
     graph, steps = circuit.steps.graph, len(circuit.steps)
 
-    def row(leg: Array) -> list[Cell]:
+    def row(leg: Indices) -> list[Cell]:
         cells, last = step_cells(graph, leg[0]), graph.arcs.target[leg[-1]]
         if len(leg) > 1:
             stations = dict.fromkeys(filter(None, graph.stations[[graph.arcs.source[leg[0]], last]]))
@@ -72,7 +72,7 @@ def component_grid(
         return [
             name,
             len(part.events),
-            part.fleet if graph.railway and part.lines else "",
+            part.fleet if part.lines else "",
             part.own_cycle_time,
             part.cycle_time,
             load,

@@ -61,7 +61,8 @@ def change_grid(result: Improvement, shown: Shown) -> Grid:
 
     def row(change: Change) -> list[Cell]:
         event = graph.index[change.connection or change.segment]
-        event += graph.timed and change.action == "add_train"
+        if change.action == "add_train":
+            event = graph.arrivals[graph.segment_of[event]]
         after = change.cycle_time if result.target is None else ""
         return [
             capital(_wording(graph, change)),

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, group_by
+from maxplan.arrays import Indices, group_by
 from maxplan.errors import count_of
-from maxplan.model.build import running_times
 from maxplan.model.constraints import Constraints
 from maxplan.model.first_order import FirstOrder
 from maxplan.model.graph import EventGraph
@@ -44,18 +43,18 @@ def page(model: Model, shown: Shown) -> Page:
     )
 
 
-def _recurrences(graph: EventGraph, events: Array) -> list[str]:
+def _recurrences(graph: EventGraph, events: Indices) -> list[str]:
     arcs = graph.arcs
     order, bounds = group_by(arcs.target, arcs.size)
     has_run = graph.includes_run & (not graph.timed)
-    runs = running_times(graph.railway.network) if graph.railway else arcs.time
+    runs = graph.shortest_runs
 
     def variable(event: int, lag: int) -> str:
         name = visible(graph.events[event])
         return f"{name if name[:1] == 'x' and name[1:].isdigit() else 'x_' + name}(k{f'{1 - lag:+}' if lag != 1 else ''})"
 
     def term(arc: int) -> str:
-        run = int(runs[arcs.source[arc]]) if has_run[arc] else 0
+        run = int(runs[graph.segment_of[arcs.source[arc]]]) if has_run[arc] else 0
         parts = [Fraction(part, graph.scale) for part in (run, int(arcs.time[arc]) - run) if part]
         added = "".join(f" {'+' if part > 0 else '-'} {show(abs(part))}" for part in parts)
         return variable(arcs.source[arc], int(arcs.periods[arc])) + added

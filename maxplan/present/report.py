@@ -41,7 +41,6 @@ class Findings(NamedTuple):
 
 def html(findings: Findings) -> str:
     result, graph = findings.stability, findings.stability.graph
-    assert graph.railway
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
@@ -56,13 +55,13 @@ def html(findings: Findings) -> str:
     return environment.from_string(
         files("maxplan.present").joinpath("report.html").read_text("utf-8")
     ).render(
-        name=graph.railway.network.name or graph.railway.network.file,
+        name=graph.network.name or graph.network.file,
         passed=result.passed,
         answer=stability.answer(result),
         lead=stability.advice(result),
         measures=stability.measures(result),
         sections={title: blocks for title, blocks in sections.items() if blocks},
-        assumptions=graph.railway.network.assumptions,
+        assumptions=graph.network.assumptions,
         size=f"{count_of(graph.arcs.size, 'event')} and {count_of(len(graph.rule), 'constraint')}",
         version=__version__,
     )
@@ -121,12 +120,11 @@ class _Sections:
         graph, findings = self.graph, self.findings
         if not len(graph.departures):
             return []
-        assert graph.railway
         lines = lines_by_interest(graph, self.result.critical_circuits, findings.delay)
         drawn: list[str] = []
         while lines and len(drawn) < _MOST_DIAGRAMS:
             drawn.append(lines[0])
-            both_ways = [lines[0], *diagram.opposite(graph.railway.network.segments, lines[0])]
+            both_ways = [lines[0], *diagram.opposite(graph.network.segments, lines[0])]
             lines = [line for line in lines if line not in both_ways]
         left_out = f"{count_of(len(lines), 'more line')} left out; `maxplan plot timetable --line` draws any."
         return [

@@ -8,7 +8,7 @@ import numpy as np
 
 from maxplan.analysis.delay import simulate
 from maxplan.analysis.delay.simulate import Dropped, Simulation
-from maxplan.arrays import Array
+from maxplan.arrays import Labels
 from maxplan.errors import count_of
 from maxplan.model.constraints import Constraints, kinds
 from maxplan.present.events import EVENT_HEADER, event_cells
@@ -43,7 +43,7 @@ def answer(result: Simulation) -> str:
     return f"The timetable never recovers: at a period of {tau}, {circuit} has no slack, so the delay goes round it for ever."
 
 
-def totals(result: Simulation, labels: Array) -> dict[str, list[Any]]:
+def totals(result: Simulation, labels: Labels) -> dict[str, list[Any]]:
     """Late events and the three kinds of delay, by label, the worst hit first."""
     sums: defaultdict[str, list[int]] = defaultdict(lambda: [0, 0, 0, 0])
     for cell in result.cells:

@@ -5,23 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, weighted_sum
+from maxplan.arrays import Counts, Indices, Mask, Ticks, weighted_sum
 
 
 class Arcs(NamedTuple):
     """Arc i says `x[target[i]](k) >= x[source[i]](k - periods[i]) + time[i]`, on events 0..size-1."""
 
     size: int
-    source: Array
-    target: Array
-    time: Array
-    periods: Array
+    source: Indices
+    target: Indices
+    time: Ticks
+    periods: Counts
 
-    def take(self, which: Array) -> "Arcs":
+    def take(self, which: Indices | Mask) -> "Arcs":
         """The chosen arcs, on the same events."""
         return Arcs(self.size, self.source[which], self.target[which], self.time[which], self.periods[which])
 
-    def compacted(self) -> tuple["Arcs", Array]:
+    def compacted(self) -> tuple["Arcs", Indices]:
         """Without the events that no arc touches; and the former number of each one that is left."""
         used = np.zeros(self.size, dtype=bool)
         used[self.source] = used[self.target] = True
@@ -31,10 +31,10 @@ class Arcs(NamedTuple):
     def reverse(self) -> "Arcs":
         return self._replace(source=self.target, target=self.source)
 
-    def cost(self, ratio: Fraction) -> Array:
+    def cost(self, ratio: Fraction) -> Ticks:
         """`time - ratio * periods`, multiplied by the ratio's denominator to keep it whole."""
         return weighted_sum((ratio.denominator, self.time), (-ratio.numerator, self.periods))
 
-    def slack(self, cost: Array, potential: Array) -> Array:
+    def slack(self, cost: Ticks, potential: Ticks) -> Ticks:
         """How far each arc's target lies beyond its source plus its cost."""
         return weighted_sum((1, potential[self.target]), (-1, potential[self.source]), (-1, cost))

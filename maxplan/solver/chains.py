@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, group_by, where
+from maxplan.arrays import Array, Indices, group_by, where
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.choice import Circuits, circuits_in, least_incoming
 
@@ -14,10 +14,10 @@ class Chains(NamedTuple):
     """A graph with its events renumbered. Its arcs keep their numbers."""
 
     arcs: Arcs
-    link: Array  # the arc from v - 1 to v, or -1 where a chain starts
-    crossing: Array  # the other arcs, by source: those of v are crossing[bounds[v]:bounds[v + 1]]
-    bounds: Array
-    event_of: Array | slice  # the caller's number for each event
+    link: Indices  # the arc from v - 1 to v, or -1 where a chain starts
+    crossing: Indices  # the other arcs, by source: those of v are crossing[bounds[v]:bounds[v + 1]]
+    bounds: Indices
+    event_of: Indices | slice  # the caller's number for each event
 
     def restore(self, values: Array) -> Array:
         """Values by event, back in the caller's numbering."""
@@ -32,7 +32,7 @@ def lay_out(arcs: Arcs, looseness: Callable[[Array], Array]) -> tuple[Chains, Ci
     Events that are numbered along their lines keep their order; others are put along their tightest arcs.
     """
     link = _links(arcs)
-    event_of: Array | slice = slice(None)
+    event_of: Indices | slice = slice(None)
     if 2 * np.count_nonzero(link >= 0) >= min(arcs.size, len(arcs.source)):
         circuits = circuits_in(_closed(arcs, link, looseness), arcs.source)
     else:
@@ -51,14 +51,14 @@ def lay_out(arcs: Arcs, looseness: Callable[[Array], Array]) -> tuple[Chains, Ci
     return Chains(arcs, link, crossing.take(order), bounds, event_of), circuits
 
 
-def _links(arcs: Arcs) -> Array:
+def _links(arcs: Arcs) -> Indices:
     steps = where(len(arcs.source), lambda part: arcs.target[part] == arcs.source[part] + 1)
     link = np.full(arcs.size, -1)
     link[arcs.target.take(steps[::-1])] = steps[::-1]  # of parallel arcs, the first is likeliest the line's
     return link
 
 
-def _closed(arcs: Arcs, link: Array, looseness: Callable[[Array], Array]) -> Array:
+def _closed(arcs: Arcs, link: Indices, looseness: Callable[[Array], Array]) -> Indices:
     """The links, and for the start of each chain one more arc: from its own end, if there is one."""
     is_start = link < 0
     entering = where(len(arcs.source), lambda part: is_start.take(arcs.target[part]))
@@ -69,7 +69,7 @@ def _closed(arcs: Arcs, link: Array, looseness: Callable[[Array], Array]) -> Arr
     return np.maximum(link, least_incoming(arcs, entering, np.where(closes, -np.inf, looseness(entering))))
 
 
-def _places_along(arcs: Arcs, choice: Array, circuits: Circuits) -> Array:
+def _places_along(arcs: Arcs, choice: Indices, circuits: Circuits) -> Indices:
     """New numbers in which most events come right after the source of their chosen arc."""
     cut = np.empty(circuits.number, dtype=np.int64)
     cut[circuits.label] = arcs.target[circuits.arcs]
@@ -88,5 +88,5 @@ def _places_along(arcs: Arcs, choice: Array, circuits: Circuits) -> Array:
         depth += further
         head = head.take(head)
     length = np.bincount(head, minlength=arcs.size)
-    place: Array = (length.cumsum() - length)[head] + depth
+    place: Indices = (length.cumsum() - length)[head] + depth
     return place

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, group_by, ranges
+from maxplan.arrays import Array, Floats, Indices, group_by, ranges
 from maxplan.solver.arcs import Arcs
 
 
 class Circuits(NamedTuple):
     """Disjoint circuits: `arcs[i]` lies on circuit `label[i]`, of 0..number-1."""
 
-    arcs: Array
-    label: Array
+    arcs: Indices
+    label: Indices
     number: int
 
     def split(self) -> list[Array]:
@@ -20,7 +20,7 @@ class Circuits(NamedTuple):
         return np.split(self.arcs[order], bounds[1:-1]) if self.number else []
 
 
-def least_incoming(arcs: Arcs, among: Array, score: Array) -> Array:
+def least_incoming(arcs: Arcs, among: Indices, score: Floats) -> Indices:
     """The choice that gives each event its incoming arc of least score, of those in `among`."""
     target, least = arcs.target.take(among), np.full(arcs.size, np.inf)
     np.minimum.at(least, target, score)
@@ -30,7 +30,7 @@ def least_incoming(arcs: Arcs, among: Array, score: Array) -> Array:
     return choice
 
 
-def circuits_in(choice: Array, source: Array) -> Circuits:
+def circuits_in(choice: Indices, source: Indices) -> Circuits:
     """Every circuit that the chosen arcs form."""
     events = np.flatnonzero(choice >= 0)
     arcs = choice.take(events)
@@ -53,7 +53,7 @@ def circuits_in(choice: Array, source: Array) -> Circuits:
     return Circuits(arcs.take(ranges(first, length)), label.repeat(length), number)
 
 
-def _cyclic(parent: Array) -> Array:
+def _cyclic(parent: Indices) -> Indices:
     """The nodes on cycles, by pointer doubling over only those that some jump lands on. -1 is no parent."""
     nodes, jump = np.arange(len(parent)), parent
     while True:
@@ -68,7 +68,7 @@ def _cyclic(parent: Array) -> Array:
         nodes, jump = nodes.take(kept), place.take(jump.take(jump.take(kept)))
 
 
-def _label_cycles(jump: Array) -> tuple[Array, int]:
+def _label_cycles(jump: Indices) -> tuple[Indices, int]:
     """Number the cycles of a permutation, by spreading each one's least member round it."""
     least = np.arange(len(jump), dtype=np.int32)
     jump = jump.astype(np.int32)
@@ -78,7 +78,7 @@ def _label_cycles(jump: Array) -> tuple[Array, int]:
     return (is_least.cumsum() - 1).take(least), int(is_least.sum())
 
 
-def running_order(circuit: Array, arcs: Arcs) -> list[int]:
+def running_order(circuit: Indices, arcs: Arcs) -> list[int]:
     """A circuit's arcs in the order they are run, from its first event."""
     leaving = dict(zip(arcs.source[circuit].tolist(), zip(circuit.tolist(), arcs.target[circuit].tolist())))
     event = min(leaving)

@@ -1,18 +1,27 @@
 """Strongly connected components."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, group_by
+from maxplan.arrays import Array, Counts, Indices, group_by
 from maxplan.solver.arcs import Arcs
 
 # Below this many events plus arcs, plain Python is done before scipy has been imported.
 SMALL = 30_000
 
 
-def strong_components(arcs: Arcs) -> tuple[Array, int]:
-    """Each event's component and their number. Labels never fall along an arc."""
+class Components(NamedTuple):
+    label: Indices  # each event's component; labels never fall along an arc
+    number: int
+
+
+class InnerArcs(NamedTuple):
+    arcs: Indices  # those that lie on some circuit
+    label: Indices  # each event's component
+
+
+def strong_components(arcs: Arcs) -> Components:
     if arcs.size + len(arcs.source) >= SMALL:
         from scipy.sparse.csgraph import connected_components
 
@@ -21,17 +30,16 @@ def strong_components(arcs: Arcs) -> tuple[Array, int]:
         label = count - 1 - label.astype(np.int64)
         # scipy labels components as it finishes them, but does not promise to.
         if (label[arcs.source] <= label[arcs.target]).all():
-            return label, count
+            return Components(label, count)
     return _kosaraju(arcs)
 
 
-def inner_arcs(arcs: Arcs) -> tuple[Array, Array]:
-    """The arcs that lie on some circuit, and each event's component."""
-    label, _ = strong_components(arcs)
-    return np.flatnonzero(label[arcs.source] == label[arcs.target]), label
+def inner_arcs(arcs: Arcs) -> InnerArcs:
+    label = strong_components(arcs).label
+    return InnerArcs(np.flatnonzero(label[arcs.source] == label[arcs.target]), label)
 
 
-def sparse_matrix(size: int, row: Array, column: Array, weight: Array) -> Any:
+def sparse_matrix(size: int, row: Indices, column: Array, weight: Counts) -> Any:
     """A matrix for scipy's graph routines. Entries in one place are added up; zeros stay entries."""
     from scipy.sparse import csr_matrix
 
@@ -44,7 +52,7 @@ def _neighbours(arcs: Arcs) -> list[list[int]]:
     return [targets[low:high] for low, high in zip(cuts, cuts[1:])]
 
 
-def _kosaraju(arcs: Arcs) -> tuple[Array, int]:
+def _kosaraju(arcs: Arcs) -> Components:
     unvisited, seen, finished = _neighbours(arcs), [False] * arcs.size, []
     for root in range(arcs.size):
         path = [] if seen[root] else [root]
@@ -66,4 +74,4 @@ def _kosaraju(arcs: Arcs) -> tuple[Array, int]:
                     label[event] = count
                     stack += sources[event]
             count += 1
-    return np.array(label, dtype=np.int64), count
+    return Components(np.array(label, dtype=np.int64), count)

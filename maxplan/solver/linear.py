@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from maxplan.arrays import Array, magnitude, total
+from maxplan.arrays import Counts, Ticks, magnitude, total
 from maxplan.errors import MaxplanError
 from maxplan.solver.arcs import Arcs
 
@@ -32,7 +32,7 @@ def ratio_by_lp(arcs: Arcs) -> Fraction | None:
     return Fraction(total(arcs.time[circuit]), total(arcs.periods[circuit]))
 
 
-def least_weighted_slack(arcs: Arcs, cost: Array, weight: Array, near: Array) -> Array:
+def least_weighted_slack(arcs: Arcs, cost: Ticks, weight: Counts, near: Ticks) -> Ticks:
     """Potentials that keep every arc with the least `sum(weight * slack)`; of those, the closest to `near`.
 
     Both programs have a totally unimodular matrix and whole data, so their vertices are whole.
@@ -49,7 +49,7 @@ def least_weighted_slack(arcs: Arcs, cost: Array, weight: Array, near: Array) ->
     rows, bounds = sparse.vstack([moves, -moves[priced]]), np.append(room, -room[priced])
     second = _solved(linprog(np.ones(2 * arcs.size), A_ub=rows, b_ub=bounds, method="highs-ds"))
     move = np.rint(second.x[: arcs.size] - second.x[arcs.size :]).astype(np.int64).astype(object)
-    result: Array = near + move * step
+    result: Ticks = near + move * step
     return result
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, group_by, holding, magnitude
+from maxplan.arrays import Indices, Mask, Ticks, group_by, holding, magnitude
 from maxplan.solver import components
 from maxplan.solver.arcs import Arcs
 
@@ -13,9 +13,9 @@ _EXACT_IN_FLOAT = 2**53
 
 
 class Paths(NamedTuple):
-    reached: Array
-    distance: Array  # 0 where not reached
-    last_arc: Array  # -1 where a path starts, and where not reached
+    reached: Mask
+    distance: Ticks  # 0 where not reached
+    last_arc: Indices  # -1 where a path starts, and where not reached
 
     def trace(self, event: int, arcs: Arcs) -> list[int]:
         """The arcs of the path to `event`, from its start."""
@@ -26,7 +26,7 @@ class Paths(NamedTuple):
         return path[::-1]
 
 
-def shortest_paths(arcs: Arcs, length: Array, seeds: Array, offset: Array | None = None) -> Paths:
+def shortest_paths(arcs: Arcs, length: Ticks, seeds: Indices, offset: Ticks | None = None) -> Paths:
     """The least `offset + length of a path` from any seed to each event. Offsets may be negative."""
     offset = np.zeros(len(seeds), dtype=np.int64) if offset is None else offset
     if len(seeds) and arcs.size + len(length) >= components.SMALL:
@@ -36,7 +36,7 @@ def shortest_paths(arcs: Arcs, length: Array, seeds: Array, offset: Array | None
     return _with_heap(arcs, length, seeds, offset)
 
 
-def _with_heap(arcs: Arcs, length: Array, seeds: Array, offset: Array) -> Paths:
+def _with_heap(arcs: Arcs, length: Ticks, seeds: Indices, offset: Ticks) -> Paths:
     order, bounds = group_by(arcs.source, arcs.size)
     leaving, cuts = order.tolist(), bounds.tolist()
     target, lengths = arcs.target.tolist(), length.tolist()
@@ -53,7 +53,7 @@ def _with_heap(arcs: Arcs, length: Array, seeds: Array, offset: Array) -> Paths:
     return Paths(np.array(reached, dtype=bool), holding(exact, magnitude(exact)), np.array(last_arc))
 
 
-def _with_scipy(arcs: Arcs, length: Array, seeds: Array, offset: Array) -> Paths | None:
+def _with_scipy(arcs: Arcs, length: Ticks, seeds: Indices, offset: Ticks) -> Paths | None:
     """None where a distance is too large to be exact in scipy's floats."""
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import dijkstra

@@ -11,7 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import SAFE, Array, blocks, magnitude, totals, weighted_sum
+from maxplan.arrays import (
+    SAFE,
+    Array,
+    Counts,
+    Floats,
+    Indices,
+    Ticks,
+    blocks,
+    magnitude,
+    totals,
+    weighted_sum,
+)
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.chains import Chains, lay_out
 from maxplan.solver.choice import Circuits, circuits_in
@@ -24,25 +35,37 @@ _LARGE = 10_000  # arcs, from which a group is better solved alone
 class Hint(NamedTuple):
     """A timetable to start from. It changes how fast the answer comes, never the answer."""
 
-    planned: Array
+    planned: Ticks
     period: int
+
+
+class Proof(NamedTuple):
+    ratio: Fraction | None
+    potential: Ticks  # keeps every arc at that ratio, in units of 1/denominator
+
+
+def has_no_choice(arcs: Arcs) -> bool:
+    """Whether no event waits for two others. Then the circuits can be read off, with no search."""
+    if len(arcs.target) > arcs.size:
+        return False
+    waits = np.zeros(arcs.size, dtype=bool)
+    waits[arcs.target] = True
+    return bool(np.count_nonzero(waits) == len(arcs.target))
 
 
 def max_ratio(arcs: Arcs, hint: Hint | None = None) -> Fraction | None:
     """The largest `sum(time) / sum(periods)` over the circuits, of which none may be a deadlock."""
-    if len(arcs.target) <= arcs.size:
-        choice = np.full(arcs.size, -1)
-        choice[arcs.target] = np.arange(len(arcs.target))
-        # Where no event waits for two, the choice holds every arc, and so every circuit.
-        if np.count_nonzero(choice >= 0) == len(arcs.target):
-            return _best_of(circuits_in(choice, arcs.source), arcs, None).get(0)
-    return prove_ratio(arcs, hint)[0]
+    if not has_no_choice(arcs):
+        return prove_ratio(arcs, hint).ratio
+    choice = np.full(arcs.size, -1)
+    choice[arcs.target] = np.arange(len(arcs.target))
+    return _best_of(circuits_in(choice, arcs.source), arcs, None).get(0)
 
 
-def prove_ratio(arcs: Arcs, hint: Hint | None = None) -> tuple[Fraction | None, Array]:
-    """The same, with potentials that keep every arc at that ratio, in units of 1/denominator."""
+def prove_ratio(arcs: Arcs, hint: Hint | None = None) -> Proof:
+    """The same ratio, with the potentials that prove it."""
     if not len(arcs.source):
-        return None, np.zeros(arcs.size, dtype=np.int64)
+        return Proof(None, np.zeros(arcs.size, dtype=np.int64))
     chains, circuits = lay_out(arcs, partial(_looseness, arcs, hint))
     arcs, phase = chains.arcs, _phase(chains, hint)
     best = _best_of(circuits, arcs, None).get(0)
@@ -55,12 +78,12 @@ def prove_ratio(arcs: Arcs, hint: Hint | None = None) -> tuple[Fraction | None, 
             if may_leap and busy > _BUSY and best > 0:
                 trial = Fraction(math.ceil(best * _LEAP))
         elif best is None or trial == best:
-            return best, chains.restore(potential)
+            return Proof(best, chains.restore(potential))
         else:
             trial, may_leap = best, False
 
 
-def group_ratios(arcs: Arcs, group: Array, hint: Hint | None = None) -> dict[int, Fraction]:
+def group_ratios(arcs: Arcs, group: Indices, hint: Hint | None = None) -> dict[int, Fraction]:
     """The same for groups of events that no arc joins. Groups with no ratio are left out."""
     owner = group[arcs.source]
     is_large = np.bincount(owner, minlength=1) >= _LARGE
@@ -75,7 +98,7 @@ def group_ratios(arcs: Arcs, group: Array, hint: Hint | None = None) -> dict[int
     return ratios
 
 
-def _side_by_side(arcs: Arcs, group: Array, hint: Hint | None) -> dict[int, Fraction]:
+def _side_by_side(arcs: Arcs, group: Indices, hint: Hint | None) -> dict[int, Fraction]:
     """Many small groups in one relaxation, each at its own ratio."""
     chains, first = lay_out(arcs, partial(_looseness, arcs, hint))
     ratios = _best_of(first, arcs, group)
@@ -89,7 +112,7 @@ def _side_by_side(arcs: Arcs, group: Array, hint: Hint | None) -> dict[int, Frac
         ratios |= _best_of(better, arcs, group)
 
 
-def settle(arcs: Arcs, cost: Array, start: Array) -> tuple[Array, list[Array]]:
+def settle(arcs: Arcs, cost: Ticks, start: Ticks) -> tuple[Ticks, list[Indices]]:
     """The least potentials from `start` up that keep every arc; or else some circuits of positive cost."""
     if not len(cost):
         return start, []
@@ -98,7 +121,7 @@ def settle(arcs: Arcs, cost: Array, start: Array) -> tuple[Array, list[Array]]:
     return chains.restore(potential), [] if circuits is None else circuits.split()
 
 
-def _looseness(arcs: Arcs, hint: Hint | None, which: Array) -> Array:
+def _looseness(arcs: Arcs, hint: Hint | None, which: Indices) -> Floats:
     """Slack in the timetable; with no timetable, the longest arc counts as the tightest."""
     _, source, target, time, periods = arcs.take(which)
     if hint is None:
@@ -111,7 +134,7 @@ def _looseness(arcs: Arcs, hint: Hint | None, which: Array) -> Array:
     return np.asarray(span - time.astype(float))
 
 
-def _best_of(circuits: Circuits, arcs: Arcs, group: Array | None) -> dict[int, Fraction]:
+def _best_of(circuits: Circuits, arcs: Arcs, group: Indices | None) -> dict[int, Fraction]:
     """The exact ratio of each group's best circuit. Floats only rank them: any one is a valid step."""
     time = totals(arcs.time[circuits.arcs], circuits.label, circuits.number)
     periods = totals(arcs.periods[circuits.arcs], circuits.label, circuits.number)
@@ -124,7 +147,7 @@ def _best_of(circuits: Circuits, arcs: Arcs, group: Array | None) -> dict[int, F
     return {key: Fraction(int(time[circuit]), int(periods[circuit])) for key, circuit in best.items()}
 
 
-def _spread(ratios: dict[int, Fraction], default: Fraction, group: Array) -> tuple[Array, Array]:
+def _spread(ratios: dict[int, Fraction], default: Fraction, group: Indices) -> tuple[Ticks, Counts]:
     """The numerator and the denominator of each event's ratio."""
     table = np.empty((int(group.max()) + 1, 2), dtype=object)
     table[:] = default.as_integer_ratio()
@@ -139,12 +162,12 @@ def _below_all(arcs: Arcs) -> Fraction:
     return Fraction(min(int(arcs.time.min()), 0) * arcs.size - 1)
 
 
-def _phase(chains: Chains, hint: Hint | None) -> Array:
+def _phase(chains: Chains, hint: Hint | None) -> Floats:
     """Planned times as shares of the period. Scaled to a ratio, they are where the potentials start."""
     return np.zeros(chains.arcs.size) if hint is None else hint.planned[chains.event_of] / float(hint.period)
 
 
-def _whole(values: Array, factor: int) -> Array:
+def _whole(values: Array, factor: int) -> Ticks:
     result = np.empty(len(values), dtype=np.int64)
     for part in blocks(len(values)):
         result[part] = (values[part] * float(factor)).clip(-SAFE / 2, SAFE / 2)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import SAFE, Array, blocks, distinct, magnitude, ranges, total, where
+from maxplan.arrays import SAFE, Indices, Mask, Ticks, blocks, distinct, magnitude, ranges, total, where
 from maxplan.solver.chains import Chains
 from maxplan.solver.choice import Circuits, circuits_in
 
@@ -13,7 +13,7 @@ _MOVED_SHARE, _OFFERED_SHARE = 1 / 5, 1 / 12
 
 
 class Relaxed(NamedTuple):
-    potential: Array  # the least that keep every arc, unless there are circuits
+    potential: Ticks  # the least that keep every arc, unless there are circuits
     circuits: Circuits | None = None  # some of positive cost, which no potentials can keep
     busy: float = 0  # the share of the events that were still moving when those were found
 
@@ -22,7 +22,7 @@ class _TooNarrow(Exception):
     """The numbers have outgrown int64."""
 
 
-def relax(chains: Chains, cost: Array, start: Array) -> Relaxed:
+def relax(chains: Chains, cost: Ticks, start: Ticks) -> Relaxed:
     """Raise potentials from `start` until `x[target] >= x[source] + cost` holds on every arc."""
     try:
         if cost.dtype == object or max(magnitude(cost), magnitude(start)) >= SAFE:
@@ -40,7 +40,7 @@ class _Relaxation:
     raises the events after it up to the first that is level with it.
     """
 
-    def __init__(self, chains: Chains, cost: Array, start: Array) -> None:
+    def __init__(self, chains: Chains, cost: Ticks, start: Ticks) -> None:
         self.chains, self.cost, self.potential = chains, cost, start
         self.starts = np.flatnonzero(chains.link < 0)
         rise = np.diff(start, prepend=start[:1])
@@ -53,7 +53,7 @@ class _Relaxation:
         self.winner = np.full(len(start), -1)
         self._carry_everywhere()
 
-    def _gap(self, rise: Array, start: Array) -> int:
+    def _gap(self, rise: Ticks, start: Ticks) -> int:
         if rise.dtype == object:
             # A round adds less than this sum to any potential, and there are fewer than 2**64 rounds.
             return (total(abs(self.cost)) + 2 * magnitude(start) + 1) << 64
@@ -75,7 +75,7 @@ class _Relaxation:
                 next_look *= 2
         return Relaxed(self.potential)
 
-    def _better_arcs(self, moved: Array | None) -> Array:
+    def _better_arcs(self, moved: Indices | None) -> Indices:
         """The arcs that would raise their target. Only those out of an event that moved can."""
         (size, source, target, _, _), at = self.chains.arcs, self.potential.take
         if moved is None or len(moved) > size * _MOVED_SHARE:
@@ -90,7 +90,7 @@ class _Relaxation:
             )
         return np.concatenate(found)
 
-    def _accept(self, arcs: Array) -> Array:
+    def _accept(self, arcs: Indices) -> Indices:
         """Give each target its best offer and carry it down the chain. Returns the events that moved."""
         graph = self.chains.arcs
         targets, offers = graph.target.take(arcs), self.potential.take(graph.source.take(arcs))
@@ -106,7 +106,7 @@ class _Relaxation:
         moved[targets] = True
         return np.flatnonzero(moved)
 
-    def _carry_everywhere(self) -> Array:
+    def _carry_everywhere(self) -> Mask:
         """Restore the invariant by a running maximum. Returns where that raised an event."""
         raised, highest = np.empty(len(self.level), dtype=bool), self.level[0]
         for part in blocks(len(raised)):
@@ -119,7 +119,7 @@ class _Relaxation:
             raise _TooNarrow
         return raised
 
-    def _carry_from(self, heads: Array) -> Array:
+    def _carry_from(self, heads: Indices) -> Indices:
         """The same after only `heads` were raised: a binary search finds how far each one carries."""
         level = self.potential.take(heads) + self.shift.take(heads)
         leading = np.flatnonzero(level == np.maximum.accumulate(level))

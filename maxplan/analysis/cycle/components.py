@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.cycle.critical import Critical, critical_of
 from maxplan.analysis.cycle.fleet import fleets
 from maxplan.arrays import group_by, holding, magnitude
+from maxplan.model.graph import EventGraph, once_per_graph
 from maxplan.model.times import Times
 from maxplan.solver.paths import shortest_paths
 from maxplan.solver.ratio import group_ratios
@@ -23,9 +24,14 @@ class Component(NamedTuple):
     fleet: int
 
 
-def components(critical: Critical) -> tuple[list[Component], Times]:
-    """The components that have a circuit, slowest first; and each event's cycle time."""
-    graph, arcs = critical.graph, critical.arcs
+class Parts(NamedTuple):
+    components: list[Component]  # those that have a circuit, slowest first
+    cycle_times: Times  # of each event
+
+
+@once_per_graph
+def parts_of(graph: EventGraph) -> Parts:
+    critical, arcs = critical_of(graph), graph.arcs
     label, count = critical.components
     own = _own_ratios(critical)
     ranked = sorted(set(own.values()), reverse=True)
@@ -53,7 +59,7 @@ def components(critical: Critical) -> tuple[list[Component], Times]:
         on_lines = [line for line in dict.fromkeys(graph.lines[members].tolist()) if line]
         fed = ranked[paths.distance[key]] / graph.scale
         found.append(Component(names, on_lines, own[key] / graph.scale, fed, int(fleet[key])))
-    return found, cycle_times
+    return Parts(found, cycle_times)
 
 
 def _own_ratios(critical: Critical) -> dict[int, Fraction]:

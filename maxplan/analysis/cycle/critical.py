@@ -2,34 +2,55 @@
 
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, first_of_each, weighted_sum
+from maxplan.arrays import Indices, Mask, Ticks, first_of_each, weighted_sum
 from maxplan.model.constraints import Circuit
-from maxplan.model.graph import EventGraph
+from maxplan.model.graph import EventGraph, once_per_graph
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.choice import running_order
-from maxplan.solver.components import inner_arcs, strong_components
+from maxplan.solver.components import Components, inner_arcs, strong_components
 from maxplan.solver.paths import shortest_paths
-from maxplan.solver.ratio import max_ratio, prove_ratio, settle
+from maxplan.solver.ratio import Proof, has_no_choice, max_ratio, prove_ratio, settle
 
 
 def cycle_time(graph: EventGraph) -> Fraction | None:
     """λ, the shortest period at which every constraint can be kept; None if there is no circuit.
 
     It is the largest `sum(time) / sum(periods)` over all circuits, in the unit that the times came in.
+    It is worked out once for each graph, and every analysis of that graph shares it.
+
+    Args:
+        graph: The network, from `load`, `from_arrays` or `from_matrix`.
 
     >>> from maxplan import from_matrix
     >>> cycle_time(from_matrix([[3, 7], [2, 4]]))
     Fraction(9, 2)
     """
-    ratio = max_ratio(graph.arcs, graph.hint)
-    return None if ratio is None else ratio / graph.scale
+    return critical_of(graph).cycle_time
 
 
-def spanning_circuits(arcs: Arcs, usable: Array) -> tuple[list[list[int]], Array]:
-    """In each component of the `usable` arcs, one circuit that spans a period; and those components' events."""
+@once_per_graph
+def critical_of(graph: EventGraph) -> "Critical":
+    return Critical(graph)
+
+
+class Spanning(NamedTuple):
+    circuits: list[list[int]]  # the arcs of each, in running order
+    events: Mask  # in the components of those circuits
+
+
+class Partial(NamedTuple):
+    """Times for some of the events."""
+
+    times: Ticks
+    known: Mask
+
+
+def spanning_circuits(arcs: Arcs, usable: Indices) -> Spanning:
+    """In each component of the `usable` arcs, one circuit that spans a period."""
     inner, label = inner_arcs(arcs.take(usable))
     usable = usable[inner]
     spanning = usable[arcs.periods[usable] > 0]
@@ -42,57 +63,61 @@ def spanning_circuits(arcs: Arcs, usable: Array) -> tuple[list[list[int]], Array
         running_order(np.append(usable[paths.trace(int(arcs.source[arc]), within)], arc), arcs)
         for arc in closing
     ]
-    return sorted(circuits, key=lambda circuit: arcs.source[circuit[0]]), first[label] >= 0
+    return Spanning(sorted(circuits, key=lambda circuit: arcs.source[circuit[0]]), first[label] >= 0)
 
 
 class Critical:
-    """What several analyses share, each part worked out once and only when asked for."""
+    """What several analyses share, each part worked out only when asked for. Get it from `critical_of`."""
 
     def __init__(self, graph: EventGraph) -> None:
         self.graph, self.arcs = graph, graph.arcs
 
     @cached_property
-    def _solution(self) -> tuple[Fraction | None, Array]:
+    def _proof(self) -> Proof:
         return prove_ratio(self.arcs, self.graph.hint)
 
-    @property
+    @cached_property
     def ratio(self) -> Fraction | None:
         """λ in ticks."""
-        return self._solution[0]
+        return max_ratio(self.arcs) if has_no_choice(self.arcs) else self._proof.ratio
 
     @property
     def cycle_time(self) -> Fraction | None:
         return None if self.ratio is None else self.ratio / self.graph.scale
 
     @cached_property
-    def _slack(self) -> Array:
+    def _slack(self) -> Ticks:
         assert self.ratio is not None
-        return self.arcs.slack(self.arcs.cost(self.ratio), self._solution[1])
+        return self.arcs.slack(self.arcs.cost(self.ratio), self._proof.potential)
 
     @cached_property
     def circuit_arcs(self) -> list[list[int]]:
         """One circuit of each critical component. At λ, exactly the critical circuits have no slack."""
-        return [] if self.ratio is None else spanning_circuits(self.arcs, np.flatnonzero(self._slack == 0))[0]
+        return (
+            []
+            if self.ratio is None
+            else spanning_circuits(self.arcs, np.flatnonzero(self._slack == 0)).circuits
+        )
 
     @cached_property
     def circuits(self) -> list[Circuit]:
         return [Circuit.of(self.graph, arcs) for arcs in self.circuit_arcs]
 
     @cached_property
-    def components(self) -> tuple[Array, int]:
+    def components(self) -> Components:
         return strong_components(self.arcs)
 
     @cached_property
-    def eigenvector(self) -> tuple[Array, Array]:
-        """In ticks over λ's denominator, its smallest entry 0; and where it is finite."""
+    def eigenvector(self) -> Partial:
+        """In ticks over λ's denominator, with 0 as its smallest entry."""
         times, known = np.zeros(self.arcs.size, dtype=np.int64), np.zeros(self.arcs.size, dtype=bool)
         if self.ratio is None:
-            return times, known
+            return Partial(times, known)
         known[self.arcs.source[[circuit[0] for circuit in self.circuit_arcs]]] = True
-        times, known = _earliest(self.arcs, self._slack, self._solution[1], times, known)
-        return np.where(known, times - times[known].min(), 0), known
+        times, known = _earliest(self.arcs, self._slack, self._proof.potential, times, known)
+        return Partial(np.where(known, times - times[known].min(), 0), known)
 
-    def timetable(self, tau: Fraction) -> tuple[Array, int]:
+    def timetable(self, tau: Fraction) -> tuple[Ticks, int]:
         """The eigenvector, completed so that every constraint holds at λ (with no λ, at τ); and its denominator."""
         arcs = self.arcs
         times, known = self.eigenvector
@@ -100,7 +125,7 @@ class Critical:
             ratio, potential = tau, settle(arcs, arcs.cost(tau), times)[0]
             slack = arcs.slack(arcs.cost(tau), potential)
         else:
-            ratio, potential, slack = self.ratio, self._solution[1], self._slack
+            ratio, potential, slack = self.ratio, self._proof.potential, self._slack
         if known.any() and not known.all():
             # What feeds the known events comes as late as it can: the same problem with time reversed.
             times, known = _earliest(arcs.reverse(), slack, -potential, -times, known)
@@ -116,8 +141,8 @@ class Critical:
         return times, ratio.denominator
 
 
-def _earliest(arcs: Arcs, slack: Array, potential: Array, times: Array, known: Array) -> tuple[Array, Array]:
+def _earliest(arcs: Arcs, slack: Ticks, potential: Ticks, times: Ticks, known: Mask) -> Partial:
     """Longest paths from the known times, as shortest paths on the slack that `potential` leaves."""
     seeds = np.flatnonzero(known)
     paths = shortest_paths(arcs, slack, seeds, weighted_sum((1, potential[seeds]), (-1, times[seeds])))
-    return weighted_sum((1, potential), (-1, paths.distance)), paths.reached
+    return Partial(weighted_sum((1, potential), (-1, paths.distance)), paths.reached)

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis.cycle.components import Component, components
-from maxplan.analysis.cycle.critical import Critical
-from maxplan.arrays import Array, weighted_sum
+from maxplan.analysis.cycle.components import Component, parts_of
+from maxplan.analysis.cycle.critical import critical_of
+from maxplan.arrays import Ticks, weighted_sum
 from maxplan.errors import InputError, MaxplanError
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
@@ -32,13 +32,25 @@ def eigen(graph: EventGraph, *, anchor: Anchor | None = None, method: str = "exa
     The eigenvector solves `v[to] = max(v[from] + time - periods * λ)`. Its smallest entry is 0, unless
     `anchor` gives one event's time. The method "lp" finds λ by the linear program of Park (2009).
 
+    Args:
+        graph: The network, from `load`, `from_arrays` or `from_matrix`.
+        anchor: An event and its time, such as `("x1", 0)`.
+        method: "exact" or "lp".
+
+    Returns:
+        `cycle_time` (None with no circuit), `critical_circuits`, `components`, and by event the
+        `eigenvector` and the `cycle_times`.
+
+    Raises:
+        InputError: The anchor is unknown, or no critical circuit reaches it.
+
     >>> from maxplan import from_matrix
     >>> eigen(from_matrix([[3, 7], [2, 4]])).eigenvector
     {'0': 5/2, '1': 0}
     """
     if method not in ("exact", "lp"):
         raise InputError(f"the method must be exact or lp, not {method}")
-    critical = Critical(graph)
+    critical = critical_of(graph)
     value = _by_lp(graph) if method == "lp" else critical.cycle_time
     if value != critical.cycle_time:
         raise MaxplanError("the LP's floating point is too coarse for this network. Use --method exact.")
@@ -50,18 +62,18 @@ def eigen(graph: EventGraph, *, anchor: Anchor | None = None, method: str = "exa
                 f"{anchor[0]} cannot be the anchor: no critical circuit reaches it, so it has no entry"
             )
         times, denominator = anchored(graph, times, denominator, anchor)
-    found, cycle_times = components(critical)
+    parts = parts_of(graph)
     return Eigen(
         graph,
         value,
-        critical.circuits,
+        list(critical.circuits),
         Times(graph, times, denominator * graph.scale, known),
-        cycle_times,
-        found,
+        parts.cycle_times,
+        list(parts.components),
     )
 
 
-def anchored(graph: EventGraph, times: Array, denominator: int, anchor: Anchor) -> tuple[Array, int]:
+def anchored(graph: EventGraph, times: Ticks, denominator: int, anchor: Anchor) -> tuple[Ticks, int]:
     """Times in ticks over a denominator, shifted so that one event has the given time."""
     shift = graph.ticks(anchor[1], "the anchor") * denominator - int(times[graph.find(anchor[0])])
     shifted = weighted_sum((shift.denominator, times), (shift.numerator, np.ones_like(times)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, distinct, encode, first_of_each, totals
+from maxplan.arrays import Counts, Indices, distinct, encode, first_of_each, totals
 from maxplan.model.graph import EventGraph
 from maxplan.solver.components import inner_arcs
 
@@ -39,16 +39,14 @@ def whole_fleet(graph: EventGraph) -> int:
     return int(fleets(graph, np.zeros(graph.arcs.size, dtype=np.int64), 1)[0])
 
 
-def fleets(graph: EventGraph, group: Array, count: int) -> Array:
+def fleets(graph: EventGraph, group: Indices, count: int) -> Counts:
     """The most trains that each group of events has under way or waiting to go on at one time."""
     trains = graph.arcs.take(graph.is_vehicle)
     owner = group[trains.source]
     fleet = totals(trains.periods, owner, count)
-    if graph.railway is None:
-        return fleet
     if not graph.timed or graph.planned is None:
-        ends = np.flatnonzero(graph.railway.onward < 0)
-        return fleet + totals(graph.railway.network.segments["trains"][ends], group[ends], count)
+        ends = np.flatnonzero(graph.onward < 0)
+        return fleet + totals(graph.network.segments["trains"][ends], group[ends], count)
 
     # `fleet` counts the trains at the turn of the period. It changes only where one joins or leaves a group.
     arriving, leaving = (first_of_each(ends, trains.size) for ends in (trains.target, trains.source))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxplan.analysis.delay.propagation import Propagation, is_dropped
-from maxplan.arrays import Array, group_by
+from maxplan.arrays import Array, Indices, Mask, group_by
 
 
 class _Level(NamedTuple):
@@ -13,9 +13,9 @@ class _Level(NamedTuple):
 
     events: slice
     pushes: slice
-    starts: Array  # of each event's pushes, within the level's
-    owner: Array  # each push's event, within the level's
-    droppable: Array | None
+    starts: Indices  # of each event's pushes, within the level's
+    owner: Indices  # each push's event, within the level's
+    droppable: Mask | None
     passes: int
 
 
@@ -63,9 +63,9 @@ class Sweep:
         result: Array = np.append(by_constraint, floors)[self.order]
         return result
 
-    def row(self, events: Array, period: Array | int) -> Array:
+    def row(self, events: Indices, period: Array | int) -> Indices:
         """Where these events' delays in that period lie in the history."""
-        result: Array = self.ring_start[events] + period % self.ring[events]
+        result: Indices = self.ring_start[events] + period % self.ring[events]
         return result
 
     def step(self, history: Array, period: int, offset: Array, max_wait: Any = None) -> int:
@@ -90,7 +90,7 @@ class Sweep:
         return dropped
 
 
-def _depths(rules: Propagation) -> Array:
+def _depths(rules: Propagation) -> Indices:
     """For each event, the longest chain of same-period constraints that leads to it."""
     arcs, rank = rules.plan.graph.arcs, rules.rank
     before, after = rank[arcs.source], rank[arcs.target]
@@ -100,5 +100,5 @@ def _depths(rules: Propagation) -> Array:
     for first, second in zip(before[between].tolist(), after[between].tolist()):
         if depth[second] <= depth[first]:
             depth[second] = depth[first] + 1
-    result: Array = np.array(depth, dtype=np.int64)[rank]
+    result: Indices = np.array(depth, dtype=np.int64)[rank]
     return result

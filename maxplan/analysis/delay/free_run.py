@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.delay.dense_engine import Sweep
 from maxplan.analysis.delay.propagation import Propagation
 from maxplan.analysis.timetable.plan import Plan
@@ -38,12 +38,24 @@ def free_run(
     Constraints within a period hold in period 0 too. Earlier periods lie τ apart, and so do the times of
     an event that waits for nothing. τ defaults as in `schedule`.
 
+    Args:
+        graph: The network, from `load`, `from_arrays` or `from_matrix`.
+        start: The times of period 0.
+        periods: How many periods to run.
+        tau: The period, in the network's unit.
+
+    Returns:
+        `times` and the `intervals` between them, each by period and then by event.
+
+    Raises:
+        InputError: An event is unknown, or the run is beyond the limits.
+
     >>> from maxplan import from_matrix
     >>> free_run(from_matrix([[3, 7], [2, 4]]), periods=3).times
     [{'0': 0, '1': 0}, {'0': 7, '1': 4}, {'0': 11, '1': 9}]
     """
     check_periods(graph, periods)
-    critical, arcs = Critical(graph), graph.arcs
+    critical, arcs = critical_of(graph), graph.arcs
     given = (
         {graph.find(event): time for event, time in start.items()}
         if isinstance(start, Mapping)
@@ -53,7 +65,7 @@ def free_run(
     denominator = math.lcm(*(time.denominator for time in ticks.values()))
     first = np.full(arcs.size, int(ticks.pop(-1, 0) * denominator), dtype=object)
     first[list(ticks)] = [int(time * denominator) for time in ticks.values()]
-    plan = Plan.of(graph, period_or_cycle_time(critical, tau), first, denominator, "a free run")
+    plan = Plan.of(graph, period_or_cycle_time(graph, tau), first, denominator, "a free run")
 
     # The run is a simulation against `start + k·τ` in which events may also be early.
     rules = Propagation.of(plan)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxplan.analysis.timetable.plan import Plan
-from maxplan.arrays import Array
+from maxplan.arrays import Indices, Mask
 from maxplan.errors import InputError
 from maxplan.model.graph import EventGraph, Rule
 from maxplan.solver.components import strong_components
@@ -20,8 +20,8 @@ from maxplan.solver.components import strong_components
 class Propagation(NamedTuple):
     plan: Plan
     max_wait: int | None  # in the plan's steps
-    droppable: Array  # by constraint
-    rank: Array  # within a period, no event waits for one of higher rank
+    droppable: Mask  # by constraint
+    rank: Indices  # within a period, no event waits for one of higher rank
 
     @classmethod
     def of(cls, plan: Plan, max_wait: Fraction | float | None = None) -> "Propagation":
@@ -31,16 +31,16 @@ class Propagation(NamedTuple):
             plan = plan.refined(ticks)
             limit = int(ticks * plan.fineness)
         droppable = (graph.rule == Rule.TRANSFER) & (limit is not None)
-        return cls(plan, limit, droppable, strong_components(graph.arcs.take(graph.arcs.periods == 0))[0])
+        return cls(plan, limit, droppable, strong_components(graph.arcs.take(graph.arcs.periods == 0)).label)
 
     @property
-    def in_instant_circuit(self) -> Array:
+    def in_instant_circuit(self) -> Mask:
         """The constraints that lie on a circuit within one period, which takes no time."""
         arcs = self.plan.graph.arcs
-        result: Array = (arcs.periods == 0) & (self.rank[arcs.source] == self.rank[arcs.target])
+        result: Mask = (arcs.periods == 0) & (self.rank[arcs.source] == self.rank[arcs.target])
         return result
 
-    def binding(self, period: int) -> Array:
+    def binding(self, period: int) -> Mask:
         """The constraints that push in this period."""
         periods = self.plan.graph.arcs.periods
         return periods == 0 if period == 0 else np.ones(len(periods), dtype=bool)

@@ -8,13 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.analysis.cycle.critical import Critical
 from maxplan.analysis.delay.dense_engine import Sweep
 from maxplan.analysis.delay.propagation import Propagation, non_negative
 from maxplan.analysis.timetable.plan import period_of, plan_in_use
-from maxplan.arrays import Array, encode
+from maxplan.arrays import Floats, Labels, encode
 from maxplan.errors import InputError
-from maxplan.model.build import running_times
 from maxplan.model.graph import EventGraph
 from maxplan.model.times import to_floats
 from maxplan.network.values import MINUTE
@@ -63,11 +61,27 @@ def punctuality(
 ) -> Punctuality:
     """Monte Carlo: each run of a train takes its minimum time plus an exponential extra.
 
-    The extra's mean is `mean_delay`, or else `mean_share` of the minimum time. A departure is on time
-    when at most `threshold` late (3 minutes). `periods` are measured after `warm_up` more, a quarter as
-    many. `progress` is called with the steps done and their total.
+    Args:
+        graph: A network with segments, from `load`.
+        mean_delay: The mean extra time of every run.
+        mean_share: Without `mean_delay`, the mean extra as a share of each run's minimum time.
+        tau: The period, in the network's unit. By default the network's own.
+        runs: How many independent runs to make. By default 200, and fewer for a large network.
+        periods: How many periods of each run are measured. The default is as for `runs`.
+        warm_up: How many periods go before those. By default a quarter as many.
+        seed: The same seed gives the same result.
+        threshold: The most delay that counts as on time. By default 3 minutes.
+        max_wait: A transfer that would hold its train longer than this is dropped. By default none is.
+        progress: Is called with the steps done and their total.
+
+    Returns:
+        Over all departures, `mean_delay` with its 95% interval `mean_delay_ci`, and the share `on_time`;
+        the same for `lines` and `stations`; `missed_transfers`; and `unbounded`, if delays keep growing.
+
+    Raises:
+        InputError: The network has no segments or no period, or the work is beyond the limits.
     """
-    if graph.railway is None or not len(graph.departures):
+    if not len(graph.departures):
         raise InputError("punctuality needs a network with segments, whose runs it delays")
     share = _DEFAULT_WORK / graph.arcs.size
     periods = int(min(200, max(8, share**0.5))) if periods is None else periods
@@ -75,10 +89,10 @@ def punctuality(
     warm_up = -(-periods // 4) if warm_up is None else warm_up
     _check(graph, runs, periods, warm_up, seed, mean_share)
     late = Fraction(3 * MINUTE) if threshold is None else non_negative(graph, threshold, "the threshold")
-    rules = Propagation.of(plan_in_use(Critical(graph), period_of(graph, tau)), max_wait)
+    rules = Propagation.of(plan_in_use(graph, period_of(graph, tau)), max_wait)
 
     mean = np.zeros(graph.arcs.size)  # in ticks, by the event at which the run starts
-    by_share = running_times(graph.railway.network) * float(mean_share)
+    by_share = graph.shortest_runs * float(mean_share)
     mean[graph.departures] = (
         by_share if mean_delay is None else float(non_negative(graph, mean_delay, "the mean"))
     )
@@ -122,13 +136,13 @@ def _check(graph: EventGraph, runs: int, periods: int, warm_up: int, seed: int, 
         )
 
 
-def _scores(labels: Array, delay: Array, on_time: Array) -> dict[str, Score]:
+def _scores(labels: Labels, delay: Floats, on_time: Floats) -> dict[str, Score]:
     group, names = encode(labels.tolist())
     means = ((np.bincount(group, values) / np.bincount(group)).tolist() for values in (delay, on_time))
     return {name: Score(*score) for name, *score in zip(names, *means)}
 
 
-def _overloaded(rules: Propagation, mean: Array) -> bool:
+def _overloaded(rules: Propagation, mean: Floats) -> bool:
     """Whether a circuit that cannot be broken needs more than τ even on average."""
     graph = rules.plan.graph
     extra = (
@@ -145,7 +159,9 @@ def _overloaded(rules: Propagation, mean: Array) -> bool:
 class _Trial:
     """The runs, in batches of bounded size, and their sums."""
 
-    def __init__(self, rules: Propagation, mean: Array, warm_up: int, periods: int, threshold: float) -> None:
+    def __init__(
+        self, rules: Propagation, mean: Floats, warm_up: int, periods: int, threshold: float
+    ) -> None:
         graph, plan = rules.plan.graph, rules.plan
         self.warm_up, self.periods, self.threshold = warm_up, periods, np.float32(threshold)
         self.sweep = sweep = Sweep(rules, warm_up + periods)
@@ -183,7 +199,9 @@ class _Trial:
             for half in (0, 1):
                 np.add.at(self.halves[half, :, batch[0] : batch[-1] + 1], self.line, sums[half])
 
-    def _period(self, k: int, rng: np.random.Generator, history: Array, extras: Array, sums: Array) -> None:
+    def _period(
+        self, k: int, rng: np.random.Generator, history: Floats, extras: Floats, sums: Floats
+    ) -> None:
         sweep = self.sweep
         now = sweep.row(self.departures, k)
         extras[now] = rng.standard_exponential((len(now), history.shape[1]), dtype=np.float32) * self.mean

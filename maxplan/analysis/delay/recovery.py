@@ -3,13 +3,13 @@
 import heapq
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.cycle.critical import Critical
 from maxplan.analysis.delay.sparse_engine import Wiring
 from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
-from maxplan.arrays import Array
+from maxplan.arrays import Indices, Mask
 from maxplan.errors import InfeasibleError, count_of
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph, Rule
@@ -31,11 +31,11 @@ class Recovery:
     target: str | None
     recovery: Times
     matrix: dict[str, Times] | None  # by source; only for a small network, with no source or target
-    ranking: Array  # the events that have a time, shortest first; of equals, the one that reaches most
+    ranking: Indices  # the events that have a time, shortest first; of equals, the one that reaches most
     reach: dict[int, int]  # how many events the test delay makes late; for the head of a ranking
     plan: Plan
-    step: Array  # by event: its path's constraint at that event, or -1
-    is_end: Array  # by event: whether that constraint is the path's only one
+    step: Indices  # by event: its path's constraint at that event, or -1
+    is_end: Mask  # by event: whether that constraint is the path's only one
 
     def path(self, event: str | int) -> Constraints:
         """The constraints along which the delay travels, for one event of `recovery`, by name or number."""
@@ -61,14 +61,28 @@ def recovery(
 
     That is the least total slack over non-empty paths (Goverde, 2007): from `source` to each event, or
     from each event to `target`. With neither, it is each event's time to the nearest other trip: the
-    largest delay that stays on the train's own runs and stops. Raises InfeasibleError on a violation.
+    largest delay that stays on the train's own runs and stops.
+
+    Args:
+        graph: The network, from `load`, `from_arrays` or `from_matrix`.
+        source: The event that is delayed.
+        target: The event that is reached.
+        tau: The period, in the network's unit. By default the network's own.
+
+    Returns:
+        `recovery`, by event; `path(event)`, the constraints that the delay travels along; and with neither
+        `source` nor `target`, for up to 60 events, the `matrix` from each event to each.
+
+    Raises:
+        InfeasibleError: The timetable has a violation.
+        InputError: An event is unknown, or there is no period.
 
     >>> from maxplan import from_matrix
     >>> recovery(from_matrix([[4]]), source="0", tau=5).recovery
     {'0': 1}
     """
     source, target = (None if name is None else graph.events[graph.find(name)] for name in (source, target))
-    plan = plan_in_use(Critical(graph), period_of(graph, tau))
+    plan = plan_in_use(graph, period_of(graph, tau))
     _refuse_violations(plan)
     arcs, matrix = graph.arcs, None
     if source is not None:
@@ -79,7 +93,7 @@ def recovery(
         found = _from_arcs(plan, arcs.reverse(), graph.rule >= Rule.TURNAROUND)
         if arcs.size <= LARGEST_MATRIX:
             matrix = {
-                name: _from_arcs(plan, arcs, arcs.source == j)[0] for j, name in enumerate(graph.events)
+                name: _from_arcs(plan, arcs, arcs.source == j).times for j, name in enumerate(graph.events)
             }
     times, step, is_end = found
     ranking = np.flatnonzero(times.known)
@@ -89,7 +103,7 @@ def recovery(
     return Recovery(graph, plan.tau, source, target, times, matrix, ranking, reach, plan, step, is_end)
 
 
-def _reaches(plan: Plan, events: Array) -> dict[int, int]:
+def _reaches(plan: Plan, events: Indices) -> dict[int, int]:
     """For the first events, how many others lie within the test delay's worth of slack."""
     wiring, reach, work = Wiring(plan), {}, 0
     for event in events.tolist():
@@ -107,14 +121,22 @@ def _reaches(plan: Plan, events: Array) -> dict[int, int]:
     return reach
 
 
-def _from_arcs(plan: Plan, arcs: Arcs, opening: Array) -> tuple[Times, Array, Array]:
+class _Routes(NamedTuple):
+    """As in `Recovery`."""
+
+    times: Times
+    step: Indices
+    is_end: Mask
+
+
+def _from_arcs(plan: Plan, arcs: Arcs, opening: Mask) -> _Routes:
     """The least slack of paths that start with an `opening` constraint."""
     first = np.flatnonzero(opening)
     paths = shortest_paths(arcs, plan.slack, arcs.target[first], plan.slack[first])
     direct = first[plan.slack[first] == paths.distance[arcs.target[first]]]
     step, is_end = paths.last_arc.copy(), np.zeros(arcs.size, dtype=bool)
     step[arcs.target[direct]], is_end[arcs.target[direct]] = direct, True
-    return Times(plan.graph, paths.distance, plan.scale, paths.reached), step, is_end
+    return _Routes(Times(plan.graph, paths.distance, plan.scale, paths.reached), step, is_end)
 
 
 def _refuse_violations(plan: Plan) -> None:

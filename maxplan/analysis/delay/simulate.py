@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.analysis.cycle.critical import Critical, spanning_circuits
+from maxplan.analysis.cycle.critical import Critical, Spanning, critical_of, spanning_circuits
 from maxplan.analysis.delay.propagation import Propagation, is_dropped, non_negative
 from maxplan.analysis.delay.sparse_engine import Period, Spread, Wiring
 from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
-from maxplan.arrays import Array
 from maxplan.errors import InputError
 from maxplan.model.constraints import Circuit, Constraint, Constraints
 from maxplan.model.graph import EventGraph
@@ -122,18 +121,31 @@ def simulate_delay(
 ) -> Simulation:
     """Run the timetable in use with `delays`, each an (event, period, amount), beside a baseline with none.
 
-    A transfer is dropped for a period if it would hold its train more than `max_wait`. With no `periods`,
-    the rows go on until the delay has died out. The outcome does not depend on `periods`.
+    With no `periods`, the rows go on until the delay has died out. The outcome does not depend on `periods`.
+
+    Args:
+        graph: The network, from `load`, `from_arrays` or `from_matrix`.
+        delays: Each names an event, the period in which it is delayed, and by how much.
+        tau: The period, in the network's unit. By default the network's own.
+        periods: How many periods to give rows for.
+        max_wait: A transfer that would hold its train longer than this is dropped. By default none is.
+
+    Returns:
+        The `outcome`; the periods `recovered_at` and `died_out_at`; `rows`, for the events that are off
+        their baseline; and `dropped_transfers`.
+
+    Raises:
+        InputError: An event is unknown, there is no period, or the run passes the limit of late events.
 
     >>> from maxplan import from_matrix
     >>> simulate_delay(from_matrix([[4]]), [("0", 0, 3)], tau=5).recovered_at
     3
     """
-    critical = Critical(graph)
+    critical = critical_of(graph)
     given = [(graph.find(event), k, non_negative(graph, amount, "a delay")) for event, k, amount in delays]
     if periods is not None and not 1 <= periods <= limits.PERIODS:
         raise InputError(f"the number of periods must be from 1 to the limit of {limits.PERIODS:,}")
-    plan = plan_in_use(critical, period_of(graph, tau)).refined(*(amount for _, _, amount in given))
+    plan = plan_in_use(graph, period_of(graph, tau)).refined(*(amount for _, _, amount in given))
     rules = Propagation.of(plan, max_wait)
     injected: defaultdict[int, defaultdict[int, int]] = defaultdict(lambda: defaultdict(int))
     for event, k, amount in given:
@@ -237,8 +249,8 @@ class _Study:
             return "dies out"
         if since < _SHOWN_AFTER or not late:
             return ""
-        if not self.structural and self._traps[1][late].any():
-            circuits = self._traps[0]
+        if not self.structural and self._traps.events[late].any():
+            circuits = self._traps.circuits
             hit = (arcs for arcs in circuits if np.isin(self.plan.graph.arcs.source[arcs], late).any())
             self.circuit = Circuit.of(self.plan.graph, next(hit, circuits[0]))
             return "circulates"
@@ -252,7 +264,7 @@ class _Study:
         return ""
 
     @cached_property
-    def _traps(self) -> tuple[list[list[int]], Array]:
+    def _traps(self) -> Spanning:
         """Circuits with no slack and no transfer to drop: a delay that reaches one goes round for ever."""
         return spanning_circuits(
             self.plan.graph.arcs, np.flatnonzero((self.plan.slack == 0) & ~self.rules.droppable)

@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.timetable.plan import passengers
-from maxplan.arrays import Array, encode, total, weighted_sum
+from maxplan.arrays import Counts, Indices, encode, total, weighted_sum
 from maxplan.errors import InputError
 from maxplan.model.graph import EventGraph, Rule
-from maxplan.network.links import Railway
 from maxplan.network.network import Network, either
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.components import strong_components
@@ -20,12 +18,11 @@ class Levers(NamedTuple):
     """One whole number for each segment (trains added) or for each transfer (1 if it is dropped)."""
 
     graph: EventGraph
-    railway: Railway
     drops: bool
-    owner: Array  # by constraint: the lever that acts on it, or -1
-    price: Array
-    lowest: Array  # below 0 where trains may be taken away
-    line: Array  # within which they may be moved
+    owner: Indices  # by constraint: the lever that acts on it, or -1
+    price: Counts
+    lowest: Counts  # below 0 where trains may be taken away
+    line: Indices  # within which they may be moved
 
     @classmethod
     def of(cls, graph: EventGraph, by: str) -> "Levers":
@@ -40,11 +37,11 @@ class Levers(NamedTuple):
             )
         if by == "dropping":
             is_transfer = graph.rule == Rule.TRANSFER
-            weight = passengers(graph)[is_transfer]
+            weight = graph.passengers[is_transfer]
             price = weight // max(int(np.gcd.reduce(weight)), 1)
             none = np.zeros_like(price)
-            return cls(graph, graph.railway, True, np.where(is_transfer, graph.row, -1), price, none, none)
-        segments = graph.railway.network.segments
+            return cls(graph, True, np.where(is_transfer, graph.row, -1), price, none, none)
+        segments = graph.network.segments
         acts, lever = (
             (graph.rule == Rule.TURNAROUND, graph.row)
             if graph.timed
@@ -55,22 +52,24 @@ class Levers(NamedTuple):
         if by == "moving":
             # Segments with no line belong together only as far as their trains run through.
             trains = graph.arcs.take(graph.is_vehicle)
-            loop, _ = strong_components(Arcs(trains.size, *map(np.append, trains[1:], trains.reverse()[1:])))
+            loop = strong_components(
+                Arcs(trains.size, *map(np.append, trains[1:], trains.reverse()[1:]))
+            ).label
             lowest, line = (
                 -segments["trains"],
                 encode([name or loop[at] for at, name in enumerate(segments["line"])])[0],
             )
-        return cls(graph, graph.railway, False, np.where(acts, lever, -1), price, lowest, line)
+        return cls(graph, False, np.where(acts, lever, -1), price, lowest, line)
 
-    def nothing(self) -> Array:
+    def nothing(self) -> Counts:
         return np.zeros(len(self.price), dtype=np.int64)
 
-    def only(self, lever: int) -> Array:
+    def only(self, lever: int) -> Counts:
         amounts = self.nothing()
         amounts[lever] = 1
         return amounts
 
-    def applied(self, amounts: Array) -> tuple[Arcs, Array]:
+    def applied(self, amounts: Counts) -> tuple[Arcs, Indices]:
         """The constraints after the change, and the number that each had before."""
         arcs, amount = self.graph.arcs, np.append(amounts, 0)[self.owner]
         if self.drops:
@@ -78,7 +77,7 @@ class Levers(NamedTuple):
             return arcs.take(kept), kept
         return arcs._replace(periods=weighted_sum((1, arcs.periods), (1, amount))), np.arange(len(amount))
 
-    def demand(self, circuit: Array, target: Fraction) -> tuple[tuple[int, ...], int]:
+    def demand(self, circuit: Indices, target: Fraction) -> tuple[tuple[int, ...], int]:
         """The levers on a circuit that is too slow, and the least that they must add up to."""
         arcs, owners = self.graph.arcs, self.owner[circuit]
         need = (
@@ -86,8 +85,8 @@ class Levers(NamedTuple):
         )
         return tuple(sorted(owners[owners >= 0].tolist())), need
 
-    def network(self, amounts: Array) -> Network:
-        network = self.railway.network
+    def network(self, amounts: Counts) -> Network:
+        network = self.graph.network
         if self.drops:
             return network._replace(transfers=network.transfers.take(amounts == 0))
         key = "skip" if self.graph.timed else "trains"

@@ -16,12 +16,12 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from maxplan.analysis.improve.changes import Levers
-from maxplan.arrays import Array, total, weighted_sum
+from maxplan.arrays import Counts, Floats, total, weighted_sum
 from maxplan.solver.ratio import settle
 
 
 class Answer(NamedTuple):
-    amounts: Array
+    amounts: Counts
     price: int
     lower_bound: int
 
@@ -44,10 +44,10 @@ class _Search:
     def time_left(self) -> float:
         return self.deadline - time.monotonic()
 
-    def price(self, amounts: Array) -> int:
+    def price(self, amounts: Counts) -> int:
         return total(weighted_sum((self.levers.price, amounts)))
 
-    def rank(self, amounts: Array) -> tuple[int, int]:
+    def rank(self, amounts: Counts) -> tuple[int, int]:
         """Of two answers at one price, the one that changes less is better."""
         return self.price(amounts), int(abs(amounts).sum())
 
@@ -67,7 +67,7 @@ class _Search:
             amounts, proven = self.relaxed()
             bound = max(bound, proven)
 
-    def slow_circuits(self, amounts: Array) -> list[tuple[tuple[int, ...], int]]:
+    def slow_circuits(self, amounts: Counts) -> list[tuple[tuple[int, ...], int]]:
         """The demands of some circuits that are too slow; none if the target is met."""
         arcs, before = self.levers.applied(amounts)
         _, circuits = settle(arcs, arcs.cost(self.target), self.start)
@@ -78,7 +78,7 @@ class _Search:
                 self.popularity[list(owners)] += 1
         return found
 
-    def mended(self, amounts: Array) -> Array:
+    def mended(self, amounts: Counts) -> Counts:
         amounts = amounts.copy()
         while found := self.slow_circuits(amounts):
             for owners, need in found:
@@ -89,7 +89,7 @@ class _Search:
                 return self.forced(amounts)
         return amounts
 
-    def forced(self, amounts: Array) -> Array:
+    def forced(self, amounts: Counts) -> Counts:
         """A valid answer in one step: fix a timetable, then pull each lever as far as that timetable needs."""
         arcs, before = self.levers.applied(amounts)
         owner, cost = self.levers.owner[before], arcs.cost(self.target)
@@ -98,10 +98,10 @@ class _Search:
         needed = short > 0 if self.levers.drops else -(-short.astype(object) // self.target.numerator)
         more = self.levers.nothing()
         np.maximum.at(more, owner[owner >= 0], np.minimum(needed[owner >= 0], 2**40).astype(np.int64))
-        result: Array = amounts + more
+        result: Counts = amounts + more
         return result
 
-    def trimmed(self, amounts: Array) -> Array:
+    def trimmed(self, amounts: Counts) -> Counts:
         """Take back, dearest first, whatever a valid answer can do without."""
         rows, needs = self.demand_rows()
         spare, columns = rows @ amounts - needs, rows.tocsc()
@@ -119,7 +119,7 @@ class _Search:
                 spare[on] -= 1
         return amounts
 
-    def demand_rows(self) -> tuple[sparse.csr_matrix, Array]:
+    def demand_rows(self) -> tuple[sparse.csr_matrix, Floats]:
         columns = np.array([lever for owners in self.demands for lever in owners], dtype=np.int32)
         starts = np.cumsum([0, *map(len, self.demands)], dtype=np.int32)
         rows = sparse.csr_matrix(
@@ -127,7 +127,7 @@ class _Search:
         )
         return rows, np.array(list(self.demands.values()), dtype=float)
 
-    def relaxed(self) -> tuple[Array, int]:
+    def relaxed(self) -> tuple[Counts, int]:
         """The best answer to the demands seen so far, and a price that no valid answer is below.
 
         The variables are what each pool of levers is pulled up, then what it is pulled down.

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.cycle.critical import Critical, critical_of
 from maxplan.analysis.improve.changes import Levers
 from maxplan.analysis.timetable.plan import eigen_plan, period_of
-from maxplan.arrays import Array
+from maxplan.arrays import Indices
 from maxplan.errors import InfeasibleError, InputError, MaxplanError
-from maxplan.model.build import build, running_times
+from maxplan.model.build import build
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
 from maxplan.network.links import link
@@ -65,17 +65,28 @@ def improve(
 ) -> Improvement:
     """The cheapest way to λ <= `target`; with no target, the single changes that lower λ.
 
-    `by` is "adding" trains, "moving" them along their line first, or "dropping" transfers. After
-    `time_limit` seconds the best answer so far is returned. Raises InfeasibleError if none can exist.
+    Args:
+        graph: A network from `load`.
+        target: The cycle time to reach, in the network's unit.
+        by: "adding" trains, "moving" them along their line first, or "dropping" transfers.
+        time_limit: The seconds after which the best answer so far is returned.
+
+    Returns:
+        The `changes` and the `improved` graph; `cycle_time_before` and `cycle_time`; `trains_added`,
+        `trains_moved` and `transfers_dropped`; and whether the answer is `optimal`, or else its `gap`.
+
+    Raises:
+        InfeasibleError: No changes of that kind reach the target.
+        InputError: That kind of change does not apply to this network.
     """
     if not 0 <= time_limit < float("inf"):
         raise InputError("the time limit must be 0 or more seconds")
-    levers, critical = Levers.of(graph, by), Critical(graph)
+    levers, critical = Levers.of(graph, by), critical_of(graph)
     if target is None:
-        return _ranking(critical, levers.railway.network, time.monotonic() + time_limit)
+        return _ranking(critical, levers.graph.network, time.monotonic() + time_limit)
     ticks = period_of(graph, target)
     if critical.ratio is None or critical.ratio <= ticks:
-        return _result(critical, ticks, levers.railway.network, [], 0)
+        return _result(critical, ticks, levers.graph.network, [], 0)
     _check_reach(levers, ticks)
 
     from maxplan.analysis.improve.cheapest import cheapest
@@ -91,7 +102,7 @@ def improve(
 
 def _check_reach(levers: Levers, target: Fraction) -> None:
     graph, fixed = levers.graph, np.flatnonzero(levers.owner < 0)
-    rest = Critical(
+    rest = critical_of(
         EventGraph(graph.arcs.take(fixed), graph.rule[fixed], graph.scale, "", graph.planned, graph.period)
     )
     if rest.ratio is not None and rest.ratio > target:
@@ -108,7 +119,7 @@ def _check_reach(levers: Levers, target: Fraction) -> None:
 
 
 def _change(levers: Levers, lever: int, amount: int) -> Change:
-    network = levers.railway.network
+    network = levers.graph.network
     if levers.drops:
         table = network.transfers
         return Change(
@@ -129,16 +140,16 @@ class _Option(NamedTuple):
     network: Callable[[], Network]  # made only for the best
 
 
-def _options(graph: EventGraph, circuit: Array) -> Iterator[_Option]:
+def _options(graph: EventGraph, circuit: Indices) -> Iterator[_Option]:
     """Every single change that touches this circuit. No other can lower λ."""
     for levers in (Levers.of(graph, "adding"), Levers.of(graph, "dropping")):
         for lever in (owner for owner in levers.owner[circuit].tolist() if owner >= 0):
             arcs, _ = levers.applied(levers.only(lever))
             yield _Option(_change(levers, lever, 1), arcs, partial(_pulled, levers, lever))
-    network, arcs = levers.railway.network, graph.arcs
-    cuts = np.minimum(running_times(network), MINUTE)
+    network, arcs = levers.graph.network, graph.arcs
+    cuts = np.minimum(graph.shortest_runs, MINUTE)
     for event in arcs.source[circuit[graph.includes_run[circuit]]].tolist():
-        if cut := int(cuts[row := event // (1 + graph.timed)]):
+        if cut := int(cuts[row := int(graph.segment_of[event])]):
             segment, place = network.segments["id"][row], str(network.segments.place(row))
             change = Change("shorten_run", segment, None, Fraction(cut, graph.scale), place, None)
             shorter = arcs.time - cut * (graph.includes_run & (arcs.source == event))
@@ -150,7 +161,7 @@ def _pulled(levers: Levers, lever: int) -> Network:
 
 
 def _shortened(network: Network, row: int, cut: int) -> Network:
-    run = running_times(network).copy()
+    run = network.shortest_runs().copy()
     run[row] -= cut
     return network._replace(segments=network.segments.changed({"run": run}))
 
@@ -175,7 +186,7 @@ def _result(
 ) -> Improvement:
     """Rebuilds the changed network from its tables, so that the exact solver has the last word."""
     graph = before.graph
-    after = Critical(build(link(network))) if changes else before
+    after = critical_of(build(link(network))) if changes else before
     if target is not None:
         if after.ratio is not None and after.ratio > target:
             raise MaxplanError("the search's answer failed the exact check")
@@ -187,7 +198,7 @@ def _result(
 
     def waiting(critical: Critical) -> Fraction | None:
         period = critical.ratio or target
-        return None if period is None else eigen_plan(critical, period).transfer_wait
+        return None if period is None else eigen_plan(critical.graph, period).transfer_wait
 
     return Improvement(
         graph=graph,
@@ -202,6 +213,6 @@ def _result(
         changes=changes,
         transfer_wait_before=waiting(before),
         transfer_wait=waiting(after),
-        critical_circuits=before.circuits,
+        critical_circuits=list(before.circuits),
         improved=after.graph,
     )

@@ -7,13 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from maxplan.analysis.cycle.critical import Critical
-from maxplan.arrays import Array, total, weighted_sum
+from maxplan.analysis.cycle.critical import critical_of
+from maxplan.arrays import Indices, Ticks, total, weighted_sum
 from maxplan.errors import InputError
 from maxplan.model.constraints import Constraints
-from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.graph import EventGraph, Rule, once_per_graph
 from maxplan.model.times import Times
-from maxplan.network.network import either
 from maxplan.network.values import MILLION
 
 EIGENVECTOR = "the eigenvector"
@@ -25,12 +24,12 @@ class Plan:
 
     graph: EventGraph
     period: int
-    times: Array
+    times: Ticks
     fineness: int
     origin: str  # in words, for output
 
     @classmethod
-    def of(cls, graph: EventGraph, tau: Fraction, times: Array, denominator: int, origin: str) -> "Plan":
+    def of(cls, graph: EventGraph, tau: Fraction, times: Ticks, denominator: int, origin: str) -> "Plan":
         """From τ in ticks, and times in ticks over `denominator`."""
         fineness = math.lcm(denominator, tau.denominator)
         return cls(
@@ -52,14 +51,14 @@ class Plan:
         return Times(self.graph, self.times, self.scale)
 
     @property
-    def cost(self) -> Array:
+    def cost(self) -> Ticks:
         return weighted_sum((self.fineness, self.graph.arcs.time), (-self.period, self.graph.arcs.periods))
 
     @cached_property
-    def slack(self) -> Array:
+    def slack(self) -> Ticks:
         return self.graph.arcs.slack(self.cost, self.times)
 
-    def by_slack(self, arcs: Array) -> Constraints:
+    def by_slack(self, arcs: Indices) -> Constraints:
         """These constraints, tightest first. Of equals, those between trips matter more than those within one."""
         arcs = arcs[np.argsort(self.graph.rule[arcs] < Rule.TURNAROUND, kind="stable")]
         return Constraints(
@@ -73,7 +72,7 @@ class Plan:
     @property
     def transfer_wait(self) -> Fraction:
         """The transfers' slack, weighted by their passengers, in the unit."""
-        return Fraction(total(weighted_sum((passengers(self.graph), self.slack))), self.scale * MILLION)
+        return Fraction(total(weighted_sum((self.graph.passengers, self.slack))), self.scale * MILLION)
 
     def refined(self, *ticks: Fraction) -> "Plan":
         """The same timetable in steps in which these times are whole too."""
@@ -82,14 +81,6 @@ class Plan:
             return self
         times = weighted_sum((factor, self.times))
         return Plan(self.graph, self.period * factor, times, self.fineness * factor, self.origin)
-
-
-def passengers(graph: EventGraph) -> Array:
-    """Each constraint's weight in millionths; 0 for all but transfers."""
-    weight = np.zeros(len(graph.rule), dtype=np.int64)
-    if graph.railway:
-        weight[graph.rule == Rule.TRANSFER] = either(graph.railway.network.transfers["passengers"], MILLION)
-    return weight
 
 
 def period_of(graph: EventGraph, tau: Fraction | float | None) -> Fraction:
@@ -102,17 +93,18 @@ def period_of(graph: EventGraph, tau: Fraction | float | None) -> Fraction:
     return ticks
 
 
-def eigen_plan(critical: Critical, tau: Fraction) -> Plan:
-    return Plan.of(critical.graph, tau, *critical.timetable(tau), EIGENVECTOR)
+@once_per_graph
+def eigen_plan(graph: EventGraph, tau: Fraction) -> Plan:
+    return Plan.of(graph, tau, *critical_of(graph).timetable(tau), EIGENVECTOR)
 
 
 def has_own_times(graph: EventGraph, tau: Fraction) -> bool:
     return graph.planned is not None and graph.period in (None, tau)
 
 
-def plan_in_use(critical: Critical, tau: Fraction) -> Plan:
+@once_per_graph
+def plan_in_use(graph: EventGraph, tau: Fraction) -> Plan:
     """The network's own times, unless it has none or they are for another period; then the eigenvector."""
-    graph = critical.graph
     if graph.planned is not None and has_own_times(graph, tau):
         return Plan.of(graph, tau, graph.planned, 1, "the file")
-    return eigen_plan(critical, tau)
+    return eigen_plan(graph, tau)

@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from maxplan import limits
-from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.eigen import Anchor, anchored
 from maxplan.analysis.timetable.margin import margin
-from maxplan.analysis.timetable.plan import Plan, eigen_plan, passengers, period_of, plan_in_use
+from maxplan.analysis.timetable.plan import Plan, eigen_plan, period_of, plan_in_use
 from maxplan.arrays import weighted_sum
 from maxplan.errors import InfeasibleError, InputError, MaxplanError
 from maxplan.model.graph import EventGraph
@@ -38,11 +38,25 @@ def schedule(
     anchor: Anchor | None = None,
     objective: str | None = None,
 ) -> Schedule:
-    """A periodic timetable that keeps every constraint. Raises InfeasibleError if τ is below λ.
+    """A periodic timetable that keeps every constraint.
 
     τ defaults to the network's period, then to λ. With no `objective` this is the timetable in use, with
     violations mended by moving events later. "eigen" gives the eigenvector, "wait" the least transfer
     waiting, and "margin" the largest least slack.
+
+    Args:
+        graph: The network, from `load`, `from_arrays` or `from_matrix`.
+        tau: The period, in the network's unit.
+        periods: How many periods to give times for.
+        anchor: An event and its time, such as `("x1", 0)`. All times are shifted to fit.
+        objective: None, "eigen", "wait" or "margin".
+
+    Returns:
+        `tau`, `times` (by period, then by event), `transfer_wait` and `least_slack`.
+
+    Raises:
+        InfeasibleError: τ is below λ.
+        InputError: There is no period to work with, or an argument is out of range.
 
     >>> from maxplan import from_matrix
     >>> schedule(from_matrix([[3, 7], [2, 4]]), periods=2).times
@@ -51,14 +65,14 @@ def schedule(
     if objective not in (None, "eigen", "wait", "margin"):
         raise InputError(f"the objective must be eigen, wait or margin, not {objective}")
     check_periods(graph, periods)
-    critical = Critical(graph)
-    period = period_or_cycle_time(critical, tau)
+    critical = critical_of(graph)
+    period = period_or_cycle_time(graph, tau)
     if critical.ratio is not None and critical.ratio > period:
         raise InfeasibleError(
             f"No timetable can run every {graph.text(period / graph.scale)}: the shortest period is "
             f"{graph.text(critical.ratio / graph.scale)}. The limit is {critical.circuits[0].describe()}"
         )
-    plan = eigen_plan(critical, period) if objective == "eigen" else _mended(plan_in_use(critical, period))
+    plan = eigen_plan(graph, period) if objective == "eigen" else _mended(plan_in_use(graph, period))
     plan = _least_wait(plan) if objective == "wait" else _most_margin(plan) if objective == "margin" else plan
     if anchor:
         plan = Plan.of(graph, period, *anchored(graph, plan.times, plan.fineness, anchor), plan.origin)
@@ -95,18 +109,18 @@ def check_periods(graph: EventGraph, periods: int) -> None:
         )
 
 
-def period_or_cycle_time(critical: Critical, tau: Fraction | float | None) -> Fraction:
-    if tau is not None or critical.graph.period is not None:
-        return period_of(critical.graph, tau)
-    if critical.ratio is None or critical.ratio <= 0:
+def period_or_cycle_time(graph: EventGraph, tau: Fraction | float | None) -> Fraction:
+    if tau is not None or graph.period is not None:
+        return period_of(graph, tau)
+    ratio = critical_of(graph).ratio
+    if ratio is None or ratio <= 0:
         raise InputError("no circuit limits this network, so it can run at any period: choose one with --tau")
-    return critical.ratio
+    return ratio
 
 
 def timetable_in_use(graph: EventGraph, tau: Fraction | float | None = None) -> Plan:
     """As it stands, violations and all, for drawing. τ defaults as in `schedule`."""
-    critical = Critical(graph)
-    return plan_in_use(critical, period_or_cycle_time(critical, tau))
+    return plan_in_use(graph, period_or_cycle_time(graph, tau))
 
 
 def _pushed(plan: Plan, extra: int, origin: str) -> Plan:
@@ -131,7 +145,7 @@ def _most_margin(plan: Plan) -> Plan:
 def _least_wait(plan: Plan) -> Plan:
     from maxplan.solver.linear import least_weighted_slack
 
-    weight = passengers(plan.graph)
+    weight = plan.graph.passengers
     if not weight.any():
         return replace(plan, origin=f"{plan.origin} (there is no transfer to shorten)")
     times = least_weighted_slack(plan.graph.arcs, plan.cost, weight, plan.times)

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis.cycle.components import Component, components
-from maxplan.analysis.cycle.critical import Critical
+from maxplan.analysis.cycle.components import Component, parts_of
+from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.fleet import Line, lines, whole_fleet
 from maxplan.analysis.timetable.margin import margin
 from maxplan.analysis.timetable.plan import period_of, plan_in_use
@@ -48,6 +48,20 @@ def stability(
 
     It passes with no violation, λ < τ (for `require="feasible"`, λ <= τ), and τ - λ >= `min_reserve`.
 
+    Args:
+        graph: The network, from `load`, `from_arrays` or `from_matrix`.
+        tau: The period, in the network's unit. By default the network's own.
+        require: "stable", or "feasible" to accept λ = τ too.
+        min_reserve: The least τ - λ that passes.
+
+    Returns:
+        `passed` and the `verdict`; the measures `cycle_time`, `tau`, `reserve`, `utilisation`, `margin` and
+        `fleet`; the constraints that are `violations`, `doubtful` or `tightest`; and `critical_circuits`,
+        `lines` and `components`. A timetable that fails is a result, not an error.
+
+    Raises:
+        InputError: There is no period to work with, or an argument is out of range.
+
     >>> from maxplan import from_matrix
     >>> result = stability(from_matrix([[3, 7], [2, 4]]), tau=5)
     >>> result.verdict, result.reserve
@@ -55,8 +69,8 @@ def stability(
     """
     if require not in ("stable", "feasible"):
         raise InputError(f"require must be stable or feasible, not {require}")
-    critical = Critical(graph)
-    plan = plan_in_use(critical, period_of(graph, tau))
+    critical = critical_of(graph)
+    plan = plan_in_use(graph, period_of(graph, tau))
     wanted = None if min_reserve is None else graph.ticks(min_reserve, "the reserve") / graph.scale
     value, violations, room = critical.cycle_time, plan.violations, margin(plan)
     reserve = None if value is None else plan.tau - value
@@ -75,9 +89,9 @@ def stability(
         violations=violations,
         tightest=plan.by_slack(np.flatnonzero(plan.slack >= 0)),
         doubtful=doubtful(graph),
-        critical_circuits=critical.circuits,
+        critical_circuits=list(critical.circuits),
         lines=lines(graph),
-        components=components(critical)[0],
+        components=list(parts_of(graph).components),
         fleet=whole_fleet(graph),
         timetable=plan.origin,
     )

@@ -72,7 +72,7 @@ class Calendar:
         special = {day for service in trips for day in self.exceptions[service]}
         regular = [day for day in weekdays if day not in special]
         if 2 * max(map(load.__getitem__, regular), default=0) < max(map(load.__getitem__, weekdays)):
-            # The feed lists its days one by one, so an ordinary day is one that has a like.
+            # The feed lists its days one by one, so an ordinary day is one with as many trips as another.
             alike = Counter(load[day] for day in weekdays)
             regular = [day for day in weekdays if alike[load[day]] > 1] or weekdays
         # Of equals, take a midweek day: the other ones are the likelier to be an unlisted holiday.

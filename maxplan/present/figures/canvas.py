@@ -19,7 +19,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import MultipleLocator
 from matplotlib.transforms import Bbox
 
-from maxplan.arrays import Array
+from maxplan.arrays import Floats
 from maxplan.model.graph import EventGraph
 from maxplan.network.values import DAY, MINUTE, write_clock
 from maxplan.present.text import visible
@@ -122,7 +122,7 @@ class Labeller:
         self,
         text: str,
         places: Iterable[tuple[Any, tuple[int, int]]],
-        avoid: Array | None = None,
+        avoid: Floats | None = None,
         **style: Any,
     ) -> None:
         """Each place is a point and an offset from it, in points. One that hides no point to `avoid` goes first."""
@@ -168,7 +168,7 @@ def time_axis(axes: Axes, graph: EventGraph, start: float, end: float) -> None:
     axes.set_xlabel("Time of day")
 
 
-def heat_map(axes: Axes, values: Array, edges: Array, rows: list[str], meaning: str, colours: str) -> None:
+def heat_map(axes: Axes, values: Floats, edges: Floats, rows: list[str], meaning: str, colours: str) -> None:
     """One hue from light to dark, with the numbers written in where they fit. NaN stays blank."""
     highest = float(np.nanmax(values, initial=0)) or 1
     shades = ListedColormap(matplotlib.colormaps[colours](np.linspace(0.12, 0.88, 64)))

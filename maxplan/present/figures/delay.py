@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from maxplan.analysis.delay.simulate import Simulation
-from maxplan.arrays import Array, encode
+from maxplan.arrays import Floats, Indices, encode
 from maxplan.errors import InputError
 from maxplan.present.figures.canvas import BLUE, PALE, RED, add_legend, heat_map, label, new_figure, time_axis
 from maxplan.present.simulate import answer, summary
@@ -65,7 +65,7 @@ def draw(run: Simulation, by: str = "line") -> Figure:
     return figure
 
 
-def _columns(run: Simulation) -> tuple[Array, Array, bool]:
+def _columns(run: Simulation) -> tuple[Indices, Floats, bool]:
     """Each cell's column, the columns' edges, and whether they are periods: within a few, times tell more."""
     periods = np.array([cell.period for cell in run.cells])
     if not run.graph.timed or np.ptp(periods) >= 3:

@@ -12,9 +12,8 @@ from matplotlib.lines import Line2D
 
 from maxplan.analysis.delay.simulate import Simulation
 from maxplan.analysis.timetable.plan import Plan
-from maxplan.arrays import Array
+from maxplan.arrays import Floats
 from maxplan.errors import InputError
-from maxplan.model.build import running_times
 from maxplan.model.graph import Rule
 from maxplan.model.times import to_floats
 from maxplan.network.network import Table
@@ -91,10 +90,10 @@ def opposite(segments: Table, line: str) -> list[str]:
 class _Line:
     def __init__(self, plan: Plan, line: str) -> None:
         self.graph = graph = plan.graph
-        if graph.railway is None or not len(graph.departures):
+        if not len(graph.departures):
             raise InputError("this network has no lines to draw. Try `maxplan plot graph`.")
-        self.railway, self.tau = graph.railway, float(plan.tau)
-        segments = graph.railway.network.segments
+        self.tau = float(plan.tau)
+        segments = graph.network.segments
         self.origin, self.destination = segments["from"], segments["to"]
         lines = [line, *opposite(segments, line)]
         self.rows = np.flatnonzero(np.isin(segments["line"], lines))
@@ -103,10 +102,10 @@ class _Line:
         self.departs = times[graph.departures]
         span = times[graph.arcs.target] - times[graph.arcs.source] + graph.arcs.periods * self.tau
         runs = graph.rule == Rule.RUN
-        self.run = span[runs] if graph.timed else running_times(graph.railway.network) / graph.scale
+        self.run = span[runs] if graph.timed else graph.shortest_runs / graph.scale
         self.laps = graph.arcs.periods[runs]
         stops = np.flatnonzero(graph.is_vehicle & ~runs)
-        self.stop = dict(zip((graph.arcs.source[stops] // (1 + graph.timed)).tolist(), stops.tolist()))
+        self.stop = dict(zip(graph.segment_of[graph.arcs.source[stops]].tolist(), stops.tolist()))
         self.names, self.ring = self._stations()
         self.heights = self._heights()
 
@@ -114,7 +113,7 @@ class _Line:
         """The line's segments in running order, cut where a train turns or meets a station again."""
         left, trips = dict.fromkeys(self.rows.tolist()), []
         through = {
-            row: int(self.railway.onward[row])
+            row: int(self.graph.onward[row])
             for row in left
             if row in self.stop and self.graph.rule[self.stop[row]] == Rule.DWELL
         }
@@ -147,7 +146,7 @@ class _Line:
         ring = main[0] == main[-1] == names[0]
         return names + names[:1] * ring, ring
 
-    def _heights(self) -> Array:
+    def _heights(self) -> Floats:
         runs = {
             frozenset((self.origin[row], self.destination[row])): self.run[row] for row in self.rows.tolist()
         }
@@ -169,9 +168,9 @@ class _Line:
     def window(self, late: dict[tuple[int, int], float]) -> tuple[float, float]:
         """About two periods, or two hours of a whole day; from just before the first late train."""
         hour, departs = HOUR / self.graph.scale, self.departs[self.rows]
-        per_segment = 1 + self.graph.timed
+        segment = self.graph.segment_of
         own = set(self.rows.tolist())
-        hit = [self.departs[e // per_segment] + k * self.tau for k, e in late if e // per_segment in own]
+        hit = [self.departs[segment[e]] + k * self.tau for k, e in late if segment[e] in own]
         if self.tau > 4 * hour:
             length, start = (
                 2 * hour,
@@ -191,7 +190,8 @@ class _Line:
         graph, tau = self.graph, self.tau
         if len(self.rows) * (end - start) / tau > _MOST_STROKES:
             raise InputError(f"this would draw over {_MOST_STROKES:,} runs. Choose a shorter --window.")
-        waits, feeds = set(self.railway.connection.tolist()), set(self.railway.feeder.tolist())
+        held = graph.arcs.take(graph.rule == Rule.TRANSFER)
+        waits, feeds = (set(graph.segment_of[end].tolist()) for end in (held.target, held.source))
         planned, actual, marks = [], [], defaultdict(list)
         for row in self.rows.tolist():
             (top, bottom), event, stop = self._ends(row), int(graph.departures[row]), self.stop.get(row)
@@ -201,7 +201,7 @@ class _Line:
                 cells = [(k, event), (k + self.laps[row], event + 1) if graph.timed else (k, event)]
                 if stop is not None:
                     cells.append((cells[1][0] + graph.arcs.periods[stop], graph.arcs.target[stop]))
-                    times.append(self.departs[self.railway.onward[row]] + cells[2][0] * tau)
+                    times.append(self.departs[self.graph.onward[row]] + cells[2][0] * tau)
                 delays = [late.get(cell, 0) for cell in cells]
                 if times[-1] + delays[-1] >= start:
                     planned.append(list(zip(times, (top, bottom, bottom))))

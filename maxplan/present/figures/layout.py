@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import networkx as nx
 import numpy as np
 
-from maxplan.arrays import Array
+from maxplan.arrays import Array, Floats
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -16,7 +16,7 @@ _LARGEST_EXACT = 500  # nodes that Kamada and Kawai's dense method handles in se
 
 def lay_out(
     nodes: Iterable[Node], edges: Iterable[tuple[Node, Node]], known: dict[Node, Array] | None = None
-) -> dict[Node, Array]:
+) -> dict[Node, Floats]:
     """`known` positions are kept, and the other nodes placed among them."""
     graph = nx.Graph()
     graph.add_nodes_from(nodes)
@@ -49,7 +49,7 @@ def lay_out(
     return positions
 
 
-def _alone(graph: Any, part: list[Node]) -> Array:
+def _alone(graph: Any, part: list[Node]) -> Floats:
     """Turned so that its long side lies flat."""
     own = nx.Graph()
     own.add_nodes_from(part)
@@ -57,5 +57,5 @@ def _alone(graph: Any, part: list[Node]) -> Array:
     found = nx.kamada_kawai_layout(own) if len(part) <= _LARGEST_EXACT else nx.spectral_layout(own)
     points = np.array([found[node] for node in part], dtype=float)
     points -= points.mean(axis=0)
-    turned: Array = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
+    turned: Floats = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]
     return turned

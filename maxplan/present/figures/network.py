@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from maxplan.arrays import Array
+from maxplan.arrays import Array, Floats
 from maxplan.errors import InputError
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
@@ -50,9 +50,9 @@ _Edge = tuple[str, str]
 
 
 def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
-    if graph.railway is None or not len(graph.departures):
+    if not len(graph.departures):
         raise InputError("this network has no stations to draw. Try `maxplan plot graph`.")
-    segments = graph.railway.network.segments
+    segments = graph.network.segments
     ways: defaultdict[str, dict[_Edge, None]] = defaultdict(dict)
     for line, start, end in dict.fromkeys(zip(segments["line"], segments["from"], segments["to"])):
         if (
@@ -62,7 +62,7 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
     ways = ways or defaultdict(dict, {"": {(station, station): None for station in segments["from"]}})
     edges = list(dict.fromkeys(edge for own in ways.values() for edge in own))
     degree = Counter(station for edge in edges for station in edge)
-    known = _coordinates(graph.railway.network.stations)
+    known = _coordinates(graph.network.stations)
     position = lay_out(degree, edges, {station: known[station] for station in degree if station in known})
     points = np.array([position[station] for station in degree])
     width, height = np.ptp(points, axis=0) + (np.ptp(points, axis=0).max() or 1) * 0.3
@@ -71,7 +71,7 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
     notes += ["" if all(station in known for station in degree) else "The layout is schematic."]
     notes += ["Any name with no room is left out." if len(degree) > 12 else ""]
     size = float(np.clip(9 * height / width + 1, 4, 10))
-    figure = new_figure(graph.railway.network.name or "Network", " ".join(filter(None, notes)), size)
+    figure = new_figure(graph.network.name or "Network", " ".join(filter(None, notes)), size)
     axes = figure.add_subplot()
     axes.set_axis_off()
     step = max(width / 9, height / (size - 1)) / 72  # about one point of the page, in map units
@@ -122,7 +122,7 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
     return figure
 
 
-def _coordinates(stations: Table) -> dict[str, Array]:
+def _coordinates(stations: Table) -> dict[str, Floats]:
     for east, north in (("lon", "lat"), ("x", "y")):
         if (given := stations.given(east) & stations.given(north)).any():
             points = np.column_stack([stations[east][given], stations[north][given]]) / 1e6
@@ -137,7 +137,7 @@ def _critical_edges(graph: EventGraph, circuit: Circuit) -> list[_Edge]:
     return sorted({(min(pair), max(pair)) for pair in pairs if all(pair)})
 
 
-def _path(position: dict[str, Array], edge: _Edge, aside: float, step: float) -> Array:
+def _path(position: dict[str, Array], edge: _Edge, aside: float, step: float) -> Floats:
     """A straight line, moved `aside` points; from a station to itself, a loop."""
     start, end = position[edge[0]], position[edge[1]]
     if edge[0] == edge[1]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from maxplan.arrays import Array, total
+from maxplan.arrays import Array, Floats, Indices, total
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
 from maxplan.network.values import show
@@ -35,7 +35,7 @@ class _Arrow(NamedTuple):
 def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
     critical = {arc for circuit in circuits for arc in circuit.steps.arcs.tolist()}
 
-    def arrow(leg: Array) -> _Arrow:
+    def arrow(leg: Indices) -> _Arrow:
         arcs = graph.arcs.take(leg)
         text = f"{show(Fraction(total(arcs.time), graph.scale))} ({total(arcs.periods)})"
         return _Arrow(int(arcs.source[0]), int(arcs.target[-1]), text, leg[0] in critical)
@@ -143,13 +143,13 @@ def _draw_graph(
         labeller.put(text_, places, fontsize=8, fontweight="bold" if critical else "normal")
 
 
-def _curve(start: Array, end: Array, bend: float, along: Array) -> Array:
+def _curve(start: Floats, end: Floats, bend: float, along: Floats) -> Floats:
     """Points on the curve that matplotlib calls arc3."""
     pull, t = (start + end) / 2 + bend * np.array([end[1] - start[1], start[0] - end[0]]), along[:, None]
     return np.asarray((1 - t) ** 2 * start + 2 * t * (1 - t) * pull + t**2 * end)
 
 
-def _bend(start: Array, end: Array, least: float, others: Array, room: float) -> float:
+def _bend(start: Floats, end: Floats, least: float, others: Floats, room: float) -> float:
     """The slightest bend that keeps an arrow clear of the other events."""
 
     def clearance(bend: float) -> float:

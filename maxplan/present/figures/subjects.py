@@ -23,7 +23,7 @@ def lines_by_interest(graph: EventGraph, circuits: list[Circuit], run: Simulatio
 
 def all_names(graph: EventGraph) -> list[str]:
     """Every text of the network that a figure might show."""
-    name = graph.railway.network.name if graph.railway else ""
+    name = graph.network.name
     return [
         name,
         *graph.events,

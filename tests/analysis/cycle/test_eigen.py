@@ -3,6 +3,7 @@ from fractions import Fraction
 import pytest
 
 import maxplan
+from maxplan.analysis.cycle import critical
 from tests import oracle
 from tests.samples import example, random_graphs
 
@@ -49,3 +50,13 @@ def test_an_anchor_shifts_the_eigenvector(two_stations):
 def test_an_event_with_no_entry_cannot_be_the_anchor():
     with pytest.raises(maxplan.InputError, match="no critical circuit reaches it"):
         maxplan.eigen(maxplan.from_arrays([0, 1], [1, 1], [1, 1], [1, 1]), anchor=("0", 0))
+
+
+def test_the_cycle_time_is_solved_once_whoever_asks(seoul, monkeypatch):
+    solved, prove = [], critical.prove_ratio
+    monkeypatch.setattr(critical, "prove_ratio", lambda arcs, hint: solved.append(arcs) or prove(arcs, hint))
+    for analysis in (maxplan.cycle_time, maxplan.eigen, maxplan.schedule, maxplan.improve):
+        analysis(seoul)
+    for analysis in (maxplan.stability, maxplan.recovery, maxplan.simulate_delay):
+        analysis(seoul, tau=8)
+    assert sum(arcs is seoul.arcs for arcs in solved) == 1
