@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from maxplan.model.direct import from_matrix as from_matrix
     from maxplan.model.first_order import first_order as first_order
     from maxplan.model.graph import EventGraph as EventGraph
-    from maxplan.model.load import load as load
+    from maxplan.model.picking import departure as departure
+    from maxplan.sources import load as load
 
 __version__ = "0.1.0"
 
@@ -33,13 +34,14 @@ _HOMES = {
     "InputError": "errors",
     "MaxplanError": "errors",
     "cycle_time": "analysis.cycle.critical",
+    "departure": "model.picking",
     "eigen": "analysis.cycle.eigen",
     "first_order": "model.first_order",
     "free_run": "analysis.delay.free_run",
     "from_arrays": "model.direct",
     "from_matrix": "model.direct",
     "improve": "analysis.improve.improve",
-    "load": "model.load",
+    "load": "sources",
     "punctuality": "analysis.delay.punctuality",
     "recovery": "analysis.delay.recovery",
     "schedule": "analysis.timetable.schedule",

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from maxplan.cli.main import run
 from tests.importers import sources
-from tests.samples import TIMED, example
+from tests.samples import TIMED, VALLEY, example
 
 PIECES = [
     *[
@@ -108,6 +108,7 @@ COMMANDS = [
     ],
     *["simulate-delay --tau 60 --max-wait 1 --periods 5", "punctuality --tau 60 --runs 2 --periods 3"],
     "improve --target 14 --time-limit 1",
+    "simulate-delay --at Birk --time 08:01 --late 5",
 ]
 CSV = "id,line,from,to,run,trains,dwell\na,1,A,B,11.5,3,1\nb,1,B,A,2:30,1,\n"
 TARGETS = {
@@ -115,6 +116,7 @@ TARGETS = {
         "net.yaml": example("two-stations-uneven")
         + "events: [e]\nconstraints: [{from: e, to: AA, time: -1}]\n"
     },
+    "named": {"net.yaml": VALLEY + 'lines: {RB1: {colour: "#E31E24"}}\n'},
     "timed": {"net.yaml": TIMED + "constraints: [{from: R-out.arr, to: IC-out, time: 1}]\n"},
     "csv": {"segments.csv": CSV, "net.yaml": "defaults: {headway: 1}\nsegments: segments.csv\n"},
     "gtfs": sources.gtfs_files(
@@ -146,6 +148,8 @@ def mutated(target, rng):
     form = ["--format", rng.choice(["table", "json", "csv"])]
     if "net.yaml" in files:
         return [*rng.choice(COMMANDS).split(), "net.yaml", *form]
+    if rng.random() < 0.2:
+        return ["stability", "source.json" if target == "netzgrafik" else ".", *form]
     return [
         "import",
         target,

@@ -20,6 +20,23 @@ transfers:
   - {from: IC-out, to: R-out}
 """
 
+VALLEY = """\
+period: 60
+defaults: {dwell: 30s, turnaround: 5, transfer: 3}
+stations: {Aach: , Birk: {name: Birkfeld}, Cross: , Dorf: , Mill: }
+segments:
+  - {id: d1, line: RB1, train: RB 101, from: Aach, to: Birk, departs: "07:44", arrives: "07:59", run: 14}
+  - {id: d2, line: RB1, from: Birk, to: Cross, departs: "08:01", arrives: "08:14", run: 12}
+  - {id: d3, line: RB1, from: Cross, to: Dorf, departs: "08:15", arrives: "08:29", run: 13}
+  - {id: u3, line: RB1, train: RB 102, from: Dorf, to: Cross, departs: "08:36", arrives: "08:50", run: 13}
+  - {id: u2, line: RB1, from: Cross, to: Birk, departs: "08:51", arrives: "09:04", run: 12}
+  - {id: u1, line: RB1, from: Birk, to: Aach, departs: "09:06", arrives: "09:21", run: 14}
+  - {id: b1, line: RB2, train: RB 201, from: Cross, to: Mill, departs: "08:18", arrives: "08:27", run: 8}
+  - {id: b2, line: RB2, train: RB 202, from: Mill, to: Cross, departs: "08:33", arrives: "08:42", run: 8}
+transfers:
+  - {from: d2, to: b1}
+"""
+
 
 def example(name):
     return (ROOT / f"networks/{name}.yaml").read_text(encoding="utf-8")

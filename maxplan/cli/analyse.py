@@ -102,14 +102,15 @@ def schedule(
         raise InputError(f"--clock: write it as 06:00, not '{clock}'")
     at_zero = None if clock is None else parse.milliseconds(clock, "--clock", graph.unit, clock=True)
     given = parse.times(graph, tau=tau)
-    given["periods"] = periods or min(4 if start is None else 7, CELLS // graph.arcs.size)
+    usual = 7 if start is not None else 1 if graph.is_day and display["format"] == "table" else 4
+    given["periods"] = periods or min(usual, CELLS // graph.arcs.size)
     if start is not None:
         run = maxplan.free_run(graph, parse.start_times(graph, start), **given)
         return emit(presenter, presenter.Timetable(run, at_zero), **display)
     fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
     result = maxplan.schedule(graph, anchor=fixed, objective=objective, **given)
     if output is not None:
-        in_place = os.path.realpath(output) == os.path.realpath(network or "")
+        in_place = os.path.realpath(output) == os.path.realpath(network or "") and not graph.network.is_source
         networks.save(
             scheduled_network(result), output, frozenset() if in_place else networks.input_files(graph)
         )
@@ -166,15 +167,16 @@ def stability(
     help="Periods 0 to N-1. Default: until the delay has died out.",
 )
 @options.max_wait
+@click.option("--events", "by_event", is_flag=True, help="A row for each late event, not for each train.")
 @click.option("--all", "everything", is_flag=True, help="Give every event in every period, late or not.")
 @options.display
 def simulate_delay(
     network: str | None,
     encoding: str | None,
     tau: str | None,
-    delays: tuple[str, ...],
     periods: int | None,
     max_wait: str | None,
+    by_event: bool,
     everything: bool,
     **display: Any,
 ) -> None:
@@ -182,18 +184,23 @@ def simulate_delay(
 
     \b
     Example:
+      maxplan simulate-delay feed.zip --at Central --time 08:27 --late 5
       maxplan simulate-delay two-stations --tau 17 --delay AA:2:3
     """
+    from maxplan.model.naming import example_delay
     from maxplan.present import simulate as presenter
+    from maxplan.present.late_trains import Run
 
     graph = networks.open_graph(network, encoding)
-    injected = [parse.delay(graph, text) for text in delays]
+    injected, on_clock = parse.delays(graph, display)
     result = maxplan.simulate_delay(
         graph, injected, periods=periods, **parse.times(graph, tau=tau, max_wait=max_wait)
     )
-    if not delays:
-        notice(f"No --delay was given, so this is the undisturbed run. Try --delay {graph.events[0]}:0:5")
-    emit(presenter, presenter.Run(result, everything), **display)
+    if not injected:
+        notice(f"No delay was given, so this is the undisturbed run. Try {example_delay(graph)}")
+    emit(
+        presenter, Run.of(result, on_clock, by_event=by_event or everything, everything=everything), **display
+    )
 
 
 @click.command()
@@ -201,6 +208,7 @@ def simulate_delay(
 @options.tau
 @click.option("--from", "source", metavar="EVENT", help="Whom a delay at this event reaches.")
 @click.option("--to", "target", metavar="EVENT", help="Whose delays reach this event.")
+@options.departure
 @options.display
 def recovery(
     network: str | None,
@@ -212,7 +220,8 @@ def recovery(
 ) -> None:
     """Find how large a delay may be before it hits others.
 
-    With neither --from nor --to, ranks the most fragile events. Exits with 1 if the timetable has violations.
+    --train, --at and --time pick a departure in place of --from. With none of these and no --to, it ranks
+    the most fragile events. Exits with 1 if the timetable has violations.
 
     \b
     Example:
@@ -221,6 +230,10 @@ def recovery(
     from maxplan.present import recovery as presenter
 
     graph = networks.open_graph(network, encoding)
+    if chosen := parse.picked(graph, display):
+        if source is not None:
+            raise InputError("--train, --at and --time stand in place of --from: give one or the other")
+        source = graph.events[chosen.event]
     emit(
         presenter,
         maxplan.recovery(graph, source=source, target=target, **parse.times(graph, tau=tau)),

@@ -31,9 +31,7 @@ def group() -> None:
 def _shared(supplement: str, headway: str) -> Callable[[options.Command], options.Command]:
     def minimum(name: str, default: str | None, about: str) -> Any:
         metavar = "TIME|none" if name in ("turnaround", "headway") else "TIME"
-        return click.option(
-            f"--{name}", metavar=metavar, default=default, help=f"{about} Default: {default or 'as planned'}."
-        )
+        return click.option(f"--{name}", metavar=metavar, help=f"{about} Default: {default or 'as planned'}.")
 
     return options.together(
         click.argument("source", type=click.Path(readable=False)),
@@ -41,7 +39,6 @@ def _shared(supplement: str, headway: str) -> Callable[[options.Command], option
         click.option(
             "--supplement",
             metavar="PERCENT",
-            default=supplement,
             help=f"Minimum run = planned less this. Default: {supplement}.",
         ),
         minimum("dwell", None, "Minimum stop."),
@@ -59,31 +56,28 @@ def _shared(supplement: str, headway: str) -> Callable[[options.Command], option
     )
 
 
-def _assumptions(given: dict[str, Any]) -> "Assumptions":
+def _assumptions(given: dict[str, Any], usual: "Assumptions") -> "Assumptions":
     """Takes its options out of `given`."""
-    from maxplan.importers.trips import Assumptions
-
-    supplement = parse.share(given.pop("supplement"), "--supplement")
-    if not 0 <= supplement < 1:
-        raise InputError("--supplement must be from 0 to below 100 percent")
-    times: dict[str, Any] = {}
+    typed: dict[str, Any] = {}
+    if (text := given.pop("supplement")) is not None:
+        typed["supplement"] = parse.share(text, "--supplement")
+        if not 0 <= typed["supplement"] < 1:
+            raise InputError("--supplement must be from 0 to below 100 percent")
     for key in (*_MINIMUMS, "hold"):
-        text = given.pop(key)
-        is_none = text is None or (key in ("turnaround", "headway") and text.strip().lower() == "none")
-        times[key] = None if is_none else parse.milliseconds(text, f"--{key}")
-    source = click.get_current_context().get_parameter_source
-    typed = frozenset(key for key in _MINIMUMS if source(key) is click.core.ParameterSource.COMMANDLINE)
-    return Assumptions(supplement, override=typed if given.pop("override") else frozenset(), **times)
-
-
-def _source_files(source: "Path", output: "Path") -> "frozenset[Path]":
-    """What an import must not write over. An earlier import into the source's folder is not among it."""
-    inside = source.resolve() in output.resolve().parents and output.suffix.lower() not in (".yaml", ".yml")
-    return frozenset([source, output] if inside else [source])
+        if (text := given.pop(key)) is not None:
+            is_none = key in ("turnaround", "headway") and text.strip().lower() == "none"
+            typed[key] = None if is_none else parse.milliseconds(text, f"--{key}")
+    override = frozenset(typed.keys() & _MINIMUMS if given.pop("override") else ())
+    return usual._replace(override=override, **typed)
 
 
 def _convert(
-    read: "Callable[[Path, Reading], Timetable]", source: str, output: str, encoding: str | None, **given: Any
+    read: "Callable[[Path, Reading], Timetable]",
+    usual: "Assumptions",
+    source: str,
+    output: str,
+    encoding: str | None,
+    **given: Any,
 ) -> None:
     from pathlib import Path
 
@@ -95,14 +89,14 @@ def _convert(
     from maxplan.present import imports as presenter
     from maxplan.present.page import Shown
 
-    assumptions = _assumptions(given)
+    assumptions = _assumptions(given, usual)
     imported = build_network(read(Path(source), Reading(encoding, notice)), assumptions)
     graph = build(link(imported.network))
     Shown(line=given["line"], station=given["station"]).events(
         graph
     )  # a slip here must not follow the writing
     summary = presenter.Summary(imported, graph, fleet.lines(graph), fleet.whole_fleet(graph))
-    networks.save(imported.network, output, _source_files(Path(source), Path(output)))
+    networks.save(imported.network, output, networks.source_files(Path(source)))
     emit(presenter, summary, **given)
 
 
@@ -146,6 +140,7 @@ def gtfs(
     from maxplan.importers.gtfs.calendar import parse_date
     from maxplan.importers.gtfs.periods import Window
     from maxplan.importers.gtfs.reader import Choice, read
+    from maxplan.importers.trips import Assumptions
 
     try:
         day = None if date is None else parse_date(date)
@@ -164,7 +159,7 @@ def gtfs(
         with progress("Reading stop times") as report:
             return read(path, reading, choice, report)
 
-    _convert(with_progress, **given)
+    _convert(with_progress, Assumptions(), **given)
 
 
 @group.command()
@@ -178,9 +173,9 @@ def lintim(**given: Any) -> None:
     Example:
       maxplan import lintim Schweiz_Fernverkehr --hold 3 -o swiss.yaml
     """
-    from maxplan.importers.lintim import read
+    from maxplan.importers.lintim import ASSUMPTIONS, read
 
-    _convert(read, **given)
+    _convert(read, ASSUMPTIONS, **given)
 
 
 @group.command()
@@ -193,8 +188,9 @@ def netzgrafik(**given: Any) -> None:
       maxplan import netzgrafik netzgrafik.json -o concept.yaml
     """
     from maxplan.importers.netzgrafik import read
+    from maxplan.importers.trips import Assumptions
 
-    _convert(read, **given)
+    _convert(read, Assumptions(), **given)
 
 
 COMMANDS = [group]

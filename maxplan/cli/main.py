@@ -19,8 +19,8 @@ from maxplan.errors import InfeasibleError, MaxplanError
 def maxplan() -> None:
     """Analyse periodic railway timetables: how often trains can run, and what a delay does.
 
-    NETWORK is a YAML file, - for standard input, or the name of a bundled example. The exit status is 0
-    when done, 1 when the timetable fails the check or cannot be made, and 2 for bad input.
+    NETWORK is a YAML file; a GTFS, LinTim or Netzgrafik source; - for standard input; or the name of a
+    bundled example. The exit status is 0 when done, 1 when the timetable fails the check or cannot be made, and 2 for bad input.
 
     \b
     Example:

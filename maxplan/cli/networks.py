@@ -20,9 +20,9 @@ def open_graph(name: str | None, encoding: str | None) -> "EventGraph":
     from maxplan.errors import suggest
     from maxplan.files.decoding import Reading
     from maxplan.model.build import build
-    from maxplan.model.load import load
     from maxplan.network import examples
     from maxplan.network.reader import read_text
+    from maxplan.sources import load
 
     example = (
         None
@@ -48,7 +48,18 @@ def input_files(graph: "EventGraph") -> "frozenset[Path]":
     from pathlib import Path
 
     tables = graph.network.tables().values()
-    return frozenset(Path(table.file) for table in tables)
+    paths = {Path(table.file) for table in tables}
+    inside = (file for path in paths if path.is_dir() for file in source_files(path))
+    return frozenset([*paths, *inside])
+
+
+def source_files(source: "Path") -> "frozenset[Path]":
+    """What must not be written over: a source, and the tables in its folder."""
+    tables = (".txt", ".csv", ".giv", ".tim", ".cnf", ".lin", ".zip")
+    found = (
+        (file for depth in range(4) for file in source.glob("*/" * depth + "*.*")) if source.is_dir() else ()
+    )
+    return frozenset([source, *(file for file in found if file.suffix.lower() in tables)])
 
 
 def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset()) -> None:

@@ -34,12 +34,21 @@ tau_or_cycle_time = click.option(
 anchor = click.option(
     "--anchor", metavar="EVENT=TIME", help="Shift all times so that this event has this time."
 )
-delays = click.option(
-    "--delay",
-    "delays",
-    metavar="EVENT:K:AMOUNT",
-    multiple=True,
-    help="Delay an event in period K. Repeatable.",
+departure = together(
+    click.option("--train", metavar="NAME", help="Pick a departure by its train; alone, the train's first."),
+    click.option("--at", metavar="STATION", help="Pick a departure by its station: a name or an id."),
+    click.option("--time", metavar="HH:MM[:SS]", help="Pick a departure by its planned time."),
+)
+delays = together(
+    click.option("--late", metavar="TIME", help="Delay the departure picked by --train, --at and --time."),
+    departure,
+    click.option(
+        "--delay",
+        "delays",
+        metavar="EVENT:K:AMOUNT",
+        multiple=True,
+        help="Delay an event in period K. Repeatable.",
+    ),
 )
 max_wait = click.option(
     "--max-wait", metavar="TIME", help="Drop a transfer that would hold a train longer than this."

@@ -1,6 +1,6 @@
 """From the text of an option to its value, with the option's name in any error."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from maxplan.errors import InputError
 
@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
     from maxplan.model.graph import EventGraph
+    from maxplan.model.picking import Picked
 
 
 def milliseconds(text: str, option: str, unit: str = "min", *, clock: bool = False) -> int:
@@ -85,7 +86,7 @@ def start_times(graph: "EventGraph", text: str) -> "dict[str, Fraction] | Fracti
     return dict(pairs)
 
 
-def delay(graph: "EventGraph", text: str) -> tuple[str, int, "Fraction"]:
+def _delay(graph: "EventGraph", text: str) -> tuple[str, int, "Fraction"]:
     """Split from the right, so that an event's name may hold colons."""
     parts = text.rsplit(":", 2)
     if len(parts) < 3 or not (parts[1].isdecimal() and len(parts[1]) < 20):
@@ -93,3 +94,30 @@ def delay(graph: "EventGraph", text: str) -> tuple[str, int, "Fraction"]:
     if parts[0] not in graph.events and parts[0].rpartition(":")[0] in graph.events:
         raise InputError(f"--delay: the amount in '{text}' cannot hold a colon: write it as 1.5 or 90s")
     return parts[0], int(parts[1]), time(graph, parts[2], "--delay")
+
+
+class Delays(NamedTuple):
+    injected: "list[tuple[str, int, Fraction]]"
+    on_clock: int | None  # when the picked departure leaves, if it was picked by a time of day
+
+
+def picked(graph: "EventGraph", given: dict[str, Any]) -> "Picked | None":
+    """The departure that --train, --at and --time pick. Takes these options out of `given`."""
+    from maxplan.model.picking import pick
+
+    choice = [given.pop(key) for key in ("train", "at", "time")]
+    return None if choice == [None] * 3 else pick(graph, *choice)
+
+
+def delays(graph: "EventGraph", given: dict[str, Any]) -> Delays:
+    """Those of --late and of --delay. Takes their options out of `given`."""
+    late, chosen = given.pop("late"), picked(graph, given)
+    injected = [_delay(graph, text) for text in given.pop("delays")]
+    if late is None and chosen is None:
+        return Delays(injected, None)
+    if chosen is None:
+        raise InputError("--late needs a departure: pick one with --train, --at or --time")
+    if late is None:
+        raise InputError("say how late that departure is, as in --late 5")
+    first = graph.events[chosen.event], 0, time(graph, late, "--late")
+    return Delays([first, *injected], None if injected else chosen.on_clock)

@@ -1,5 +1,6 @@
 """`maxplan plot` and `maxplan report`."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
@@ -14,12 +15,16 @@ from maxplan.cli.streams import notice, print_page
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
+    from maxplan.analysis.timetable.plan import Plan
     from maxplan.model.graph import EventGraph
+    from maxplan.present.figures.station_axis import Subject
+    from maxplan.present.late_trains import Run
 
+_DELAYS = ("delays", "late", "train", "at", "time", "max_wait")
 _OWN_OPTIONS = {
-    "timetable": {"tau", "delays", "max_wait", "line", "window"},
+    "timetable": {*_DELAYS, "tau", "line", "from", "to", "window"},
     "network": set(),
-    "delay": {"tau", "delays", "max_wait", "periods", "by"},
+    "delay": {*_DELAYS, "tau", "periods", "by"},
     "recovery": {"tau"},
     "graph": set(),
 }
@@ -27,6 +32,8 @@ _ADVICE_SECONDS = 10
 
 
 def _need_extra() -> None:
+    # Figures go to files, so no screen is needed; but matplotlib would check a notebook's setting on import.
+    os.environ.pop("MPLBACKEND", None)
     if missing := [name for name in ("matplotlib", "networkx", "jinja2") if not find_spec(name)]:
         raise InputError(
             f"Figures and reports need {', '.join(missing)}, which the extra maxplan[plot] brings.\n"
@@ -41,13 +48,39 @@ def _save(path: str, content: bytes, graph: "EventGraph") -> None:
     notice(f"Wrote {path}.")
 
 
+def _run(plan: "Plan", given: dict[str, Any], *, always: bool = False) -> "Run | None":
+    """The simulation of the delays that the options give, if they give any."""
+    from maxplan.present.late_trains import Run
+
+    injected, on_clock = parse.delays(plan.graph, given)
+    if not (injected or always):
+        return None
+    wait = parse.times(plan.graph, max_wait=given.get("max_wait"))
+    return Run.of(
+        maxplan.simulate_delay(plan.graph, injected, tau=plan.tau, periods=given.get("periods"), **wait),
+        on_clock,
+    )
+
+
+def _subject(graph: "EventGraph", given: dict[str, Any], run: "Run | None") -> "Subject":
+    from maxplan.model.picking import line_called, stations_called
+    from maxplan.present.figures import station_axis
+    from maxplan.present.figures.subjects import lines_by_interest
+
+    lines, ends = [line_called(graph, line) for line in given["line"]], (given["from"], given["to"])
+    if ends == (None, None):
+        return station_axis.of_lines(graph, lines or lines_by_interest(graph, run and run.result)[:1])
+    if None in ends:
+        raise InputError("a corridor needs both --from and --to")
+    start, end = (stations_called(graph, name).tolist() for name in ends)
+    return station_axis.of_corridor(graph, start, end, lines)
+
+
 def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[[], Any]:
     """Runs the analyses that a figure needs, and returns the call that draws it."""
     from maxplan.analysis.cycle.critical import critical_of
     from maxplan.analysis.timetable.schedule import timetable_in_use
     from maxplan.present.figures import delay, diagram, network, precedence, recovery
-    from maxplan.present.figures.subjects import lines_by_interest
-    from maxplan.present.page import Shown
 
     if kind in ("network", "graph"):
         return partial(
@@ -56,23 +89,14 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
     plan = timetable_in_use(graph, **parse.times(graph, tau=given["tau"]))
     if kind == "recovery":
         return partial(recovery.draw, maxplan.recovery(graph, tau=plan.tau))
-    delays, wait = (
-        [parse.delay(graph, text) for text in given["delays"]],
-        parse.times(graph, max_wait=given["max_wait"]),
-    )
-    simulate = partial(maxplan.simulate_delay, graph, delays, tau=plan.tau, periods=given["periods"], **wait)
-    if kind == "delay":
-        return partial(delay.draw, simulate(), given["by"] or "line")
-    run = simulate() if delays else None
-    if given["line"] is None:
-        line = next(iter(lines_by_interest(graph, critical_of(graph).circuits, run)), "")
-    else:
-        line = graph.lines[Shown(line=given["line"]).events(graph).argmax()]
+    run = _run(plan, given, always=kind == "delay")
+    if kind == "delay" and run:
+        return partial(delay.draw, run, given["by"])
     window = None
     if given["window"] is not None:
         start, end = parse.window(given["window"], graph.unit)
         window = start / graph.scale, end / graph.scale
-    return partial(diagram.draw, plan, line, run, window)
+    return partial(diagram.draw, plan, _subject(graph, given, run), run, window)
 
 
 @click.command()
@@ -82,18 +106,29 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
 @options.tau_or_cycle_time
 @options.delays
 @options.max_wait
-@click.option("--line", metavar="LINE", help="timetable: the line. Default: a delayed or a critical one.")
+@click.option(
+    "--line",
+    metavar="LINE",
+    multiple=True,
+    help="timetable: a line; repeatable. Default: a delayed or a critical one.",
+)
+@click.option("--from", metavar="STATION", help="timetable: with --to, all trains between two stations.")
+@click.option("--to", metavar="STATION", help="timetable: the other end of that corridor.")
 @click.option("--window", metavar="FROM-TO", help="timetable: the times to show, as 07:00-09:00 or 0-120.")
 @click.option("--periods", type=click.IntRange(1), metavar="N", help="delay: the periods to show.")
-@click.option("--by", type=click.Choice(["line", "station"]), help="delay: what the rows are. Default: line.")
+@click.option(
+    "--by",
+    type=click.Choice(["train", "line", "station"]),
+    help="delay: what the rows are. Default: train; in a counted file, line.",
+)
 def plot(kind: str, network: str | None, encoding: str | None, output: str, **given: Any) -> None:
     """Draw a figure of a network.
 
     \b
     KIND is one of:
-      timetable  the time-distance diagram of a line
+      timetable  the time-distance diagram of lines, or of a corridor
       network    stations and lines, with the critical circuit
-      delay      how a --delay spreads and dies out
+      delay      how a delay spreads and dies out
       recovery   recovery times, or the most fragile events
       graph      the precedence graph
 
@@ -133,9 +168,7 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
 @options.output("The HTML file to write.", required=True)
 @options.tau_or_cycle_time
 @options.delays
-def report(
-    network: str | None, encoding: str | None, output: str, tau: str | None, delays: tuple[str, ...]
-) -> None:
+def report(network: str | None, encoding: str | None, output: str, tau: str | None, **given: Any) -> None:
     """Write a one-file HTML report to pass on.
 
     Exits with 0 whatever the verdict; `stability` is the gate.
@@ -151,8 +184,8 @@ def report(
     from maxplan.present.stability import answer
 
     graph = networks.open_graph(network, encoding)
-    injected = [parse.delay(graph, text) for text in delays]
     plan = timetable_in_use(graph, **parse.times(graph, tau=tau))
+    run = _run(plan, given)
     if tau is None and graph.period is None:
         notice(
             f"The network has no period, so the report uses its cycle time, {graph.text(plan.tau)}. --tau gives another."
@@ -161,9 +194,9 @@ def report(
     findings = Findings(
         stability=verdict,
         plan=plan,
-        advice=maxplan.improve(graph, time_limit=_ADVICE_SECONDS),
+        advice=None if plan.is_day else maxplan.improve(graph, time_limit=_ADVICE_SECONDS),
         recovery=None if verdict.violations else maxplan.recovery(graph, tau=plan.tau),
-        delay=maxplan.simulate_delay(graph, injected, tau=plan.tau) if injected else None,
+        delay=run,
     )
     _save(output, html(findings).encode(), graph)
     print_page(Page(answer(verdict), []))

@@ -69,13 +69,12 @@ def emit(presenter: "ModuleType", result: Any, format: str, **selection: Any) ->
 
     if shown.line is not None or shown.station is not None:
         notice(f"--line and --station choose table rows only; the {format.upper()} is whole.")
-    facts, is_unicode = (
-        presenter.facts(result, shown),
-        (_stdout().encoding or "utf").lower().startswith("utf"),
-    )
-    return write(
-        data.csv_pieces(facts) if format == "csv" else data.json_pieces(facts, ascii_only=not is_unicode)
-    )
+    facts = presenter.facts(result, shown)
+    if format == "csv":
+        return write(data.csv_pieces(facts), "utf-8")
+    # With escapes, JSON is UTF-8 and yet reads rightly in the console's own code page too.
+    is_utf8 = (_stdout().encoding or "utf-8").lower().replace("-", "") == "utf8"
+    return write(data.json_pieces(facts, ascii_only=not is_utf8), "utf-8")
 
 
 @contextmanager

@@ -50,6 +50,11 @@ class Bundle:
             )
         return next(iter(found), None)
 
+    def has(self, *file_names: str) -> bool:
+        """Whether any member has one of these names."""
+        wanted = {name.lower() for name in file_names}
+        return any(name.replace("\\", "/").rpartition("/")[2].lower() in wanted for name in self.names)
+
     def label(self, name: str) -> str:
         return f"{self.path}/{name}"
 

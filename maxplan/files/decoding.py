@@ -84,6 +84,16 @@ def tidy(name: str) -> str:
     return unicodedata.normalize("NFC", name.strip())
 
 
+def folded(name: str) -> str:
+    """What is left of a name without its letter case, spaces and accents.
+
+    >>> folded(" Zürich  HB") == folded("ZURICH HB")
+    True
+    """
+    # Only the accents of European scripts: in Japanese, a voicing mark makes another word.
+    return re.sub(r"[\s\u0300-\u036f]+", "", unicodedata.normalize("NFKD", name)).casefold()
+
+
 def _too_large(name: str, limit: int) -> InputError:
     return InputError(f"{name}: the file is larger than the limit of {limit // 2**20:,} MB")
 

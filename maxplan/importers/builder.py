@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -14,10 +15,11 @@ from maxplan.errors import InputError
 from maxplan.files.decoding import tidy
 from maxplan.importers import tracks, vehicles
 from maxplan.importers.holding import held_transfers
+from maxplan.importers.train_names import train_names
 from maxplan.importers.trips import Assumptions, Leg, Separation, Station, Tally, Timetable, Trip, unique
 from maxplan.network import schema
 from maxplan.network.names import ARRIVAL
-from maxplan.network.network import MISSING, Network, Table, either
+from maxplan.network.network import IMPORTED, MISSING, Network, Table, either
 from maxplan.network.values import MINUTE, show
 
 
@@ -65,6 +67,8 @@ class _Builder:
                 [f"{name}_{n + 1}" for name, legs in zip(names, self.legs) for n in range(legs)], dtype=object
             ),
             "line": self.by_leg(lambda trip: [trip.line] * len(trip.departs), object),
+            "train": np.array(train_names(self.trips, timetable), dtype=object).repeat(self.legs),
+            "trip": self.by_leg(lambda trip: [trip.source_id] + [""] * (len(trip.departs) - 1), object),
             "from": self.by_leg(lambda trip: trip.stations[:-1], object),
             "to": self.by_leg(lambda trip: trip.stations[1:], object),
             "departs": self.by_leg(lambda trip: trip.departs),
@@ -100,25 +104,30 @@ class _Builder:
         details = dict(
             zip(Station._fields, zip(*(self.timetable.stations.get(key, Station()) for key in used)))
         )
+        lines = {trip.line for trip in self.trips}
+        colours = {line: colour for line, colour in self.timetable.colours.items() if line in lines}
         network = Network(
             file=self.timetable.source,
             name=self.timetable.name,
             unit="min",
             period=self.period,
             assumptions=(
-                f"Imported from {self.timetable.source}.",
+                f"{IMPORTED}{self.timetable.source}.",
                 *self.timetable.tally.notes,
                 *self.in_words(),
             ),
             defaults=Table.of(schema.DEFAULTS, {key: [getattr(self.assume, key)] for key in keys}),
             stations=Table.of(schema.TABLES["stations"], {"id": list(used), **details}),
-            segments=Table.of(schema.TABLES["segments"], self.columns),
+            lines=Table.of(schema.TABLES["lines"], {"id": list(colours), "colour": list(colours.values())}),
+            segments=replace(
+                Table.of(schema.TABLES["segments"], self.columns), on_clock=self.timetable.on_clock
+            ),
             transfers=transfers,
             constraints=constraints,
             events=Table.of(schema.TABLES["events"]),
         )
         sizes = {
-            "lines": len({trip.line for trip in self.trips}),
+            "lines": len(lines),
             "stations": len(used),
             "trips": len(self.trips),
         }

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from maxplan import limits
 from maxplan.errors import InputError, Place, error_at
-from maxplan.files.decoding import Reading, tidy
+from maxplan.files.decoding import tidy
 from maxplan.importers.fields import scaled
 from maxplan.network.network import MISSING
 from maxplan.network.values import MINUTE
@@ -67,13 +67,13 @@ class Item(NamedTuple):
         return items[self.key(key)]
 
 
-def read_json(path: Path, reading: Reading, where: str) -> Item:
+def parse_json(text: str, path: Path, where: str) -> Item:
+    if len(text) > limits.JSON_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {limits.JSON_BYTES // 2**20:,} MB")
     try:
-        data = json.loads(reading.file(path, limits.JSON_BYTES))
+        data = json.loads(text)
     except json.JSONDecodeError as error:
         raise error_at(Place(str(path), error.lineno), f"not valid JSON: {error.msg}") from None
-    except InputError:
-        raise
     except (RecursionError, ValueError):
         raise InputError(f"{path}: the JSON is nested too deeply, or has a number that is too long") from None
     return Item(data, str(path), where)

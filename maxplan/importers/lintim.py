@@ -16,6 +16,7 @@ from maxplan.files.csv_rows import split_lines
 from maxplan.files.decoding import Reading, tidy
 from maxplan.importers.fields import coordinate, scaled
 from maxplan.importers.trips import (
+    Assumptions,
     Continuation,
     Interchange,
     Leg,
@@ -35,6 +36,9 @@ _FILES = {
 }
 _ENDS = {"drive": (False, True), "wait": (True, False), "turnaround": (True, False), "change": (True, False)}
 
+# The data set states its own lower bounds and headways.
+ASSUMPTIONS = Assumptions(supplement=Fraction(0), headway=None)
+
 _Rows = Iterator[tuple[Place, list[str]]]
 
 
@@ -53,6 +57,10 @@ class _Activity(NamedTuple):
     lower: int
     upper: int
     planned: int
+
+
+def is_lintim(bundle: Bundle) -> bool:
+    return bundle.has(*_FILES["events"], *_FILES["activities"])
 
 
 def read(path: Path, reading: Reading) -> Timetable:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from maxplan import limits
 from maxplan.errors import InputError
 from maxplan.files.decoding import Reading
-from maxplan.importers.json_items import Item, read_json
+from maxplan.importers.json_items import Item, parse_json
 from maxplan.importers.trips import Interchange, Leg, Station, Tally, Timetable, Trip, unique
 from maxplan.network.network import MISSING
 from maxplan.network.values import HOUR, MILLION, MINUTE
@@ -29,7 +29,11 @@ class _Run(NamedTuple):
 
 
 def read(path: Path, reading: Reading) -> Timetable:
-    return _Reader(read_json(path, reading, "not a Netzgrafik-Editor export")).timetable(path)
+    return read_text(reading.file(path, limits.JSON_BYTES), path)
+
+
+def read_text(text: str, path: Path) -> Timetable:
+    return _Reader(parse_json(text, path, "not a Netzgrafik-Editor export")).timetable(path)
 
 
 class _Reader:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from maxplan.network.network import MISSING
+from maxplan.network.values import MINUTE, SECOND
 
 
 class Station(NamedTuple):
@@ -26,12 +27,14 @@ class Trip:
     The minimum times are those that the source states; it need not state any.
     """
 
-    name: str
+    name: str  # the stem of its segments' ids
     line: str
     stations: Sequence[str]
     departs: Sequence[int]  # by leg
     arrives: Sequence[int]
     platforms: Sequence[str] = ()  # by station
+    number: str = ""  # the operator's
+    source_id: str = ""
     min_runs: Sequence[int] = ()
     min_dwells: Sequence[int] = ()  # after each leg but the last
     min_turnaround: int = MISSING
@@ -95,17 +98,19 @@ class Timetable:
     continuations: list[Continuation] = field(default_factory=list)
     interchanges: Iterable[Interchange] = ()
     separations: list[Separation] = field(default_factory=list)
+    colours: dict[str, int] = field(default_factory=dict)  # by line
+    on_clock: bool = False  # times count from midnight, not from the start of a period
 
 
 class Assumptions(NamedTuple):
     """Minimum times for where the source states none."""
 
-    supplement: Fraction  # a share of the planned run
-    dwell: int | None  # None: as planned
-    turnaround: int | None  # None: trips are not linked by their vehicles
-    headway: int | None  # None: trains are not linked by their track
-    transfer: int
-    hold: int | None  # None: only planned transfers are held
+    supplement: Fraction = Fraction(5, 100)  # a share of the planned run
+    dwell: int | None = None  # None: as planned
+    turnaround: int | None = 3 * MINUTE  # None: trips are not linked by their vehicles
+    headway: int | None = 90 * SECOND  # None: trains are not linked by their track
+    transfer: int = 2 * MINUTE
+    hold: int | None = None  # None: only planned transfers are held
     override: frozenset[str] = frozenset()  # these go before the source's own minimum times
 
     def minimum(self, key: str, stated: int) -> int | None:

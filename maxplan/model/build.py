@@ -24,7 +24,7 @@ class _Part(NamedTuple):
 
 
 def build(railway: Railway) -> EventGraph:
-    """Raises InputError on a deadlock."""
+    """Raises InputError on a deadlock, and where two trains have one name."""
     network = railway.network
     size = len(network.segments) * network.events_per_segment + len(network.events)
     planned, parts = _timed(railway) if network.timed else _counted(railway)
@@ -35,6 +35,8 @@ def build(railway: Railway) -> EventGraph:
     arcs = Arcs(size, source, target, time, periods)
     scale = UNITS[network.unit]
     graph = EventGraph(arcs, rule.astype(np.int8), scale, network.unit, planned, network.period, railway, row)
+    if network.segments.given("train").any():
+        _ = graph.trains  # a name that is used twice is refused now, not when it is first asked for
     refuse_deadlock(graph)
     return graph
 
@@ -42,7 +44,7 @@ def build(railway: Railway) -> EventGraph:
 def _stops(railway: Railway) -> tuple[Indices, Ticks, Array]:
     """The segments whose train goes on, the shortest stop after each, and its rule."""
     network, segments = railway.network, railway.network.segments
-    turns = (segments["to"][railway.onward] == segments["from"]) | (segments["terminus"] == 1)
+    turns = railway.turns()
     levels = [
         either(np.where(turns, level("turnaround"), MISSING), level("dwell"))
         for level in (segments.__getitem__, railway.at_station, network.default)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import groupby
 from typing import NamedTuple, overload
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from maxplan.arrays import Array, Indices, Ticks, total
 from maxplan.errors import Place, count_of, some_of
 from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.naming import describe
 from maxplan.network.network import MISSING, Table
 
 
@@ -110,7 +112,9 @@ class Circuit(NamedTuple):
         return cls(events, time, total(graph.arcs.periods[arcs]), Constraints(graph, arcs))
 
     def route(self) -> str:
-        events = self.events
+        graph, events = self.steps.graph, self.events
+        if graph.network.is_imported:
+            events = [name for name, _ in groupby(graph.train_names[graph.arcs.source[self.steps.arcs]])]
         shown = events if len(events) <= 24 else [*events[:12], f"({len(events) - 14:,} more)", *events[-2:]]
         return " → ".join([*shown, events[0]])
 
@@ -119,7 +123,7 @@ class Circuit(NamedTuple):
         graph, arcs = self.steps.graph, self.steps.arcs
         lines = [line for line in dict.fromkeys(graph.lines[graph.arcs.source[arcs]].tolist()) if line]
         if (graph.rule[arcs] == Rule.HEADWAY).all():
-            return f"the headway at {graph.station_name(graph.stations[graph.arcs.source[arcs[0]]])}"
+            return f"the headway at {graph.station_of(graph.arcs.source[arcs[0]])}"
         if not lines:
             return f"the circuit {self.route()}"
         if len(lines) == 1:
@@ -136,7 +140,9 @@ class Circuit(NamedTuple):
         # In a timed file a circuit that changes trains counts period boundaries, not vehicles.
         by_train = graph.railway and (not graph.timed or graph.is_vehicle[self.steps.arcs].all())
         count = (
-            f"with {count_of(self.trains, 'train')}" if by_train else f"in {count_of(self.trains, 'period')}"
+            f"with {count_of(self.trains, 'train')}"
+            if by_train and not graph.is_day
+            else f"in {count_of(self.trains, graph.period_word)}"
         )
         return f"{graph.text(self.time)} {count}"
 
@@ -144,3 +150,9 @@ class Circuit(NamedTuple):
         """For a message that has no table of steps after it."""
         place = f" ({self.steps[0].location})" if self.steps.graph.railway else ""
         return f"{self.title()}, {self.load()}\n  {self.route()}{place}"
+
+
+def describe_step(graph: EventGraph, arc: int) -> str:
+    """Such as "the transfer from RB 1 reaching Cross at 08:14 to RB 2 leaving Cross at 08:18"."""
+    source, target = (describe(graph, end[arc]) for end in (graph.arcs.source, graph.arcs.target))
+    return f"the {kinds(graph, np.array([arc]))[0]} from {source} to {target}"

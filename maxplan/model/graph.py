@@ -9,13 +9,15 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
-from maxplan.arrays import Array, Counts, Indices, Labels, Mask, Ticks
+from maxplan.arrays import Array, Counts, Indices, Labels, Mask, Ticks, weighted_sum
 from maxplan.errors import InputError, suggest
 from maxplan.files.decoding import tidy
+from maxplan.model.clock import Clock
 from maxplan.network.links import Railway
 from maxplan.network.names import ARRIVAL
 from maxplan.network.network import Network, either
-from maxplan.network.values import MILLION, show
+from maxplan.network.trains import Trains, find_trains, with_unique_names
+from maxplan.network.values import DAY, MILLION, MINUTE, say_duration, show
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import Hint
 
@@ -65,10 +67,18 @@ class EventGraph:
         return self.network.timed
 
     @property
+    def is_day(self) -> bool:
+        return self.timed and self.period == DAY
+
+    @property
+    def period_word(self) -> str:
+        return "day" if self.is_day else "period"
+
+    @property
     def hint(self) -> Hint | None:
         return Hint(self.planned, self.period) if self.planned is not None and self.period else None
 
-    @property
+    @cached_property
     def is_vehicle(self) -> Mask:
         """The constraints that follow one train."""
         return self.rule <= Rule.TURNAROUND
@@ -98,6 +108,37 @@ class EventGraph:
     def onward(self) -> Indices:
         """The segment that each segment's vehicle goes on to; -1 for none."""
         return self.railway.onward if self.railway else self.departures
+
+    @cached_property
+    def trains(self) -> Trains:
+        if self.railway is None:
+            return find_trains(self.network.segments, self.onward, self.onward < 0)
+        return with_unique_names(self.railway.trains(), self.network.segments)
+
+    @cached_property
+    def train_of(self) -> Indices:
+        """Each event's train; -1 for none."""
+        return self._by_event(self.trains.of_segment, self.trains.of_segment, -1)
+
+    @cached_property
+    def train_names(self) -> Labels:
+        """The name of each event's train; "" for none."""
+        return np.append(self.trains.names, "")[self.train_of]
+
+    @cached_property
+    def written_times(self) -> Ticks | None:
+        """Each event's planned time as the file gives it: 08:15, where `planned` has minute 15 of the hour."""
+        if not self.timed:
+            return self.planned
+        departs = self.network.segments["departs"]
+        return self._by_event(departs, departs + self.network.planned_runs(), self.network.events["at"])
+
+    @cached_property
+    def clock(self) -> Clock:
+        """How this network's times are told."""
+        on_clock = self.is_day or self.network.segments.on_clock or self.network.events.on_clock
+        seconds = self.planned is not None and bool((self.planned % MINUTE).any())
+        return Clock(self.scale, self.unit, on_clock, seconds)
 
     @cached_property
     def shortest_runs(self) -> Ticks:
@@ -136,6 +177,20 @@ class EventGraph:
         stations = self.network.stations
         return {key: name for key, name in zip(stations["id"], stations["name"]) if name}
 
+    def planned_spans(self, arcs: Indices) -> Ticks:
+        """How far apart the file's own times put the two events of these constraints."""
+        assert self.planned is not None and self.period
+        _, source, target, _, periods = self.arcs.take(arcs)
+        return weighted_sum((1, self.planned[target] - self.planned[source]), (self.period, periods))
+
+    def is_arrival(self, event: int) -> bool:
+        segment = self.segment_of[event]
+        return bool(segment >= 0 and event != self.departures[segment])
+
+    def station_of(self, event: int) -> str:
+        """The name of an event's station; "" for none."""
+        return self.station_name(self.stations[event])
+
     def station_name(self, station: str) -> str:
         return self.station_names.get(station, station)
 
@@ -154,7 +209,11 @@ class EventGraph:
             ) from None
 
     def text(self, value: Fraction | float) -> str:
-        """A time in the unit, for a sentence."""
+        """A length of time in the unit, for people. A counted file keeps short decimals, as the paper does."""
+        if self.unit == "min" and (self.timed or (value * 100) % 1):
+            return say_duration(value * self.scale)
+        if self.unit == "s" and not -1 < value < 1 and (value * 10) % 1:
+            value = round(value)
         return f"{show(value)} {self.unit}".strip()
 
     def ticks(self, value: Fraction | float, what: str) -> Fraction:

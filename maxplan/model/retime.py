@@ -61,11 +61,13 @@ def _timed(graph: EventGraph, network: Network, times: Ticks, period: int) -> Ne
         return table.changed({"skip": column})
 
     departs, run = times[:end:2], span[graph.rule == Rule.RUN].astype(np.int64)
+    # On the clock, each departure stays in the period nearest to where it was written.
+    near = network.segments["departs"] - period // 2 if network.segments.on_clock else 0
+    departs = (departs - near) % period + near
+    departs = np.where(departs < 0, departs + period, departs)
     planned = {"departs": departs, "arrives": departs + run, "run": network.shortest_runs()}
     network = network._replace(
-        segments=with_skips(network.segments, graph.is_vehicle & (graph.rule != Rule.RUN)).changed(
-            planned | {key: planned[key] - departs // period * period for key in ("departs", "arrives")}
-        ),
+        segments=with_skips(network.segments, graph.is_vehicle & (graph.rule != Rule.RUN)).changed(planned),
         transfers=with_skips(network.transfers, graph.rule == Rule.TRANSFER),
         constraints=with_skips(network.constraints, graph.rule == Rule.CONSTRAINT),
         events=network.events.changed({"at": times[end:] % period}),

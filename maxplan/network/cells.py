@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +24,8 @@ def convert(blank: Table, texts: dict[str, Sequence[str]], unit: str, problems: 
     for key, column in texts.items():
         is_text = blank.fields[key].kind in TEXTS
         columns[key] = _names(column) if is_text else _numbers(blank, key, column, unit, problems)
-    table = blank.changed(columns)
+    moments = (column for key, column in texts.items() if blank.fields[key].kind is Kind.MOMENT)
+    table = replace(blank.changed(columns), on_clock=any(":" in "".join(column) for column in moments))
     for key, field in table.fields.items():
         if field.required:
             for row in np.flatnonzero(~table.given(key)).tolist():
@@ -35,6 +37,8 @@ def parse(text: str, kind: Kind, unit: str) -> int:
     """One value. A mistake raises ValueError, worded to follow the value."""
     if kind is Kind.COUNT:
         return values.whole(text)
+    if kind is Kind.COLOUR:
+        return values.colour(text)
     if kind is Kind.FLAG:
         if text.lower() not in _FLAGS:
             raise ValueError("is neither true nor false")

@@ -50,10 +50,11 @@ def read_table(path: Path, fields: Fields, unit: str, reading: Reading, problems
 
 def _used_columns(source: Rows, fields: Fields, reading: Reading, problems: Problems) -> dict[str, int]:
     used = {key: source.header.index(key) for key in fields if key in source.header}
+    unused = sorted(fields.keys() - used.keys())
     for column, heading in enumerate(source.header):
         if heading and heading not in fields:
             # Ignoring a slip such as "dwel", or a "dwell (s)", would change the result without a word.
-            word, absent = re.split(r"\s*[(\[]", heading)[0], sorted(fields.keys() - used.keys())
+            word, absent = re.split(r"\s*[(\[]", heading)[0], [key for key in unused if not fields[key].added]
             same_stem = (key for key in absent if word.isalpha() and len(key) > 5 and key[:5] == word[:5])
             meant = nearest(word, absent, 0.8) or next(same_stem, None)
             if meant:
@@ -61,8 +62,10 @@ def _used_columns(source: Rows, fields: Fields, reading: Reading, problems: Prob
                 problems.add(source.place, f"unknown column {heading}", hint)
                 used[meant] = column
             else:
+                near = nearest(word, unused, 0.7)
                 reading.notify(
                     f"{source.place}: the column '{heading}' is not part of the format and is ignored."
+                    + (f" Did you mean {near}?" if near and fields[near].added else "")
                 )
     if lacking := [key for key, field in fields.items() if field.required and key not in used]:
         problems.add(source.place, f"no column {', '.join(lacking)}", f"Found: {', '.join(source.header)}")

@@ -5,7 +5,7 @@ from typing import Any
 from maxplan.network import schema
 from maxplan.network.schema import Kind
 
-_TIME = r"([0-9]*[.,]?[0-9]+\s*[A-Za-z]*|[0-9]+(:[0-5][0-9]){1,2}(\.[0-9]+)?)$"
+_TIME = r"([0-9]*[.,]?[0-9]+\s*[A-Za-z]*|([0-9]+\s*[A-Za-z]+\s*){2,3}|[0-9]+(:[0-5][0-9]){1,2}(\.[0-9]+)?)$"
 _UNSIGNED = {"type": ["number", "string"], "pattern": "^" + _TIME}
 _SIGNED = {"type": ["number", "string"], "pattern": "^[+-]?" + _TIME}
 
@@ -21,6 +21,7 @@ _KINDS: dict[Kind, dict[str, Any]] = {
     Kind.WEIGHT: {"type": "number", "minimum": 0},
     Kind.COORDINATE: {"type": "number"},
     Kind.FLAG: {"type": "boolean"},
+    Kind.COLOUR: {"type": ["string", "number"], "pattern": "^#?[0-9A-Fa-f]{6}$"},
 }
 
 

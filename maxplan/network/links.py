@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, Indices, Mask, Ticks, encode, group_by, total
+from maxplan.arrays import Array, Counts, Indices, Mask, Ticks, encode, group_by, ranges, total
 from maxplan.errors import Place, Problems, some_of, suggest
 from maxplan.network.copies import count_copies, write_out
 from maxplan.network.names import Found, Names, index_of, rows_of
 from maxplan.network.network import MISSING, Network, either
 from maxplan.network.style import check_style
+from maxplan.network.trains import Trains, find_trains
 
 
 class Railway(NamedTuple):
@@ -28,6 +29,17 @@ class Railway(NamedTuple):
         """For each segment, this value of the station that it reaches."""
         result: Ticks = np.append(self.network.stations[key], MISSING)[self.arrives_at]
         return result
+
+    def turns(self) -> Mask:
+        """The segments after which the vehicle turns round."""
+        segments = self.network.segments
+        result: Mask = (segments["to"][self.onward] == segments["from"]) | (segments["terminus"] == 1)
+        return result
+
+    def trains(self) -> Trains:
+        """In a counted file each segment is a train. Names may still be repeated."""
+        onward = self.onward if self.network.timed else np.full_like(self.onward, -1)
+        return find_trains(self.network.segments, onward, self.turns())
 
     def transfer_times(self) -> Ticks:
         own, default = self.network.transfers["time"], self.network.default("transfer")
@@ -56,10 +68,37 @@ def link(network: Network, problems: Problems | None = None) -> Railway:
     feeder, connection = ends["transfers"]
     arrives_at, sound = _stations(network, problems)
     railway = Railway(network, onward.row, feeder.row, connection.row, *ends["constraints"], arrives_at)
+    _check_listed_lines(network, problems)
     _check_lines(railway, sound, problems)
     _check_transfers(railway, sound, problems)
     problems.raise_any()
-    return link(write_out(network, onward, ends)) if network.segments.given("every").any() else railway
+    if not network.segments.given("every").any():
+        return railway
+    return _with_copies_named(link(write_out(network, onward, ends)), ranges(np.ones_like(copies), copies))
+
+
+def _with_copies_named(railway: Railway, copy: Counts) -> Railway:
+    """The copies of a train are NAME, NAME@2 and so on, after the copy of its first segment."""
+    segments = railway.network.segments
+    if not segments.given("train").any():
+        return railway
+    trains = railway.trains()
+    named = np.bincount(trains.of_segment, segments.given("train")) > 0
+    names = [
+        (f"{name}@{number}" if number > 1 else name) * is_named
+        for name, number, is_named in zip(trains.names, copy[trains.first].tolist(), named.tolist())
+    ]
+    segments = segments.changed({"train": np.array(names, dtype=object)[trains.of_segment]})
+    return railway._replace(network=railway.network._replace(segments=segments))
+
+
+def _check_listed_lines(network: Network, problems: Problems) -> None:
+    listed = index_of([network.lines], problems)
+    used = set(network.segments["line"].tolist() if listed else ())
+    for name in listed.keys() - used:
+        problems.add(
+            network.lines.place(listed[name]), f"no segment is on line {name}", suggest(name, sorted(used))
+        )
 
 
 def _onward(network: Network, names: Names) -> Found:

@@ -11,6 +11,7 @@ from maxplan.network import schema
 from maxplan.network.values import DAY
 
 MISSING = -(2**63)
+IMPORTED = "Imported from "  # how the first assumption of an imported network starts
 
 
 def either(*choices: Array | int) -> Array:
@@ -30,6 +31,7 @@ class Table:
     file: str
     lines: Indices
     key_lines: Array | None = None  # for a row spread over several lines: {key: line}
+    on_clock: bool = False  # its planned times were written as times of day
 
     @classmethod
     def of(cls, fields: schema.Fields, columns: dict[str, Any] | None = None) -> "Table":
@@ -62,7 +64,7 @@ class Table:
     def take(self, rows: Indices) -> "Table":
         columns = {key: column[rows] for key, column in self.columns.items()}
         key_lines = None if self.key_lines is None else self.key_lines[rows]
-        return Table(self.fields, columns, self.file, self.lines[rows], key_lines)
+        return replace(self, columns=columns, lines=self.lines[rows], key_lines=key_lines)
 
     def changed(self, columns: dict[str, Array | None]) -> "Table":
         """A copy with these columns set, or removed by None."""
@@ -78,6 +80,7 @@ class Network(NamedTuple):
     assumptions: tuple[str, ...]
     defaults: Table  # one row
     stations: Table
+    lines: Table
     segments: Table
     transfers: Table
     constraints: Table
@@ -91,6 +94,16 @@ class Network(NamedTuple):
     @property
     def timed(self) -> bool:
         return bool(self.segments.given("arrives").any())
+
+    @property
+    def is_imported(self) -> bool:
+        """Then its ids were made up by the import, and mean nothing to its user."""
+        return any(text.startswith(IMPORTED) for text in self.assumptions[:1])
+
+    @property
+    def is_source(self) -> bool:
+        """Whether it was imported just now, so that `file` is a source and no network file."""
+        return self.is_imported and not self.segments.lines.any()
 
     def default(self, key: str) -> int:
         return int(self.defaults[key][0]) if len(self.defaults) else MISSING

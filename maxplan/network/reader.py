@@ -1,12 +1,10 @@
 """A network file to a `Network`, with every mistake of form reported at its line."""
 
-import sys
 from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
 
-from maxplan import limits
 from maxplan.errors import Place, Problems, error_at, nearest, suggest
 from maxplan.files import yaml_nodes
 from maxplan.files.decoding import Reading
@@ -17,16 +15,8 @@ from maxplan.network.links import Railway, link
 from maxplan.network.network import MISSING, Network, Table
 
 
-def read_file(path: str, reading: Reading) -> Railway:
-    """Read, check and link a network file; `-` is standard input."""
-    if path == "-":
-        text = reading.stream(sys.stdin.buffer, "<stdin>", limits.YAML_BYTES) if sys.stdin else ""
-        return read_text(text, "<stdin>", Path(), reading)
-    return read_text(reading.file(Path(path), limits.YAML_BYTES), path, Path(path).parent, reading)
-
-
 def read_text(text: str, file: str, folder: Path, reading: Reading) -> Railway:
-    """The same for text, whose CSV tables lie in `folder`."""
+    """Read, check and link the text of a network file, whose CSV tables lie in `folder`."""
     problems = Problems()
     network = _Reader(file, folder, reading, problems).network(yaml_nodes.parse(text, file, problems))
     return link(network, problems)

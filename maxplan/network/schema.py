@@ -17,6 +17,7 @@ class Kind(Enum):
     WEIGHT = "weight"
     COORDINATE = "coordinate"
     FLAG = "flag"
+    COLOUR = "colour"
 
 
 TEXTS = (Kind.TEXT, Kind.UNIT)
@@ -27,6 +28,8 @@ class Field(NamedTuple):
     kind: Kind
     about: str
     required: bool = False
+    # The first release ignored a CSV column of this name, so files may use it for something else.
+    added: bool = False
 
 
 Fields = dict[str, Field]
@@ -60,9 +63,15 @@ TABLES: dict[str, Fields] = {
         "x": Field(Kind.COORDINATE, "Position to the east on a flat map, in any unit."),
         "y": Field(Kind.COORDINATE, "Position to the north on a flat map, in the unit of x."),
     },
+    "lines": {
+        "id": Field(Kind.TEXT, "What segments call the line.", True),
+        "colour": Field(Kind.COLOUR, 'Its colour in figures, with quotes: "#E31E24".', True),
+    },
     "segments": {
         "id": Field(Kind.TEXT, "The name of the segment, and of its departure event.", True),
         "line": Field(Kind.TEXT, "The line that it belongs to."),
+        "train": Field(Kind.TEXT, "The name or number of the train that runs it.", added=True),
+        "trip": Field(Kind.TEXT, "That train's id in the source of an import.", added=True),
         "from": Field(Kind.TEXT, "The station that it leaves.", True),
         "to": Field(Kind.TEXT, "The station that it reaches.", True),
         "departs": Field(Kind.MOMENT, "Planned departure."),
@@ -99,5 +108,5 @@ TABLES: dict[str, Fields] = {
 }
 
 # Tables whose rows may be written as a bare id.
-NAMED = ("stations", "events")
+NAMED = ("stations", "lines", "events")
 SECTIONS = ("assumptions", "defaults", *TABLES)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from itertools import pairwise
 
 from maxplan import limits
 
@@ -77,6 +78,8 @@ def duration(text: str, unit: str, *, clock: bool = False) -> int:
         if match[2] and match[2] not in _SUFFIXES:
             raise ValueError("has an unknown unit: write s, min or h")
         value = number(match[1]) * _SUFFIXES.get(match[2], UNITS[unit])
+    elif (parts := _parts(text)) is not None:
+        value = Fraction(parts)
     elif match := re.fullmatch(_CLOCK, text):
         sign, first, second, third, rest = match.groups()
         sixtieths = int(first) * 60 + int(second)
@@ -88,6 +91,27 @@ def duration(text: str, unit: str, *, clock: bool = False) -> int:
     if abs(value) > limits.MILLISECONDS:
         raise ValueError(f"is above the limit of {limits.MILLISECONDS // SECOND:,} s")
     return round(value)
+
+
+def _parts(text: str) -> int | None:
+    """Milliseconds of a time as `say_duration` prints it, such as 1 min 47 s."""
+    if not re.fullmatch(r"([0-9]+ ?[a-z]+ ?){2,3}", text):
+        return None
+    counts, sizes = zip(
+        *((int(n), _SUFFIXES.get(unit, 0)) for n, unit in re.findall(r"(\d+) ?([a-z]+)", text))
+    )
+    falling = all(larger > smaller for larger, smaller in pairwise((*sizes, 0)))
+    return sum(count * size for count, size in zip(counts, sizes)) if falling else None
+
+
+def colour(text: str) -> int:
+    if not re.fullmatch(r"#?[0-9A-Fa-f]{6}", text):
+        raise ValueError('is not a colour: write six hexadecimal digits, as in "#E31E24"')
+    return int(text[-6:], 16)
+
+
+def write_colour(value: int) -> str:
+    return f"#{value:06X}"
 
 
 def write_decimal(millionths: int) -> str:
@@ -119,3 +143,29 @@ def show(value: Fraction | float) -> str:
     if value and -0.001 < value < 0.001:
         return f"{float(value):.1e}" if -1e-9 < value < 1e-9 else f"{float(value):.10f}".rstrip("0")
     return write_decimal(round(value * 1000) * 1000)
+
+
+def say_duration(milliseconds: Fraction | float) -> str:
+    """A length of time for people: to the second, or from three hours on to the minute.
+
+    >>> [say_duration(ms) for ms in (107_350, 3_600_000, 19_560_000, -30_000, 200, 0)]
+    ['1 min 47 s', '60 min', '5 h 26 min', '-30 s', '0.2 s', '0 min']
+    """
+    sign, size = "-" if milliseconds < 0 else "", abs(Fraction(milliseconds))
+    if size < SECOND:
+        return f"{sign}{show(size / SECOND)} s" if size else "0 min"
+    if size < 3 * HOUR:
+        parts = zip(divmod(round(size / SECOND), 60), ("min", "s"))
+    else:
+        parts = zip(divmod(round(size / MINUTE), 60), ("h", "min"))
+    return sign + " ".join(f"{count} {unit}" for count, unit in parts if count)
+
+
+def say_clock(milliseconds: Fraction | float, *, seconds: bool = False) -> str:
+    """A time of day, to the second. With `seconds`, whole minutes show theirs too.
+
+    >>> say_clock(25 * HOUR), say_clock(25 * HOUR, seconds=True), say_clock(90_400)
+    ('01:00', '01:00:00', '00:01:30')
+    """
+    text = write_clock(round(milliseconds / SECOND) * SECOND % DAY)
+    return (text + ":00")[:8] if seconds else text

@@ -47,7 +47,7 @@ def render(network: Network, stem: str) -> tuple[str, dict[str, str]]:
 
 
 def _inline(name: str, columns: dict[str, list[str]]) -> list[str]:
-    if name == "stations":
+    if name in ("stations", "lines"):
         ids = columns.pop("id")
         return [f"  {key}: {row}" for key, row in zip(ids, _rows(columns) or ["{}"] * len(ids))]
     return [f"  - {row}" for row in (columns["id"] if list(columns) == ["id"] else _rows(columns))]
@@ -69,7 +69,7 @@ def _csv(columns: dict[str, list[str]]) -> str:
 def _texts(table: Table, unit: str, protect: Callable[[str], str]) -> dict[str, list[str]]:
     """The columns that say something, as text; "" where a row gives nothing."""
     moments = [table[key] for key in table.columns if table.fields[key].kind is Kind.MOMENT]
-    on_clock = any(len(column) and column.max() >= 5 * values.HOUR for column in moments)
+    on_clock = table.on_clock or any(len(column) and column.max() >= 5 * values.HOUR for column in moments)
     columns = {}
     for key in (key for key in table.fields if key in table.columns):
         kind, cells = table.fields[key].kind, table[key].tolist()
@@ -77,7 +77,10 @@ def _texts(table: Table, unit: str, protect: Callable[[str], str]) -> dict[str, 
             ("", MISSING, *([0] if key in ("skip", "terminus") else [])), ""
         )
         for value in set(cells) - text.keys():
-            text[value] = protect(value) if kind in schema.TEXTS else _number(value, kind, unit, on_clock)
+            if kind is Kind.COLOUR:
+                text[value] = protect(values.write_colour(value))
+            else:
+                text[value] = protect(value) if kind in schema.TEXTS else _number(value, kind, unit, on_clock)
         if any(column := list(map(text.__getitem__, cells))):
             columns[key] = column
     return columns

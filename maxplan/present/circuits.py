@@ -10,7 +10,7 @@ from maxplan.errors import count_of, some_of
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph, Rule
 from maxplan.present.events import STEP_HEADER, step_cells
-from maxplan.present.page import Cell, Grid, Shown, capital, in_unit, percent
+from maxplan.present.page import Cell, Grid, Shown, capital, in_unit, length, length_heading, percent
 
 
 def limit_sentence(circuits: list[Circuit]) -> str:
@@ -41,25 +41,15 @@ def _circuit_grid(circuit: Circuit, shown: Shown) -> Grid:
     graph, steps = circuit.steps.graph, len(circuit.steps)
 
     def row(leg: Indices) -> list[Cell]:
-        cells, last = step_cells(graph, leg[0]), graph.arcs.target[leg[-1]]
-        if len(leg) > 1:
-            stations = dict.fromkeys(filter(None, graph.stations[[graph.arcs.source[leg[0]], last]]))
-            kind = f"{len(leg)} runs and stops" if graph.is_vehicle[leg[0]] else f"{len(leg)} x {cells[2]}"
-            cells = [
-                cells[0],
-                graph.events[last],
-                kind,
-                cells[3],
-                " → ".join(map(graph.station_name, stations)),
-            ]
+        time = Fraction(total(graph.arcs.time[leg]), graph.scale)
         return [
-            *cells,
-            Fraction(total(graph.arcs.time[leg]), graph.scale),
-            total(graph.arcs.periods[leg]),
+            *step_cells(graph, leg),
+            length(graph, time),
+            "" if graph.is_day else total(graph.arcs.periods[leg]),
         ]
 
     legs = legs_of(circuit, merged=shown.cut(steps) < steps)
-    header = [*STEP_HEADER, in_unit(graph, "Time"), "Periods" if graph.timed else "Trains"]
+    header = [*STEP_HEADER, *(["Minimum", "Periods"] if graph.timed else [in_unit(graph, "Time"), "Trains"])]
     return shown.grid(f"Critical circuit: {circuit.title()}, {circuit.load()}", header, legs, row)
 
 
@@ -73,8 +63,8 @@ def component_grid(
             name,
             len(part.events),
             part.fleet if part.lines else "",
-            part.own_cycle_time,
-            part.cycle_time,
+            length(graph, part.own_cycle_time),
+            length(graph, part.cycle_time),
             load,
         ]
 
@@ -82,7 +72,7 @@ def component_grid(
         "Lines",
         "Events",
         "Trains",
-        in_unit(graph, "Own cycle time"),
+        length_heading(graph, "Own cycle time"),
         "With its feeders",
         "Utilisation",
     ]

@@ -9,7 +9,7 @@ from maxplan.present.text import visible
 
 def dot(graph: EventGraph, circuits: list[Circuit]) -> str:
     critical, arcs = {arc for circuit in circuits for arc in circuit.steps.arcs.tolist()}, graph.arcs
-    caption = f"time in {graph.unit} ({'periods' if graph.timed else 'trains'}); critical circuits are bold"
+    caption = f"time in {graph.unit} ({graph.period_word + 's' if graph.timed else 'trains'}); critical circuits are bold"
     lines = ["digraph precedence {", f"  label={_quote(caption)};", "  node [shape=box, style=rounded];"]
     lines += (f"  n{event} [label={_quote(name)}];" for event, name in enumerate(graph.events))
     columns = (arcs.source, arcs.target, to_floats(arcs.time, graph.scale), arcs.periods)

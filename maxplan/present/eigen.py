@@ -5,26 +5,37 @@ import numpy as np
 from maxplan.analysis.cycle.eigen import Eigen
 from maxplan.present.circuits import circuit_blocks, component_grid, limit_sentence
 from maxplan.present.events import EVENT_HEADER, event_cells
-from maxplan.present.page import Cell, Facts, Page, Shown, exact_text, in_unit
+from maxplan.present.page import Cell, Facts, Page, Shown, exact_text, in_unit, length, length_heading
 from maxplan.present.records import circuit_facts, component_facts, event_sheet
 
 
 def page(result: Eigen, shown: Shown) -> Page:
     graph, events = result.graph, np.flatnonzero(shown.events(result.graph))
     if result.cycle_time is None:
-        why = "No train comes back and no chain of waiting closes, so there is no cycle time and any period is stable."
+        why = "No train comes back and no chain of waiting closes, so there is no cycle time."
         return Page("Nothing limits how often trains can run: the network has no circuit.", [why])
+    if graph.is_day:
+        return Page(
+            f"The cycle time says little about a day: it is {graph.text(result.cycle_time)} of the 24 h, and the rest is mostly the night.",
+            [
+                "`maxplan stability` checks the day, and `maxplan simulate-delay` shows what a late train does."
+            ],
+        )
     subject = "The timetable can repeat" if graph.timed else "Trains can run"
     uniform = result.eigenvector.known.all()
 
     def row(event: int) -> list[Cell]:
         return [
             *event_cells(graph, event),
-            result.eigenvector.at(event),
-            "" if uniform else result.cycle_times.at(event),
+            length(graph, result.eigenvector.at(event)),
+            "" if uniform else length(graph, result.cycle_times.at(event)),
         ]
 
-    header = [*EVENT_HEADER, in_unit(graph, "Time"), in_unit(graph, "Cycle time")]
+    header = [
+        *EVENT_HEADER,
+        "From the start" if graph.timed else in_unit(graph, "Time"),
+        length_heading(graph, "Cycle time"),
+    ]
     return Page(
         f"{subject} every {exact_text(graph, result.cycle_time)} at best. {limit_sentence(result.critical_circuits)}",
         [

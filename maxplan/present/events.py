@@ -1,32 +1,74 @@
-"""Events and constraints as the cells of a table."""
+"""Events and constraints as the cells of a table. `Shown.grid` drops the columns that stay empty."""
 
-import numpy as np
+from fractions import Fraction
 
+from maxplan.arrays import Indices
 from maxplan.model.constraints import Constraints, kinds
 from maxplan.model.graph import EventGraph
+from maxplan.model.naming import names_tell_line, planned_time, who
 from maxplan.present.page import Cell, Shown
 
-EVENT_HEADER = ["Event", "Line", "Station"]
-STEP_HEADER = ["From", "To", "Kind", "Line", "Station"]
+EVENT_HEADER = ["Event", "Train", "Line", "Station", "Planned"]
+STEP_HEADER = ["From", "To", "Kind", "Line", "Station", "Events"]
 
 
-def event_cells(graph: EventGraph, event: int) -> list[Cell]:
-    return [graph.events[event], graph.lines[event], graph.station_name(graph.stations[event])]
+def own_id(graph: EventGraph, event: int) -> str:
+    """An event's id, unless an import made it up."""
+    return "" if graph.network.is_imported and graph.train_of[event] >= 0 else graph.events[event]
 
 
-def step_cells(graph: EventGraph, arc: int) -> list[Cell]:
-    ends = [int(graph.arcs.source[arc]), int(graph.arcs.target[arc])]
-    lines, stations = (filter(None, dict.fromkeys(labels[ends])) for labels in (graph.lines, graph.stations))
-    kind = kinds(graph, np.array([arc]))[0]
+def line_cell(graph: EventGraph, event: int) -> str:
+    return "" if names_tell_line(graph) else str(graph.lines[event])
+
+
+def event_word(graph: EventGraph, event: int) -> str:
+    return "at" if graph.segment_of[event] < 0 else "arr" if graph.is_arrival(event) else "dep"
+
+
+def time_cell(graph: EventGraph, event: int, ticks: Fraction | int | None = None) -> str:
+    """Such as "dep 08:01"."""
+    return f"{event_word(graph, event)} {graph.clock.cell(planned_time(graph, event) if ticks is None else ticks)}"
+
+
+def event_cells(graph: EventGraph, event: int, ticks: Fraction | None = None) -> list[Cell]:
+    train = graph.train_names[event]
     return [
-        *(graph.events[end] for end in ends),
+        own_id(graph, event),
+        train if graph.timed or train != graph.events[event] else "",
+        line_cell(graph, event),
+        graph.station_of(event),
+        time_cell(graph, event, ticks) if graph.timed else "",
+    ]
+
+
+def step_cells(graph: EventGraph, path: Indices) -> list[Cell]:
+    """For one constraint, or for several that follow each other."""
+    ends = source, target = int(graph.arcs.source[path[0]]), int(graph.arcs.target[path[-1]])
+    lines = " → ".join(filter(None, dict.fromkeys(line_cell(graph, end) for end in ends)))
+    stations = " → ".join(map(graph.station_name, filter(None, dict.fromkeys(graph.stations[[*ends]]))))
+    kind = kinds(graph, path[:1])[0]
+    if len(path) > 1:
+        kind = f"{len(path)} runs and stops" if graph.is_vehicle[path[0]] else f"{len(path)} x {kind}"
+    if not graph.timed:
+        return [graph.events[source], graph.events[target], kind, lines, stations, ""]
+    # On the clock, the second time is that of the occurrence that is meant, whichever hour was written.
+    then = (
+        planned_time(graph, source) + int(graph.planned_spans(path).sum()) if graph.clock.on_clock else None
+    )
+    same_train = graph.train_of[source] == graph.train_of[target] >= 0 and graph.is_vehicle[path].all()
+    return [
+        f"{who(graph, source)}, {time_cell(graph, source)}",
+        ("" if same_train else f"{who(graph, target)}, ") + time_cell(graph, target, then),
         kind,
-        " → ".join(lines),
-        " → ".join(map(graph.station_name, stations)),
+        lines,
+        stations,
+        " → ".join(filter(None, (own_id(graph, end) for end in ends))),
     ]
 
 
 def touching(constraints: Constraints, shown: Shown) -> Constraints:
     """Those with an end on the chosen line or at the chosen station."""
+    if shown.line is None and shown.station is None:
+        return constraints
     arcs, chosen = constraints.graph.arcs, shown.events(constraints.graph)
     return constraints[chosen[arcs.source[constraints.arcs]] | chosen[arcs.target[constraints.arcs]]]

@@ -8,6 +8,8 @@ from maxplan.analysis.cycle.fleet import Line
 from maxplan.errors import count_of
 from maxplan.importers.builder import Imported, OpenEnd
 from maxplan.model.graph import EventGraph
+from maxplan.network.names import ARRIVAL
+from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.page import Facts, Page, Sheet, Shown
 
 
@@ -34,17 +36,20 @@ _TITLES = {
 }
 
 
+def _event(graph: EventGraph, end: OpenEnd) -> int:
+    return graph.index[end.segment + ARRIVAL * (end.end == "arrival")]
+
+
 def page(summary: Summary, shown: Shown) -> Page:
     graph, (network, _, kept, _, open_ends) = summary.graph, summary.imported
     whole, chosen = Shown(0), shown.events(graph)
     ends = (
-        [end for end in open_ends if chosen[graph.index[end.segment] + (end.end == "arrival")]]
-        if shown.line or shown.station
-        else open_ends
+        [end for end in open_ends if chosen[_event(graph, end)]] if shown.line or shown.station else open_ends
     )
     return Page(
-        f"Imported {count_of(kept['segments'], 'segment')} on {count_of(kept['lines'], 'line')}, with a period of "
-        f"{graph.text(summary.period)} and a fleet of {count_of(summary.fleet, 'train')}.",
+        f"Imported {count_of(kept['trips'], 'train')} on {count_of(kept['lines'], 'line')}, "
+        f"{'in a whole day' if graph.is_day else f'with a period of {graph.text(summary.period)}'}. "
+        f"They need a fleet of {summary.fleet:,}.",
         [
             "Assumptions, which drive every result:\n"
             + "\n".join(f"- {text}" for text in network.assumptions),
@@ -60,9 +65,9 @@ def page(summary: Summary, shown: Shown) -> Page:
             ),
             shown.grid(
                 f"Ends left open: {len(ends):,} arrivals with no next trip, or departures with none before",
-                ["Segment", "Line", "Station", "End"],
+                EVENT_HEADER,
                 ends,
-                lambda end: [end.segment, end.line, graph.station_name(end.station), end.end],
+                lambda end: event_cells(graph, _event(graph, end)),
             ),
         ],
     )

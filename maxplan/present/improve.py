@@ -5,18 +5,37 @@ from fractions import Fraction
 from maxplan.analysis.improve.improve import Change, Improvement
 from maxplan.errors import count_of
 from maxplan.model.graph import EventGraph
+from maxplan.model.naming import describe
 from maxplan.present.circuits import circuit_blocks
-from maxplan.present.events import event_cells
-from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, capital, in_unit
+from maxplan.present.events import line_cell
+from maxplan.present.page import (
+    Cell,
+    Facts,
+    Grid,
+    Page,
+    Sheet,
+    Shown,
+    capital,
+    length,
+    length_heading,
+)
+
+
+def _place(graph: EventGraph, change: Change) -> int:
+    """The event at which a change acts."""
+    event = graph.index[change.connection or change.segment]
+    return int(graph.arrivals[graph.segment_of[event]]) if change.action == "add_train" else event
 
 
 def _wording(graph: EventGraph, change: Change) -> str:
-    trains = count_of(int(change.amount), "train")
+    trains, place = count_of(int(change.amount), "train"), describe(graph, _place(graph, change))
+    if change.action == "drop_transfer":
+        feeder = describe(graph, graph.arrivals[graph.segment_of[graph.index[change.segment]]])
+        return f"drop the transfer {feeder} → {place}"
     return {
-        "add_train": f"add {trains} {'at the turnaround after' if graph.timed else 'on'} {change.segment}",
-        "remove_train": f"take {trains} off {change.segment}",
-        "drop_transfer": f"drop the transfer {change.segment} → {change.connection}",
-        "shorten_run": f"cut {graph.text(change.amount)} from the run of {change.segment}",
+        "add_train": f"add {trains} {'at the turnaround of' if graph.timed else 'on'} {place}",
+        "remove_train": f"take {trains} off {place}",
+        "shorten_run": f"cut {graph.text(change.amount)} from the run of {place}",
     }[change.action]
 
 
@@ -27,7 +46,7 @@ def _reaching(graph: EventGraph, value: Fraction | None) -> str:
 def answer(result: Improvement) -> str:
     graph = result.graph
     if result.cycle_time_before is None:
-        return "There is nothing to improve: the network has no circuit, so it can run at any period."
+        return "There is nothing to improve: the network has no circuit."
     before = graph.text(result.cycle_time_before)
     lowers = f"the cycle time from {before} to {_reaching(graph, result.cycle_time)}"
     if result.target is None and result.changes:
@@ -60,13 +79,12 @@ def change_grid(result: Improvement, shown: Shown) -> Grid:
     graph, chosen = result.graph, shown.events(result.graph)
 
     def row(change: Change) -> list[Cell]:
-        event = graph.index[change.connection or change.segment]
-        if change.action == "add_train":
-            event = graph.arrivals[graph.segment_of[event]]
-        after = change.cycle_time if result.target is None else ""
+        event = _place(graph, change)
+        after = length(graph, change.cycle_time) if result.target is None else ""
         return [
             capital(_wording(graph, change)),
-            *event_cells(graph, event)[1:],
+            line_cell(graph, event),
+            "" if graph.timed else graph.station_of(event),
             after,
             change.location,
         ]
@@ -76,7 +94,7 @@ def change_grid(result: Improvement, shown: Shown) -> Grid:
     ]
     title = "Single changes, best first" if result.target is None else "Changes"
     return shown.grid(
-        title, ["Change", "Line", "Station", in_unit(graph, "Cycle time"), "Where"], changes, row
+        title, ["Change", "Line", "Station", length_heading(graph, "Cycle time"), "Where"], changes, row
     )
 
 
@@ -93,11 +111,11 @@ def notes(result: Improvement) -> str:
     if result.changes and any(waits) and waits[0] is not None and waits[1] is not None:
         lines.append(
             f"Transfer waiting goes from {graph.text(waits[0])} to {graph.text(waits[1])} "
-            "a period, each in the eigenvector timetable at its cycle time."
+            f"a {graph.period_word}, each in the eigenvector timetable at its cycle time."
         )
     if graph.timed and any(change.action == "add_train" for change in result.changes):
         lines.append(
-            "An added train waits at the turnaround, so each arrival there takes the departure one period later."
+            f"An added train waits at the turnaround, so each arrival there takes the departure one {graph.period_word} later."
         )
     return "\n".join(lines)
 

@@ -35,7 +35,7 @@ def page(model: Model, shown: Shown) -> Page:
     events = np.flatnonzero(shown.events(graph))
     more = len(events) - len(first := events[: shown.cut(len(events))])
     return Page(
-        f"{answer}. x(k) is an event's time in period k, in {graph.unit}.",
+        f"{answer}. x(k) is an event's time {'on day' if graph.is_day else 'in period'} k, in {graph.unit}.",
         [
             "\n".join(_recurrences(graph, first)),
             f"{more:,} more left out; --top 0 shows all." if more else "",

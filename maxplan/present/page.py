@@ -9,11 +9,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from maxplan.arrays import Array
-from maxplan.errors import InputError, suggest
-from maxplan.files.decoding import tidy
+from maxplan.arrays import Mask
 from maxplan.model.graph import EventGraph
-from maxplan.network.values import DAY, SECOND, show, write_clock
+from maxplan.model.picking import at_station, line_called
+from maxplan.network.values import SECOND, show
 
 _LONGEST_WHOLE, _USUAL_TOP, _BRIEF_TOP = 40, 20, 10  # rows
 
@@ -75,22 +74,13 @@ class Shown(NamedTuple):
         """For a table of which only the head is of interest."""
         return self._replace(top=_BRIEF_TOP) if self.top is None else self
 
-    def events(self, graph: EventGraph) -> Array:
+    def events(self, graph: EventGraph) -> Mask:
         """For each event, whether it is on the chosen line and at the chosen station."""
         chosen = np.ones(graph.arcs.size, dtype=bool)
-        by_name = {name: key for key, name in graph.station_names.items()}
-        for what, wanted, labels in (("line", self.line, "lines"), ("station", self.station, "stations")):
-            if wanted is not None:
-                values, name = getattr(graph, labels), tidy(wanted)
-                match = values == name
-                if not match.any() and what == "station":
-                    match = values == by_name.get(name)
-                if not match.any():
-                    known = filter(None, dict.fromkeys(values.tolist()))
-                    raise InputError(
-                        f"there is no {what} {name}. {suggest(name, known, f'The {labels} are')}"
-                    )
-                chosen &= match
+        if self.line is not None:
+            chosen &= graph.lines == line_called(graph, self.line)
+        if self.station is not None:
+            chosen &= at_station(graph, self.station)
         return chosen
 
     def grid(self, title: str, header: list[str], items: Any, row: Callable[[Any], Iterable[Cell]]) -> Grid:
@@ -117,22 +107,19 @@ def in_unit(graph: EventGraph, heading: str) -> str:
     return f"{heading} ({graph.unit})" if graph.unit else heading
 
 
+def length(graph: EventGraph, value: Fraction | float | None) -> Cell:
+    """A length of time for a table: in words, but a bare number in a counted file, as in the paper."""
+    return Figure(graph.text(value)) if graph.timed and value is not None else value
+
+
+def length_heading(graph: EventGraph, heading: str) -> str:
+    return heading if graph.timed else in_unit(graph, heading)
+
+
 def exact_text(graph: EventGraph, value: Fraction) -> str:
-    """A time for a sentence, with its fraction where the decimal is rounded."""
-    return graph.text(value) + ("" if 1000 % value.denominator == 0 else f" ({value})")
-
-
-def moment(graph: EventGraph, time: Fraction | None) -> Figure:
-    """A point in time: on the clock in a timetable of a whole day, else in the unit."""
-    if time is None or graph.period != DAY:
-        return Figure(cell_text(time))
-    return time_of_day(time * graph.scale, seconds=True)
-
-
-def time_of_day(milliseconds: Fraction | float, *, seconds: bool) -> Figure:
-    """To the second. With `seconds`, whole minutes show theirs too, so that a column lines up."""
-    text = write_clock(round(milliseconds / SECOND) * SECOND % DAY)
-    return Figure((text + ":00")[:8] if seconds else text)
+    """A time for a sentence, with its exact value where the words are rounded."""
+    step = Fraction(SECOND, graph.scale) if graph.timed else Fraction(1, 100)
+    return graph.text(value) + (f" (exactly {value})" if value % step else "")
 
 
 def capital(text: str) -> str:

@@ -18,9 +18,9 @@ def period_grids(
     title: str, graph: EventGraph, periods: range, cell: Callable[[int, int], Cell], shown: Shown
 ) -> list[str | Grid]:
     """A value for each period and event: periods down the page for a few events, else across it."""
-    if graph.arcs.size <= FEW_EVENTS:
+    if graph.arcs.size <= FEW_EVENTS and not graph.timed:
         events = np.flatnonzero(shown.events(graph)).tolist()
-        places = (" ".join(filter(None, map(str, event_cells(graph, event)[1:]))) for event in events)
+        places = (" ".join(filter(None, map(str, event_cells(graph, event)[2:4]))) for event in events)
         header = [
             f"{graph.events[event]}{f' ({place})' if place else ''}" for event, place in zip(events, places)
         ]
@@ -40,7 +40,7 @@ def event_grids(
     events = events[np.argsort(encode(graph.lines[events].tolist())[0], kind="stable")]
 
     def grid(part: range) -> Grid:
-        header = [*EVENT_HEADER, *(f"k={k}" for k in part)]
+        header = [*EVENT_HEADER, *(f"Day {k + 1}" if graph.is_day else f"k={k}" for k in part)]
         return shown.grid(
             title, header, events, lambda e: [*event_cells(graph, e), *(cell(k, e) for k in part)]
         )
@@ -48,4 +48,7 @@ def event_grids(
     first = periods[: shown.cut(len(periods))]
     grids = [grid(first[at : at + _PERIODS_ABREAST]) for at in range(0, len(first), _PERIODS_ABREAST)]
     more = len(periods) - len(first)
-    return [*grids, f"{count_of(more, 'more period')} left out; --top 0 shows all." if more else ""]
+    return [
+        *grids,
+        f"{count_of(more, f'more {graph.period_word}')} left out; --top 0 shows all." if more else "",
+    ]

@@ -1,11 +1,12 @@
 """Punctuality under random delays."""
 
 from maxplan.analysis.delay.punctuality import Punctuality, Score
-from maxplan.present.page import Facts, Grid, Page, Sheet, Shown, in_unit, percent
+from maxplan.errors import count_of
+from maxplan.present.page import Facts, Grid, Page, Sheet, Shown, length, length_heading, percent
 
 UNBOUNDED = (
     "Warning: delays grow without bound. The slack is too small for these random delays, so the figures only "
-    "describe the periods simulated, and more periods give worse ones. Try a smaller --mean-delay, or let trains "
+    "describe the time simulated, and a longer one gives worse figures. Try a smaller --mean-delay, or let trains "
     "leave without late feeders: --max-wait."
 )
 
@@ -13,7 +14,8 @@ UNBOUNDED = (
 def page(result: Punctuality, shown: Shown) -> Page:
     graph, (low, high) = result.graph, result.mean_delay_ci
     chosen = shown.events(graph)
-    method = f"That is over {result.runs:,} runs of {result.periods:,} periods at {graph.text(result.tau)}, "
+    method = f"That is over {result.runs:,} runs of {count_of(result.periods, graph.period_word)}"
+    method += ", " if graph.is_day else f" at {graph.text(result.tau)}, "
     method += f"after a warm-up of {result.warm_up:,}."
     if result.missed_transfers is not None:
         method += f" {percent(result.missed_transfers)} of the held transfers are missed."
@@ -27,17 +29,20 @@ def page(result: Punctuality, shown: Shown) -> Page:
             scores.keys() & set(labels[chosen].tolist()) - {""},
             key=lambda key: (-scores[key].mean_delay, key),
         )
-        rows = [[name(key), round(scores[key].mean_delay, 3), percent(scores[key].on_time)] for key in worst]
+        rows = [
+            [name(key), length(graph, round(scores[key].mean_delay, 3)), percent(scores[key].on_time)]
+            for key in worst
+        ]
         blocks.append(
             shown.grid(
                 f"By {heading.lower()}, worst first",
-                [heading, in_unit(graph, "Mean delay"), "On time"],
+                [heading, length_heading(graph, "Mean delay"), "On time"],
                 rows,
                 list,
             )
         )
     return Page(
-        f"Departures are {graph.text(result.mean_delay)} late on average (95% interval {low:.3f} to {high:.3f}), "
+        f"Departures are {graph.text(result.mean_delay)} late on average (95% interval {graph.text(low)} to {graph.text(high)}), "
         f"and {percent(result.on_time)} leave within {graph.text(result.threshold)}.",
         blocks,
     )

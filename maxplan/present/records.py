@@ -14,7 +14,13 @@ from maxplan.present.page import Sheet
 
 def event_sheet(graph: EventGraph, key: str = "event", **columns: Sequence[Any]) -> Sheet:
     return Sheet(
-        {key: graph.events, "station": _or_null(graph.stations), "line": _or_null(graph.lines), **columns}
+        {
+            key: graph.events,
+            "station": _or_null(graph.stations),
+            "line": _or_null(graph.lines),
+            **columns,
+            "train": _or_null(graph.train_names),
+        }
     )
 
 
@@ -33,6 +39,9 @@ def constraint_sheet(constraints: Constraints, *, located: bool = True) -> Sheet
         found = [places(graph, arc) for arc in arcs.tolist()]
         sheet["location"], sheet["row_location"] = (
             [pair and str(pair[at]) for pair in found] for at in (0, 1)
+        )
+        sheet["from_train"], sheet["to_train"] = (
+            _or_null(graph.train_names[end]) for end in (chosen.source, chosen.target)
         )
     return sheet
 

@@ -1,15 +1,19 @@
 """Recovery times."""
 
+from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from maxplan.analysis.delay.recovery import TEST_DELAY, Recovery
+from maxplan.arrays import Indices, first_of_each, total
 from maxplan.errors import count_of
-from maxplan.model.graph import Rule
+from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.naming import describe, planned_time, who
 from maxplan.network.values import MINUTE
 from maxplan.present.events import EVENT_HEADER, event_cells
-from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, in_unit
+from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, in_unit, length, length_heading
 from maxplan.present.records import constraint_sheet, event_sheet
 from maxplan.present.stability import constraint_grid
 
@@ -22,11 +26,13 @@ def ranking_grid(result: Recovery, shown: Shown) -> Grid:
 
     def row(event: int) -> list[Cell]:
         path = result.path(event)
-        names = [path[0].source, *(graph.events[at] for at in graph.arcs.target[path.arcs].tolist())]
+        events = [graph.arcs.source[path.arcs[0]], *graph.arcs.target[path.arcs]]
+        names = [who(graph, at) if graph.timed else graph.events[at] for at in events]
+        names = [name for name, _ in groupby(names)] if graph.timed else names
         names = names if len(names) <= 5 else [*names[:2], f"({len(names) - 4} more)", *names[-2:]]
         return [
-            *event_cells(graph, event),
-            result.recovery.at(event),
+            *event_cells(graph, event, _repeat_meant(result, event)),
+            length(graph, result.recovery.at(event)),
             result.reach.get(event, ""),
             " → ".join(names),
             "turnaround" if graph.rule[path.arcs[-1]] == Rule.TURNAROUND else path[-1].kind,
@@ -34,60 +40,100 @@ def ranking_grid(result: Recovery, shown: Shown) -> Grid:
 
     title = "The most fragile events: the largest delay that stays with the train's own trip"
     if result.source is not None:
-        title = f"Whom a delay at {result.source} reaches, once it is above the recovery time"
+        title = f"Whom a delay of {_said(result, result.source)} reaches, once it is above the recovery time"
     elif result.target is not None:
-        title = f"Whose delays reach {result.target}, once they are above the recovery time"
-    header = [*EVENT_HEADER, in_unit(graph, "Recovery"), REACH, "Path", "Last step"]
-    return shown.grid(title, header, result.ranking[shown.events(graph)[result.ranking]], row)
+        title = f"Whose delays reach {_said(result, result.target)}, once they are above the recovery time"
+    events = result.ranking[shown.events(graph)[result.ranking]]
+    if graph.timed:
+        events, title = one_a_train(result, events), f"{title}; one row a train"
+    header = [*EVENT_HEADER, length_heading(graph, "Recovery"), REACH, "Path", "Last step"]
+    return shown.grid(title, header, events, row)
+
+
+def one_a_train(result: Recovery, ranked: Indices) -> Indices:
+    """Of each train, the event that ranks first. An event on no train stands for itself."""
+    graph = result.graph
+    owner = np.where(graph.train_of[ranked] >= 0, graph.train_of[ranked], len(graph.trains.names) + ranked)
+    first = first_of_each(owner, len(graph.trains.names) + graph.arcs.size)
+    return ranked.take(np.sort(first[first >= 0]))
+
+
+def _repeat_meant(result: Recovery, event: int) -> Fraction | None:
+    """On the clock: when the event is planned, counted along its path from the source or back from the target."""
+    graph, end = result.graph, result.source or result.target
+    if end is None or not (graph.timed and graph.clock.on_clock):
+        return None
+    span = (
+        total(graph.arcs.time[result.path(event).arcs])
+        + (result.recovery.at(event) or Fraction(0)) * graph.scale
+    )
+    return planned_time(graph, graph.index[end]) + (span if result.source else -span)
+
+
+def _said(result: Recovery, event: str) -> str:
+    return describe(result.graph, result.graph.find(event))
 
 
 def page(result: Recovery, shown: Shown) -> Page:
-    graph, source, target = result.graph, result.source, result.target
-    if source is not None and target is not None:
-        time = result.recovery.at(graph.find(target))
+    graph = result.graph
+    source, target = (name and _said(result, name) for name in (result.source, result.target))
+    if result.source is not None and result.target is not None:
+        time = result.recovery.at(graph.find(result.target))
         if time is None:
-            return Page(f"No delay at {source} can reach {target}.", [])
-        path = constraint_grid("The path with the least slack", result.path(graph.find(target)), shown)
-        return Page(f"A delay at {source} reaches {target} when it is above {graph.text(time)}.", [path])
+            return Page(f"No delay of {source} can reach {target}.", [])
+        path = constraint_grid("The path with the least slack", result.path(graph.find(result.target)), shown)
+        target = describe(graph, end := graph.find(result.target), _repeat_meant(result, end))
+        return Page(f"A delay of {source} reaches {target} when it is above {graph.text(time)}.", [path])
+    return Page(_answer(result, source, target), [ranking_grid(result, shown), _matrix(result, shown)])
 
-    blocks: list[str | Grid] = [ranking_grid(result, shown), _matrix(result, shown)]
-    ranked = result.ranking
+
+def _answer(result: Recovery, source: str | None, target: str | None) -> str:
+    graph, ranked = result.graph, result.ranking
+    other = "other train" if graph.timed else "event"
+    if graph.timed:
+        ranked = one_a_train(result, ranked)
+        if own := result.source or result.target:
+            train = graph.train_of[graph.find(own)]
+            ranked = ranked[(graph.train_of[ranked] != train) | (train < 0)]
     if not len(ranked):
-        none = (
-            f"A delay at {source} reaches nothing."
-            if source
-            else f"No delay can reach {target or 'another trip'}."
-        )
-        return Page(none, blocks)
-    first, time = graph.events[ranked[0]], result.recovery.at(ranked[0])
-    size = f"above {graph.text(time)}" if time else "of any size"
-    if source is not None:
-        return Page(
-            f"A delay at {source} can reach {count_of(len(ranked), 'event')}; one {size} reaches {first}.",
-            blocks,
-        )
-    if target is not None:
-        return Page(
-            f"Delays at {count_of(len(ranked), 'event')} can reach {target}; at {first}, one {size} does.",
-            blocks,
-        )
-    tied = int((result.recovery.ticks[ranked] == result.recovery.ticks[ranked[0]]).sum()) - 1
-    others = f" The same holds for {count_of(tied, 'other event')}." if tied else ""
-    return Page(
-        f"{first} is the most fragile event: a delay {size} passes on to another trip.{others}", blocks
+        if source or target:
+            return f"A delay of {source} reaches no {other}." if source else f"No {other} can delay {target}."
+        return "No delay can reach another trip."
+    first, time = (
+        describe(graph, ranked[0], _repeat_meant(result, int(ranked[0]))),
+        result.recovery.at(ranked[0]),
     )
+    size, many = f"above {graph.text(time)}" if time else "of any size", count_of(len(ranked), other)
+    if source:
+        return f"A delay {size} of {source} passes to {first}. A large enough one can reach {many}."
+    if target:
+        return f"A delay {size} of {first} passes to {target}. Large enough delays of {many} can reach it."
+    tied = int((result.recovery.ticks[ranked] == result.recovery.ticks[ranked[0]]).sum()) - 1
+    others = (
+        f" The same holds for {count_of(tied, 'other train' if graph.timed else 'other event')}."
+        if tied
+        else ""
+    )
+    return f"{first} is the most fragile event: a delay {size} passes on to another trip.{others}"
 
 
 def _matrix(result: Recovery, shown: Shown) -> str | Grid:
     graph, matrix = result.graph, result.matrix
     events = np.flatnonzero(shown.events(graph)).tolist()
-    if matrix is None:
+    if matrix is None or graph.network.is_imported or (graph.timed and shown.top != 0):
         return ""
     if shown.top != 0 and len(events) > _WIDEST_MATRIX:
         return "The matrix of all recovery times is too wide to show; --top 0 or --format csv gives it."
     names = [graph.events[event] for event in events]
-    rows: list[list[Cell]] = [[name, *map(matrix[name].at, events)] for name in names]
+    rows: list[list[Cell]] = [
+        [name, *(_short(graph, matrix[name].at(at)) for at in events)] for name in names
+    ]
     return Grid(in_unit(graph, "Recovery times from each row to each column"), ["", *names], rows)
+
+
+def _short(graph: EventGraph, time: Fraction | None) -> Cell:
+    """Words would make the matrix too wide."""
+    return round(time, 1) if graph.timed and time and time >= 1 else time
 
 
 def facts(result: Recovery, shown: Shown) -> Facts:
@@ -103,6 +149,7 @@ def facts(result: Recovery, shown: Shown) -> Facts:
             event=[graph.events[event] for event in ranked],
             recovery=[times[event] for event in ranked],
             reach=list(map(result.reach.get, ranked)),
+            train=[name or None for name in graph.train_names[ranked].tolist()],
         )
     if result.source is not None and result.target is not None:
         json["path"] = sheets["path"] = constraint_sheet(result.path(graph.find(result.target)))

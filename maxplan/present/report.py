@@ -11,19 +11,18 @@ from matplotlib.figure import Figure
 
 from maxplan import __version__
 from maxplan.analysis.delay.recovery import Recovery
-from maxplan.analysis.delay.simulate import Simulation
 from maxplan.analysis.improve.improve import Improvement
-from maxplan.analysis.timetable.plan import Plan
+from maxplan.analysis.timetable.plan import OWN_TIMES, Plan
 from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import InputError, count_of
-from maxplan.network.values import DAY
 from maxplan.present import improve, recovery, simulate, stability
 from maxplan.present.circuits import circuit_blocks
 from maxplan.present.events import EVENT_HEADER, event_cells
-from maxplan.present.figures import canvas, delay, diagram, network, precedence
+from maxplan.present.figures import canvas, delay, diagram, network, precedence, station_axis
 from maxplan.present.figures import recovery as recovery_figure
 from maxplan.present.figures.subjects import all_names, lines_by_interest
-from maxplan.present.page import Grid, Late, Shown, cell_text, in_unit, moment
+from maxplan.present.late_trains import Run
+from maxplan.present.page import Grid, Late, Shown, cell_text, in_unit
 from maxplan.present.text import visible
 
 _MOST_DIAGRAMS = 4
@@ -34,9 +33,9 @@ _Block = str | Grid | Markup
 class Findings(NamedTuple):
     stability: Stability
     plan: Plan
-    advice: Improvement
+    advice: Improvement | None  # None for a day, whose cycle time says little
     recovery: Recovery | None  # None where there are violations
-    delay: Simulation | None
+    delay: Run | None
 
 
 def html(findings: Findings) -> str:
@@ -86,7 +85,7 @@ class _Sections:
         return Markup(text[text.index("<svg") :])
 
     def all(self) -> dict[str, list[_Block]]:
-        findings, result, shown = self.findings, self.result, self.shown
+        result, shown = self.result, self.shown
         return {
             "Pictures": self.pictures(),
             "Critical circuit": self.circuit(),
@@ -102,17 +101,13 @@ class _Sections:
             ],
             "Lines": [
                 "A line's own cycle time is the shortest period that its trains could keep with nothing to wait for."
-                if result.lines
+                if result.lines and not result.is_day
                 else "",
                 stability.line_grid(result, shown),
             ],
             "Recovery": self.recovery(),
             "Delay": self.delay(),
-            "What would help": [
-                improve.answer(findings.advice),
-                improve.notes(findings.advice),
-                improve.change_grid(findings.advice, shown.brief()),
-            ],
+            "What would help": self.advice(),
             "Timetable": self.timetable(),
         }
 
@@ -120,21 +115,28 @@ class _Sections:
         graph, findings = self.graph, self.findings
         if not len(graph.departures):
             return []
-        lines = lines_by_interest(graph, self.result.critical_circuits, findings.delay)
+        lines = lines_by_interest(graph, findings.delay and findings.delay.result)
         drawn: list[str] = []
         while lines and len(drawn) < _MOST_DIAGRAMS:
             drawn.append(lines[0])
-            both_ways = [lines[0], *diagram.opposite(graph.network.segments, lines[0])]
+            both_ways = [lines[0], *station_axis.opposite(graph, lines[0])]
             lines = [line for line in lines if line not in both_ways]
         left_out = f"{count_of(len(lines), 'more line')} left out; `maxplan plot timetable --line` draws any."
         return [
             self.svg(partial(network.draw, graph, self.result.critical_circuits)),
             "In a time-distance diagram each stroke is a train: time runs to the right, and a flat part is a stop.",
-            *(self.svg(partial(diagram.draw, findings.plan, line, findings.delay)) for line in drawn),
+            *(
+                self.svg(
+                    partial(diagram.draw, findings.plan, station_axis.of_lines(graph, [line]), findings.delay)
+                )
+                for line in drawn
+            ),
             left_out if lines else "",
         ]
 
     def circuit(self) -> list[_Block]:
+        if self.result.is_day:
+            return []
         if not (circuits := self.result.critical_circuits):
             return ["No chain of waiting closes, so nothing limits the period."]
         return [
@@ -157,19 +159,30 @@ class _Sections:
             return []
         return [
             simulate.answer(run),
-            "Primary delay is what was injected; knock-on delay is what it causes; structural delay comes from violations.",
+            "Primary delay is what was given; knock-on delay is what it causes; structural delay comes from violations.",
             self.svg(partial(delay.draw, run)),
             simulate.late_grid(run, self.shown),
         ]
 
+    def advice(self) -> list[_Block]:
+        if (advice := self.findings.advice) is None:
+            return []
+        return [
+            improve.answer(advice),
+            improve.notes(advice),
+            improve.change_grid(advice, self.shown.brief()),
+        ]
+
     def timetable(self) -> list[_Block]:
         plan, graph = self.findings.plan, self.graph
-        times, title = plan.first_times, "Time" if graph.period == DAY else in_unit(graph, "Time")
+        is_own, times = graph.timed and plan.origin == OWN_TIMES, plan.first_times
         grid = Shown(_TIMETABLE_ROWS).grid(
-            f"The first period; each later one is {graph.text(plan.tau)} on",
-            [*EVENT_HEADER, title],
+            "The first trains of the file"
+            if plan.is_day
+            else f"The first period; each later one is {graph.text(plan.tau)} on",
+            [*EVENT_HEADER, in_unit(graph, "Time")],
             range(graph.arcs.size),
-            lambda event: [*event_cells(graph, event), moment(graph, times.at(event))],
+            lambda event: [*event_cells(graph, event), "" if is_own else times.at(event)],
         )
         return [
             f"The times come from {plan.origin}. `maxplan schedule --format csv` gives a whole timetable.",

@@ -6,61 +6,96 @@ from typing import Any
 from maxplan.analysis.delay.free_run import FreeRun
 from maxplan.analysis.timetable.plan import EIGENVECTOR
 from maxplan.analysis.timetable.schedule import Schedule
+from maxplan.model.naming import planned_time
 from maxplan.model.times import Times
-from maxplan.network.values import DAY, MINUTE
-from maxplan.present.page import Cell, Facts, Figure, Page, Sheet, Shown, exact_text, in_unit, time_of_day
+from maxplan.network.values import DAY, MINUTE, say_clock
+from maxplan.present.page import (
+    Cell,
+    Facts,
+    Figure,
+    Page,
+    Sheet,
+    Shown,
+    exact_text,
+    in_unit,
+    length,
+    length_heading,
+)
 from maxplan.present.period_tables import event_grids, period_grids
 from maxplan.present.records import event_sheet
 
 
 class Timetable:
     def __init__(self, result: Schedule | FreeRun, clock: int | None) -> None:
-        """`clock` is the milliseconds after midnight at time 0."""
+        """`clock` is the milliseconds after midnight at time 0, if they were asked for."""
         self.result, self.clock = result, clock
-        ticks = result.graph.scale
-        self.seconds = clock is not None and (
-            clock % MINUTE > 0
-            or any((times.ticks % (times.scale // ticks * MINUTE)).any() for times in result.times)
+        graph = result.graph
+        self.is_on_clock = clock is not None or graph.clock.on_clock
+        self.seconds = self.is_on_clock and (
+            (clock or 0) % MINUTE > 0
+            or any((times.ticks % (times.scale // graph.scale * MINUTE)).any() for times in result.times)
+        )
+        self.as_written = (
+            clock is None and graph.timed and isinstance(result, Schedule) and not result.anchored
         )
 
     def on_clock(self, time: Fraction | float | None) -> Figure:
         milliseconds = (self.clock or 0) + (time or 0) * self.result.graph.scale
-        return time_of_day(milliseconds, seconds=self.seconds)
+        return Figure(say_clock(milliseconds, seconds=self.seconds))
 
     def cell(self, period: int, event: int) -> Cell:
-        time = self.result.times[period].at(event)
-        return time if self.clock is None else self.on_clock(time)
+        graph, tau, times = self.result.graph, self.result.tau, self.result.times
+        time = times[period].at(event) or Fraction(0)
+        if not self.is_on_clock:
+            return round(time, 2) if graph.timed else time
+        if self.as_written:  # the first column has the repeat that is nearest to the file's own time
+            time += (
+                round((Fraction(planned_time(graph, event), graph.scale) - (times[0].at(event) or 0)) / tau)
+                * tau
+            )
+        return self.on_clock(time)
 
 
 def page(timetable: Timetable, shown: Shown) -> Page:
     result, graph = timetable.result, timetable.result.graph
     periods = range(len(result.times))
     what = "Times" if graph.timed else "Departures"
-    title = in_unit(graph, what) if timetable.clock is None else what
+    title = what if timetable.is_on_clock else in_unit(graph, what)
     if isinstance(result, FreeRun):
         intervals = result.intervals
         pace = "no circuit sets its pace"
         if result.cycle_time is not None:
-            pace = f"its slowest part settles at {exact_text(graph, result.cycle_time)} a period on average"
-        gaps = in_unit(graph, "Intervals since the period before")
+            pace = f"its slowest part settles at {exact_text(graph, result.cycle_time)} a {graph.period_word} on average"
+        gaps = length_heading(graph, f"Intervals since the {graph.period_word} before")
         return Page(
             f"In a free run every train leaves as soon as it can; {pace}.",
             [
                 *period_grids(title, graph, periods, timetable.cell, shown),
-                *period_grids(gaps, graph, periods[1:], lambda k, event: intervals[k - 1].at(event), shown),
+                *period_grids(
+                    gaps,
+                    graph,
+                    periods[1:],
+                    lambda k, event: length(graph, intervals[k - 1].at(event)),
+                    shown,
+                ),
             ],
         )
-    wait = f"Transfer waiting, weighted by passengers, is {graph.text(result.transfer_wait)} a period."
+    wait = f"Transfer waiting, weighted by passengers, is {graph.text(result.transfer_wait)} a {graph.period_word}."
     notes = [f"Its times come from {result.timetable}.", wait]
     if result.transfer_wait and result.timetable == EIGENVECTOR:
         notes[-1] += " --objective wait makes it as short as it can be."
     if result.least_slack is not None:
         notes.append(f"The least slack is {graph.text(result.least_slack)}.")
-    if graph.timed and graph.period != DAY:
+    if graph.timed and not graph.clock.on_clock:
         notes.append("A column is one period: an arrival before its departure is that of an earlier train.")
+    is_day = graph.is_day and result.tau * graph.scale == DAY
+    repeats = "covers a day" if is_day else f"repeats every {exact_text(graph, result.tau)}"
     return Page(
-        f"This timetable repeats every {exact_text(graph, result.tau)} and keeps every connection.",
-        ["\n".join(notes), *event_grids(f"{title} by period", graph, periods, timetable.cell, shown)],
+        f"This timetable {repeats} and keeps every connection.",
+        [
+            "\n".join(notes),
+            *event_grids(title if is_day else f"{title} by period", graph, periods, timetable.cell, shown),
+        ],
     )
 
 

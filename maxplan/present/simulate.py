@@ -1,29 +1,52 @@
 """The spread of a delay."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from maxplan.analysis.delay import simulate
+from maxplan.analysis.delay import by_train
 from maxplan.analysis.delay.simulate import Dropped, Simulation
 from maxplan.arrays import Labels
 from maxplan.errors import count_of
-from maxplan.model.constraints import Constraints, kinds
-from maxplan.present.events import EVENT_HEADER, event_cells
-from maxplan.present.page import Cell, Facts, Grid, Late, Page, Sheet, Shown, in_unit, moment
+from maxplan.model.constraints import kinds
+from maxplan.model.naming import who
+from maxplan.network.values import show
+from maxplan.present import late_trains
+from maxplan.present.events import EVENT_HEADER, event_cells, event_word, line_cell
+from maxplan.present.late_trains import Run
+from maxplan.present.page import (
+    Cell,
+    Facts,
+    Figure,
+    Grid,
+    Late,
+    Page,
+    Sheet,
+    Shown,
+    in_unit,
+    length,
+    length_heading,
+)
 from maxplan.present.period_tables import FEW_EVENTS, period_grids
 
 _TOTALS = ["late_events", "primary", "knock_on", "structural"]
 
 
-class Run(NamedTuple):
-    result: Simulation
-    everything: bool = False  # every row, not only those off their baseline
+def answer(run: Run) -> str:
+    result = run.result
+    if _is_told_by_train(result):
+        return late_trains.answer(run)
+    return outcome(result)
 
 
-def answer(result: Simulation) -> str:
+def _is_told_by_train(result: Simulation) -> bool:
+    return result.graph.timed and any(cell.primary for cell in result.all_cells)
+
+
+def outcome(result: Simulation) -> str:
     graph, injected = result.graph, any(cell.primary for cell in result.cells)
     if result.recovered_at is not None:
         if not injected:
@@ -31,16 +54,17 @@ def answer(result: Simulation) -> str:
         return f"The timetable recovers in period {result.recovered_at}."
     if result.outcome == "dies out":
         start = f"The delay has died out in period {result.died_out_at}, but the" if injected else "The"
-        return f"{start} timetable never runs to plan: its violations make trains late in every period."
+        return f"{start} timetable never runs to plan: its violations make trains late in every {graph.period_word}."
     if result.outcome == "undecided":
         return "The timetable has not recovered within the limits of the simulation; it may do so later."
     if result.circuit is None:
         return "The timetable never recovers: the pattern of delays repeats itself."
-    circuit, tau = f"{result.circuit.title()} ({result.circuit.load()})", graph.text(result.tau)
+    circuit = f"{result.circuit.title()} ({result.circuit.load()})"
+    span = "a day" if result.plan.is_day else f"a period of {graph.text(result.tau)}"
     if result.outcome == "drifts":
         needed = graph.text(result.circuit.time / result.circuit.trains)
-        return f"The timetable never recovers: a period of {tau} is too short for {circuit}, which needs {needed}."
-    return f"The timetable never recovers: at a period of {tau}, {circuit} has no slack, so the delay goes round it for ever."
+        return f"The timetable never recovers: {span} is too short for {circuit}, which needs {needed}."
+    return f"The timetable never recovers: in {span}, {circuit} has no slack, so the delay goes round it for ever."
 
 
 def totals(result: Simulation, labels: Labels) -> dict[str, list[Any]]:
@@ -64,118 +88,127 @@ def overall(result: Simulation) -> list[Any]:
     return totals(result, np.full(result.graph.arcs.size, "", dtype=object)).get("", [0, 0, 0, 0])
 
 
-def summary(result: Simulation) -> str:
-    graph, (_, primary, knock_on, structural) = result.graph, overall(result)
-    hit = [cell for cell in result.cells if cell.knock_on > 0]
-    text = f"In periods 0 to {result.periods - 1}, {graph.text(primary)} of primary delay cause "
-    text += f"{graph.text(knock_on)} of knock-on delay, spread over {count_of(len(hit), 'further event')}."
-    if hit and graph.timed and result.outcome == "dies out":
-        last = max(
-            hit, key=lambda cell: int(result.plan.times[cell.event]) + cell.period * result.plan.period
+def summary(run: Run) -> str:
+    """What follows the answer."""
+    result, graph = run.result, run.result.graph
+    _, primary, knock_on, structural = overall(result)
+    sentences = []
+    if _is_told_by_train(result):
+        sentences += [late_trains.delayed(run), "" if result.outcome == "dies out" else outcome(result)]
+        if structural:
+            sentences.append(
+                "Violations make trains late even with no delay; only what comes on top is counted."
+            )
+    elif result.cells and not graph.timed:
+        hit = count_of(sum(cell.knock_on > 0 for cell in result.cells), "further event")
+        sentences.append(
+            f"In periods 0 to {result.periods - 1}, {graph.text(primary)} of primary delay cause "
+            f"{graph.text(knock_on)} of knock-on delay, spread over {hit}."
         )
-        text += f" The last of them is planned at {moment(graph, _planned(result, last.period, last.event))}."
-    if structural:
-        text += f" Structural delay, which arises with no disturbance, adds {graph.text(structural)}."
+        if structural:
+            sentences.append(
+                f"Structural delay, which arises with no disturbance, adds {graph.text(structural)}."
+            )
     if result.dropped_transfers:
-        text += f" Trains leave without {count_of(len(result.dropped_transfers), 'transfer')}."
-    return text
+        sentences.append(f"Trains leave without {count_of(len(result.dropped_transfers), 'transfer')}.")
+    return " ".join(filter(None, sentences))
 
 
 def page(run: Run, shown: Shown) -> Page:
     result, graph = run.result, run.result.graph
-    chosen, late = shown.events(graph), {cell[:2]: cell.delay for cell in result.cells}
+    late = {cell[:2]: cell for cell in result.cells}
 
     def against_plan(period: int, event: int) -> Cell:
-        planned, delay = _planned(result, period, event), late.get((period, event), 0)
-        actual = planned + Fraction(delay, result.plan.scale)
-        return (
-            Late(f"{moment(graph, planned)} → {moment(graph, actual)} *") if delay else moment(graph, planned)
-        )
+        cell = late.get((period, event)) or by_train.Cell(period, event, 0, 0, 0, -1)
+        planned = _time(run, cell)
+        return Late(f"{planned} → {_time(run, cell, actual=True)} *") if cell.delay else planned
 
-    blocks: list[str | Grid] = [summary(result) if result.cells else ""]
-    if run.everything or graph.arcs.size <= FEW_EVENTS:
-        title = f"{in_unit(graph, 'Planned → actual')}; * marks a late event"
-        blocks += period_grids(title, graph, range(result.periods), against_plan, shown)
-    blocks += [late_grid(result, shown), _dropped_grid(result, shown)]
+    blocks: list[str | Grid] = [summary(run)]
+    if run.everything or (graph.arcs.size <= FEW_EVENTS and not graph.timed):
+        title = "Planned → actual" if run.clock.on_clock else in_unit(graph, "Planned → actual")
+        blocks += period_grids(
+            f"{title}; * marks a late event", graph, range(result.periods), against_plan, shown
+        )
+    blocks += [late_grid(run, shown), _dropped_grid(run, shown)]
+    if not graph.timed:
+        blocks += _total_grids(result, shown)
+    elif _is_told_by_train(result) and not run.by_event:
+        blocks += [late_trains.line_grid(run, shown), "--events shows each late arrival and departure."]
+    return Page(answer(run), blocks)
+
+
+def _time(run: Run, cell: by_train.Cell, *, actual: bool = False) -> Figure:
+    graph, ticks = run.result.graph, run.ticks(cell, actual=actual)
+    return Figure(run.clock.cell(ticks) if graph.timed or run.clock.on_clock else show(ticks / graph.scale))
+
+
+def _total_grids(result: Simulation, shown: Shown) -> Iterator[Grid]:
+    graph, chosen = result.graph, shown.events(result.graph)
     for heading, labels in (("Line", graph.lines), ("Station", graph.stations)):
         wanted = set(labels[chosen].tolist()) - {""}
-        rows = [item for item in totals(result, labels).items() if item[0] in wanted]
         name = graph.station_name if heading == "Station" else str
+        rows = [
+            [name(label), *sums[:3], sums[3] or ""]
+            for label, sums in totals(result, labels).items()
+            if label in wanted
+        ]
         header = [heading, "Late events", "Primary", "Knock-on", "Structural"]
-        title = in_unit(graph, f"Total delay by {heading.lower()}")
-        blocks.append(
-            shown.grid(title, header, [[name(label), *sums[:3], sums[3] or ""] for label, sums in rows], list)
-        )
-    return Page(answer(result), blocks)
+        yield shown.grid(in_unit(graph, f"Total delay by {heading.lower()}"), header, rows, list)
 
 
-def late_grid(result: Simulation, shown: Shown) -> Grid:
-    graph, scale, chosen = result.graph, result.plan.scale, shown.events(result.graph)
+def late_grid(run: Run, shown: Shown) -> Grid:
+    result, graph = run.result, run.result.graph
+    if _is_told_by_train(result) and not run.by_event:
+        return late_trains.train_grid(run, shown)
+    chosen = shown.events(graph)
     cells = [cell for cell in result.cells if cell.delay and chosen[cell.event]]
-    cells.sort(key=lambda cell: (not cell.primary, cell.structural - cell.delay, -cell.delay))
+    cells.sort(key=lambda cell: (not cell.primary, -cell.added, -cell.delay))
     cut = shown.cut(len(cells))
     cells[:cut] = sorted(cells[:cut], key=lambda cell: (cell.period, result.plan.times[cell.event]))
 
-    def row(cell: simulate.Cell) -> list[Cell]:
-        planned = _planned(result, cell.period, cell.event)
-        parts = (Fraction(steps, scale) or "" for steps in (cell.primary, cell.knock_on, cell.structural))
-        cause = ""
-        if cell.cause >= 0:
-            constraint = Constraints(graph, np.array([cell.cause]))[0]
-            cause = f"{constraint.kind} from {constraint.source}"
-        actual = Late(f"{moment(graph, planned + Fraction(cell.delay, scale))} *")
+    def row(cell: by_train.Cell) -> list[Cell]:
+        parts = (
+            Fraction(steps, result.plan.scale) for steps in (cell.primary, cell.knock_on, cell.structural)
+        )
         return [
-            cell.period,
-            *event_cells(graph, cell.event),
-            moment(graph, planned),
-            actual,
-            *parts,
-            cause,
+            "" if graph.timed else cell.period,
+            *event_cells(graph, cell.event)[:-1],
+            Figure(f"{event_word(graph, cell.event)} " * graph.timed + _time(run, cell)),
+            Late(f"{_time(run, cell, actual=True)} *"),
+            *(length(graph, part) if part else "" for part in parts),
+            late_trains.held_by(run, cell),
         ]
 
-    header = [
-        "Period",
-        *EVENT_HEADER,
-        "Planned",
-        "Actual",
-        "Primary",
-        "Knock-on",
-        "Structural",
-        "Held by",
-    ]
-    return shown.grid(
-        in_unit(graph, "Late events" if len(cells) <= cut else "The latest events"), header, cells, row
-    )
+    header = ["Period", *EVENT_HEADER, "Actual", "Primary", "Knock-on", "Structural", "Held by"]
+    title = length_heading(graph, "Late events" if len(cells) <= cut else "The latest events")
+    return shown.grid(title, header, cells, row)
 
 
-def _dropped_grid(result: Simulation, shown: Shown) -> Grid:
-    graph, chosen = result.graph, shown.events(result.graph)
+def _dropped_grid(run: Run, shown: Shown) -> Grid:
+    graph, chosen = run.result.graph, shown.events(run.result.graph)
 
     def ends(drop: Dropped) -> list[int]:
         return [graph.index[drop.transfer.source], graph.index[drop.transfer.target]]
 
     def row(drop: Dropped) -> list[Cell]:
-        return [drop.period, drop.transfer.source, *event_cells(graph, ends(drop)[1]), drop.wait]
+        feeder, train = ends(drop)
+        when = _time(run, by_train.Cell(drop.period, train, 0, 0, 0, -1)) if graph.timed else drop.period
+        place = line_cell(graph, train), graph.station_of(train)
+        return [when, who(graph, feeder), who(graph, train), *place, length(graph, drop.wait)]
 
-    header = ["Period", "Feeder", "Train that left", "Line", "Station", in_unit(graph, "Would have waited")]
-    return shown.grid(
-        "Dropped transfers",
-        header,
-        [drop for drop in result.dropped_transfers if chosen[ends(drop)].any()],
-        row,
-    )
-
-
-def _planned(result: Simulation, period: int, event: int) -> Fraction:
-    return Fraction(int(result.plan.times[event]), result.plan.scale) + period * result.tau
+    header = ["Planned" if graph.timed else "Period", "Feeder", "Train that left", "Line", "Station"]
+    drops = [drop for drop in run.result.dropped_transfers if chosen[ends(drop)].any()]
+    return shown.grid("Dropped transfers", [*header, length_heading(graph, "Would have waited")], drops, row)
 
 
 def _rows(run: Run) -> Sheet:
     graph, plan = run.result.graph, run.result.plan
-    times, rules = plan.times.tolist(), kinds(graph, np.arange(len(graph.rule)))
+    cells = list(run.result.chosen_cells(everything=run.everything))
+    causes = np.array([cell.cause for cell in cells if cell.cause >= 0], dtype=np.int64)
+    kind_of = dict(zip(causes.tolist(), kinds(graph, causes)))
 
-    def row(cell: simulate.Cell) -> tuple[Any, ...]:
-        planned = times[cell.event] + cell.period * plan.period
+    def row(cell: by_train.Cell) -> tuple[Any, ...]:
+        planned = plan.time_of(cell.event, cell.period)
         steps = (
             planned,
             planned + cell.structural,
@@ -184,20 +217,27 @@ def _rows(run: Run) -> Sheet:
             cell.knock_on,
             cell.structural,
         )
-        cause = (
-            (graph.events[graph.arcs.source[cell.cause]], rules[cell.cause])
-            if cell.cause >= 0
-            else (None, None)
-        )
-        return graph.events[cell.event], cell.period, *(step / plan.scale for step in steps), *cause
+        cause = graph.events[graph.arcs.source[cell.cause]] if cell.cause >= 0 else None
+        times = (step / plan.scale for step in steps)
+        train = graph.train_names[cell.event] or None
+        return graph.events[cell.event], cell.period, *times, cause, kind_of.get(cell.cause), train
 
-    keys = ["event", "period", "planned", "baseline", "actual", *_TOTALS[1:], "cause", "cause_kind"]
-    return Sheet.of(keys, map(row, run.result.chosen_cells(everything=run.everything)))
+    keys = ["event", "period", "planned", "baseline", "actual", *_TOTALS[1:], "cause", "cause_kind", "train"]
+    return Sheet.of(keys, map(row, cells))
 
 
 def facts(run: Run, shown: Shown) -> Facts:
     result, graph = run.result, run.result.graph
-    keys = ("tau", "recovered_at", "died_out_at", "outcome", "periods")
+    keys = (
+        "tau",
+        "recovered_at",
+        "died_out_at",
+        "outcome",
+        "periods",
+        "trains_hit",
+        "train_knock_on",
+        "clears_after",
+    )
     drops = (
         (*drop.transfer[:2], drop.period, drop.wait, drop.transfer.location)
         for drop in result.dropped_transfers
@@ -210,6 +250,7 @@ def facts(run: Run, shown: Shown) -> Facts:
         sheets[key] = Sheet.of(
             [key, *_TOTALS], ([label or None, *sums] for label, sums in totals(result, labels).items())
         )
+    sheets["train"] = late_trains.train_sheet(result)
     return Facts(
         {key: getattr(result, key) for key in keys}
         | dict(zip(_TOTALS, overall(result)))

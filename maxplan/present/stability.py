@@ -16,7 +16,8 @@ from maxplan.present.page import (
     Sheet,
     Shown,
     cell_text,
-    in_unit,
+    length,
+    length_heading,
     percent,
 )
 from maxplan.present.records import circuit_facts, component_facts, constraint_sheet
@@ -25,6 +26,8 @@ from maxplan.present.records import circuit_facts, component_facts, constraint_s
 def answer(result: Stability) -> str:
     graph, reserve = result.graph, result.reserve
     opening, tau = "PASS:" if result.passed else "FAIL:", graph.text(result.tau)
+    if result.is_day:
+        return f"{opening} {_day_verdict(result)}."
     if result.cycle_time is None or reserve is None:
         state = f"stable at a period of {tau}, as at any other: the network has no circuit"
     elif result.verdict == "stable":
@@ -32,9 +35,7 @@ def answer(result: Stability) -> str:
     elif result.verdict == "critical":
         state = f"critical at a period of {tau}: it can just be run, but a delay on the critical circuit never dies out"
     else:
-        state = (
-            f"unstable at a period of {tau}: it needs {graph.text(result.cycle_time)}, so delays keep growing"
-        )
+        state = f"unstable at a period of {tau}: it needs {graph.text(result.cycle_time)}, which is {graph.text(-reserve)} more, so delays keep growing"
     if result.violations and result.verdict != "unstable":
         return f"{opening} the timetable has {count_of(len(result.violations), 'violation')}, though the network is {state}."
     if result.min_reserve is not None and reserve is not None and 0 <= reserve < result.min_reserve:
@@ -42,13 +43,27 @@ def answer(result: Stability) -> str:
     return f"{opening} the timetable is {state}."
 
 
+def _day_verdict(result: Stability) -> str:
+    if result.violations:
+        return f"the day's timetable has {count_of(len(result.violations), 'violation')}"
+    if result.passed:
+        return "the day's timetable keeps every minimum time"
+    if result.verdict == "critical":
+        return "the day's timetable has so little slack that a delay can go on from day to day"
+    spare, wanted = (result.graph.text(value or 0) for value in (result.reserve, result.min_reserve))
+    return f"the day leaves a reserve of {spare} before the next, and {wanted} is required"
+
+
 def advice(result: Stability) -> list[str]:
     """The sentences that follow the answer."""
-    lines = [limit_sentence(result.critical_circuits)] if result.critical_circuits else []
-    if result.lines and all(line.cycle_time is None for line in result.lines):
+    lines = (
+        [limit_sentence(result.critical_circuits)] if result.critical_circuits and not result.is_day else []
+    )
+    if result.lines and not result.is_day and all(line.cycle_time is None for line in result.lines):
         lines.append("No train comes back to where it started, so the vehicles play no part in this verdict.")
     if result.verdict == "unstable":
-        lines.append("No retiming can help: lengthen the period, or see what `maxplan improve` suggests.")
+        cure = "" if result.is_day else "lengthen the period, or "
+        lines.append(f"No retiming can help: {cure}see what `maxplan improve` suggests.")
     elif result.violations:
         lines.append(
             "The violations can be mended by retiming, with the same trains and connections: `maxplan schedule -o FILE` does so."
@@ -65,6 +80,10 @@ def doubt_grid(result: Stability, shown: Shown) -> Grid:
 
 def measures(result: Stability) -> Grid:
     graph = result.graph
+    fleet: list[Cell] = ["Fleet", result.fleet, "The most trains in use at one time."]
+    if result.is_day:
+        trains: list[Cell] = ["Trains", len(graph.trains.names), "The trips of the day."]
+        return Grid("Measures", ["Measure", "Value", "Meaning"], [trains, fleet])
     rows: list[list[Cell]] = [
         ["Period", result.tau, "The time after which the timetable repeats."],
         ["Cycle time", result.cycle_time, "The shortest period that keeps every constraint."],
@@ -77,7 +96,7 @@ def measures(result: Stability) -> Grid:
     ]
     rows.append(["Utilisation", percent(result.utilisation), "The cycle time as a share of the period."])
     if len(graph.departures):
-        rows.append(["Fleet", result.fleet, "The most trains in use at one time."])
+        rows.append(fleet)
     return Grid(f"Measures, with times from {result.timetable}", ["Measure", "Value", "Meaning"], rows)
 
 
@@ -88,11 +107,13 @@ def constraint_grid(
 
     def row(at: int) -> list[Cell]:
         arc, constraint = int(chosen.arcs[at]), chosen[at]
-        slack = Late(cell_text(-(constraint.slack or 0))) if short else constraint.slack
+        slack = length(graph, constraint.slack)
+        if short:
+            slack = Late(cell_text(length(graph, -(constraint.slack or 0))))
         where = ", for ".join(map(str, dict.fromkeys(places(graph, arc) or ()))) if short or located else ""
-        return [where, *step_cells(graph, arc), constraint.time, slack]
+        return [where, *step_cells(graph, chosen.arcs[at : at + 1]), length(graph, constraint.time), slack]
 
-    header = ["Where", *STEP_HEADER, "Minimum", in_unit(graph, "Short by" if short else "Slack")]
+    header = ["Where", *STEP_HEADER, "Minimum", length_heading(graph, "Short by" if short else "Slack")]
     return shown.grid(title, header, range(len(chosen)), row)
 
 
@@ -101,13 +122,15 @@ def line_grid(result: Stability, shown: Shown) -> Grid:
     lines = sorted(
         (line for line in result.lines if line.line in wanted), key=lambda line: -(line.cycle_time or 0)
     )
-    header = ["Line", "Trains", in_unit(result.graph, "Own cycle time"), "Utilisation"]
+    if result.is_day:
+        return shown.grid("Lines", ["Line", "Fleet"], lines, lambda line: [line.line, line.fleet])
+    header = ["Line", "Trains", length_heading(result.graph, "Own cycle time"), "Utilisation"]
 
     def row(line: Line) -> list[Cell]:
         return [
             line.line,
             line.fleet,
-            line.cycle_time,
+            length(result.graph, line.cycle_time),
             percent(line.cycle_time and line.cycle_time / result.tau),
         ]
 
@@ -115,7 +138,7 @@ def line_grid(result: Stability, shown: Shown) -> Grid:
 
 
 def page(result: Stability, shown: Shown) -> Page:
-    circuits = result.critical_circuits
+    circuits = [] if result.is_day else result.critical_circuits
     return Page(
         answer(result),
         [
@@ -126,7 +149,7 @@ def page(result: Stability, shown: Shown) -> Page:
             *circuit_blocks(circuits, shown),
             line_grid(result, shown),
             component_grid(result.graph, result.components, shown, result.tau)
-            if len(result.components) > 1
+            if len(result.components) > 1 and not result.is_day
             else "",
             constraint_grid("Tightest constraints that hold", result.tightest, shown.brief()),
         ],

@@ -1,16 +1,25 @@
 import json
+import os
 import shutil
+import subprocess
+import sys
+from itertools import combinations
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import maxplan
 from maxplan.analysis.timetable.schedule import timetable_in_use
 from maxplan.cli import pictures
-from maxplan.present.figures import diagram
-from tests.samples import TIMED, example, loop
+from maxplan.present.figures import diagram, station_axis
+from maxplan.present.figures.station_axis import of_lines
+from maxplan.present.late_trains import Run
+from tests.importers import sources
+from tests.samples import TIMED, VALLEY, example, loop
 
 KINDS = ["timetable", "network", "delay", "recovery", "graph"]
 NAMES = ["<script>alert(1)</script>", "$a_$", '_"&amp;\\N', "서울역"]
@@ -63,7 +72,9 @@ def test_the_ending_picks_the_format_and_the_layout_is_stable(cli, ending, mark)
 
 def test_the_diagram_draws_actual_over_planned(two_stations):
     run = maxplan.simulate_delay(two_stations, [("AA", 2, 3)], tau=17)
-    axes = diagram.draw(timetable_in_use(two_stations, 17), "2", run, (50, 90)).axes[0]
+    axes = diagram.draw(
+        timetable_in_use(two_stations, 17), of_lines(two_stations, ["2"]), Run.of(run), (50, 90)
+    ).axes[0]
     planned, actual = (
         {tuple(stroke[:2, 0]) for stroke in lines.get_segments()} for lines in axes.collections
     )
@@ -133,3 +144,63 @@ def test_the_report_in_a_browser(cli, load, text, options, figures, words):
         assert (page.locator("figure > svg").count(), page.locator("script").count()) == (figures, 0)
         assert [word for word in words if word not in page.inner_text("body")] == []
     assert (requests, complaints) == ([address], [])
+
+
+def test_several_lines_and_a_branch(cli, load):
+    load(VALLEY)
+    cli("plot timetable net.yaml --line RB1 --line RB2 -o out.svg")
+    shown = texts("out.svg")
+    assert [text for text in shown if text in ("Aach", "Birkfeld", "Cross", "Dorf", "Mill")] == [
+        *["Aach", "Birkfeld", "Cross", "Dorf"],
+        *["Cross", "Mill"],
+    ]
+    assert {"RB1", "RB2", "RB 101", "RB 202", "08:00"} <= set(shown)
+
+
+def test_a_corridor_has_the_stops_that_fast_trains_pass(load):
+    fast = '  - {id: f, line: F, from: Aach, to: Cross, departs: "08:00", arrives: "08:20", next: none}\n'
+    graph = load(VALLEY.replace("transfers:", fast + "transfers:"))
+    corridor = station_axis.of_corridor(graph, ["Aach"], ["Mill"], [])
+    assert corridor.bands == [["Aach", "Birk", "Cross", "Mill"]]
+    assert set(graph.network.segments["id"][corridor.segments]) == {"d1", "d2", "u1", "u2", "b1", "b2", "f"}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    "source", ["seoul --tau 8 --delay x1:1:6", "net.yaml --delay d1:0:20", "feed --time 8:00 --late 9"]
+)
+def test_labels_do_not_overlap(cli, load, monkeypatch, kind, source):
+    load(VALLEY)
+    calls = [
+        ", ".join(f"Station-with-a-long-name-{n} {480 + 7 * t + 2 * n}" for n in range(40)) for t in (0, 1, 3)
+    ]
+    sources.write(
+        sources.gtfs_files([sources.trip(f"t{n}", "R", own) for n, own in enumerate(calls)]), "feed"
+    )
+    boxes, draw = {}, Text.draw
+
+    def drawn(text, renderer):
+        draw(text, renderer)
+        if text.get_visible() and text.get_text().strip():
+            boxes[text] = Text.get_window_extent(text, renderer).padded(-1)
+
+    monkeypatch.setattr(Text, "draw", drawn)
+    monkeypatch.setattr(Figure, "draw", lambda *given, draw=Figure.draw: boxes.clear() or draw(*given))
+    assert (
+        cli("plot", kind, source.replace("8:00", "8:00 --at Station-with-a-long-name-0"), "-o out.png").status
+        == 0
+    )
+    assert (
+        boxes and [pair for pair in combinations(boxes, 2) if boxes[pair[0]].overlaps(boxes[pair[1]])] == []
+    )
+
+
+def test_a_users_matplotlib_settings_change_nothing(cli):
+    Path("settings.rc").write_text(
+        "text.usetex: True\naxes.formatter.use_mathtext: True\nlines.linewidth: 9\n"
+    )
+    settings = {"MATPLOTLIBRC": "settings.rc", "MPLBACKEND": "module://absent.backend"}
+    command = [sys.executable, "-m", "maxplan", "plot", "timetable", "junction", "-o", "theirs.svg"]
+    subprocess.run(command, env=os.environ | settings, check=True)
+    cli("plot timetable junction -o ours.svg")
+    assert Path("theirs.svg").read_bytes() == Path("ours.svg").read_bytes()

@@ -11,7 +11,7 @@ from maxplan.analysis.delay.sparse_engine import Wiring
 from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
 from maxplan.arrays import Indices, Mask
 from maxplan.errors import InfeasibleError, count_of
-from maxplan.model.constraints import Constraints
+from maxplan.model.constraints import Constraints, describe_step
 from maxplan.model.graph import EventGraph, Rule
 from maxplan.model.times import Times
 from maxplan.network.values import MINUTE
@@ -144,6 +144,6 @@ def _refuse_violations(plan: Plan) -> None:
         worst = violations[0]
         raise InfeasibleError(
             f"Recovery times need a timetable that holds, and this one has {count_of(len(violations), 'violation')}."
-            f"\n  {worst.location or 'The worst'}: {worst.kind} {worst.source} → {worst.target} is short by "
+            f"\n  {worst.location or 'The worst'}: {describe_step(plan.graph, violations.arcs[0])} is short by "
             f"{plan.graph.text(-(worst.slack or 0))}\n  `maxplan stability` lists them all."
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from maxplan import limits
 from maxplan.analysis.cycle.critical import Critical, Spanning, critical_of, spanning_circuits
+from maxplan.analysis.delay.by_train import Cell, LateTrain, Toll, toll
 from maxplan.analysis.delay.propagation import Propagation, is_dropped, non_negative
 from maxplan.analysis.delay.sparse_engine import Period, Spread, Wiring
 from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
@@ -23,21 +24,6 @@ Delay = tuple[str, int, Fraction | float]  # event, period, amount
 _SHOWN_AFTER = 5  # periods after the last injected delay, where it never dies out
 _PATIENCE = 500  # periods
 _ON_PLAN = Period({}, {}, {})
-
-
-class Cell(NamedTuple):
-    """One event in one period, with its delays in the plan's steps."""
-
-    period: int
-    event: int
-    structural: int  # the baseline's delay
-    primary: int
-    delay: int  # in all
-    cause: int  # a constraint, or -1
-
-    @property
-    def knock_on(self) -> int:
-        return self.delay - self.structural - self.primary
 
 
 class Row(NamedTuple):
@@ -70,14 +56,35 @@ class Simulation:
     circuit: Circuit | None  # that keeps the delay alive
     dropped_transfers: list[Dropped]
     plan: Plan
-    cells: list[Cell]  # late in the run or in its baseline
+    cells: list[Cell]  # late in the run or in its baseline, in the periods that are shown
+    all_cells: list[Cell]  # the same, as far as the run was followed
+
+    @cached_property
+    def toll(self) -> Toll:
+        return toll(self.plan, self.all_cells)
+
+    @property
+    def trains(self) -> list[LateTrain]:
+        return self.toll.trains
+
+    @property
+    def trains_hit(self) -> int:
+        return self.toll.trains_hit
+
+    @property
+    def train_knock_on(self) -> Fraction:
+        return self.toll.knock_on
+
+    @property
+    def clears_after(self) -> Fraction | None:
+        return self.toll.clears_after if self.outcome == "dies out" else None
 
     @cached_property
     def rows(self) -> list[Row]:
         """The events that are off their baseline."""
         rows = []
         for cell in self.chosen_cells(everything=False):
-            planned = int(self.plan.times[cell.event]) + cell.period * self.plan.period
+            planned = self.plan.time_of(cell.event, cell.period)
             steps = (planned, planned + cell.structural, planned + cell.delay, cell.primary, cell.knock_on)
             plan, baseline, actual, primary, knock_on = (Fraction(step, self.plan.scale) for step in steps)
             cause = Constraints(self.graph, np.array([cell.cause]))[0] if cell.cause >= 0 else None
@@ -132,7 +139,8 @@ def simulate_delay(
 
     Returns:
         The `outcome`; the periods `recovered_at` and `died_out_at`; `rows`, for the events that are off
-        their baseline; and `dropped_transfers`.
+        their baseline; and `dropped_transfers`. By train: the late `trains`, the number of other
+        `trains_hit`, the sum of their worst delays `train_knock_on`, and how long it takes, `clears_after`.
 
     Raises:
         InputError: An event is unknown, there is no period, or the run passes the limit of late events.
@@ -213,6 +221,7 @@ class _Study:
             ],
             plan=self.plan,
             cells=[cell for cell in self.cells if cell.period < shown],
+            all_cells=self.cells,
         )
 
     def _step(self, k: int) -> tuple[list[int], bool]:

@@ -10,12 +10,14 @@ import numpy as np
 from maxplan.analysis.cycle.critical import critical_of
 from maxplan.arrays import Indices, Ticks, total, weighted_sum
 from maxplan.errors import InputError
+from maxplan.model.clock import Clock
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph, Rule, once_per_graph
+from maxplan.model.naming import planned_time
 from maxplan.model.times import Times
-from maxplan.network.values import MILLION
+from maxplan.network.values import DAY, MILLION
 
-EIGENVECTOR = "the eigenvector"
+EIGENVECTOR, OWN_TIMES = "the eigenvector", "the file"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +47,26 @@ class Plan:
     def tau(self) -> Fraction:
         """In the unit."""
         return Fraction(self.period, self.scale)
+
+    @property
+    def is_day(self) -> bool:
+        return self.graph.is_day and self.period == DAY * self.fineness
+
+    def time_of(self, event: int, period: int) -> int:
+        return int(self.times[event]) + period * self.period
+
+    def clock_through(self, event: int, time: int | None = None) -> Clock:
+        """The clock on which this event of period 0 lies at `time`, by default at its written time.
+
+        A periodic timetable is the same in every period, so any of them may be called period 0.
+        """
+        graph = self.graph
+        if time is None and not (graph.timed and graph.clock.on_clock):
+            return graph.clock
+        time = planned_time(graph, event) if time is None else time
+        return graph.clock._replace(
+            on_clock=True, origin=time - Fraction(int(self.times[event]), self.fineness)
+        )
 
     @property
     def first_times(self) -> Times:
@@ -106,5 +128,5 @@ def has_own_times(graph: EventGraph, tau: Fraction) -> bool:
 def plan_in_use(graph: EventGraph, tau: Fraction) -> Plan:
     """The network's own times, unless it has none or they are for another period; then the eigenvector."""
     if graph.planned is not None and has_own_times(graph, tau):
-        return Plan.of(graph, tau, graph.planned, 1, "the file")
+        return Plan.of(graph, tau, graph.planned, 1, OWN_TIMES)
     return eigen_plan(graph, tau)

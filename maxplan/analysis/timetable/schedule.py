@@ -28,6 +28,7 @@ class Schedule:
     transfer_wait: Fraction
     least_slack: Fraction | None
     timetable: str  # where the times come from
+    anchored: bool
 
 
 def schedule(
@@ -85,7 +86,9 @@ def schedule(
         for k in range(periods)
     ]
     least = Fraction(int(plan.slack.min()), plan.scale) if len(plan.slack) else None
-    return Schedule(graph, plan.tau, critical.cycle_time, times, plan.transfer_wait, least, plan.origin)
+    return Schedule(
+        graph, plan.tau, critical.cycle_time, times, plan.transfer_wait, least, plan.origin, bool(anchor)
+    )
 
 
 def scheduled_network(result: Schedule) -> Network:

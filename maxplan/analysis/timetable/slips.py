@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from maxplan.analysis.timetable.plan import Plan
+from maxplan.analysis.timetable.plan import OWN_TIMES, Plan
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph, Rule
 from maxplan.network.values import MINUTE
@@ -17,7 +17,7 @@ def doubtful(graph: EventGraph) -> Constraints:
     if not graph.timed or graph.planned is None or graph.period is None:
         return Constraints(graph, np.zeros(0, dtype=np.int64))
     arcs, period = graph.arcs, graph.period
-    plan = Plan(graph, period, graph.planned, 1, "the file")
+    plan = Plan(graph, period, graph.planned, 1, OWN_TIMES)
     planned, is_run = plan.slack + arcs.time, graph.rule == Rule.RUN
     wraps = (
         (planned < period) & (planned >= period - min(period // 10, 30 * MINUTE)) & (2 * plan.slack > period)

@@ -35,6 +35,7 @@ class Stability:
     components: list[Component]
     fleet: int
     timetable: str  # where the times come from
+    is_day: bool
 
 
 def stability(
@@ -94,4 +95,5 @@ def stability(
         components=list(parts_of(graph).components),
         fleet=whole_fleet(graph),
         timetable=plan.origin,
+        is_day=plan.is_day,
     )

@@ -15,6 +15,10 @@ _REQUIRED = ("stop_times", "trips", "routes", "stops")
 _OPTIONAL = ("agency", "calendar", "calendar_dates", "frequencies", "transfers")
 
 
+def is_gtfs(bundle: Bundle) -> bool:
+    return bundle.has(*(f"{table}.txt" for table in _REQUIRED))
+
+
 class Feed:
     def __init__(self, path: Path, reading: Reading) -> None:
         self.path, self.bundle = path, Bundle(path, reading)

@@ -21,6 +21,7 @@ class Header(NamedTuple):
     route: str
     service: str
     block: str
+    number: str
 
 
 class Journey(NamedTuple):
@@ -96,7 +97,7 @@ def read_journeys(
                 f"{feed.path}: this day is far over the limit of {limits.EVENTS:,} events. Choose fewer routes."
             )
         _, _, stop_ids, _, _, no_pickup, no_drop_off, _ = zip(*calls)
-        route, _, block = headers[trip]
+        route, _, block, _ = headers[trip]
         stations, offsets = (
             tuple(map(stops.station_of.__getitem__, stop_ids)),
             [time - times[0] for time in times],

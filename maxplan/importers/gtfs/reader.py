@@ -63,7 +63,7 @@ def read(path: Path, reading: Reading, choice: Choice, progress: Callable[[int, 
         stops.merged & set[str]().union(*{journey.stops for journey in journeys})
     )
     period, folded = _fold(feed, journeys, routes, choice, tally)
-    series = {_trip(repeating[0], routes): repeating for repeating in folded}
+    series = {_trip(repeating[0], routes, headers): repeating for repeating in folded}
     rules = transfers.read_rules(feed)
     agencies = [name for _, (name, _) in feed.rows("agency", "", "agency_name agency_url")]
     return Timetable(
@@ -73,6 +73,8 @@ def read(path: Path, reading: Reading, choice: Choice, progress: Callable[[int, 
         stations=stops.details,
         trips=list(series),
         tally=tally,
+        colours={route.line: route.colour for route in routes.values() if route.colour is not None},
+        on_clock=True,
         continuations=blocks.vehicle_links(journeys, series, rules, period, tally),
         interchanges=transfers.interchanges(
             series, rules, stops, period, tally, possible=choice.possible_transfers
@@ -82,7 +84,7 @@ def read(path: Path, reading: Reading, choice: Choice, progress: Callable[[int, 
 
 def _headers(feed: Feed, routes: dict[str, Route]) -> dict[str, Header]:
     headers: dict[str, Header] = {}
-    for place, (trip, *rest) in feed.rows("trips", "trip_id route_id service_id", "block_id"):
+    for place, (trip, *rest) in feed.rows("trips", "trip_id route_id service_id", "block_id trip_short_name"):
         header = Header(*rest)
         if header.route not in routes:
             raise error_at(place, f"route_id: there is no route '{header.route}' in routes.txt")
@@ -91,10 +93,19 @@ def _headers(feed: Feed, routes: dict[str, Route]) -> dict[str, Header]:
     return headers
 
 
-def _trip(journey: Journey, routes: dict[str, Route]) -> Trip:
+def _trip(journey: Journey, routes: dict[str, Route], headers: dict[str, Header]) -> Trip:
     line, times = routes[journey.route].line, [journey.start + offset for offset in journey.offsets]
     name = f"{line[:24].strip()}_{write_clock(journey.start)[:5].replace(':', '')}"
-    return Trip(name, line, journey.stations, times[::2], times[1::2], platforms=journey.stops)
+    return Trip(
+        name,
+        line,
+        journey.stations,
+        times[::2],
+        times[1::2],
+        journey.stops,
+        headers[journey.trip_id].number,
+        journey.trip_id,
+    )
 
 
 def _fold(
@@ -104,7 +115,7 @@ def _fold(
     whole_day = DAY, [[journey] for journey in day]
     if choice.period == DAY:
         unused = ", so --window is not used" if choice.window else ""
-        tally.notes.append(f"Period (--period): the whole service day, with all of its trips{unused}.")
+        tally.notes.append(f"The whole service day is taken, with all of its trips{unused}.")
         return whole_day
     window = choice.window or periods.whole_day(day)
     journeys = window.of(day)
@@ -123,10 +134,10 @@ def _fold(
         sample = choice.window or periods.midday(day)
         own = _own_periods(sample.of(day), routes, sample, choice) or "none runs then"
         tally.notes.append(
-            f"Period (--period): the whole service day, 24 h, because the trips have no common period in {window}. "
+            f"The whole service day is taken, because the trips do not repeat at one interval in {window}. "
             "Narrow down with --route, --window or --tolerance."
         )
-        tally.notes.append(f"Each route's own period in {sample}: {own}.")
+        tally.notes.append(f"Each route's own interval in {sample}: {own}.")
         return whole_day
     series, misfits = periods.fold(journeys, window, period, choice.tolerance)
     if misfits:

@@ -8,6 +8,7 @@ from maxplan.errors import InputError, error_at, some_of, suggest
 from maxplan.files.decoding import tidy
 from maxplan.importers.fields import integer
 from maxplan.importers.gtfs.feed import Feed
+from maxplan.network import values
 
 # The basic route types, and the hundreds of the extended ones.
 _RAIL = {
@@ -30,14 +31,15 @@ class Route(NamedTuple):
     line: str
     short_name: str
     kind: int
+    colour: int | None
 
 
 def read_routes(feed: Feed) -> dict[str, Route]:
     routes: dict[str, Route] = {}
-    for place, (key, kind, short, long) in feed.rows(
-        "routes", "route_id route_type", "route_short_name route_long_name"
+    for place, (key, kind, short, long, colour) in feed.rows(
+        "routes", "route_id route_type", "route_short_name route_long_name route_color"
     ):
-        route = Route(short or long or key, short, integer(kind, "route_type", place))
+        route = Route(short or long or key, short, integer(kind, "route_type", place), _colour(colour))
         if routes.setdefault(key, route) != route:
             raise error_at(place, f"route {key} is given twice")
     uses = Counter(route.line for route in routes.values())
@@ -45,6 +47,14 @@ def read_routes(feed: Feed) -> dict[str, Route]:
         key: route._replace(line=f"{route.line} ({key})") if uses[route.line] > 1 else route
         for key, route in routes.items()
     }
+
+
+def _colour(text: str) -> int | None:
+    """White is what the format gives a route with no colour. A wrong one is no reason to refuse a feed."""
+    try:
+        return None if (value := values.colour(text)) == 0xFFFFFF else value
+    except ValueError:
+        return None
 
 
 def choose_routes(

@@ -6,28 +6,34 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import MultipleLocator
 from matplotlib.transforms import Bbox
+from rich.cells import cell_len, set_cell_size
 
 from maxplan.arrays import Floats
+from maxplan.model.clock import Clock
 from maxplan.model.graph import EventGraph
-from maxplan.network.values import DAY, MINUTE, write_clock
+from maxplan.network.values import MINUTE, say_clock, write_colour
 from maxplan.present.text import visible
 
 # Okabe and Ito's colours. None carries a meaning alone: width, dashes or hatching always go with it.
 BLUE, RED, GREY, PALE = "#0072B2", "#D55E00", "#707070", "#C8C8C8"
 PALETTE = [BLUE, "#009E73", "#000000", "#CC79A7", "#56B4E9", "#E69F00", GREY, "#8C6D31"]
 
+_LIGHTEST = 0.8  # luminance
+_DPI = 150  # labels are placed at the resolution of the picture, as their widths depend on it
 _BASE_FONT = "DejaVu Sans"
 _STYLE = {
     "text.parse_math": False,  # $ is a letter
@@ -54,11 +60,12 @@ def render(draw: Callable[[], Figure], ending: str, names: Iterable[str], salt: 
         "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
         "pdf": {"CreationDate": None},
     }
-    with matplotlib.rc_context(style), warnings.catch_warnings():
+    # "default" sets aside the user's own matplotlib settings, so that everyone gets the same figure.
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # `missing` says so
         figure, out = draw(), io.BytesIO()
         shown = set("".join(text.get_text() for text in figure.findobj(Text)))
-        figure.savefig(out, format=ending, dpi=150, metadata=undated.get(ending))
+        figure.savefig(out, format=ending, dpi=_DPI, metadata=undated.get(ending))
     return Picture(out.getvalue(), "".join(sorted(missing & shown)))
 
 
@@ -79,17 +86,35 @@ def _fonts_for(letters: set[str]) -> tuple[list[str], set[str]]:
     return families, letters
 
 
+def line_colours(graph: EventGraph, lines: Sequence[str]) -> dict[str, str]:
+    """The operator's colour for each line, darkened if it would fade into the page; else one of the palette."""
+    table = graph.network.lines
+    own = dict(zip(table["id"], map(write_colour, table["colour"].tolist())))
+    spare, colours = cycle(PALETTE), {}
+    for line in lines:
+        rgb = np.array(to_rgb(own.get(line) or next(spare)))
+        colours[line] = to_hex(rgb * min(1, _LIGHTEST / max(rgb @ (0.21, 0.72, 0.07), 1e-9)))
+    return colours
+
+
 def new_figure(title: str, note: str, height: float) -> Figure:
-    figure = Figure(figsize=(9, height), layout="constrained")
+    figure = Figure(figsize=(9, height), dpi=_DPI, layout="constrained")
     FigureCanvasAgg(figure)
-    lines = [*textwrap.wrap(visible(title), 105), *textwrap.wrap(visible(note), 105)]
+    lines = [
+        line for text in (title, note) for line in textwrap.wrap(visible(text), _letters_in_a_line(text))
+    ]
     figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=10.5)
     return figure
 
 
+def _letters_in_a_line(text: str) -> int:
+    """Korean, Japanese and Chinese letters are twice as wide."""
+    return 105 * len(text) // cell_len(text) if cell_len(text) > len(text) else 105
+
+
 def add_legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
     handles, names = [handle for handle, _ in entries], [label(name, 44) for _, name in entries]
-    columns = 4 if max(map(len, names), default=0) <= 26 else 3 if max(map(len, names)) <= 34 else 2
+    columns = max(2, min(7, 135 // (max(map(cell_len, names), default=0) + 9)))
     if entries:
         legend = figure.legend(
             handles, ["x"] * len(names), loc="outside lower center", ncols=columns, handlelength=3
@@ -101,7 +126,7 @@ def add_legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
 
 def label(name: str, most: int = 32) -> str:
     name = visible(name)
-    return name if len(name) <= most else name[: most - 1] + "…"
+    return name if cell_len(name) <= most else set_cell_size(name, most - 1).rstrip() + "…"
 
 
 class Labeller:
@@ -153,18 +178,19 @@ class Labeller:
             note.remove()
 
 
-def time_axis(axes: Axes, graph: EventGraph, start: float, end: float) -> None:
-    """In the network's unit; for a timetable of a whole day, on the clock."""
+def time_axis(axes: Axes, clock: Clock, start: float, end: float) -> None:
+    """The axis counts in the network's unit: from midnight if it is on the clock."""
     axes.set_xlim(start, end)
-    if graph.period != DAY:
-        axes.set_xlabel(f"Time ({graph.unit})")
+    if not clock.on_clock:
+        axes.set_xlabel(f"Time ({clock.unit})")
         return
-    minutes = (end - start) * graph.scale / MINUTE
+    minutes = (end - start) * clock.scale / MINUTE
     step = next(
-        (step for step in (1, 5, 15, 30, 60, 120, 240) if minutes <= 12 * step), 720 * (1 + minutes // 8640)
+        (step for step in (1, 2, 5, 10, 15, 30, 60, 120, 240) if minutes <= 11 * step),
+        720 * (1 + minutes // 7200),
     )
-    axes.xaxis.set_major_locator(MultipleLocator(step * MINUTE / graph.scale))
-    axes.xaxis.set_major_formatter(lambda time, _: write_clock(round(time * graph.scale) % DAY))
+    axes.xaxis.set_major_locator(MultipleLocator(step * MINUTE / clock.scale))
+    axes.xaxis.set_major_formatter(lambda time, _: say_clock(time * clock.scale))
     axes.set_xlabel("Time of day")
 
 

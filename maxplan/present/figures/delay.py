@@ -1,82 +1,104 @@
 """How a delay spreads and dies out."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from maxplan.analysis.delay.by_train import Cell
 from maxplan.analysis.delay.simulate import Simulation
 from maxplan.arrays import Floats, Indices, encode
 from maxplan.errors import InputError
+from maxplan.model.naming import example_delay, who
+from maxplan.network.values import MINUTE
 from maxplan.present.figures.canvas import BLUE, PALE, RED, add_legend, heat_map, label, new_figure, time_axis
+from maxplan.present.late_trains import Run
 from maxplan.present.simulate import answer, summary
 
 _MOST_ROWS = 18
 _MOST_COLUMNS = 60
-_KINDS = [
-    ("primary", "Primary", RED, "//"),
-    ("knock_on", "Knock-on", BLUE, ""),
-    ("structural", "Structural", PALE, ".."),
-]
+_STYLES: dict[str, dict[str, Any]] = {
+    "Primary": {"color": RED, "hatch": "//"},
+    "Knock-on": {"color": BLUE},
+    "Structural": {"color": PALE, "hatch": ".."},
+}
 
 
-def draw(run: Simulation, by: str = "line") -> Figure:
-    graph, scale = run.graph, run.plan.scale
-    if not run.cells:
-        raise InputError(f"nothing is late, so there is nothing to draw. Try --delay {graph.events[0]}:0:5")
-    labels = graph.lines if by == "line" else graph.stations
-    row, names = encode([labels[cell.event] or graph.events[cell.event] for cell in run.cells])
+def draw(run: Run, by: str | None = None) -> Figure:
+    """`by` is "train", "line" or "station". By default a timed network is told by train."""
+    result, graph = run.result, run.result.graph
+    if not result.cells:
+        raise InputError(f"nothing is late, so there is nothing to draw. Try {example_delay(graph)}")
+    by = by or ("train" if graph.timed else "line")
     column, edges, by_period = _columns(run)
+    counted = _worst_of_each_train(result, column)
+    cells, column = [result.cells[at] for at in counted], column[counted]
+    labels = {"train": graph.train_names, "line": graph.lines, "station": graph.stations}[by]
+    row, names = encode([labels[cell.event] or graph.events[cell.event] for cell in cells])
     grid = np.zeros((len(names), len(edges) - 1))
-    np.add.at(grid, (row, column), [cell.delay / scale for cell in run.cells])
-    worst = np.sort(np.argsort(-grid.sum(axis=1), kind="stable")[:_MOST_ROWS])
+    np.add.at(grid, (row, column), [cell.delay / result.plan.scale for cell in cells])
+    worst = np.argsort(-grid.sum(axis=1), kind="stable")[:_MOST_ROWS]
+    worst = worst[np.lexsort((worst, (grid[worst] > 0).argmax(axis=1)))]
 
-    note = summary(run) + (
-        f" The {len(worst)} worst of {len(names)} {by}s are shown." if len(worst) < len(names) else ""
-    )
-    figure = new_figure(answer(run), note, 4.4 + 0.22 * len(worst))
+    cut = f" The {len(worst)} worst of {len(names)} {by}s are shown." if len(worst) < len(names) else ""
+    figure = new_figure(answer(run), summary(run) + cut, 4.4 + 0.22 * len(worst))
     top, bottom = figure.subplots(2, sharex=True, height_ratios=[2, 0.6 + 0.22 * len(worst)])
     base, legend = np.zeros(len(edges) - 1), []
-    for key, name, colour, hatch in _KINDS:
-        amount = np.bincount(column, [max(getattr(cell, key), 0) / scale for cell in run.cells], len(base))
-        if amount.any():
-            middle, width = (edges[1:] + edges[:-1]) / 2, 0.85 * np.diff(edges)
+    middle, width = (edges[1:] + edges[:-1]) / 2, 0.85 * np.diff(edges)
+    for name, amounts in _kinds(result, cells).items():
+        if (amount := np.bincount(column, np.maximum(amounts, 0) / result.plan.scale, len(base))).any():
             legend.append(
-                (
-                    top.bar(
-                        middle, amount, width, base, color=colour, hatch=hatch, edgecolor="white", linewidth=0
-                    ),
-                    name,
-                )
+                (top.bar(middle, amount, width, base, edgecolor="white", linewidth=0, **_STYLES[name]), name)
             )
             base = base + amount
     top.set_ylabel(f"Total delay ({graph.unit})")
     top.set_ylim(0, base.max() * 1.08)
-    rows = [label(graph.station_name(names[at]) if by == "station" else names[at]) for at in worst]
+    rows = [label(graph.station_name(names[at]) if by == "station" else names[at], 40) for at in worst]
     heat_map(
         bottom, np.where(grid[worst] > 0, grid[worst], np.nan), edges, rows, f"Delay ({graph.unit})", "Blues"
     )
     bottom.set_ylabel(by.capitalize())
     if by_period:
-        bottom.set_xlabel(f"Period (of {graph.text(run.tau)})")
+        bottom.set_xlabel("Day" if result.plan.is_day else f"Period (of {graph.text(result.tau)})")
         bottom.xaxis.set_major_locator(MaxNLocator(integer=True))
     else:
-        time_axis(bottom, graph, edges[0], edges[-1])
+        time_axis(bottom, run.clock, edges[0], edges[-1])
     add_legend(figure, legend)
     return figure
 
 
-def _columns(run: Simulation) -> tuple[Indices, Floats, bool]:
-    """Each cell's column, the columns' edges, and whether they are periods: within a few, times tell more."""
-    periods = np.array([cell.period for cell in run.cells])
-    if not run.graph.timed or np.ptp(periods) >= 3:
-        width = -(-run.periods // _MOST_COLUMNS)
-        return periods // width, np.arange(-(-run.periods // width) + 1) * width - 0.5, True
-    times = np.array(
-        [
-            (int(run.plan.times[cell.event]) + cell.period * run.plan.period) / run.plan.scale
-            for cell in run.cells
-        ]
+def _worst_of_each_train(result: Simulation, column: Indices) -> list[int]:
+    """The cells that count. A timed train counts once in a column, however many of its events are late."""
+    graph, worst = result.graph, dict[tuple[object, int], int]()
+    for at in sorted(range(len(column)), key=lambda at: result.cells[at].delay):
+        cell = result.cells[at]
+        worst[who(graph, cell.event) if graph.timed else cell[:2], column[at]] = at
+    return sorted(worst.values())
+
+
+def _kinds(result: Simulation, cells: list[Cell]) -> dict[str, Floats]:
+    """In a timed network, all of a delayed train's own delay counts as primary."""
+    graph = result.graph
+    delayed = {train.train for train in result.trains if train.primary and graph.timed}
+    primary = [cell.added if graph.train_names[cell.event] in delayed else cell.primary for cell in cells]
+    own, added, structural = (
+        np.array(values, dtype=float)
+        for values in (primary, [cell.added for cell in cells], [cell.structural for cell in cells])
     )
-    edges = np.asarray(MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(times.min(), times.max() + 1))
-    edges = np.append(edges, 2 * edges[-1] - edges[-2])
-    return edges.searchsorted(times, side="right") - 1, edges, False
+    return {"Primary": own, "Knock-on": added - own, "Structural": structural}
+
+
+def _columns(run: Run) -> tuple[Indices, Floats, bool]:
+    """Each cell's column, the columns' edges, and whether they are periods: within a few, times tell more."""
+    result, graph = run.result, run.result.graph
+    periods = np.array([cell.period for cell in result.cells])
+    if not graph.timed or (np.ptp(periods) >= 3 and (graph.is_day or not run.clock.on_clock)):
+        width = -(-result.periods // _MOST_COLUMNS)
+        return periods // width, np.arange(-(-result.periods // width) + 1) * width - 0.5, True
+    times = np.array([float((run.ticks(cell) + run.clock.origin) / graph.scale) for cell in result.cells])
+    span = np.ptp(times) * graph.scale / MINUTE
+    step = next((step for step in (1, 2, 5, 10, 15, 30) if span <= 20 * step), 60 * (1 + span // 1200))
+    step *= MINUTE / graph.scale
+    first, last = times.min() // step, times.max() // step
+    return (times // step - first).astype(np.int64), np.arange(first, last + 2) * step, False

@@ -1,213 +1,187 @@
-"""The time-distance diagram of one line."""
+"""The time-distance diagram of some lines, or of a corridor."""
 
 import math
 from collections import defaultdict
-from itertools import pairwise
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import Normal, Stroke
 
-from maxplan.analysis.delay.simulate import Simulation
 from maxplan.analysis.timetable.plan import Plan
-from maxplan.arrays import Floats
 from maxplan.errors import InputError
 from maxplan.model.graph import Rule
 from maxplan.model.times import to_floats
-from maxplan.network.network import Table
 from maxplan.network.values import HOUR
-from maxplan.present.figures.canvas import BLUE, GREY, RED, add_legend, label, new_figure, time_axis
+from maxplan.present.figures.canvas import Labeller, add_legend, label, line_colours, new_figure, time_axis
+from maxplan.present.figures.station_axis import StationAxis, Subject
+from maxplan.present.late_trains import Run, answer
 
 _MOST_STROKES = 20_000
-_MOST_NAMES = 60
+_MOST_STATIONS = 64  # that are named
+_MOST_LETTERS, _FEW_TRAINS = 250, 4  # with longer names in all, only the first few late trains are named
 _MARKS = {"^": "Waits for a feeder", "v": "Feeds a held transfer"}
+_LATE: dict[str, Any] = {
+    "linewidth": 2.2,
+    "path_effects": [Stroke(linewidth=3.6, foreground="black"), Normal()],
+}
+
+_Point = tuple[float, float]
+
+
+class _Stroke(NamedTuple):
+    """One run of a segment, and the stop after it."""
+
+    segment: int
+    planned: list[_Point]
+    actual: list[_Point]  # the same points, as late as they are
+    late: list[_Point]  # the part of them that is worth drawing over the plan
 
 
 def draw(
-    plan: Plan, line: str, run: Simulation | None = None, window: tuple[float, float] | None = None
+    plan: Plan, subject: Subject, run: Run | None = None, window: tuple[float, float] | None = None
 ) -> Figure:
-    """`window` is in the network's unit. With `run`, the late trains are drawn over the plan."""
-    graph = plan.graph
-    shape = _Line(plan, line)
-    late = (
-        {(cell.period, cell.event): cell.delay / run.plan.scale for cell in run.cells if cell.delay}
-        if run
-        else {}
-    )
-    start, end = window or shape.window(late)
-    planned, actual, marks = shape.strokes(start, end, late)
+    """`window` is in the network's unit, from midnight on the clock. With `run`, late trains lie over the plan."""
+    graph, trains = plan.graph, _Trains(plan, subject, run)
+    start, end = trains.window(window)
+    strokes, axis = list(trains.strokes(start, end)), trains.axis
+    late = [stroke for stroke in strokes if stroke.late]
 
-    note = f"The period is {graph.text(plan.tau)}; the times come from {plan.origin}."
-    note += " The delay does not reach this line at these times." if run and not actual else ""
-    figure = new_figure(shape.title, note, min(3.4 + 0.19 * len(shape.names), 12))
+    notes = (
+        [] if plan.is_day else [f"The period is {graph.text(plan.tau)}; the times come from {plan.origin}."]
+    )
+    if run and graph.timed:
+        notes = [answer(run)]
+    notes += ["The delay does not reach these trains at these times."] if run and not late else []
+    notes += [] if strokes else ["No train runs here at these times."]
+    figure = new_figure(subject.title, " ".join(notes), min(3.6 + 0.19 * len(axis.stations), 14))
     axes = figure.add_subplot()
-    styles: list[tuple[list[Any], str, dict[str, Any]]] = [
-        (planned, "Planned", {"color": GREY if actual else BLUE, "linewidth": 0.8 if actual else 1.1}),
-        (actual, "Actual, where late", {"color": RED, "linewidth": 2.4}),
+    lines = graph.network.segments["line"]
+    colours = line_colours(graph, list(dict.fromkeys(lines[subject.segments])))
+    thin: dict[str, Any] = {"linewidth": 0.8, "alpha": 0.6} if late else {"linewidth": 1.1}
+    for chosen, key, style in ((strokes, "planned", thin), (late, "late", _LATE)):
+        own = [colours[lines[stroke.segment]] for stroke in chosen]
+        axes.add_collection(LineCollection([getattr(stroke, key) for stroke in chosen], colors=own, **style))
+    drawn = dict.fromkeys(lines[stroke.segment] for stroke in strokes)
+    legend: list[tuple[Any, str]] = [
+        (Line2D([], [], color=colours[line], **thin), line if len(drawn) > 1 and line else "Planned")
+        for line in drawn
     ]
-    legend = []
-    for strokes, name, style in styles:
-        axes.add_collection(LineCollection(strokes, **style))
-        legend += [(Line2D([], [], **style), name)] if strokes else []
-    for marker, points in marks.items():
-        face = "black" if marker == "^" else "white"
-        (handle,) = axes.plot(
-            *np.array(points).T,
-            marker,
-            markersize=5,
-            color="black",
-            markerfacecolor=face,
-            markeredgewidth=0.7,
-        )
-        legend.append((handle, _MARKS[marker]))
+    if late:
+        legend.append((Line2D([], [], color=colours[lines[late[0].segment]], **_LATE), "Actual, where late"))
+    legend += _mark_transfers(axes, plan, strokes)
 
-    every = math.ceil(len(shape.names) / _MOST_NAMES)
-    axes.set_yticks(
-        shape.heights[::every], [label(graph.station_name(name)) for name in shape.names[::every]], fontsize=8
-    )
-    axes.set_ylim(shape.heights[-1] * 1.04, -shape.heights[-1] * 0.04)
-    axes.set_ylabel("Station")
-    time_axis(axes, graph, start, end)
+    every = math.ceil(len(axis.stations) / _MOST_STATIONS)
+    names = [label(graph.station_name(station)) for station in axis.stations[::every]]
+    axes.set_yticks(axis.heights[::every], names, fontsize=8)
+    axes.set_ylim(axis.heights[-1] * 1.04, -axis.heights[-1] * 0.04)
+    time_axis(axes, trains.clock, start, end)
     axes.grid(color="#E6E6E6", linewidth=0.6)
     axes.set_axisbelow(True)
     add_legend(figure, legend)
+    if graph.timed:
+        _name_trains(axes, plan, strokes)
     return figure
 
 
-def opposite(segments: Table, line: str) -> list[str]:
-    """Where a line runs one way only, as in many feeds, the line that best runs it backwards."""
-    ways = defaultdict(set)
-    for name, start, end in zip(segments["line"], segments["from"], segments["to"]):
-        ways[name].add((start, end))
-    back = {(end, start) for start, end in ways[line]}
-    likeness = {name: len(back & own) / len(back | own) for name, own in ways.items()}
-    best = max(likeness, key=likeness.__getitem__)
-    return [best] if likeness[line] < 0.5 <= likeness[best] else []
+def _mark_transfers(axes: Axes, plan: Plan, strokes: list[_Stroke]) -> Iterator[tuple[Any, str]]:
+    graph = plan.graph
+    held = graph.arcs.take(graph.rule == Rule.TRANSFER)
+    for marker, events, at in (("^", held.target, 0), ("v", held.source, 1)):
+        marked = set(graph.segment_of[events].tolist())
+        if points := [stroke.actual[at] for stroke in strokes if stroke.segment in marked]:
+            style: dict[str, Any] = {"color": "black", "markerfacecolor": "white" if at else "black"}
+            (handle,) = axes.plot(*np.array(points).T, marker, markersize=5, markeredgewidth=0.7, **style)
+            yield handle, _MARKS[marker]
 
 
-class _Line:
-    def __init__(self, plan: Plan, line: str) -> None:
+def _name_trains(axes: Axes, plan: Plan, strokes: list[_Stroke]) -> None:
+    """Each train once, beside one of its runs. Late trains get the free places first."""
+    trains, by_train = plan.graph.trains, defaultdict(list)
+    for stroke in sorted(strokes, key=lambda stroke: (not stroke.late, stroke.planned[0][0])):
+        by_train[trains.of_segment[stroke.segment]].append(stroke)
+    named = list(by_train.items())
+    if sum(len(trains.names[train]) for train in by_train) > _MOST_LETTERS:
+        named = [(train, own) for train, own in named if own[0].late][:_FEW_TRAINS]
+    labeller, leader = Labeller(axes), {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
+    for train, own in named:
+        middles = [np.mean(stroke.actual[:2], axis=0) for stroke in own[:: -(-len(own) // 8)]]
+        places = [(middle, offset) for middle in middles for offset in ((9, 0), (-9, 0))]
+        labeller.put(
+            label(trains.names[train]),
+            places,
+            fontsize=7,
+            arrowprops=leader,
+            fontweight="bold" if own[0].late else "normal",
+        )
+
+
+class _Trains:
+    """The times of a subject's trains, in the network's unit, on the axis of the figure."""
+
+    def __init__(self, plan: Plan, subject: Subject, run: Run | None) -> None:
         self.graph = graph = plan.graph
-        if not len(graph.departures):
-            raise InputError("this network has no lines to draw. Try `maxplan plot graph`.")
-        self.tau = float(plan.tau)
-        segments = graph.network.segments
-        self.origin, self.destination = segments["from"], segments["to"]
-        lines = [line, *opposite(segments, line)]
-        self.rows = np.flatnonzero(np.isin(segments["line"], lines))
-        self.title = "Line " + " and, running the other way, line ".join(lines) if all(lines) else "Timetable"
-        times = to_floats(plan.times, plan.scale)
-        self.departs = times[graph.departures]
+        self.rows, self.axis, self.tau = subject.segments, StationAxis(graph, subject), float(plan.tau)
+        self.clock = run.clock if run else plan.clock_through(graph.departures[self.rows[0]])
+        self.zero = float(self.clock.origin / graph.scale)
+        times = to_floats(plan.times, plan.scale) + self.zero
+        self.departs, runs = times[graph.departures], graph.rule == Rule.RUN
         span = times[graph.arcs.target] - times[graph.arcs.source] + graph.arcs.periods * self.tau
-        runs = graph.rule == Rule.RUN
         self.run = span[runs] if graph.timed else graph.shortest_runs / graph.scale
-        self.laps = graph.arcs.periods[runs]
-        stops = np.flatnonzero(graph.is_vehicle & ~runs)
-        self.stop = dict(zip(graph.segment_of[graph.arcs.source[stops]].tolist(), stops.tolist()))
-        self.names, self.ring = self._stations()
-        self.heights = self._heights()
+        self.laps = graph.arcs.periods[runs] if graph.timed else np.zeros_like(graph.departures)
+        self.stop = np.full(len(self.departs), -1)
+        self.stop[graph.segment_of[graph.arcs.source[graph.is_vehicle & ~runs]]] = np.flatnonzero(
+            graph.is_vehicle & ~runs
+        )
+        cells = run.result.all_cells if run else []
+        self.late = {cell[:2]: cell.delay / run.result.plan.scale for cell in cells if run and cell.delay}
+        self.hit = [cell[:2] for cell in cells if cell.added] or list(self.late)
 
-    def _trips(self) -> list[list[int]]:
-        """The line's segments in running order, cut where a train turns or meets a station again."""
-        left, trips = dict.fromkeys(self.rows.tolist()), []
-        through = {
-            row: int(self.graph.onward[row])
-            for row in left
-            if row in self.stop and self.graph.rule[self.stop[row]] == Rule.DWELL
-        }
-        reached = set(through.values())
-        for row in sorted(left, key=reached.__contains__):
-            trip, seen = [], set()
-            while row in left and self.origin[row] not in seen:
-                del left[row]
-                trip.append(row)
-                seen.add(self.origin[row])
-                row = through.get(row, -1)
-            trips += [trip] if trip else []
-        return trips
-
-    def _stations(self) -> tuple[list[str], bool]:
-        """The longest trip's stations, with those of the others fitted in; and whether they close a ring."""
-        trips = self._trips()
-        self.longest = max(self.run[trip].sum() for trip in trips)
-        paths = dict.fromkeys((self.origin[trip[0]], *self.destination[trip]) for trip in trips)
-        main, *others = sorted(paths, key=len, reverse=True)
-        names = list(dict.fromkeys(main))
-        for path in others:
-            shared = [names.index(name) for name in path if name in names]
-            path = path[::-1] if shared[:1] > shared[-1:] else path
-            at = min(shared, default=len(names))
-            for name in path:
-                if name not in names:
-                    names.insert(at, name)
-                at = names.index(name) + 1
-        ring = main[0] == main[-1] == names[0]
-        return names + names[:1] * ring, ring
-
-    def _heights(self) -> Floats:
-        runs = {
-            frozenset((self.origin[row], self.destination[row])): self.run[row] for row in self.rows.tolist()
-        }
-        usual = float(np.median(list(runs.values()))) or 1
-        gaps = np.array([runs.get(frozenset(pair), usual) for pair in pairwise(self.names)] or [usual])
-        heights = np.append(0, np.maximum(gaps, (gaps.mean() or 1) * 0.75).cumsum())  # room for each name
-        self.names += self.names[: len(heights) - len(self.names)]
-        return heights
-
-    def _ends(self, row: int) -> tuple[float, float]:
-        first, last = self.names.index(self.origin[row]), self.names.index(self.destination[row])
-        closing = len(self.names) - 1
-        if self.ring and last == 0 and (first == closing - 1 or 2 * first > closing):
-            last = closing
-        elif self.ring and first == 0 and 2 * last > closing:
-            first = closing
-        return self.heights[first], self.heights[last]
-
-    def window(self, late: dict[tuple[int, int], float]) -> tuple[float, float]:
+    def window(self, asked: tuple[float, float] | None) -> tuple[float, float]:
         """About two periods, or two hours of a whole day; from just before the first late train."""
-        hour, departs = HOUR / self.graph.scale, self.departs[self.rows]
-        segment = self.graph.segment_of
-        own = set(self.rows.tolist())
-        hit = [self.departs[segment[e]] + k * self.tau for k, e in late if segment[e] in own]
-        if self.tau > 4 * hour:
-            length, start = (
-                2 * hour,
-                hour * int(np.bincount((departs % self.tau // hour).astype(int)).argmax()),
-            )
+        graph, own, tau = self.graph, set(self.rows.tolist()), self.tau
+        hit = [
+            self.departs[row] + k * tau for k, event in self.hit if (row := graph.segment_of[event]) in own
+        ]
+        if asked:
+            # A delay that crosses midnight lies on the evening's day, or the morning's.
+            days = round((min(hit) - asked[0]) / tau) if hit and graph.is_day else 0
+            return asked[0] + days * tau, asked[1] + days * tau
+        hour, departs = HOUR / graph.scale, self.departs[self.rows]
+        longest = self.axis.heights[-1] if len(self.rows) > 1 else self.run[self.rows[0]]
+        if tau > 4 * hour:
+            length, start = 2 * hour, hour * int(np.bincount((departs % tau // hour).astype(int)).argmax())
         else:
-            length, start = min(max(2 * self.tau, 1.2 * self.longest), 24 * self.tau), 0
+            length, start = min(max(2 * tau, 1.2 * longest), 24 * tau), self.zero
         if hit:
-            length = min(max(length, 1.3 * (max(hit) - min(hit)) + self.longest / 2), 2.5 * length)
+            length = min(max(length, 1.3 * (max(hit) - min(hit)) + longest / 2), 2.5 * length)
             start = min(hit) - length / 10
         return start, start + length
 
-    def strokes(
-        self, start: float, end: float, late: dict[tuple[int, int], float]
-    ) -> tuple[list[Any], list[Any], dict[str, list[tuple[float, float]]]]:
-        """The planned runs and stops in the window, the late ones, and the marks of held transfers."""
-        graph, tau = self.graph, self.tau
+    def strokes(self, start: float, end: float) -> Iterator[_Stroke]:
+        graph, tau, segments = self.graph, self.tau, self.graph.network.segments
         if len(self.rows) * (end - start) / tau > _MOST_STROKES:
             raise InputError(f"this would draw over {_MOST_STROKES:,} runs. Choose a shorter --window.")
-        held = graph.arcs.take(graph.rule == Rule.TRANSFER)
-        waits, feeds = (set(graph.segment_of[end].tolist()) for end in (held.target, held.source))
-        planned, actual, marks = [], [], defaultdict(list)
         for row in self.rows.tolist():
-            (top, bottom), event, stop = self._ends(row), int(graph.departures[row]), self.stop.get(row)
-            first = math.floor((start - self.departs[row] - min(self.run[row], 20 * (end - start))) / tau) - 1
-            for k in range(first, math.floor((end - self.departs[row]) / tau) + 1):
-                times = [self.departs[row] + k * tau, self.departs[row] + k * tau + self.run[row]]
-                cells = [(k, event), (k + self.laps[row], event + 1) if graph.timed else (k, event)]
-                if stop is not None:
+            departs, run, stop = self.departs[row], self.run[row], self.stop[row]
+            first = math.floor((start - departs - min(run, 20 * (end - start))) / tau) - 1
+            for k in range(first, math.floor((end - departs) / tau) + 1):
+                times = [departs + k * tau, departs + k * tau + run]
+                cells = [(k, graph.departures[row]), (k + self.laps[row], graph.arrivals[row])]
+                if stop >= 0:
                     cells.append((cells[1][0] + graph.arcs.periods[stop], graph.arcs.target[stop]))
-                    times.append(self.departs[self.graph.onward[row]] + cells[2][0] * tau)
-                delays = [late.get(cell, 0) for cell in cells]
+                    times.append(self.departs[graph.onward[row]] + cells[2][0] * tau)
+                if len(times) > 2 and (times[2] - times[1]) * graph.scale > HOUR:  # it is put away meanwhile
+                    del times[2], cells[2]
+                delays = [self.late.get(cell, 0) for cell in cells]
                 if times[-1] + delays[-1] >= start:
-                    planned.append(list(zip(times, (top, bottom, bottom))))
-                    moved = list(zip(np.add(times, delays), (top, bottom, bottom)))
-                    actual += [moved[not any(delays[:2]) :]] if any(delays) else []
-                    for marker, marked, point in (("^", waits, moved[0]), ("v", feeds, moved[1])):
-                        if row in marked:
-                            marks[marker].append(point)
-        return planned, actual, marks
+                    top, bottom = self.axis.ends(segments["from"][row], segments["to"][row])
+                    actual = list(zip(np.add(times, delays).tolist(), (top, bottom, bottom)))
+                    # A stop counts as late where the train leaves it late, but not a wait at its terminus.
+                    is_held = any(delays[2:]) and graph.rule[stop] == Rule.DWELL
+                    late = actual[not any(delays[:2]) : 2 + is_held] if any(delays[:2]) or is_held else []
+                    yield _Stroke(row, list(zip(times, (top, bottom, bottom))), actual, late)

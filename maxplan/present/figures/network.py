@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +16,16 @@ from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
 from maxplan.network.network import Table
 from maxplan.present.circuits import limit_sentence
-from maxplan.present.figures.canvas import GREY, PALETTE, RED, Labeller, add_legend, label, new_figure
+from maxplan.present.figures.canvas import (
+    GREY,
+    PALETTE,
+    RED,
+    Labeller,
+    add_legend,
+    label,
+    line_colours,
+    new_figure,
+)
 from maxplan.present.figures.layout import lay_out
 
 _DASHES: list[Any] = [
@@ -44,9 +53,16 @@ _AROUND = [
     (-14, 0),
 ]
 _MOST_LABELS = 70
+_MOST_ENTRIES = 24  # of the legend
 _HALO: dict[str, Any] = {"color": "#F5BE96", "linewidth": 11}
 
 _Edge = tuple[str, str]
+
+
+class _Stroke(NamedTuple):
+    edges: list[_Edge]
+    name: str
+    style: dict[str, Any]
 
 
 def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
@@ -67,7 +83,8 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
     points = np.array([position[station] for station in degree])
     width, height = np.ptp(points, axis=0) + (np.ptp(points, axis=0).max() or 1) * 0.3
 
-    notes = [limit_sentence(circuits) if circuits else "There is no circuit."]
+    circuits = [] if graph.is_day else circuits  # a day's circuit mostly measures the night
+    notes = [limit_sentence(circuits) if circuits else "" if graph.is_day else "There is no circuit."]
     notes += ["" if all(station in known for station in degree) else "The layout is schematic."]
     notes += ["Any name with no room is left out." if len(degree) > 12 else ""]
     size = float(np.clip(9 * height / width + 1, 4, 10))
@@ -75,7 +92,7 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
     axes = figure.add_subplot()
     axes.set_axis_off()
     step = max(width / 9, height / (size - 1)) / 72  # about one point of the page, in map units
-    legend = _draw_lines(axes, ways, position, step)
+    legend = _draw_lines(axes, _strokes(graph, ways), position, step)
 
     critical = _critical_edges(graph, circuits[0]) if circuits else []
     on_circuit = {station for edge in critical for station in edge}
@@ -147,24 +164,39 @@ def _path(position: dict[str, Array], edge: _Edge, aside: float, step: float) ->
     return np.asarray([start, end] + across * (aside * step / (np.hypot(*across) or 1)))
 
 
-def _draw_lines(
-    axes: Axes, ways: dict[str, dict[_Edge, None]], position: dict[str, Array], step: float
-) -> list[tuple[Any, str]]:
-    """Lines over the same track share a stroke. Too many to tell apart are all drawn alike."""
+def _strokes(graph: EventGraph, ways: dict[str, dict[_Edge, None]]) -> list[_Stroke]:
+    """Lines of one colour share a stroke; so do those with no colour that run over the same track."""
+    colours = line_colours(graph, graph.network.lines["id"].tolist())
     alike = defaultdict(list)
     for line, own in ways.items():
-        alike[frozenset(own)].append(line or "(no line)")
-    strokes = [(edges, ", ".join(lines)) for edges, lines in alike.items()]
-    if plain := len(strokes) > len(PALETTE):
-        strokes = [(frozenset[_Edge]().union(*alike), f"Track of the {len(ways)} lines")]
-    sharing, drawn, legend = Counter(edge for edges, _ in strokes for edge in edges), Counter[_Edge](), []
-    for (edges, name), colour, dashes in zip(strokes, [GREY] if plain else PALETTE, _DASHES):
+        alike[colours.get(line) or frozenset(own)].append(line)
+    plain = [line for line in ways if line not in colours]
+    if sum(not isinstance(key, str) for key in alike) > len(PALETTE):  # too many to tell apart
+        alike = defaultdict(list, {key: lines for key, lines in alike.items() if isinstance(key, str)})
+        alike[GREY] += plain
+    strokes, spare = [], zip(PALETTE, _DASHES)
+    for key, lines in alike.items():
+        colour, dashes = (key, "-") if isinstance(key, str) else next(spare)
+        name = (
+            f"Track of {len(lines)} lines"
+            if len(lines) > 8
+            else ", ".join(line or "(no line)" for line in lines)
+        )
+        style = {"color": colour, "linestyle": dashes, "linewidth": 1 if len(ways) > 12 else 1.8}
+        strokes.append(_Stroke(sorted({edge for line in lines for edge in ways[line]}), name, style))
+    return strokes
+
+
+def _draw_lines(
+    axes: Axes, strokes: list[_Stroke], position: dict[str, Floats], step: float
+) -> list[tuple[Any, str]]:
+    """Strokes over the same track lie side by side. Returns the legend's entries."""
+    sharing, drawn = Counter(edge for stroke in strokes for edge in stroke.edges), Counter[_Edge]()
+    for edges, _, style in strokes:
+        apart = 1.5 * style["linewidth"]
         paths = [
-            _path(position, edge, 2.8 * (drawn[edge] - (sharing[edge] - 1) / 2), step)
-            for edge in sorted(edges)
+            _path(position, edge, apart * (drawn[edge] - (sharing[edge] - 1) / 2), step) for edge in edges
         ]
         drawn.update(edges)
-        style: dict[str, Any] = {"color": colour, "linestyle": dashes, "linewidth": 1 if plain else 1.8}
         axes.add_collection(LineCollection(paths, zorder=2, **style))
-        legend.append((Line2D([], [], **style), name))
-    return legend
+    return [(Line2D([], [], **stroke.style), stroke.name) for stroke in strokes[:_MOST_ENTRIES]]

@@ -13,8 +13,10 @@ from matplotlib.patches import FancyArrowPatch
 from maxplan.arrays import Array, Floats, Indices, total
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
+from maxplan.model.naming import who
 from maxplan.network.values import show
 from maxplan.present.circuits import legs_of, limit_sentence
+from maxplan.present.events import own_id, time_cell
 from maxplan.present.figures.canvas import GREY, RED, Labeller, add_legend, label, new_figure
 from maxplan.present.figures.layout import lay_out
 
@@ -37,13 +39,14 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
 
     def arrow(leg: Indices) -> _Arrow:
         arcs = graph.arcs.take(leg)
-        text = f"{show(Fraction(total(arcs.time), graph.scale))} ({total(arcs.periods)})"
+        text = f"{show(round(Fraction(total(arcs.time), graph.scale), 1 if graph.timed else 3))} ({total(arcs.periods)})"
         return _Arrow(int(arcs.source[0]), int(arcs.target[-1]), text, leg[0] in critical)
 
-    whole = graph.arcs.size <= _MOST_EVENTS and len(graph.rule) <= _MOST_ARCS
+    most = _MOST_LEGS if graph.network.is_imported else _MOST_EVENTS  # trains' names are longer than ids
+    whole = graph.arcs.size <= most and len(graph.rule) <= _MOST_ARCS
     note = limit_sentence(circuits) if circuits else "There is no circuit."
     if whole or not circuits:
-        events = list(range(min(graph.arcs.size, _MOST_EVENTS)))
+        events = list(range(min(graph.arcs.size, most)))
         inside = np.flatnonzero(np.maximum(graph.arcs.source, graph.arcs.target) < len(events))[:_MOST_ARCS]
         arrows = [arrow(leg) for leg in inside[:, None]]
         position = lay_out(events, (item[:2] for item in arrows))
@@ -71,7 +74,7 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
             else "."
         )
 
-    counted = "periods" if graph.timed else "trains"
+    counted = f"{graph.period_word}s" if graph.timed else "trains"
     title = f"Precedence graph: each arrow has its time in {graph.unit}, and its {counted} in brackets"
     figure = new_figure(title, note, 5 if len(position) <= 4 else 8.5 if whole else 7)
     axes = figure.add_subplot()
@@ -100,9 +103,13 @@ def _draw_graph(
 ) -> None:
     labeller, boxes, seen = Labeller(axes), {}, Counter[tuple[int, int]]()
     for event, point in position.items():
-        name = label(graph.events[event], 24)
-        if graph.arcs.size > _MOST_EVENTS and graph.stations[event]:
-            name += "\n" + label(graph.station_name(graph.stations[event]), 24)
+        name = label(own_id(graph, event) or who(graph, event), 30)
+        if (graph.arcs.size > _MOST_EVENTS or graph.network.is_imported) and graph.stations[event]:
+            name += (
+                "\n"
+                + label(graph.station_of(event), 24)
+                + (f", {time_cell(graph, event)}" if graph.timed else "")
+            )
         box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "edgecolor": "black"}
         text = axes.text(
             point[0],

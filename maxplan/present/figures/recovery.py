@@ -4,18 +4,20 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from maxplan.analysis.delay.recovery import Recovery
+from maxplan.model.naming import who
 from maxplan.model.times import to_floats
+from maxplan.present.events import time_cell
 from maxplan.present.figures.canvas import BLUE, heat_map, label, new_figure
-from maxplan.present.recovery import REACH
+from maxplan.present.recovery import REACH, one_a_train
 
 _MOST_EVENTS = 20
 
 
 def draw(result: Recovery) -> Figure:
     graph = result.graph
-    if result.matrix is None:
+    if result.matrix is None or graph.network.is_imported:
         return _most_fragile(result)
-    title = f"Recovery times at a period of {graph.text(result.tau)}"
+    title = "Recovery times" + ("" if result.plan.is_day else f" at a period of {graph.text(result.tau)}")
     note = "The largest delay at the row's event that never reaches the column's. A blank means that no delay can."
     names = [label(name, 20) for name in graph.events]
     figure = new_figure(title, note, min(3.2 + 0.2 * len(names), 9.5))
@@ -31,19 +33,31 @@ def draw(result: Recovery) -> Figure:
 def _most_fragile(result: Recovery) -> Figure:
     graph, ranked = result.graph, result.ranking
     times = to_floats(result.recovery.ticks[ranked], result.recovery.scale)
-    first = ranked[:_MOST_EVENTS].tolist()
-    note = f"The {len(first)} of {graph.arcs.size:,} events with the shortest recovery time: the largest delay that stays with the train's own trip. Of equals, those that hit most come first."
+    first = (one_a_train(result, ranked) if graph.timed else ranked)[:_MOST_EVENTS].tolist()
+    note = f"The {len(first)} of {graph.arcs.size:,} events with the shortest recovery time: the delay above which another trip is hit. Of equals, those that hit most come first."
     figure = new_figure(
         "The most fragile events", note if first else "No delay can pass from one trip to another.", 5.6
     )
     left, right = figure.subplots(1, 2, width_ratios=[1.5, 1])
     names = [
-        label(" at ".join(filter(None, [graph.events[e], graph.station_name(graph.stations[e])])), 44)
+        ", ".join(
+            filter(
+                None,
+                [
+                    label(who(graph, e), 26),
+                    label(graph.station_of(e), 18),
+                    time_cell(graph, e) if graph.timed else "",
+                ],
+            )
+        )
         for e in first
     ]
     bars = left.barh(range(len(first)), [result.reach.get(event, 0) for event in first], color=BLUE)
     left.bar_label(
-        bars, [f"passes on above {graph.text(time)}" for time in times[: len(first)]], fontsize=7, padding=3
+        bars,
+        [f"above {graph.text(result.recovery.at(event) or 0)}" for event in first],
+        fontsize=7,
+        padding=3,
     )
     left.set_yticks(range(len(first)), names, fontsize=8)
     left.invert_yaxis()
@@ -55,7 +69,7 @@ def _most_fragile(result: Recovery) -> Figure:
         )
     right.set(
         xlabel=f"Size of a delay ({graph.unit})",
-        ylabel="Events from which it passes on (% of all)",
+        ylabel="Events from which it passes on (%)",
         ylim=(0, 100),
     )
     right.set_xlim(left=0)

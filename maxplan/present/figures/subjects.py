@@ -2,15 +2,16 @@
 
 from collections import Counter
 
+from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.delay.simulate import Simulation
-from maxplan.model.constraints import Circuit
-from maxplan.model.graph import EventGraph
+from maxplan.model.graph import EventGraph, once_per_graph
 
 
-def lines_by_interest(graph: EventGraph, circuits: list[Circuit], run: Simulation | None) -> list[str]:
+def lines_by_interest(graph: EventGraph, run: Simulation | None) -> list[str]:
     """The lines that a delay hits, then those of the critical circuits, then the others by size."""
     delayed = [cell.event for cell in run.cells if cell.primary] if run else []
     late = [cell.event for cell in run.cells if cell.delay != cell.structural] if run else []
+    circuits = [] if graph.is_day else critical_of(graph).circuits
     critical = [event for circuit in circuits for event in graph.arcs.source[circuit.steps.arcs].tolist()]
     known = dict(Counter(graph.lines[graph.departures].tolist()).most_common())
     first = (
@@ -21,13 +22,15 @@ def lines_by_interest(graph: EventGraph, circuits: list[Circuit], run: Simulatio
     return [line for line in dict.fromkeys([*first, *known]) if line in known]
 
 
+@once_per_graph
 def all_names(graph: EventGraph) -> list[str]:
     """Every text of the network that a figure might show."""
     name = graph.network.name
     return [
         name,
         *graph.events,
-        *graph.lines.tolist(),
-        *graph.stations.tolist(),
+        *graph.trains.names,
+        *set(graph.lines.tolist()),
+        *set(graph.stations.tolist()),
         *graph.station_names.values(),
     ]

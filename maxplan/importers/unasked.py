@@ -1,0 +1,54 @@
+"""Importing a source that was given in place of a network: with the defaults, and a notice of them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from maxplan.errors import InputError, count_of
+from maxplan.files.bundle import Bundle
+from maxplan.files.decoding import Reading
+from maxplan.importers import lintim, netzgrafik
+from maxplan.importers.builder import build_network
+from maxplan.importers.gtfs import reader as gtfs
+from maxplan.importers.gtfs.feed import is_gtfs
+from maxplan.importers.trips import Assumptions, Timetable
+from maxplan.network.network import Network
+from maxplan.network.values import DAY, say_duration, show
+
+
+def from_bundle(path: Path, reading: Reading) -> Network:
+    bundle = Bundle(path, reading)
+    if is_gtfs(bundle):
+        timetable = gtfs.read(path, reading, gtfs.Choice(), lambda done, total: None)
+        return _network("gtfs", timetable, Assumptions(), path, reading)
+    if lintim.is_lintim(bundle):
+        return _network("lintim", lintim.read(path, reading), lintim.ASSUMPTIONS, path, reading)
+    if bundle.has("workbook.xml", "content.xml"):
+        raise InputError(f"{path}:1: this is a workbook, not text\n  Save a table as CSV.")
+    raise InputError(
+        f"{path}: this {'folder' if bundle.archive is None else 'archive'} is neither a GTFS feed (it has no "
+        "stop_times.txt) nor a LinTim data set (it has no Events-periodic.giv or Events.csv)"
+    )
+
+
+def from_netzgrafik(text: str, path: Path, reading: Reading) -> Network:
+    return _network("netzgrafik", netzgrafik.read_text(text, path), Assumptions(), path, reading)
+
+
+def _network(kind: str, timetable: Timetable, assume: Assumptions, path: Path, reading: Reading) -> Network:
+    network = build_network(timetable, assume).network
+    span = "in a whole day" if timetable.period == DAY else f"every {say_duration(timetable.period)}"
+    minimums = [f"runs can be {show(assume.supplement * 100)}% shorter than planned"] * bool(
+        assume.supplement
+    )
+    minimums += [
+        f"a {key} needs {say_duration(value)}"
+        for key in ("turnaround", "headway", "transfer")
+        if (value := getattr(assume, key)) is not None
+    ]
+    reading.notify(
+        f"Read {timetable.source} ({timetable.name}): {count_of(len(timetable.trips), 'train')} {span}.\n"
+        f"Assumed, where the source does not say: {', '.join(minimums)}. "
+        f"`maxplan import {kind}` tells more, and can change these."
+    )
+    tables = {name: replace(table, file=str(path)) for name, table in network.tables().items()}
+    return network._replace(file=str(path), defaults=replace(network.defaults, file=str(path)), **tables)  # type: ignore[arg-type]

@@ -1,0 +1,136 @@
+"""The spread of a delay through a timed network, told by train."""
+
+from collections import Counter
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from maxplan.analysis.delay import by_train
+from maxplan.analysis.delay.by_train import LateTrain
+from maxplan.analysis.delay.simulate import Simulation
+from maxplan.errors import count_of
+from maxplan.model.clock import Clock
+from maxplan.model.constraints import kinds
+from maxplan.model.naming import destination, who
+from maxplan.network.values import DAY
+from maxplan.present.events import line_cell
+from maxplan.present.page import Cell, Grid, Late, Sheet, Shown, length
+
+
+class Run(NamedTuple):
+    result: Simulation
+    clock: Clock
+    by_event: bool = False
+    everything: bool = False  # every row, not only those off their baseline
+
+    @classmethod
+    def of(cls, result: Simulation, time: int | None = None, **view: bool) -> "Run":
+        """The first injected delay lies at `time` on the clock, by default at its written time."""
+        first = next((cell.event for cell in result.all_cells if cell.primary), 0)
+        return cls(result, result.plan.clock_through(first, time), **view)
+
+    def ticks(self, cell: by_train.Cell, *, actual: bool = False) -> Fraction:
+        plan = self.result.plan
+        return Fraction(plan.time_of(cell.event, cell.period) + actual * cell.delay, plan.fineness)
+
+
+def answer(run: Run) -> str:
+    """Such as "5 min at Port at 08:20 makes 14 other trains late, by 41 min in all; the last is back on time at 10:20"."""
+    result, graph = run.result, run.result.graph
+    given = [cell for cell in result.all_cells if cell.primary]
+    amount = graph.text(Fraction(sum(cell.primary for cell in given), result.plan.scale))
+    if len(given) > 1:
+        text = f"{len(given)} delays, of {amount} together, make "
+    else:
+        place = graph.station_of(given[0].event) or graph.events[given[0].event]
+        text = f"{amount} at {place} at {run.clock.phrase(run.ticks(given[0]))} makes "
+    hit = f"{count_of(result.trains_hit, 'other train')} late, by {graph.text(result.train_knock_on)}"
+    text += hit + " in all" * (result.trains_hit > 1) if result.trains_hit else "no other train late"
+    if result.outcome != "dies out":
+        return f"{text} so far."
+    late = (cell for cell in result.all_cells if cell.added > 0)
+    last = max(late, key=lambda cell: run.ticks(cell, actual=True), default=given[0])
+    end = run.ticks(last, actual=True)
+    is_far = run.clock.on_clock and end - run.ticks(given[0]) >= DAY // 2  # a time of day alone would mislead
+    when = run.clock.phrase(end) + (f", {graph.text(result.toll.clears_after)} later" if is_far else "")
+    return f"{text}; {'the last' if result.trains_hit else 'it'} is back on time at {when}."
+
+
+def delayed(run: Run) -> str:
+    """Says which trains were given the delays."""
+    graph = run.result.graph
+    given = [cell for cell in run.result.all_cells if cell.primary and graph.train_of[cell.event] >= 0]
+    trains = dict.fromkeys(f"{who(graph, cell.event)}, to {destination(graph, cell.event)}" for cell in given)
+    return f"The delayed train{'s are' if len(trains) > 1 else ' is'} {'; '.join(trains)}." if trains else ""
+
+
+def held_by(run: Run, cell: by_train.Cell) -> str:
+    """Such as "headway behind RB 101"."""
+    graph = run.result.graph
+    if cell.cause < 0:
+        return ""
+    kind, source = kinds(graph, np.array([cell.cause]))[0], graph.arcs.source[cell.cause]
+    if not graph.timed:
+        return f"{kind} from {graph.events[source]}"
+    if kind in ("run", "dwell") and graph.train_of[source] == graph.train_of[cell.event]:
+        return "its own delay"
+    words = {"headway": "headway behind", "transfer": "transfer from", "dwell": "its vehicle, from"}
+    return f"{words.get(kind, f'{kind} after')} {who(graph, source)}"
+
+
+def train_grid(run: Run, shown: Shown) -> Grid:
+    result, graph = run.result, run.result.graph
+    chosen = shown.events(graph)
+    seen = {graph.train_of[cell.event] for cell in result.all_cells if cell.added > 0 and chosen[cell.event]}
+    trains = [train for train in result.trains if graph.train_of[train.first.event] in seen]
+    cut = shown.cut(len(trains))
+    trains.sort(key=lambda train: (not train.primary, -train.delay))
+    trains[:cut] = sorted(trains[:cut], key=lambda train: run.ticks(train.first))
+
+    def row(train: LateTrain) -> list[Cell]:
+        first, last = train.first, train.last
+        return [
+            train.train,
+            line_cell(graph, first.event),
+            Late(graph.text(train.delay)),
+            f"{graph.station_of(first.event)}, {run.clock.phrase(run.ticks(first))}",
+            f"{graph.station_of(last.event)}, {run.clock.phrase(run.ticks(last))}",
+            "the delay given" if first.primary else held_by(run, first),
+        ]
+
+    title = "Late trains" if len(trains) <= cut else "The latest trains"
+    header = ["Train", "Line", "Worst delay", "Late from", "Until", "Held by"]
+    return shown.grid(f"{title}, with their planned times", header, trains, row)
+
+
+def line_grid(run: Run, shown: Shown) -> Grid:
+    hit = [train for train in run.result.trains if not train.primary and train.line]
+    count, knock_on = Counter(train.line for train in hit), dict[str, Fraction]()
+    for train in hit:
+        knock_on[train.line] = knock_on.get(train.line, Fraction(0)) + train.delay
+    lines = sorted(knock_on, key=knock_on.__getitem__, reverse=True) if len(count) > 1 else []
+    return shown.grid(
+        "Other trains made late, by line",
+        ["Line", "Trains", "In all"],
+        lines,
+        lambda line: [line, count[line], length(run.result.graph, knock_on[line])],
+    )
+
+
+def train_sheet(result: Simulation) -> Sheet:
+    graph = result.graph
+
+    def record(train: LateTrain) -> list[object]:
+        first = train.first
+        planned = Fraction(result.plan.time_of(first.event, first.period), result.plan.scale)
+        return [
+            train.train,
+            train.line or None,
+            train.delay,
+            train.primary,
+            graph.events[first.event],
+            planned,
+        ]
+
+    return Sheet.of(["train", "line", "delay", "delayed", "event", "planned"], map(record, result.trains))

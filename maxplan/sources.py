@@ -1,0 +1,62 @@
+"""From a file of any kind that maxplan reads to its event graph. The kind is known by the content."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+from maxplan import limits
+from maxplan.files.decoding import Reading
+from maxplan.model.build import build
+from maxplan.model.graph import EventGraph
+from maxplan.network.links import Railway, link
+from maxplan.network.reader import read_text
+
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+
+
+def load(
+    path: str | os.PathLike[str], *, encoding: str | None = None, notify: Callable[[str], None] | None = None
+) -> EventGraph:
+    """Read a network file; or a GTFS, LinTim or Netzgrafik source, with the defaults of `maxplan import`.
+
+    Args:
+        path: A file or a folder; "-" is standard input.
+        encoding: The encoding of the files that are not Unicode. By default it is guessed.
+        notify: Takes the notices, such as of a guessed encoding or of what an import assumed. By default
+            they are warnings.
+
+    Raises:
+        InputError: The input is wrong. The message gives each mistake's file and line.
+    """
+    return build(_read(os.fspath(path), Reading(encoding, notify or warnings.warn)))
+
+
+def _read(path: str, reading: Reading) -> Railway:
+    # The importers are loaded only when they are needed, so that a small network starts quickly.
+    if path != "-" and _is_bundle(path):
+        from maxplan.importers.unasked import from_bundle
+
+        return link(from_bundle(Path(path), reading))
+    if path == "-":
+        path = "<stdin>"
+        text = reading.stream(sys.stdin.buffer, path, limits.YAML_BYTES) if sys.stdin else ""
+    else:
+        text = reading.file(Path(path), limits.YAML_BYTES)
+    if text.lstrip().startswith("{") and '"trainrunSections"' in text and '"trainruns"' in text:
+        from maxplan.importers.unasked import from_netzgrafik
+
+        return link(from_netzgrafik(text, Path(path), reading))
+    return read_text(text, path, Path(path).parent, reading)
+
+
+def _is_bundle(path: str) -> bool:
+    """A folder or a zip archive. A pipe is left unread."""
+    if not os.path.isfile(path):
+        return os.path.isdir(path)
+    try:
+        with open(path, "rb") as stream:
+            return stream.read(4) in _ZIP
+    except OSError:
+        return False  # reading it says why
