@@ -206,8 +206,8 @@ def simulate_delay(
 @click.command()
 @options.network
 @options.tau
-@click.option("--from", "source", metavar="EVENT", help="Whom a delay at this event reaches.")
-@click.option("--to", "target", metavar="EVENT", help="Whose delays reach this event.")
+@click.option("--from", "source", metavar="EVENT|TRAIN", help="Whom a delay here reaches.")
+@click.option("--to", "target", metavar="EVENT|TRAIN", help="Whose delays reach this event, or this train.")
 @options.departure
 @options.display
 def recovery(
@@ -227,16 +227,22 @@ def recovery(
     Example:
       maxplan recovery two-stations --tau 17 --from AA
     """
+    from maxplan.model.picking import event_or_train
     from maxplan.present import recovery as presenter
 
     graph = networks.open_graph(network, encoding)
+    source = source and event_or_train(graph, source, last=False)
+    target = target and event_or_train(graph, target, last=True)
     if chosen := parse.picked(graph, display):
         if source is not None:
             raise InputError("--train, --at and --time stand in place of --from: give one or the other")
         source = graph.events[chosen.event]
     emit(
         presenter,
-        maxplan.recovery(graph, source=source, target=target, **parse.times(graph, tau=tau)),
+        presenter.Asked(
+            maxplan.recovery(graph, source=source, target=target, **parse.times(graph, tau=tau)),
+            chosen and chosen.on_clock,
+        ),
         **display,
     )
 

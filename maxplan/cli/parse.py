@@ -105,8 +105,13 @@ def picked(graph: "EventGraph", given: dict[str, Any]) -> "Picked | None":
     """The departure that --train, --at and --time pick. Takes these options out of `given`."""
     from maxplan.model.picking import pick
 
-    choice = [given.pop(key) for key in ("train", "at", "time")]
-    return None if choice == [None] * 3 else pick(graph, *choice)
+    train, at, time = (given.pop(key) for key in ("train", "at", "time"))
+    line = given.get("line")
+    return (
+        None
+        if train is at is time is None
+        else pick(graph, train, at, time, line if isinstance(line, str) else None)
+    )
 
 
 def delays(graph: "EventGraph", given: dict[str, Any]) -> Delays:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from maxplan.files.decoding import Reading
 from maxplan.importers.json_items import Item, parse_json
 from maxplan.importers.trips import Interchange, Leg, Station, Tally, Timetable, Trip, unique
 from maxplan.network.network import MISSING
-from maxplan.network.values import HOUR, MILLION, MINUTE
+from maxplan.network.values import HOUR, MILLION, MINUTE, colour
 
 _Port = tuple[str, str]  # node and port
 
@@ -44,6 +45,10 @@ class _Reader:
             metadata.by_id("trainrunCategories"),
             metadata.by_id("trainrunFrequencies"),
         )
+        self.palette = {
+            item.text("colorRef"): item.text("color") for item in metadata.items("netzgrafikColors", [])
+        }
+        self.colours: dict[str, int] = {}
         self.station = dict(
             zip(self.nodes, unique(node.text("betriebspunktName") or key for key, node in self.nodes.items()))
         )
@@ -98,7 +103,14 @@ class _Reader:
         stations = {self.station[key]: _station(node) for key, node in self.nodes.items()}
         source = f"the Netzgrafik {path.name}"
         return Timetable(
-            path.stem, source, period, stations, trips, self.tally, interchanges=self.interchanges()
+            path.stem,
+            source,
+            period,
+            stations,
+            trips,
+            self.tally,
+            interchanges=self.interchanges(),
+            colours=self.colours,
         )
 
     def journeys(self, trainrun: Item) -> Iterator[list[_Run]]:
@@ -119,6 +131,8 @@ class _Reader:
 
     def trips(self, trainrun: Item, line: str, runs: list[_Run], every: int, period: int) -> Iterator[Trip]:
         category = trainrun.follow("categoryId", self.categories)
+        with suppress(ValueError):  # the editor's built-in colours are not in the file
+            self.colours[line] = colour(self.palette.get(category.text("colorRef"), ""))
         times = self.times(runs, trainrun.follow("frequencyId", self.frequencies).number("offset", default=0))
         stations = [
             self.station[node]

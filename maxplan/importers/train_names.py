@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from maxplan.importers.trips import Station, Timetable, Trip, unique
-from maxplan.network.values import MINUTE, say_clock
+from maxplan.network.values import HOUR, MINUTE, say_clock
 
 
 def train_names(trips: Sequence[Trip], timetable: Timetable) -> list[str]:
@@ -23,7 +23,7 @@ def _possible_names(trip: Trip, timetable: Timetable) -> tuple[str, str, str]:
         timetable.stations.get(key, Station()).name or key for key in (trip.stations[0], trip.stations[-1])
     )
     if not timetable.on_clock:
-        name = f"{line} from {origin} at {trip.departs[0] % timetable.period // MINUTE}"
+        name = f"{line} from {origin} at {_minute(trip.departs[0] % timetable.period // MINUTE, timetable.period)}"
         return name, name, f"{name} to {end}"
     time = say_clock(trip.departs[0])
     if trip.number:
@@ -33,3 +33,9 @@ def _possible_names(trip: Trip, timetable: Timetable) -> tuple[str, str, str]:
         f"{line} {time} from {origin}",
         f"{line} {time} from {origin} to {end}",
     )
+
+
+def _minute(minute: int, period: int) -> str:
+    if period == 2 * HOUR:
+        return f"{'odd' if minute >= 60 else 'even'} :{minute % 60:02d}"
+    return f":{minute:02d}" if HOUR % period == 0 else f"minute {minute}"

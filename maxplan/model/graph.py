@@ -126,6 +126,18 @@ class EventGraph:
         return np.append(self.trains.names, "")[self.train_of]
 
     @cached_property
+    def laps(self) -> Counts:
+        """For each event, how often the period has turned since its train's first departure."""
+        trains, laps = self.trains, np.zeros(self.arcs.size, dtype=np.int64)
+        if self.timed:
+            onward = np.zeros_like(laps)
+            onward[self.arcs.source[self.is_vehicle]] = self.arcs.periods[self.is_vehicle]
+            events = np.column_stack([self.departures[trains.order], self.arrivals[trains.order]]).ravel()
+            before = onward[events].cumsum() - onward[events]
+            laps[events] = before - before[2 * trains.bounds[:-1]].repeat(2 * np.diff(trains.bounds))
+        return laps
+
+    @cached_property
     def written_times(self) -> Ticks | None:
         """Each event's planned time as the file gives it: 08:15, where `planned` has minute 15 of the hour."""
         if not self.timed:
@@ -186,6 +198,13 @@ class EventGraph:
     def is_arrival(self, event: int) -> bool:
         segment = self.segment_of[event]
         return bool(segment >= 0 and event != self.departures[segment])
+
+    def ends_trip(self, event: int) -> bool:
+        """Whether this is its train's last arrival."""
+        return (
+            self.is_arrival(event)
+            and self.segment_of[event] == self.trains.segments(self.train_of[event])[-1]
+        )
 
     def station_of(self, event: int) -> str:
         """The name of an event's station; "" for none."""

@@ -1,7 +1,5 @@
 """Events in a planner's words: by train, station and time."""
 
-from fractions import Fraction
-
 from maxplan.model.graph import EventGraph, once_per_graph
 
 
@@ -12,18 +10,18 @@ def planned_time(graph: EventGraph, event: int) -> int:
     return int(times[event])
 
 
-def describe(graph: EventGraph, event: int, ticks: Fraction | int | None = None) -> str:
+def describe(graph: EventGraph, event: int, time: str | None = None) -> str:
     """Such as "RB 101 leaving Birk at 08:01". Where there is no train or no time, the event's own name.
 
-    `ticks` is the time of the repeat that is meant, if that is not the written one.
+    `time` tells the repeat that is meant, if that is not the written one.
     """
     if not graph.timed or graph.train_of[event] < 0:
         return graph.events[event]
     verb, time = (
         "reaching" if graph.is_arrival(event) else "leaving",
-        planned_time(graph, event) if ticks is None else ticks,
+        time or graph.clock.phrase(planned_time(graph, event)),
     )
-    return f"{graph.train_names[event]} {verb} {graph.station_of(event)} at {graph.clock.phrase(time)}"
+    return f"{graph.train_names[event]} {verb} {graph.station_of(event)} at {time}"
 
 
 def who(graph: EventGraph, event: int) -> str:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Indices, Labels, Mask, Ticks
-from maxplan.errors import InputError, count_of, some_of, suggest
+from maxplan.arrays import Indices, Labels, Mask, Ticks, run_starts
+from maxplan.errors import InputError, count_of, nearest, some_of, suggest
 from maxplan.files.decoding import folded, tidy
+from maxplan.model.clock import Clock
 from maxplan.model.graph import EventGraph
 from maxplan.model.naming import describe, destination, planned_time
 from maxplan.network.values import MINUTE, SECOND, duration
@@ -39,32 +40,50 @@ def departure(
     return graph.events[pick(graph, train, at, time).event]
 
 
-def pick(graph: EventGraph, train: str | None, at: str | None, time: str | None) -> Picked:
+def pick(
+    graph: EventGraph, train: str | None, at: str | None, time: str | None, line: str | None = None
+) -> Picked:
+    """`line` only decides between departures that the rest leaves open."""
     if train is None and at is None and time is None:
         raise InputError("say which departure is meant, with --train, --at or --time")
-    events = graph.departures if train is None else _run_by(graph, train)
+    events = graph.departures if train is None else _run_by(graph, train, copies=time is not None)
     if not len(events):
         raise InputError("this network has no trains, only events")
     if at is not None:
-        events = _leaving(graph, events, at, train is not None)
+        events = _leaving(graph, events, at, train)
     if time is None:
-        events = events[:1] if at is None else events
-        return Picked(_only(graph, events, _planned(graph, events)), None)
+        events = events[run_starts(graph.train_of[events])] if at is None else events
+        return Picked(_only(graph, events, _planned(graph, events), graph.clock, line), None)
 
     wanted, width = _span(graph, time)
     assert graph.planned is not None
     after = graph.planned[events] - wanted
     if graph.period:
         after = (after + graph.period // 2) % graph.period - graph.period // 2
-    leaves = wanted + after if graph.clock.on_clock and ":" in time else _planned(graph, events)
+    leaves = wanted + after if ":" in time else _planned(graph, events)
+    clock = graph.clock._replace(on_clock=graph.clock.on_clock or ":" in time)
     if not (fits := (after >= 0) & (after < width)).any():
-        nearest = np.argsort(abs(after), kind="stable")[: _MOST_LISTED // 2]
+        closest = np.argsort(abs(after), kind="stable")[: _MOST_LISTED // 2]
         where = "" if at is None else f" {graph.station_of(events[0])}"
-        subject = "no train leaves" if train is None else f"{graph.train_names[events[0]]} does not leave"
-        listing = _listing(graph, events[nearest], leaves[nearest])
+        subject = "no train leaves" if train is None else f"{train} does not leave"
+        listing = _listing(graph, events[closest], leaves[closest], clock)
         raise InputError(f"{subject}{where} at {time}. The nearest departures:{listing}")
-    event = _only(graph, events[fits], leaves[fits])
-    return Picked(event, wanted + int(after[fits][0]) if ":" in time else None)
+    event = _only(graph, events[fits], leaves[fits], clock, line)
+    return Picked(event, wanted + int(after[events == event][0]) if ":" in time else None)
+
+
+def event_or_train(graph: EventGraph, wanted: str, *, last: bool) -> str:
+    """The event with this id; else the first departure, or the `last` arrival, of the train with this name."""
+    if tidy(wanted) in graph.index or not graph.timed:
+        return wanted
+    try:
+        event = pick(graph, wanted, None, None).event
+    except InputError:
+        if graph.network.is_imported:
+            raise
+        return wanted  # the error about an unknown id serves better
+    segments = graph.trains.segments(graph.train_of[event])
+    return graph.events[graph.arrivals[segments[-1]] if last else event]
 
 
 def at_station(graph: EventGraph, wanted: str) -> Mask:
@@ -76,56 +95,60 @@ def stations_called(graph: EventGraph, wanted: str) -> Labels:
     segments = graph.network.segments
     ids = np.array(list(dict.fromkeys([*segments["from"], *segments["to"]])), dtype=object)
     names = np.array([graph.station_name(key) for key in ids], dtype=object)
-    return ids[_matches("station", wanted, (ids, names), names if graph.network.is_imported else ids)]
+    return ids[_matches("station", wanted, names, ids)]
 
 
 def line_called(graph: EventGraph, wanted: str) -> str:
     lines = np.array(list(filter(None, dict.fromkeys(graph.network.segments["line"]))), dtype=object)
-    found = lines[_matches("line", wanted, (lines,), lines)]
+    found = lines[_matches("line", wanted, lines, lines)]
     if len(found) > 1:
         raise InputError(f"there is no line {wanted}. Did you mean {some_of(found)}?")
     return str(found[0])
 
 
-def _matches(what: str, wanted: str, columns: tuple[Labels, ...], names: Labels) -> Indices:
-    """The rows that match in the first column that has any: exactly, else but for case, spacing and accents.
-
-    The first words of just one of the `names` will do too. Otherwise the error suggests some of them.
-    """
+def _matches(what: str, wanted: str, names: Labels, ids: Labels) -> Indices:
+    """The rows with this id or name: exactly, else but for case, spacing and accents, else as first words."""
     name, key = tidy(wanted), folded(wanted)
-    for column in columns if name else ():
+    columns = (names, ids) if what == "train" else (ids, names)
+    for column in columns if key else ():
         if len(found := np.flatnonzero(column == name)):
             return found
     for column in columns if key else ():
         if len(found := np.flatnonzero([folded(label) == key for label in column])):
             return found
+    opening = re.compile(r"\s+".join(map(re.escape, name.split())) + r"\W", re.IGNORECASE)
+    starting = np.flatnonzero([bool(key and opening.match(label)) for label in names])
+    if len(set(names[starting])) == 1 or (len(starting) and what == "train"):
+        return starting
     known = list(dict.fromkeys(names.tolist()))
-    opening = re.compile(r"\s+".join(map(re.escape, name.split())) + r"\s", re.IGNORECASE)
-    if name and len(whole := [label for label in known if opening.match(label)]) == 1:
-        return np.flatnonzero(names == whole[0])
     within = [label for label in known if key and key in folded(label)]
-    hint = f"Did you mean {some_of(within, 5)}?" if within else suggest(name, known, f"The {what}s are")
+    near = nearest(name, [*filter(None, ids), *known], 0.8)
+    hint = (
+        f"Did you mean {near or some_of(within, 5)}?"
+        if near or within
+        else suggest(name, known, f"The {what}s are")
+    )
     raise InputError(f"there is no {what} {name}. {hint}")
 
 
-def _run_by(graph: EventGraph, wanted: str) -> Indices:
+def _run_by(graph: EventGraph, wanted: str, *, copies: bool) -> Indices:
+    """The departures of the trains that a name fits, each train's in running order."""
     trains = graph.trains
-    found = _matches(
-        "train", wanted, (trains.names, graph.network.segments["trip"][trains.first]), trains.names
-    )
-    if len(found) > 1:
-        raise InputError(f"{wanted} fits several trains: {some_of(trains.names[found])}. Name one of them.")
-    return graph.departures[trains.segments(int(found[0]))]
+    found = _matches("train", wanted, trains.names, graph.network.segments["trip"][trains.first])
+    if copies:
+        stems = np.array([re.sub(r"@\d+$", "", name) for name in trains.names], dtype=object)
+        found = np.union1d(found, np.flatnonzero(np.isin(stems, trains.names[found])))
+    return graph.departures.take(np.concatenate([trains.segments(train) for train in found]))
 
 
-def _leaving(graph: EventGraph, events: Indices, station: str, of_one_train: bool) -> Indices:
+def _leaving(graph: EventGraph, events: Indices, station: str, train: str | None) -> Indices:
     there = events[np.isin(graph.stations[events], stations_called(graph, station))]
     if len(there):
         return there
-    if not of_one_train:
+    if train is None:
         raise InputError(f"no train leaves {station}: trains only end there")
-    stops = some_of(map(graph.station_of, events), 30)
-    raise InputError(f"{graph.train_names[events[0]]} does not leave {station}. It leaves {stops}.")
+    stops = some_of(dict.fromkeys(map(graph.station_of, events)), 30)
+    raise InputError(f"{train} does not leave {station}. It leaves {stops}.")
 
 
 def _span(graph: EventGraph, text: str) -> tuple[int, int]:
@@ -134,10 +157,10 @@ def _span(graph: EventGraph, text: str) -> tuple[int, int]:
         raise InputError("--time needs planned times, and this network has none. Use --train or --at.")
     try:
         ticks = duration(text.strip(), graph.unit, clock=True)
-    except ValueError as error:
-        raise InputError(f"--time: '{text}' {error}") from None
-    if graph.is_day and ":" not in text:
-        raise InputError(f"--time: write a time of day such as 08:27, not '{text}'")
+    except ValueError:
+        ticks = None
+    if ticks is None or (":" not in text and (graph.is_day or ticks >= (graph.period or ticks + 1))):
+        raise InputError(f"--time: write a time of day such as 08:27 or 23:35:10, not '{text}'")
     if ":" in text and text.count(":") < 2:
         return ticks, MINUTE
     # What is printed is rounded to the second, and has to be found again.
@@ -148,18 +171,21 @@ def _planned(graph: EventGraph, events: Indices) -> Ticks:
     return np.array([planned_time(graph, event) if graph.timed else 0 for event in events.tolist()])
 
 
-def _only(graph: EventGraph, events: Indices, leaves: Ticks) -> int:
+def _only(graph: EventGraph, events: Indices, leaves: Ticks, clock: Clock, line: str | None) -> int:
+    if len(events) > 1 and line and (on_line := graph.lines[events] == line_called(graph, line)).any():
+        events, leaves = events[on_line], leaves[on_line]
     if len(events) > 1:
         raise InputError(
-            f"{count_of(len(events), 'departure')} fit. Say which, with --train, --at or --time:{_listing(graph, events, leaves)}"
+            f"{count_of(len(events), 'departure')} fit. Say which, with --train, --at, --time or --line:{_listing(graph, events, leaves, clock)}"
         )
     return int(events[0])
 
 
-def _listing(graph: EventGraph, events: Indices, leaves: Ticks) -> str:
+def _listing(graph: EventGraph, events: Indices, leaves: Ticks, clock: Clock) -> str:
     first = np.argsort(leaves, kind="stable")[:_MOST_LISTED]
     lines = [
-        f"{describe(graph, events[at], int(leaves[at]))}, to {destination(graph, events[at])}" for at in first
+        f"{describe(graph, events[at], clock.phrase(int(leaves[at])))}, to {destination(graph, events[at])}"
+        for at in first
     ]
     lines += [f"and {len(events) - len(lines):,} more"] * (len(events) > len(lines))
     return "".join(f"\n  {line}" for line in lines)

@@ -42,6 +42,7 @@ def page(result: Eigen, shown: Shown) -> Page:
             *circuit_blocks(result.critical_circuits, shown),
             component_grid(graph, result.components, shown) if len(result.components) > 1 else "",
             shown.grid("Eigenvector: the times in one period that achieve this", header, events, row),
+            "Where a train's times step back, they are those of its earlier repeat." if graph.timed else "",
             ""
             if uniform
             else "An event that no critical circuit reaches has no time here (-); `maxplan schedule` gives it one.",

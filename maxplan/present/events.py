@@ -1,7 +1,5 @@
 """Events and constraints as the cells of a table. `Shown.grid` drops the columns that stay empty."""
 
-from fractions import Fraction
-
 from maxplan.arrays import Indices
 from maxplan.model.constraints import Constraints, kinds
 from maxplan.model.graph import EventGraph
@@ -25,19 +23,19 @@ def event_word(graph: EventGraph, event: int) -> str:
     return "at" if graph.segment_of[event] < 0 else "arr" if graph.is_arrival(event) else "dep"
 
 
-def time_cell(graph: EventGraph, event: int, ticks: Fraction | int | None = None) -> str:
+def time_cell(graph: EventGraph, event: int, time: str | None = None) -> str:
     """Such as "dep 08:01"."""
-    return f"{event_word(graph, event)} {graph.clock.cell(planned_time(graph, event) if ticks is None else ticks)}"
+    return f"{event_word(graph, event)} {time or graph.clock.cell(planned_time(graph, event))}"
 
 
-def event_cells(graph: EventGraph, event: int, ticks: Fraction | None = None) -> list[Cell]:
+def event_cells(graph: EventGraph, event: int, time: str | None = None) -> list[Cell]:
     train = graph.train_names[event]
     return [
         own_id(graph, event),
         train if graph.timed or train != graph.events[event] else "",
         line_cell(graph, event),
         graph.station_of(event),
-        time_cell(graph, event, ticks) if graph.timed else "",
+        time_cell(graph, event, time) if graph.timed else "",
     ]
 
 
@@ -52,9 +50,8 @@ def step_cells(graph: EventGraph, path: Indices) -> list[Cell]:
     if not graph.timed:
         return [graph.events[source], graph.events[target], kind, lines, stations, ""]
     # On the clock, the second time is that of the occurrence that is meant, whichever hour was written.
-    then = (
-        planned_time(graph, source) + int(graph.planned_spans(path).sum()) if graph.clock.on_clock else None
-    )
+    ticks = planned_time(graph, source) + int(graph.planned_spans(path).sum())
+    then = graph.clock.cell(ticks) if graph.clock.on_clock else None
     same_train = graph.train_of[source] == graph.train_of[target] >= 0 and graph.is_vehicle[path].all()
     return [
         f"{who(graph, source)}, {time_cell(graph, source)}",

@@ -54,6 +54,10 @@ def answer(run: Run) -> str:
     end = run.ticks(last, actual=True)
     is_far = run.clock.on_clock and end - run.ticks(given[0]) >= DAY // 2  # a time of day alone would mislead
     when = run.clock.phrase(end) + (f", {graph.text(result.toll.clears_after)} later" if is_far else "")
+    if not result.trains_hit and graph.ends_trip(last.event):
+        return (
+            f"{text}; it ends its trip {graph.text(Fraction(last.added, result.plan.scale))} late, at {when}."
+        )
     return f"{text}; {'the last' if result.trains_hit else 'it'} is back on time at {when}."
 
 
@@ -63,6 +67,16 @@ def delayed(run: Run) -> str:
     given = [cell for cell in run.result.all_cells if cell.primary and graph.train_of[cell.event] >= 0]
     trains = dict.fromkeys(f"{who(graph, cell.event)}, to {destination(graph, cell.event)}" for cell in given)
     return f"The delayed train{'s are' if len(trains) > 1 else ' is'} {'; '.join(trains)}." if trains else ""
+
+
+def repeats(run: Run) -> str:
+    """The answer counts a train once. This says what that leaves out."""
+    trains = run.result.trains
+    others = [delay for train in trains for delay in train.repeats[train.primary :]]
+    if len(others) == run.result.trains_hit:
+        return ""
+    total = run.result.graph.text(sum(others, Fraction(0)))
+    return f"That counts each train once. With their later repeats, {count_of(len(others), 'other trip')} {'is' if len(others) == 1 else 'are'} late, by {total} in all."
 
 
 def held_by(run: Run, cell: by_train.Cell) -> str:
@@ -96,11 +110,22 @@ def train_grid(run: Run, shown: Shown) -> Grid:
             Late(graph.text(train.delay)),
             f"{graph.station_of(first.event)}, {run.clock.phrase(run.ticks(first))}",
             f"{graph.station_of(last.event)}, {run.clock.phrase(run.ticks(last))}",
+            graph.text(Fraction(last.added, result.plan.scale)) if graph.ends_trip(last.event) else "",
             "the delay given" if first.primary else held_by(run, first),
+            len(train.repeats) if len(train.repeats) > 1 else "",
         ]
 
     title = "Late trains" if len(trains) <= cut else "The latest trains"
-    header = ["Train", "Line", "Worst delay", "Late from", "Until", "Held by"]
+    header = [
+        "Train",
+        "Line",
+        "Worst delay",
+        "Late from",
+        "Until",
+        "Late at its end",
+        "Held by",
+        "Repeats late",
+    ]
     return shown.grid(f"{title}, with their planned times", header, trains, row)
 
 

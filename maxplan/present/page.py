@@ -119,7 +119,9 @@ def length_heading(graph: EventGraph, heading: str) -> str:
 def exact_text(graph: EventGraph, value: Fraction) -> str:
     """A time for a sentence, with its exact value where the words are rounded."""
     step = Fraction(SECOND, graph.scale) if graph.timed else Fraction(1, 100)
-    return graph.text(value) + (f" (exactly {value})" if value % step else "")
+    return graph.text(value) + (
+        f" (exactly {value if 1000 % value.denominator else show(value)})" if value % step else ""
+    )
 
 
 def capital(text: str) -> str:

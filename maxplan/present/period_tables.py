@@ -40,7 +40,10 @@ def event_grids(
     events = events[np.argsort(encode(graph.lines[events].tolist())[0], kind="stable")]
 
     def grid(part: range) -> Grid:
-        header = [*EVENT_HEADER, *(f"Day {k + 1}" if graph.is_day else f"k={k}" for k in part)]
+        header = [
+            *EVENT_HEADER,
+            *(f"Day {k + 1}" if graph.is_day else f"Period {k}" if graph.timed else f"k={k}" for k in part),
+        ]
         return shown.grid(
             title, header, events, lambda e: [*event_cells(graph, e), *(cell(k, e) for k in part)]
         )

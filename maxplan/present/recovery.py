@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,17 +21,25 @@ REACH = f"Events hit by {TEST_DELAY // MINUTE} min"
 _WIDEST_MATRIX = 20  # events
 
 
-def ranking_grid(result: Recovery, shown: Shown) -> Grid:
-    graph = result.graph
+class Asked(NamedTuple):
+    result: Recovery
+    time: int | None = None  # of day, if the source was picked by one
+
+
+def ranking_grid(asked: Asked, shown: Shown) -> Grid:
+    result, graph, (source, target) = asked.result, asked.result.graph, _ends(asked)
 
     def row(event: int) -> list[Cell]:
         path = result.path(event)
         events = [graph.arcs.source[path.arcs[0]], *graph.arcs.target[path.arcs]]
         names = [who(graph, at) if graph.timed else graph.events[at] for at in events]
-        names = [name for name, _ in groupby(names)] if graph.timed else names
-        names = names if len(names) <= 5 else [*names[:2], f"({len(names) - 4} more)", *names[-2:]]
+        if graph.timed:  # trains' names are long: the one next to this row's tells most
+            names = [name for name, _ in groupby(names)]
+            names = names[-2:-1] if source else names[1:2]
+        elif len(names) > 5:
+            names = [*names[:2], f"({len(names) - 4} more)", *names[-2:]]
         return [
-            *event_cells(graph, event, _repeat_meant(result, event)),
+            *event_cells(graph, event, _repeat_meant(asked, event)),
             length(graph, result.recovery.at(event)),
             result.reach.get(event, ""),
             " → ".join(names),
@@ -40,13 +48,19 @@ def ranking_grid(result: Recovery, shown: Shown) -> Grid:
 
     title = "The most fragile events: the largest delay that stays with the train's own trip"
     if result.source is not None:
-        title = f"Whom a delay of {_said(result, result.source)} reaches, once it is above the recovery time"
+        title = f"Whom a delay of {source} reaches, once it is above the recovery time"
     elif result.target is not None:
-        title = f"Whose delays reach {_said(result, result.target)}, once they are above the recovery time"
+        title = f"Whose delays reach {target}, once they are above the recovery time"
     events = result.ranking[shown.events(graph)[result.ranking]]
     if graph.timed:
         events, title = one_a_train(result, events), f"{title}; one row a train"
-    header = [*EVENT_HEADER, length_heading(graph, "Recovery"), REACH, "Path", "Last step"]
+    header = [
+        *EVENT_HEADER,
+        length_heading(graph, "Recovery"),
+        REACH,
+        ("Held by" if source else "Passes to") if graph.timed else "Path",
+        "Last step",
+    ]
     return shown.grid(title, header, events, row)
 
 
@@ -58,37 +72,49 @@ def one_a_train(result: Recovery, ranked: Indices) -> Indices:
     return ranked.take(np.sort(first[first >= 0]))
 
 
-def _repeat_meant(result: Recovery, event: int) -> Fraction | None:
-    """On the clock: when the event is planned, counted along its path from the source or back from the target."""
-    graph, end = result.graph, result.source or result.target
-    if end is None or not (graph.timed and graph.clock.on_clock):
+def _repeat_meant(asked: Asked, event: int | None = None) -> str | None:
+    """On the clock: when an event is planned, counted along its path from the source or back from the target.
+
+    With no `event`, when that source or target is.
+    """
+    result, graph = asked.result, asked.result.graph
+    end = result.source or result.target
+    if end is None or not graph.timed or (asked.time is None and not graph.clock.on_clock):
         return None
-    span = (
-        total(graph.arcs.time[result.path(event).arcs])
-        + (result.recovery.at(event) or Fraction(0)) * graph.scale
+    time = Fraction(planned_time(graph, graph.index[end]) if asked.time is None else asked.time)
+    if event is not None:
+        span = (
+            total(graph.arcs.time[result.path(event).arcs]) + (result.recovery.at(event) or 0) * graph.scale
+        )
+        time += span if result.source else -span
+    return graph.clock._replace(on_clock=True).cell(time)
+
+
+def _ends(asked: Asked) -> tuple[str | None, str | None]:
+    """The source and the target, in words."""
+    result, graph = asked.result, asked.result.graph
+    source, target = (None if name is None else graph.index[name] for name in (result.source, result.target))
+    return (
+        None if source is None else describe(graph, source, _repeat_meant(asked)),
+        None
+        if target is None
+        else describe(graph, target, _repeat_meant(asked, None if source is None else target)),
     )
-    return planned_time(graph, graph.index[end]) + (span if result.source else -span)
 
 
-def _said(result: Recovery, event: str) -> str:
-    return describe(result.graph, result.graph.find(event))
-
-
-def page(result: Recovery, shown: Shown) -> Page:
-    graph = result.graph
-    source, target = (name and _said(result, name) for name in (result.source, result.target))
+def page(asked: Asked, shown: Shown) -> Page:
+    result, graph, (source, target) = asked.result, asked.result.graph, _ends(asked)
     if result.source is not None and result.target is not None:
         time = result.recovery.at(graph.find(result.target))
         if time is None:
             return Page(f"No delay of {source} can reach {target}.", [])
         path = constraint_grid("The path with the least slack", result.path(graph.find(result.target)), shown)
-        target = describe(graph, end := graph.find(result.target), _repeat_meant(result, end))
         return Page(f"A delay of {source} reaches {target} when it is above {graph.text(time)}.", [path])
-    return Page(_answer(result, source, target), [ranking_grid(result, shown), _matrix(result, shown)])
+    return Page(_answer(asked, source, target), [ranking_grid(asked, shown), _matrix(result, shown)])
 
 
-def _answer(result: Recovery, source: str | None, target: str | None) -> str:
-    graph, ranked = result.graph, result.ranking
+def _answer(asked: Asked, source: str | None, target: str | None) -> str:
+    result, graph, ranked = asked.result, asked.result.graph, asked.result.ranking
     other = "other train" if graph.timed else "event"
     if graph.timed:
         ranked = one_a_train(result, ranked)
@@ -100,7 +126,7 @@ def _answer(result: Recovery, source: str | None, target: str | None) -> str:
             return f"A delay of {source} reaches no {other}." if source else f"No {other} can delay {target}."
         return "No delay can reach another trip."
     first, time = (
-        describe(graph, ranked[0], _repeat_meant(result, int(ranked[0]))),
+        describe(graph, ranked[0], _repeat_meant(asked, int(ranked[0]))),
         result.recovery.at(ranked[0]),
     )
     size, many = f"above {graph.text(time)}" if time else "of any size", count_of(len(ranked), other)
@@ -136,7 +162,8 @@ def _short(graph: EventGraph, time: Fraction | None) -> Cell:
     return round(time, 1) if graph.timed and time and time >= 1 else time
 
 
-def facts(result: Recovery, shown: Shown) -> Facts:
+def facts(asked: Asked, shown: Shown) -> Facts:
+    result = asked.result
     graph, times = result.graph, result.recovery.floats()
     far_end = graph.arcs.target if result.source is None else graph.arcs.source
     neighbours = np.append(far_end, -1)[result.step]

@@ -151,7 +151,7 @@ class _Sections:
         return [
             "The recovery time from one event to another is the largest delay at the first that never reaches the second.",
             self.svg(partial(recovery_figure.draw, result)),
-            recovery.ranking_grid(result, self.shown.brief()),
+            recovery.ranking_grid(recovery.Asked(result), self.shown.brief()),
         ]
 
     def delay(self) -> list[_Block]:

@@ -86,8 +86,10 @@ def page(timetable: Timetable, shown: Shown) -> Page:
         notes[-1] += " --objective wait makes it as short as it can be."
     if result.least_slack is not None:
         notes.append(f"The least slack is {graph.text(result.least_slack)}.")
-    if graph.timed and not graph.clock.on_clock:
-        notes.append("A column is one period: an arrival before its departure is that of an earlier train.")
+    if graph.timed and not (graph.clock.on_clock and timetable.as_written):
+        notes.append(
+            "A column is one period: where a train's times step back, they are those of its earlier repeat."
+        )
     is_day = graph.is_day and result.tau * graph.scale == DAY
     repeats = "covers a day" if is_day else f"repeats every {exact_text(graph, result.tau)}"
     return Page(

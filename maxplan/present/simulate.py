@@ -94,7 +94,11 @@ def summary(run: Run) -> str:
     _, primary, knock_on, structural = overall(result)
     sentences = []
     if _is_told_by_train(result):
-        sentences += [late_trains.delayed(run), "" if result.outcome == "dies out" else outcome(result)]
+        sentences += [
+            late_trains.delayed(run),
+            late_trains.repeats(run),
+            "" if result.outcome == "dies out" else outcome(result),
+        ]
         if structural:
             sentences.append(
                 "Violations make trains late even with no delay; only what comes on top is counted."

@@ -52,7 +52,7 @@ def test_a_delay_is_told_by_train(cli, load):
     assert out.startswith(
         "6 min at Birkfeld at 08:01 makes 3 other trains late, by 7 min 30 s in all; the last is back on time at 08:50:30."
     )
-    assert re.search(r"RB 201 +RB2 +4 min +Cross, 08:18 +Mill, 08:27 +transfer from RB 101", out)
+    assert re.search(r"RB 201 +RB2 +4 min +Cross, 08:18 +Mill, 08:27 +3 min +transfer from RB 101", out)
     assert out.count("\nRB 101") == 1
     assert "back on time at 17:50:30" in cli("simulate-delay net.yaml --at Birk --time 17:01 --late 6").out
     by_event = cli("simulate-delay net.yaml --delay d2:0:6 --events").out
@@ -146,3 +146,11 @@ def test_the_0827_from_ameerpet(cli, data):
     out = cli("simulate-delay --at Ameerpet --time 08:27 --late 5", next(data.glob("gtfs/hyd*/*.zip"))).out
     assert out.startswith("5 min at Ameerpet at 08:27:23 makes")
     assert not re.search(r"_\d{4}|period|(?<![:\d])\d{3}", out)
+
+
+def test_repeats_and_a_late_end_are_not_hidden(cli, load):
+    load("period: 60\nsegments: [{id: a, from: A, to: A, departs: '08:00', arrives: '08:55'}]")
+    # 12 late at 08:00, then 7 at 09:00 and 2 at 10:00.
+    out = cli("simulate-delay net.yaml --train a --late 12").out
+    assert "it ends its trip 2 min late, at 10:57" in out and "2 other trips are late, by 9 min in all" in out
+    assert re.search(r"a +12 min +A, 08:00 +A, 08:55 +12 min +the delay given +3", out)

@@ -76,6 +76,7 @@ def test_columns_that_the_release_ignored_do_not_stop_a_file(cli, load):
         ({"at": "BIRK", "time": "1"}, "d2"),
         ({"time": "08:18"}, "b1"),
         ({"at": "Mill"}, "b2"),
+        ({"train": "RB", "time": "08:33"}, "b2"),
     ],
 )
 def test_picking_a_departure(load, choice, event):
@@ -92,7 +93,7 @@ def test_picking_a_departure(load, choice, event):
         ("--at Cross --time 14:16", ["no train leaves Cross at 14:16", "RB 101 leaving Cross at 14:15"]),
         ("--at Crosse", ["Did you mean Cross?"]),
         ("--train 101", ["Did you mean RB 101?"]),
-        ("--train RB101 --at Mill", ["RB 101 does not leave Mill. It leaves Aach, Birkfeld, Cross."]),
+        ("--train RB101 --at Mill", ["RB101 does not leave Mill. It leaves Aach, Birkfeld, Cross."]),
         ("--time noon", ["--time"]),
         ("", ["--late needs a departure"]),
     ],
@@ -109,6 +110,17 @@ def test_recovery_takes_the_same_choice(cli, load):
         cli("recovery net.yaml --from d2 --format json").json
     )
     assert cli("recovery net.yaml --at Birk --time 08:01 --from d2").status == 2
+    out = cli("recovery net.yaml --at Birk --time 17:01 --to", ["RB 202"]).out
+    assert "RB 101 leaving Birkfeld at 17:01 reaches RB 202 reaching Cross at 17:42" in out
+
+
+def test_a_line_or_a_time_decides_between_trains(cli, load):
+    load(TIMED.replace("id: R-out,", "id: R-out, train: R 1,").replace("departs: 3,", "departs: 5,"))
+    for options, event in (
+        ("--at Junction --time 5 --line IC", "IC-back"),
+        ("--train R1 --time 35", "R-out@2"),
+    ):
+        assert cli("recovery net.yaml --format json", options).json["from"] == event
 
 
 def test_lines_have_colours(refusal, load):

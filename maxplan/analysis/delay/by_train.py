@@ -32,8 +32,9 @@ class LateTrain(NamedTuple):
     line: str
     delay: Fraction  # its worst, beyond the baseline
     primary: bool  # it was given a delay of its own
-    first: Cell
+    first: Cell  # the first and last late event of the repeat that is worst hit
     last: Cell
+    repeats: list[Fraction]  # the worst delay of each repeat that is late
 
 
 class Toll(NamedTuple):
@@ -55,19 +56,26 @@ def toll(plan: Plan, cells: Iterable[Cell]) -> Toll:
     by_train: dict[int, list[Cell]] = {}
     for cell in late:
         by_train.setdefault(graph.train_of.item(cell.event), []).append(cell)
-    by_train.pop(-1, None)
-    trains = [
-        LateTrain(
-            train=graph.trains.names[train],
-            line=graph.lines[own[0].event],
-            delay=Fraction(max(cell.added for cell in own), plan.scale),
-            primary=any(cell.primary for cell in own),
-            first=own[0],
-            last=own[-1],
-        )
-        for train, own in by_train.items()
-    ]
+    trains = [_late_train(plan, train, own) for train, own in by_train.items() if train >= 0]
     hit = [train.delay for train in trains if not train.primary]
     start = min((planned(cell) for cell in late if cell.primary), default=0)
     end = max((planned(cell) + cell.delay for cell in late), default=start)
     return Toll(trains, len(hit), sum(hit, Fraction(0)), Fraction(end - start, plan.scale))
+
+
+def _late_train(plan: Plan, train: int, cells: list[Cell]) -> LateTrain:
+    graph, repeats = plan.graph, dict[int, list[Cell]]()
+    for cell in cells:
+        repeats.setdefault(cell.period - graph.laps.item(cell.event), []).append(cell)
+    delays = [Fraction(max(cell.added for cell in own), plan.scale) for own in repeats.values()]
+    worst = list(repeats.values())[delays.index(max(delays))]
+    primary = any(cell.primary for cell in cells)
+    return LateTrain(
+        graph.trains.names[train],
+        graph.lines[worst[0].event],
+        max(delays),
+        primary,
+        worst[0],
+        worst[-1],
+        delays,
+    )

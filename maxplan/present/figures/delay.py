@@ -1,6 +1,6 @@
 """How a delay spreads and dies out."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,6 +10,7 @@ from maxplan.analysis.delay.by_train import Cell
 from maxplan.analysis.delay.simulate import Simulation
 from maxplan.arrays import Floats, Indices, encode
 from maxplan.errors import InputError
+from maxplan.model.graph import Rule
 from maxplan.model.naming import example_delay, who
 from maxplan.network.values import MINUTE
 from maxplan.present.figures.canvas import BLUE, PALE, RED, add_legend, heat_map, label, new_figure, time_axis
@@ -25,15 +26,17 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+_BY_TRAIN = {"Primary": "The delayed train", "Knock-on": "Other trains", "Structural": "From violations"}
+
+
 def draw(run: Run, by: str | None = None) -> Figure:
     """`by` is "train", "line" or "station". By default a timed network is told by train."""
     result, graph = run.result, run.result.graph
     if not result.cells:
         raise InputError(f"nothing is late, so there is nothing to draw. Try {example_delay(graph)}")
     by = by or ("train" if graph.timed else "line")
-    column, edges, by_period = _columns(run)
-    counted = _worst_of_each_train(result, column)
-    cells, column = [result.cells[at] for at in counted], column[counted]
+    first, last, edges, by_period = _columns(run)
+    cells, column = _worst_of_each_train(result, first, last)
     labels = {"train": graph.train_names, "line": graph.lines, "station": graph.stations}[by]
     row, names = encode([labels[cell.event] or graph.events[cell.event] for cell in cells])
     grid = np.zeros((len(names), len(edges) - 1))
@@ -49,7 +52,10 @@ def draw(run: Run, by: str | None = None) -> Figure:
     for name, amounts in _kinds(result, cells).items():
         if (amount := np.bincount(column, np.maximum(amounts, 0) / result.plan.scale, len(base))).any():
             legend.append(
-                (top.bar(middle, amount, width, base, edgecolor="white", linewidth=0, **_STYLES[name]), name)
+                (
+                    top.bar(middle, amount, width, base, edgecolor="white", linewidth=0, **_STYLES[name]),
+                    _BY_TRAIN[name] if graph.timed else name,
+                )
             )
             base = base + amount
     top.set_ylabel(f"Total delay ({graph.unit})")
@@ -68,13 +74,14 @@ def draw(run: Run, by: str | None = None) -> Figure:
     return figure
 
 
-def _worst_of_each_train(result: Simulation, column: Indices) -> list[int]:
-    """The cells that count. A timed train counts once in a column, however many of its events are late."""
-    graph, worst = result.graph, dict[tuple[object, int], int]()
-    for at in sorted(range(len(column)), key=lambda at: result.cells[at].delay):
-        cell = result.cells[at]
-        worst[who(graph, cell.event) if graph.timed else cell[:2], column[at]] = at
-    return sorted(worst.values())
+def _worst_of_each_train(result: Simulation, first: Indices, last: Indices) -> tuple[list[Cell], Indices]:
+    """The cells that count, each with its column. A timed train counts once in a column."""
+    graph, worst = result.graph, dict[tuple[object, int], Cell]()
+    for cell, start, end in zip(result.cells, first.tolist(), last.tolist()):
+        for column in range(start, end + 1):
+            key = who(graph, cell.event) if graph.timed else cell[:2], column
+            worst[key] = max(worst.get(key, cell), cell, key=lambda cell: cell.delay)
+    return list(worst.values()), np.array([column for _, column in worst])
 
 
 def _kinds(result: Simulation, cells: list[Cell]) -> dict[str, Floats]:
@@ -86,19 +93,36 @@ def _kinds(result: Simulation, cells: list[Cell]) -> dict[str, Floats]:
         np.array(values, dtype=float)
         for values in (primary, [cell.added for cell in cells], [cell.structural for cell in cells])
     )
-    return {"Primary": own, "Knock-on": added - own, "Structural": structural}
+    return dict(zip(_STYLES, (own, added - own, structural)))
 
 
-def _columns(run: Run) -> tuple[Indices, Floats, bool]:
-    """Each cell's column, the columns' edges, and whether they are periods: within a few, times tell more."""
+class _Columns(NamedTuple):
+    first: Indices  # the columns that each cell covers
+    last: Indices
+    edges: Floats
+    are_periods: bool  # within a few periods, times tell more
+
+
+def _columns(run: Run) -> _Columns:
     result, graph = run.result, run.result.graph
     periods = np.array([cell.period for cell in result.cells])
     if not graph.timed or (np.ptp(periods) >= 3 and (graph.is_day or not run.clock.on_clock)):
         width = -(-result.periods // _MOST_COLUMNS)
-        return periods // width, np.arange(-(-result.periods // width) + 1) * width - 0.5, True
-    times = np.array([float((run.ticks(cell) + run.clock.origin) / graph.scale) for cell in result.cells])
+        return _Columns(
+            periods // width, periods // width, np.arange(-(-result.periods // width) + 1) * width - 0.5, True
+        )
+    times = np.array(
+        [float((run.ticks(cell, actual=True) + run.clock.origin) / graph.scale) for cell in result.cells]
+    )
     span = np.ptp(times) * graph.scale / MINUTE
     step = next((step for step in (1, 2, 5, 10, 15, 30) if span <= 20 * step), 60 * (1 + span // 1200))
     step *= MINUTE / graph.scale
     first, last = times.min() // step, times.max() // step
-    return (times // step - first).astype(np.int64), np.arange(first, last + 2) * step, False
+    # A train stays late between two of its events, however far apart they are.
+    when, since = {cell[:2]: time for cell, time in zip(result.cells, times)}, times.copy()
+    for at, cell in enumerate(result.cells):
+        if cell.cause >= 0 and graph.rule[cell.cause] <= Rule.DWELL:
+            before = cell.period - graph.arcs.periods[cell.cause], graph.arcs.source[cell.cause]
+            since[at] = when.get(before, times[at])
+    start, end = ((values // step - first).astype(np.int64) for values in (since, times))
+    return _Columns(start, end, np.arange(first, last + 2) * step, False)

@@ -108,12 +108,20 @@ def _name_trains(axes: Axes, plan: Plan, strokes: list[_Stroke]) -> None:
     if sum(len(trains.names[train]) for train in by_train) > _MOST_LETTERS:
         named = [(train, own) for train, own in named if own[0].late][:_FEW_TRAINS]
     labeller, leader = Labeller(axes), {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
+    lines = [
+        np.linspace(stroke.actual[0], stroke.actual[1], 12)
+        for stroke in strokes
+        if stroke.late or len(strokes) < 500
+    ]
+    busy = np.concatenate(lines) if lines else None
     for train, own in named:
-        middles = [np.mean(stroke.actual[:2], axis=0) for stroke in own[:: -(-len(own) // 8)]]
+        # Not at the middle of a run, where trains in a symmetric timetable cross.
+        middles = [np.average(stroke.actual[:2], 0, (7, 3)) for stroke in own[:: -(-len(own) // 8)]]
         places = [(middle, offset) for middle in middles for offset in ((9, 0), (-9, 0))]
         labeller.put(
             label(trains.names[train]),
             places,
+            busy,
             fontsize=7,
             arrowprops=leader,
             fontweight="bold" if own[0].late else "normal",

@@ -15,7 +15,7 @@ _MOST_EVENTS = 20
 
 def draw(result: Recovery) -> Figure:
     graph = result.graph
-    if result.matrix is None or graph.network.is_imported:
+    if result.matrix is None or graph.timed:
         return _most_fragile(result)
     title = "Recovery times" + ("" if result.plan.is_day else f" at a period of {graph.text(result.tau)}")
     note = "The largest delay at the row's event that never reaches the column's. A blank means that no delay can."
