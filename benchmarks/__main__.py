@@ -8,10 +8,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 import maxplan
-from benchmarks import commands, files, punctuality, solver
+from benchmarks import commands, files, punctuality, solver, track
 from benchmarks.measure import scratch
 
-PARTS = ["solver", "commands", "growth", "punctuality"]
+PARTS = ["solver", "commands", "growth", "track", "punctuality"]
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument("--only", choices=PARTS, action="append", help="run this part; repeatable")
@@ -27,12 +27,14 @@ print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_ve
 compileall.compile_dir(Path(maxplan.__file__).parent, quiet=1)  # as installing does
 with scratch() as name:
     folder = Path(name)
-    real = files.import_real(folder)
+    real = files.import_real(folder) if {*parts} - {"growth", "track"} else {}
     if "solver" in parts:
         solver.run(folder, [10**power for power in range(3, options.largest + 1)], options.seeds, real)
     if "commands" in parts:
         commands.run(folder, real, options.seeds)
     if "growth" in parts:
         commands.growth(folder, 10**options.largest)
+    if "track" in parts:
+        track.run(folder, 10**options.largest, options.seeds)
     if "punctuality" in parts and real:
         punctuality.run(next(iter(real.values())), options.seeds)

@@ -10,6 +10,7 @@ from maxplan import limits
 from maxplan.files.decoding import Reading
 from maxplan.model.build import build
 from maxplan.model.graph import EventGraph
+from maxplan.model.notices import notices
 from maxplan.network.links import Railway, link
 from maxplan.network.reader import read_text
 
@@ -30,7 +31,11 @@ def load(
     Raises:
         InputError: The input is wrong. The message gives each mistake's file and line.
     """
-    return build(_read(os.fspath(path), Reading(encoding, notify or warnings.warn)))
+    reading = Reading(encoding, notify or warnings.warn)
+    graph = build(_read(os.fspath(path), reading))
+    for text in notices(graph):
+        reading.notify(text)
+    return graph
 
 
 def _read(path: str, reading: Reading) -> Railway:

@@ -118,6 +118,7 @@ TARGETS = {
     },
     "named": {"net.yaml": VALLEY + 'lines: {RB1: {colour: "#E31E24"}}\n'},
     "timed": {"net.yaml": TIMED + "constraints: [{from: R-out.arr, to: IC-out, time: 1}]\n"},
+    "track": {"net.yaml": example("single-track")},
     "csv": {"segments.csv": CSV, "net.yaml": "defaults: {headway: 1}\nsegments: segments.csv\n"},
     "gtfs": sources.gtfs_files(
         sources.shuttle(),

@@ -105,4 +105,4 @@ def random_timed(seed):
     text += "transfers:\n" + "".join(
         f"  - {{from: i{rng.randrange(3)}, to: o{rng.randrange(3)}}}\n" for _ in range(2)
     )
-    return text + "constraints:\n  - {from: o0.arr, to: i1, time: 1, kind: single track}\n"
+    return text + "constraints:\n  - {from: o0.arr, to: i1, time: 1, kind: junction}\n"

@@ -42,6 +42,7 @@ def improve(
     Example:
       maxplan improve seoul.yaml --target 6.5 -o better.yaml
     """
+    from maxplan.analysis.timetable.schedule import without_conflicts
     from maxplan.present import improve as presenter
 
     if target is None and (by or output):
@@ -52,7 +53,7 @@ def improve(
         graph, by=by or "adding", time_limit=seconds, **parse.times(graph, target=target)
     )
     if output is not None:
-        networks.save(result.improved.network, output, networks.input_files(graph))
+        networks.save(without_conflicts(result.improved), output, networks.input_files(graph))
     emit(presenter, result, **display)
 
 

@@ -129,6 +129,7 @@ def schedule(
 @click.option(
     "--min-reserve", metavar="TIME", help="Fail unless the period exceeds the cycle time by this much."
 )
+@click.option("--strict", is_flag=True, help="Also fail on anything doubtful, such as a likely slip.")
 @options.display
 def stability(
     network: str | None,
@@ -136,6 +137,7 @@ def stability(
     tau: str | None,
     require: str,
     min_reserve: str | None,
+    strict: bool,
     **display: Any,
 ) -> int:
     """Check a timetable: exit 0 if it holds, 1 if not.
@@ -151,7 +153,9 @@ def stability(
             "Missing argument NETWORK: a gate does not fall back to an example.", click.get_current_context()
         )
     graph = networks.open_graph(network, encoding)
-    result = maxplan.stability(graph, require=require, **parse.times(graph, tau=tau, min_reserve=min_reserve))
+    result = maxplan.stability(
+        graph, require=require, strict=strict, **parse.times(graph, tau=tau, min_reserve=min_reserve)
+    )
     emit(presenter, result, **display)
     return 0 if result.passed else 1
 

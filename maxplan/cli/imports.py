@@ -51,6 +51,11 @@ def _shared(supplement: str, headway: str) -> Callable[[options.Command], option
         click.option(
             "--override", is_flag=True, help="Let the minimum times given here go before the source's own."
         ),
+        click.option(
+            "--strict",
+            is_flag=True,
+            help="Never lower the source's own minimum times, so that `stability` fails on them.",
+        ),
         options.encoding,
         options.display,
     )
@@ -68,7 +73,7 @@ def _assumptions(given: dict[str, Any], usual: "Assumptions") -> "Assumptions":
             is_none = key in ("turnaround", "headway") and text.strip().lower() == "none"
             typed[key] = None if is_none else parse.milliseconds(text, f"--{key}")
     override = frozenset(typed.keys() & _MINIMUMS if given.pop("override") else ())
-    return usual._replace(override=override, **typed)
+    return usual._replace(override=override, strict=given.pop("strict"), **typed)
 
 
 def _convert(

@@ -78,14 +78,12 @@ def _subject(graph: "EventGraph", given: dict[str, Any], run: "Run | None") -> "
 
 def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[[], Any]:
     """Runs the analyses that a figure needs, and returns the call that draws it."""
-    from maxplan.analysis.cycle.critical import critical_of
+    from maxplan.analysis.cycle.critical import critical_circuits
     from maxplan.analysis.timetable.schedule import timetable_in_use
     from maxplan.present.figures import delay, diagram, network, precedence, recovery
 
     if kind in ("network", "graph"):
-        return partial(
-            (network if kind == "network" else precedence).draw, graph, critical_of(graph).circuits
-        )
+        return partial((network if kind == "network" else precedence).draw, graph, critical_circuits(graph))
     plan = timetable_in_use(graph, **parse.times(graph, tau=given["tau"]))
     if kind == "recovery":
         return partial(recovery.draw, maxplan.recovery(graph, tau=plan.tau))
@@ -144,11 +142,11 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
         if given[key]:
             notice(f"--{key.replace('delays', 'delay').replace('_', '-')} plays no part in a {kind} figure.")
     if ending in ("dot", "gv"):
-        from maxplan.analysis.cycle.critical import critical_of
+        from maxplan.analysis.cycle.critical import critical_circuits
         from maxplan.present.dot import dot
 
         graph = networks.open_graph(network, encoding)
-        return _save(output, dot(graph, critical_of(graph).circuits).encode(), graph)
+        return _save(output, dot(graph, critical_circuits(graph)).encode(), graph)
 
     _need_extra()
     from maxplan.present.figures.canvas import render
@@ -194,7 +192,9 @@ def report(network: str | None, encoding: str | None, output: str, tau: str | No
     findings = Findings(
         stability=verdict,
         plan=plan,
-        advice=None if plan.is_day else maxplan.improve(graph, time_limit=_ADVICE_SECONDS),
+        advice=None
+        if plan.is_day or verdict.conflicts or verdict.deadlock
+        else maxplan.improve(graph, time_limit=_ADVICE_SECONDS),
         recovery=None if verdict.violations else maxplan.recovery(graph, tau=plan.tau),
         delay=run,
     )

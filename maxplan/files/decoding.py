@@ -90,6 +90,8 @@ def folded(name: str) -> str:
     >>> folded(" Zürich  HB") == folded("ZURICH HB")
     True
     """
+    if name.isascii():
+        return "".join(name.split()).lower()
     # Only the accents of European scripts: in Japanese, a voicing mark makes another word.
     return re.sub(r"[\s\u0300-\u036f]+", "", unicodedata.normalize("NFKD", name)).casefold()
 

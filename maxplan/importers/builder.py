@@ -10,16 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, Ticks, encode, first_of_each
+from maxplan.arrays import Array, encode, first_of_each
 from maxplan.errors import InputError
 from maxplan.files.decoding import tidy
 from maxplan.importers import tracks, vehicles
 from maxplan.importers.holding import held_transfers
+from maxplan.importers.minimums import Between, Minimums, Undercut
 from maxplan.importers.train_names import train_names
 from maxplan.importers.trips import Assumptions, Leg, Separation, Station, Tally, Timetable, Trip, unique
 from maxplan.network import schema
 from maxplan.network.names import ARRIVAL
-from maxplan.network.network import IMPORTED, MISSING, Network, Table, either
+from maxplan.network.network import IMPORTED, LOWERED, MISSING, Network, Table, either, unless_zero
 from maxplan.network.values import MINUTE, show
 
 
@@ -34,12 +35,12 @@ class Imported(NamedTuple):
     network: Network
     tally: Tally
     kept: dict[str, int]
-    lowered: dict[str, int]  # minimum times that the plan undercuts, by kind
+    lowered: list[Undercut]
     open_ends: list[OpenEnd]
 
 
 def build_network(timetable: Timetable, assumptions: Assumptions) -> Imported:
-    """No minimum exceeds its planned time, so the network has neither a violation nor a deadlock."""
+    """Unless the import is strict, no minimum exceeds its planned time, so the network has no violation."""
     if not timetable.trips:
         reasons = "".join(f"\n  {count:,} {why}" for why, count in timetable.tally.left_out.items())
         raise InputError(f"{timetable.source}: no trip is left to import{reasons}")
@@ -56,7 +57,7 @@ class _Builder:
         self.legs = np.array([len(trip.departs) for trip in self.trips])
         self.last = self.legs.cumsum() - 1
         self.first: dict[Trip, int] = dict(zip(self.trips, (self.last + 1 - self.legs).tolist()))
-        self.lowered, self.stated, self.kept = Counter[str](), Counter[str](), Counter[str]()
+        self.minimums, self.kept = Minimums(assumptions), Counter[str]()
         self.separations = list(timetable.separations)
 
         names = unique(
@@ -81,25 +82,14 @@ class _Builder:
     def row(self, leg: Leg) -> int:
         return self.first[leg[0]] + leg[1]
 
-    def minimum(self, key: str, stated: Ticks, planned: Ticks) -> Ticks:
-        """The source's minimum, else the assumed one, else the plan; and never above the plan."""
-        stated = np.full_like(stated, MISSING) if key in self.assume.override else stated
-        self.stated[key] += int((stated != MISSING).sum())
-        assumed = getattr(self.assume, key)
-        return self.fitted(key, either(stated, MISSING if assumed is None else assumed, planned), planned)
-
-    def fitted(self, kind: str, wanted: Ticks, planned: Ticks) -> Ticks:
-        self.lowered[kind] += int((wanted > planned).sum())
-        result: Ticks = np.minimum(wanted, planned)
-        return result
-
     def build(self) -> Imported:
         self.add_runs_and_stops()
         open_ends = self.add_turnarounds()
         if self.assume.headway is not None:
             self.add_headways()
+        self.columns["skip"] = unless_zero(self.columns["skip"])
         transfers, constraints = self.transfers(), self.constraints()
-        keys = [key for key in schema.DEFAULTS if getattr(self.assume, key) is not None]
+        keys = [key for key in schema.DEFAULTS if getattr(self.assume, key, None) is not None]
         used = dict.fromkeys(station for trip in self.trips for station in trip.stations)
         details = dict(
             zip(Station._fields, zip(*(self.timetable.stations.get(key, Station()) for key in used)))
@@ -122,6 +112,8 @@ class _Builder:
             segments=replace(
                 Table.of(schema.TABLES["segments"], self.columns), on_clock=self.timetable.on_clock
             ),
+            sections=Table.of(schema.TABLES["sections"]),
+            lowered=self.lowered(),
             transfers=transfers,
             constraints=constraints,
             events=Table.of(schema.TABLES["events"]),
@@ -132,19 +124,21 @@ class _Builder:
             "trips": len(self.trips),
         }
         sizes |= {"segments": len(network.segments), "held transfers": len(transfers)}
-        return Imported(network, self.timetable.tally, sizes | +self.kept, dict(+self.lowered), open_ends)
+        return Imported(network, self.timetable.tally, sizes | +self.kept, self.minimums.lowered, open_ends)
 
     def add_runs_and_stops(self) -> None:
         columns, share = self.columns, 1 - self.assume.supplement
         planned = columns["arrives"] - columns["departs"]
         run = either(self.by_leg(lambda trip: trip.min_runs or [MISSING] * len(trip.departs)), planned)
-        columns["run"] = self.fitted("run", np.rint(run * float(share)).astype(np.int64), planned)
+        wanted, events = np.rint(run * float(share)).astype(np.int64), 2 * np.arange(len(run))
+        columns["run"] = self.minimums.fitted(
+            "run", wanted, planned, run != planned, Between(events, events + 1)
+        )
 
         inner = np.delete(np.arange(len(run)), self.last)
         stop = columns["departs"][inner + 1] - columns["arrives"][inner]
-        dwell = self.minimum(
-            "dwell", self.by_leg(lambda trip: trip.min_dwells or [MISSING] * (len(trip.departs) - 1)), stop
-        )
+        stated = self.by_leg(lambda trip: trip.min_dwells or [MISSING] * (len(trip.departs) - 1))
+        dwell = self.minimums.chosen("dwell", stated, stop, Between(2 * inner + 1, 2 * inner + 2))
         # Where a train reverses within its trip, only a dwell of its own keeps the turnaround from applying.
         own = (dwell != (self.assume.dwell or 0)) | (columns["to"][inner + 1] == columns["from"][inner])
         columns |= {key: np.full(len(run), MISSING) for key in ("dwell", "turnaround", "terminus", "skip")}
@@ -164,7 +158,8 @@ class _Builder:
         for before, after, wait, stated, turns in links:
             end, key = (before, len(before.departs) - 1), "turnaround" if turns else "dwell"
             row, onto = self.row(end), self.first[after]
-            minimum = self.minimum(key, np.array([stated]), np.array([wait]))[0]
+            between = Between(np.array([2 * row + 1]), np.array([2 * onto]))
+            minimum = self.minimums.chosen(key, np.array([stated]), np.array([wait]), between)[0]
             if columns["next"][row] != "none":  # the train splits, and a segment has only one `next`
                 self.separations.append(Separation(end, True, (after, 0), False, wait, minimum, key))
                 continue
@@ -194,7 +189,9 @@ class _Builder:
             way, encode(columns["line"].tolist())[0], departs, arrives - departs, self.period
         )
         stated = np.repeat([trip.min_headway for trip in self.trips], self.legs)
-        headway = self.minimum("headway", stated, tracks.planned_gaps(track, departs, arrives, self.period))
+        headway = self.minimums.chosen(
+            "headway", stated, *tracks.planned_gaps(track, departs, arrives, self.period)
+        )
         columns["headway"] = np.where(headway == self.assume.headway, MISSING, headway)
 
         # Tracks are labelled 2, 3, … between each two stations; the first needs no label.
@@ -214,8 +211,11 @@ class _Builder:
         rows = sorted(
             (self.row(feeder), self.row(connection), *times) for (feeder, connection), times in held.items()
         )
-        feeder, connection, wait, wanted = np.array(rows, dtype=np.int64).reshape(-1, 4).T
-        time, ids = self.fitted("transfer", wanted, wait), self.columns["id"]
+        feeder, connection, wait, stated = np.array(rows, dtype=np.int64).reshape(-1, 4).T
+        time, ids = (
+            self.minimums.chosen("transfer", stated, wait, Between(2 * feeder + 1, 2 * connection)),
+            self.columns["id"],
+        )
         usual = (time == self.assume.transfer) & (
             self.columns["to"][feeder] == self.columns["from"][connection]
         )
@@ -228,14 +228,30 @@ class _Builder:
             if kind == "headway" and kind in self.assume.override:
                 self.timetable.tally.left_out["headways of the source, by --override"] += 1
                 continue
-            self.stated[kind] += kind == "headway"
+            self.minimums.stated[kind] += kind == "headway"
             self.kept[f"{kind} constraints"] += 1
-            self.lowered[kind] += int(minimum > wait)
+            between = Between(
+                np.array([2 * self.row(before) + from_arrival]), np.array([2 * self.row(after) + to_arrival])
+            )
+            time = self.minimums.fitted(
+                kind, np.array([minimum]), np.array([wait]), np.array([True]), between
+            )[0]
             ends = ids[self.row(before)] + ARRIVAL * from_arrival, ids[self.row(after)] + ARRIVAL * to_arrival
-            rows.append((*ends, min(minimum, wait), wait // self.period, kind))
+            rows.append((*ends, time, wait // self.period, kind))
         return Table.of(
             schema.TABLES["constraints"], dict(zip(("from", "to", "time", "skip", "kind"), zip(*rows)))
         )
+
+    def lowered(self) -> Table:
+        """Where the source breaks its own minimum times. The file keeps these, for `stability` to tell."""
+        rows, train = [], self.columns["train"]
+        for kind, first, then, minimum, planned, is_own in self.minimums.lowered:
+            if is_own:
+                after, station = train[first // 2], self.columns["to" if then % 2 else "from"][then // 2]
+                rows.append(
+                    (kind, train[then // 2], after * (after != train[then // 2]), station, minimum, planned)
+                )
+        return Table.of(schema.TABLES["lowered"], dict(zip(schema.TABLES["lowered"], zip(*rows))))
 
     def in_words(self) -> list[str]:
         assume = self.assume
@@ -243,7 +259,11 @@ class _Builder:
         def minimum(key: str, otherwise: str) -> str:
             value = getattr(assume, key)
             assumed = otherwise if value is None else f"{show(value / MINUTE)} min"
-            own = f"the source's own in {self.stated[key]:,} places, else " if self.stated[key] else ""
+            own = (
+                f"the source's own in {self.minimums.stated[key]:,} places, else "
+                if self.minimums.stated[key]
+                else ""
+            )
             return f"Minimum {key} (--{key}): {own}{assumed}."
 
         basis = "the source's lower bound" if self.trips[0].min_runs else "the planned time"
@@ -253,6 +273,9 @@ class _Builder:
             if assume.hold is None
             else f", and each possible one with a buffer of at most {show(assume.hold / MINUTE)} min"
         )
+        uses = Counter(undercut.is_own for undercut in self.minimums.lowered)
+        words = {True: "of the source's own", False: "assumed"}
+        lowered = " and ".join(f"{uses[key]:,} {words[key]}" for key in words if uses[key])
         return [
             f"Minimum run (--supplement): {basis} less {show(assume.supplement * 100)}%.",
             minimum("dwell", "as planned"),
@@ -260,5 +283,5 @@ class _Builder:
             minimum("headway", "none is added"),
             f"Minimum transfer (--transfer): {own}{show(assume.transfer / MINUTE)} min.",
             f"Held transfers (--hold): those that the source plans{hold}.",
-            f"Minimum times lowered to the planned time, which undercuts them: {self.lowered.total():,}.",
+            f"{LOWERED}, which undercuts them: {lowered or 0}.",
         ]

@@ -11,7 +11,7 @@ _NOT_HELD = "possible transfers that are neither planned nor within --hold"
 
 
 def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple[Leg, Leg], tuple[int, int]]:
-    """The planned wait and the minimum time, by feeder and connection."""
+    """The planned wait and the minimum time that the source states, by feeder and connection."""
     held, period = {}, timetable.period
     for interchange in timetable.interchanges:
         minimum = assumptions.minimum("transfer", interchange.minimum) or 0
@@ -22,7 +22,7 @@ def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple
         if interchange.planned and legs:
             for feeder, connection, wait in _planned(interchange, legs, times, period):
                 if wait <= _LONGEST_PLANNED:
-                    held[feeder, connection] = wait + interchange.laps * period, minimum
+                    held[feeder, connection] = wait + interchange.laps * period, interchange.minimum
                 else:
                     timetable.tally.left_out["planned transfers with a wait of over 3 hours"] += 1
         for feeder in interchange.feeders:
@@ -32,7 +32,7 @@ def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple
             timetable.tally.left_out[_NOT_HELD] += not (within or interchange.planned)
             for at in within:
                 if legs[at][0] is not feeder[0] or legs[at][1] != feeder[1] + 1:
-                    held.setdefault((feeder, legs[at]), (minimum + times[at] - ready, minimum))
+                    held.setdefault((feeder, legs[at]), (minimum + times[at] - ready, interchange.minimum))
     return held
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from maxplan.arrays import Array, Indices, Ticks, distinct, encode, group_by, in_cyclic_order
+from maxplan.importers.minimums import Between
 
 
 def assign_tracks(way: Indices, line: Indices, departs: Ticks, run: Ticks, period: int) -> Indices:
@@ -20,13 +21,20 @@ def assign_tracks(way: Indices, line: Indices, departs: Ticks, run: Ticks, perio
     return encode(track.tolist())[0]
 
 
-def planned_gaps(track: Indices, departs: Ticks, arrives: Ticks, period: int) -> Ticks:
-    """For each leg, the shorter of its planned gaps behind the train before: on leaving and on arriving."""
-    gaps = np.full(len(track), period)
-    for time in (departs % period, arrives % period):
+def planned_gaps(track: Indices, departs: Ticks, arrives: Ticks, period: int) -> tuple[Ticks, Between]:
+    """For each leg, the shorter of its planned gaps behind the train before: on leaving or on arriving."""
+    gaps, first, then = np.full(len(track), period + 1), np.empty_like(track), np.empty_like(track)
+    for is_arrival, time in enumerate((departs % period, arrives % period)):
         later, earlier, wraps = in_cyclic_order(track, time)
-        gaps[later] = np.minimum(gaps[later], time[later] - time[earlier] + wraps * period)
-    return gaps
+        gap = time[later] - time[earlier] + wraps * period
+        shorter = gap < gaps[later]
+        later, earlier = later[shorter], earlier[shorter]
+        gaps[later], first[later], then[later] = (
+            gap[shorter],
+            2 * earlier + is_arrival,
+            2 * later + is_arrival,
+        )
+    return gaps, Between(first, then)
 
 
 def _overtaken(track: Indices, departs: Ticks, run: Ticks, period: int) -> Indices:

@@ -112,6 +112,7 @@ class Assumptions(NamedTuple):
     transfer: int = 2 * MINUTE
     hold: int | None = None  # None: only planned transfers are held
     override: frozenset[str] = frozenset()  # these go before the source's own minimum times
+    strict: bool = False  # the source's own minimum times are never lowered
 
     def minimum(self, key: str, stated: int) -> int | None:
         assumed: int | None = getattr(self, key)

@@ -1,43 +1,37 @@
 """From a railway to its events and constraints, in both styles."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from maxplan.arrays import Array, Counts, Indices, Ticks, encode, in_cyclic_order
 from maxplan.errors import error_at
-from maxplan.model.deadlock import refuse_deadlock
-from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.deadlock import untangled
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Part, Rule, joined
+from maxplan.model.track import sections
+from maxplan.model.track.platforms import platform_part
+from maxplan.model.track.points import Runs
+from maxplan.model.track.routes import Passages, find_passages
 from maxplan.network.links import Railway
 from maxplan.network.network import MISSING, Network, either
 from maxplan.network.values import UNITS
 from maxplan.solver.arcs import Arcs
 
 
-class _Part(NamedTuple):
-    source: Indices
-    target: Indices
-    time: Ticks
-    periods: Counts
-    rule: Array | Rule
-    row: Indices
-
-
 def build(railway: Railway) -> EventGraph:
-    """Raises InputError on a deadlock, and where two trains have one name."""
+    """Raises InputError on a deadlock, where two trains have one name, and where a section cannot be kept."""
     network = railway.network
     size = len(network.segments) * network.events_per_segment + len(network.events)
-    planned, parts = _timed(railway) if network.timed else _counted(railway)
-    source, target, time, periods, rule, row = (
-        np.concatenate([np.broadcast_to(column, len(part.row)) for column, part in zip(columns, parts)])
-        for columns in zip(*parts)
+    passages = find_passages(railway) if len(network.sections) else None
+    planned, parts = _timed(railway, passages) if network.timed else _counted(railway, passages)
+    whole = joined(parts)
+    arcs, rule, row = Arcs(size, *whole[:4]), np.asarray(whole.rule, dtype=np.int8), whole.row
+    graph = untangled(
+        EventGraph(
+            arcs, rule, UNITS[network.unit], network.unit, planned, network.period, railway, row, passages
+        )
     )
-    arcs = Arcs(size, source, target, time, periods)
-    scale = UNITS[network.unit]
-    graph = EventGraph(arcs, rule.astype(np.int8), scale, network.unit, planned, network.period, railway, row)
     if network.segments.given("train").any():
         _ = graph.trains  # a name that is used twice is refused now, not when it is first asked for
-    refuse_deadlock(graph)
     return graph
 
 
@@ -53,16 +47,16 @@ def _stops(railway: Railway) -> tuple[Indices, Ticks, Array]:
     return rows, either(*levels, 0)[rows], np.where(turns, Rule.TURNAROUND, Rule.DWELL)[rows]
 
 
-def _counted(railway: Railway) -> tuple[Ticks | None, list[_Part]]:
+def _counted(railway: Railway, passages: Passages | None) -> tuple[Ticks | None, list[Part]]:
     network, feeder = railway.network, railway.feeder
     segments, transfers, constraints = network.segments, network.transfers, network.constraints
     run, trains = segments["run"], segments["trains"]
     rows, stop, rule = _stops(railway)
-    headway = either(segments["headway"], network.default("headway"))
+    headway = _plain_headways(network, passages)
     spaced = np.flatnonzero(headway != MISSING)
     planned = np.append(segments["departs"], network.events["at"])
     return None if planned[0] == MISSING else planned, [
-        _Part(
+        Part(
             rows,
             railway.onward[rows],
             run[rows] + stop,
@@ -70,7 +64,7 @@ def _counted(railway: Railway) -> tuple[Ticks | None, list[_Part]]:
             rule,
             rows,
         ),
-        _Part(
+        Part(
             feeder,
             railway.connection,
             run[feeder] + railway.transfer_times(),
@@ -78,8 +72,8 @@ def _counted(railway: Railway) -> tuple[Ticks | None, list[_Part]]:
             Rule.TRANSFER,
             np.arange(len(transfers)),
         ),
-        _Part(spaced, spaced, headway[spaced], np.ones_like(spaced), Rule.HEADWAY, spaced),
-        _Part(
+        Part(spaced, spaced, headway[spaced], np.ones_like(spaced), Rule.HEADWAY, spaced),
+        Part(
             railway.before.row,
             railway.after.row,
             constraints["time"],
@@ -87,10 +81,11 @@ def _counted(railway: Railway) -> tuple[Ticks | None, list[_Part]]:
             Rule.CONSTRAINT,
             np.arange(len(constraints)),
         ),
+        *(() if passages is None else sections.counted_parts(network, passages)),
     ]
 
 
-def _timed(railway: Railway) -> tuple[Ticks, list[_Part]]:
+def _timed(railway: Railway, passages: Passages | None) -> tuple[Ticks, list[Part]]:
     network = railway.network
     segments, transfers, constraints = network.segments, network.transfers, network.constraints
     period, all_rows = network.period or 1, np.arange(len(segments))
@@ -99,9 +94,9 @@ def _timed(railway: Railway) -> tuple[Ticks, list[_Part]]:
 
     def meet(
         source: Indices, target: Indices, time: Ticks, skip: Counts, rule: Array | Rule, row: Indices
-    ) -> _Part:
+    ) -> Part:
         """Link to the target's first occurrence at or after the source. Minimum times play no part."""
-        return _Part(source, target, time, (planned[target] < planned[source]) + either(skip, 0), rule, row)
+        return Part(source, target, time, (planned[target] < planned[source]) + either(skip, 0), rule, row)
 
     rows, stop, rule = _stops(railway)
     before, after = (
@@ -113,9 +108,15 @@ def _timed(railway: Railway) -> tuple[Ticks, list[_Part]]:
         raise error_at(
             segments.place(int(laps.argmax())), "this run is planned to last over a billion periods"
         )
+    skip = np.where(railway.leaves_early(), -1, segments["skip"])
+    stops = meet(2 * rows + 1, 2 * railway.onward[rows], stop, skip[rows], rule, rows)
+    runs = Runs(network, planned)
+    track = [] if passages is None else list(sections.timed_parts(network, runs, passages))
+    if network.stations.given("platforms").any():
+        track.append(platform_part(railway, runs, passages, stops))
     return planned, [
         meet(2 * all_rows, 2 * all_rows + 1, network.shortest_runs(), laps, Rule.RUN, all_rows),
-        meet(2 * rows + 1, 2 * railway.onward[rows], stop, segments["skip"][rows], rule, rows),
+        stops,
         meet(
             2 * railway.feeder + 1,
             2 * railway.connection,
@@ -124,7 +125,7 @@ def _timed(railway: Railway) -> tuple[Ticks, list[_Part]]:
             Rule.TRANSFER,
             np.arange(len(transfers)),
         ),
-        *_headways(network, planned),
+        *_headways(network, planned, _plain_headways(network, passages)),
         meet(
             before,
             after,
@@ -133,12 +134,18 @@ def _timed(railway: Railway) -> tuple[Ticks, list[_Part]]:
             Rule.CONSTRAINT,
             np.arange(len(constraints)),
         ),
+        *track,
     ]
 
 
-def _headways(network: Network, planned: Ticks) -> list[_Part]:
+def _plain_headways(network: Network, passages: Passages | None) -> Ticks:
+    """Each segment's headway, except where the rules of declared sections take its place."""
+    headway = either(network.segments["headway"], network.default("headway"))
+    return headway if passages is None else np.where(passages.covered, MISSING, headway)
+
+
+def _headways(network: Network, planned: Ticks, headway: Ticks) -> list[Part]:
     segments = network.segments
-    headway = either(segments["headway"], network.default("headway"))
     if (headway == MISSING).all():
         return []
     track, _ = encode(
@@ -150,6 +157,6 @@ def _headways(network: Network, planned: Ticks) -> list[_Part]:
         spaced = headway[later] != MISSING
         later, earlier, periods = later[spaced], earlier[spaced], wraps[spaced].astype(np.int64)
         parts.append(
-            _Part(2 * earlier + arrival, 2 * later + arrival, headway[later], periods, Rule.HEADWAY, later)
+            Part(2 * earlier + arrival, 2 * later + arrival, headway[later], periods, Rule.HEADWAY, later)
         )
     return parts

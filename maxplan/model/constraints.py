@@ -9,9 +9,15 @@ import numpy as np
 
 from maxplan.arrays import Array, Indices, Ticks, total
 from maxplan.errors import Place, count_of, some_of
-from maxplan.model.graph import EventGraph, Rule
-from maxplan.model.naming import describe
+from maxplan.model.graph import EventGraph
+from maxplan.model.naming import describe, track_name
+from maxplan.model.rules import Rule
 from maxplan.network.network import MISSING, Table
+
+_KINDS = np.array(
+    ["headway" if rule is Rule.FOLLOWING else rule.name.lower().replace("_", " ") for rule in Rule],
+    dtype=object,
+)
 
 
 class Constraint(NamedTuple):
@@ -28,7 +34,7 @@ class Constraint(NamedTuple):
 
 def kinds(graph: EventGraph, arcs: Indices) -> list[str]:
     rule = graph.rule[arcs]
-    names = np.array([item.name.lower() for item in Rule], dtype=object)[rule]
+    names = _KINDS[rule]
     if not graph.timed:
         names[rule <= Rule.TURNAROUND] = "run"
     if graph.railway and graph.row is not None:
@@ -44,12 +50,17 @@ def places(graph: EventGraph, arc: int) -> tuple[Place, Place] | None:
     if graph.railway is None or graph.row is None:
         return None
     network, rule, row = graph.network, Rule(int(graph.rule[arc])), int(graph.row[arc])
-    table = {Rule.TRANSFER: network.transfers, Rule.CONSTRAINT: network.constraints}.get(
-        rule, network.segments
-    )
+    table = {
+        Rule.TRANSFER: network.transfers,
+        Rule.CONSTRAINT: network.constraints,
+        Rule.SINGLE_TRACK: network.sections,
+        Rule.FOLLOWING: network.sections,
+        Rule.PLATFORM: network.stations,
+    }.get(rule, network.segments)
     looked_at: list[tuple[Table, int, str]] = [(table, row, "run" if table is network.segments else "time")]
-    if rule is Rule.HEADWAY:
-        looked_at = [(table, row, "headway"), (network.defaults, 0, "headway")]
+    if rule is Rule.HEADWAY or rule >= Rule.SINGLE_TRACK:
+        key = "headway" if rule in (Rule.HEADWAY, Rule.FOLLOWING) else "clearance"
+        looked_at = [(table, row, key), (network.defaults, 0, key)]
     elif graph.timed and Rule.DWELL <= rule <= Rule.TRANSFER:
         segment = int(graph.railway.feeder[row]) if rule is Rule.TRANSFER else row
         levels = [(network.stations, int(graph.railway.arrives_at[segment])), (network.defaults, 0)]
@@ -124,6 +135,13 @@ class Circuit(NamedTuple):
         lines = [line for line in dict.fromkeys(graph.lines[graph.arcs.source[arcs]].tolist()) if line]
         if (graph.rule[arcs] == Rule.HEADWAY).all():
             return f"the headway at {graph.station_of(graph.arcs.source[arcs[0]])}"
+        for rule, words in (
+            (Rule.SINGLE_TRACK, "the single track"),
+            (Rule.PLATFORM, "the use of the platforms at"),
+            (Rule.FOLLOWING, "the headway on"),
+        ):
+            if names := dict.fromkeys(track_name(graph, arc) for arc in arcs[graph.rule[arcs] == rule][:50]):
+                return f"{words} {some_of(names, 3)}"
         if not lines:
             return f"the circuit {self.route()}"
         if len(lines) == 1:

@@ -1,14 +1,64 @@
-"""Refusing a circuit that takes time but has no train on it."""
+"""Circuits that take time but span no period: in them, every event waits for itself."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from maxplan.arrays import Indices, Mask, holding, magnitude, where
-from maxplan.errors import InputError
-from maxplan.model.constraints import Circuit
+from maxplan.errors import InfeasibleError, InputError, some_of
+from maxplan.model.constraints import Circuit, Constraints, describe_step
 from maxplan.model.graph import EventGraph
+from maxplan.model.naming import who
+from maxplan.model.track.conflicts import conflict_of
 from maxplan.solver.choice import running_order
 from maxplan.solver.components import inner_arcs
 from maxplan.solver.ratio import settle
+
+
+def untangled(graph: EventGraph) -> EventGraph:
+    """The graph with no constraint that looks into a later period, as every analysis needs.
+
+    In a conflict or a slip, an event waits for one that is planned after it, perhaps in the next period.
+    Counting some events to another period mends that and changes nothing else. Where no counting can, the
+    trains block each other, and the graph is marked as a deadlock. Raises InputError on any other deadlock.
+    """
+    arcs = graph.arcs
+    if not graph.timed or not (graph.is_track.any() or arcs.periods.min() < 0):
+        refuse_deadlock(graph)
+        return graph
+    assert graph.planned is not None and graph.row is not None and graph.period
+    plain = ~graph.is_track & (arcs.periods >= 0)
+    refuse_deadlock(replace(graph, arcs=arcs.take(plain), rule=graph.rule[plain], row=graph.row[plain]))
+    if arcs.periods.min() < 0:
+        later, circuits = settle(arcs, -arcs.periods, np.zeros(arcs.size, dtype=np.int64))
+        if circuits:
+            return replace(graph, deadlock=circuits[0])
+        arcs = arcs._replace(periods=arcs.periods + later[arcs.target] - later[arcs.source])
+        graph = replace(graph, arcs=arcs, planned=graph.planned - later * graph.period)
+    return replace(graph, deadlock=_deadlock(graph))
+
+
+def need_runnable(graph: EventGraph) -> None:
+    """Raises InfeasibleError where trains block each other, so that no times at all keep their order."""
+    if graph.deadlock is not None:
+        raise InfeasibleError(f"{why_blocked(graph)}\n  `maxplan stability` lists all that is wrong.")
+
+
+def why_blocked(graph: EventGraph) -> str:
+    assert graph.deadlock is not None
+    arcs = np.array(running_order(graph.deadlock, graph.arcs))
+    trains = some_of(dict.fromkeys(who(graph, event) for event in graph.arcs.source[arcs]), 6)
+    worst = int(arcs[np.argmin(graph.planned_spans(arcs) - graph.arcs.time[arcs])])
+    found = conflict_of(graph, worst) if graph.is_track[worst] else None
+    cause = (
+        f"{found.location}: {found.sentence}"
+        if found
+        else f"{Constraints(graph, np.array([worst]))[0].location}: {describe_step(graph, worst)} is too short"
+    )
+    return (
+        f"No retiming can help: in the planned order, {trains} would wait for each other for ever. "
+        f"They have to cross or pass somewhere else.\n  {cause}."
+    )
 
 
 def refuse_deadlock(graph: EventGraph) -> None:

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 from maxplan.arrays import Array, Counts
 from maxplan.errors import InputError
 from maxplan.model.deadlock import refuse_deadlock
-from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
 from maxplan.network.values import MINUTE
 from maxplan.solver.arcs import Arcs
 

@@ -8,6 +8,7 @@ from maxplan import limits
 from maxplan.arrays import Floats, magnitude, ranges, total
 from maxplan.errors import InputError
 from maxplan.model import maxplus
+from maxplan.model.deadlock import need_runnable
 from maxplan.model.graph import EventGraph
 
 
@@ -36,6 +37,7 @@ def first_order(graph: EventGraph) -> FirstOrder:
     Raises:
         InputError: The matrix would have over 2,000 states, or times too large to be exact.
     """
+    need_runnable(graph)
     size, source, target, time, periods = graph.arcs
     lags = np.zeros(size, dtype=np.int64)
     np.maximum.at(lags, source, periods - 1)

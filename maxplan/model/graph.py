@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -13,6 +12,8 @@ from maxplan.arrays import Array, Counts, Indices, Labels, Mask, Ticks, weighted
 from maxplan.errors import InputError, suggest
 from maxplan.files.decoding import tidy
 from maxplan.model.clock import Clock
+from maxplan.model.rules import Rule
+from maxplan.model.track.routes import Passages
 from maxplan.network.links import Railway
 from maxplan.network.names import ARRIVAL
 from maxplan.network.network import Network, either
@@ -23,17 +24,6 @@ from maxplan.solver.ratio import Hint
 
 _More = ParamSpec("_More")
 _Result = TypeVar("_Result")
-
-
-class Rule(IntEnum):
-    """Where a constraint comes from. In a counted file, a stop and a transfer include the run before them."""
-
-    RUN = 0
-    DWELL = 1
-    TURNAROUND = 2
-    TRANSFER = 3
-    HEADWAY = 4
-    CONSTRAINT = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +41,9 @@ class EventGraph:
     planned: Ticks | None = None
     period: int | None = None
     railway: Railway | None = None  # None for a graph that was made from arrays
-    row: Indices | None = None  # each arc's row in the transfers, the constraints or else the segments
+    row: Indices | None = None  # see `Part`
+    passages: Passages | None = None  # of the trains over the declared sections
+    deadlock: Indices | None = None  # a circuit of trains that wait for each other, through a conflict
     worked_out: dict[str, Any] = field(default_factory=dict, init=False)  # see `once_per_graph`
 
     def __repr__(self) -> str:
@@ -84,9 +76,16 @@ class EventGraph:
         return self.rule <= Rule.TURNAROUND
 
     @property
+    def is_track(self) -> Mask:
+        """The constraints that follow from declared sections and platforms."""
+        return self.rule >= Rule.SINGLE_TRACK
+
+    @property
     def includes_run(self) -> Mask:
         """The constraints whose time includes the run that starts at their source."""
-        return self.rule <= (Rule.RUN if self.timed else Rule.TRANSFER)
+        if self.timed:
+            return self.rule <= Rule.RUN
+        return np.asarray((self.rule <= Rule.TRANSFER) | (self.rule == Rule.SINGLE_TRACK))
 
     @cached_property
     def departures(self) -> Indices:

@@ -1,13 +1,14 @@
 """Events in a planner's words: by train, station and time."""
 
 from maxplan.model.graph import EventGraph, once_per_graph
+from maxplan.model.rules import Rule
 
 
 def planned_time(graph: EventGraph, event: int) -> int:
     """In ticks: as written in a file on the clock, else within the period."""
     times = graph.written_times if graph.clock.on_clock else graph.planned
     assert times is not None
-    return int(times[event])
+    return int(times[event] % graph.period if graph.timed and not graph.clock.on_clock else times[event])
 
 
 def describe(graph: EventGraph, event: int, time: str | None = None) -> str:
@@ -33,6 +34,19 @@ def destination(graph: EventGraph, event: int) -> str:
     """The name of the station at which an event's train ends."""
     train = graph.train_of[event]
     return graph.station_name(graph.network.segments["to"][graph.trains.segments(train)[-1]])
+
+
+def section_name(graph: EventGraph, row: int) -> str:
+    """Such as "Birk–Cross"."""
+    return "–".join(graph.station_name(graph.network.sections[key][row]) for key in ("from", "to"))
+
+
+def track_name(graph: EventGraph, arc: int) -> str:
+    """The section or the station whose rules make this constraint."""
+    assert graph.row is not None
+    row = int(graph.row[arc])
+    is_station = graph.rule[arc] == Rule.PLATFORM
+    return graph.station_name(graph.network.stations["id"][row]) if is_station else section_name(graph, row)
 
 
 def example_delay(graph: EventGraph) -> str:

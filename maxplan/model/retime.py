@@ -7,10 +7,11 @@ from maxplan.arrays import Counts, Indices, Mask, Ticks, magnitude, weighted_sum
 from maxplan.errors import InfeasibleError, InputError
 from maxplan.model.build import build
 from maxplan.model.constraints import Constraints
-from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
 from maxplan.network import schema
 from maxplan.network.links import link
-from maxplan.network.network import Network, Table
+from maxplan.network.network import MISSING, Network, Table, either, unless_zero
 from maxplan.solver.ratio import settle
 
 
@@ -56,8 +57,10 @@ def _timed(graph: EventGraph, network: Network, times: Ticks, period: int) -> Ne
     skip = (span // period).astype(np.int64)
 
     def with_skips(table: Table, which: Mask) -> Table:
-        column = np.zeros(len(table), dtype=np.int64)
-        column[row[which]] = skip[which]
+        column = np.full(len(table), MISSING)
+        # On the clock, a stop of nearly a period would read as a slip, unless it has its `skip: 0`.
+        is_long = (graph.rule == Rule.DWELL) & (2 * span > period) & table.on_clock
+        column[row[which]] = np.where(is_long, skip, unless_zero(skip))[which]
         return table.changed({"skip": column})
 
     departs, run = times[:end:2], span[graph.rule == Rule.RUN].astype(np.int64)
@@ -100,8 +103,14 @@ def _spell_out_headways(graph: EventGraph, network: Network, headways: Indices, 
     added = {"from": names[arcs.source], "to": names[arcs.target], "time": arcs.time, "skip": skip}
     added["kind"] = np.full(len(skip), "headway", dtype=object)
     columns = {key: np.append(network.constraints[key], column) for key, column in added.items()}
+    covered = False if graph.passages is None else graph.passages.covered  # sections keep their own order
     return network._replace(
         defaults=network.defaults.changed({"headway": None}),
-        segments=network.segments.changed({"headway": None}),
+        segments=network.segments.changed(
+            {"headway": np.where(covered, network.segments["headway"], MISSING)}
+        ),
+        sections=network.sections.changed(
+            {"headway": either(network.sections["headway"], network.default("headway"))}
+        ),
         constraints=Table.of(schema.TABLES["constraints"], columns),
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from maxplan import limits
 from maxplan.arrays import Array, Labels
 from maxplan.errors import Problems
 from maxplan.files.decoding import tidy
@@ -37,6 +38,10 @@ def parse(text: str, kind: Kind, unit: str) -> int:
     """One value. A mistake raises ValueError, worded to follow the value."""
     if kind is Kind.COUNT:
         return values.whole(text)
+    if kind is Kind.PLACES:
+        if not 1 <= (count := values.whole(text)) <= limits.PLATFORMS:
+            raise ValueError(f"must be from 1 to {limits.PLATFORMS:,}")
+        return count
     if kind is Kind.COLOUR:
         return values.colour(text)
     if kind is Kind.FLAG:

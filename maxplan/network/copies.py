@@ -6,7 +6,7 @@ from maxplan import limits
 from maxplan.arrays import Counts, Indices, Labels, Mask, Ticks, ranges, total
 from maxplan.errors import error_at
 from maxplan.network.names import ARRIVAL, Found
-from maxplan.network.network import Network, Table, either
+from maxplan.network.network import MISSING, Network, Table, either
 
 
 def count_copies(network: Network) -> Counts:
@@ -17,7 +17,9 @@ def count_copies(network: Network) -> Counts:
     return copies
 
 
-def write_out(network: Network, onward: Found, ends: dict[str, tuple[Found, Found]]) -> Network:
+def write_out(
+    network: Network, onward: Found, ends: dict[str, tuple[Found, Found]], leaves_early: Mask
+) -> Network:
     """The same network with no `every`. `onward` and `ends` are its resolved references."""
     copier = _Copier(network)
     segments = network.segments.take(copier.original[: copier.segments])
@@ -25,9 +27,10 @@ def write_out(network: Network, onward: Found, ends: dict[str, tuple[Found, Foun
     following, skip = np.full(len(segments), "none", dtype=object), np.zeros(len(segments), dtype=np.int64)
     rows = copier.original[goes_on]
     target = Found(*(column[rows] for column in onward))
-    following[goes_on], skip[goes_on] = copier.follow(
-        copier.arrives[goes_on], target, segments["skip"][goes_on]
-    )
+    back = leaves_early[rows]  # a slip stays with the copy that it was meant for, to be found there
+    passed = np.where(back, -1, segments["skip"][goes_on])
+    following[goes_on], skip[goes_on] = copier.follow(copier.arrives[goes_on], target, passed)
+    skip = np.where(segments.given("skip"), skip, MISSING)
     columns = {"id": copier.ids, "departs": copier.departs, "arrives": copier.arrives}
     columns = {key: column[: copier.segments] for key, column in columns.items()}
     transfer_from, transfer_to = ends["transfers"]

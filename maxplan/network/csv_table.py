@@ -10,14 +10,17 @@ from maxplan import limits
 from maxplan.errors import Place, Problems, error_at, nearest
 from maxplan.files.csv_rows import Rows, read_rows, split_lines, unguard
 from maxplan.files.decoding import Reading
-from maxplan.network.cells import convert
+from maxplan.network.cells import NOTHING, convert, parse
 from maxplan.network.network import Table
 from maxplan.network.schema import Fields
 
 _MOST_SHARED = 16_000
 
 
-def read_table(path: Path, fields: Fields, unit: str, reading: Reading, problems: Problems) -> Table:
+def read_table(
+    path: Path, fields: Fields, unit: str, reading: Reading, problems: Problems, *, lenient: bool
+) -> Table:
+    """If `lenient`, a column that the first release ignored is still ignored where it does not fit its key."""
     text = reading.file(path, limits.CSV_BYTES)
     if max(text.count("\n"), text.count("\r")) > limits.ROWS:
         raise error_at(Place(str(path)), f"more rows than the limit of {limits.ROWS:,}")
@@ -45,6 +48,13 @@ def read_table(path: Path, fields: Fields, unit: str, reading: Reading, problems
     for column, heading in enumerate(source.header):
         if not heading and "".join(cells[column::width]).strip():
             reading.notify(f"{source.place}: column {column + 1} has no heading and is ignored.")
+    for key in [key for key in texts if lenient and fields[key].added]:
+        try:
+            for cell in {cell.strip() for cell in texts[key]}.difference(NOTHING):
+                parse(cell, fields[key].kind, unit)
+        except ValueError as error:
+            reading.notify(f"{source.place}: the column '{key}' is ignored, because {cell[:60]} {error}.")
+            del texts[key]
     return convert(Table(fields, {}, str(path), np.array(lines, dtype=int)), texts, unit, problems)
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from maxplan import limits
 from maxplan.network import schema
 from maxplan.network.schema import Kind
 
@@ -18,6 +19,7 @@ _KINDS: dict[Kind, dict[str, Any]] = {
     Kind.OFFSET: _SIGNED,
     Kind.MOMENT: _SIGNED,
     Kind.COUNT: {"type": "integer", "minimum": 0},
+    Kind.PLACES: {"type": "integer", "minimum": 1, "maximum": limits.PLATFORMS},
     Kind.WEIGHT: {"type": "number", "minimum": 0},
     Kind.COORDINATE: {"type": "number"},
     Kind.FLAG: {"type": "boolean"},

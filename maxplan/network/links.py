@@ -10,8 +10,10 @@ from maxplan.errors import Place, Problems, some_of, suggest
 from maxplan.network.copies import count_copies, write_out
 from maxplan.network.names import Found, Names, index_of, rows_of
 from maxplan.network.network import MISSING, Network, either
+from maxplan.network.sections import check_sections
 from maxplan.network.style import check_style
 from maxplan.network.trains import Trains, find_trains
+from maxplan.network.values import DAY
 
 
 class Railway(NamedTuple):
@@ -41,6 +43,21 @@ class Railway(NamedTuple):
         onward = self.onward if self.network.timed else np.full_like(self.onward, -1)
         return find_trains(self.network.segments, onward, self.turns())
 
+    def leaves_early(self) -> Mask:
+        """The stops in mid-trip whose clock times say that the train leaves just before it arrives.
+
+        That is a slip, not a wait for the next repeat, unless the segment has a `skip`.
+        """
+        network, segments, onward = self.network, self.network.segments, self.onward
+        if not (network.timed and network.period and segments.on_clock):
+            return np.zeros(len(onward), dtype=bool)
+        early = (segments["departs"] + network.planned_runs() - segments["departs"][onward]) % DAY
+        repeat = either(segments["every"], network.period)[onward]
+        found: Mask = (onward >= 0) & ~segments.given("skip") & (early > 0) & (4 * early < repeat)
+        if found.any():
+            found[self.trains().last] = False
+        return found
+
     def transfer_times(self) -> Ticks:
         own, default = self.network.transfers["time"], self.network.default("transfer")
         return either(own, np.append(self.at_station("transfer"), MISSING)[self.feeder], default)
@@ -68,13 +85,16 @@ def link(network: Network, problems: Problems | None = None) -> Railway:
     feeder, connection = ends["transfers"]
     arrives_at, sound = _stations(network, problems)
     railway = Railway(network, onward.row, feeder.row, connection.row, *ends["constraints"], arrives_at)
+    check_sections(network, problems)
     _check_listed_lines(network, problems)
     _check_lines(railway, sound, problems)
     _check_transfers(railway, sound, problems)
     problems.raise_any()
     if not network.segments.given("every").any():
         return railway
-    return _with_copies_named(link(write_out(network, onward, ends)), ranges(np.ones_like(copies), copies))
+    return _with_copies_named(
+        link(write_out(network, onward, ends, railway.leaves_early())), ranges(np.ones_like(copies), copies)
+    )
 
 
 def _with_copies_named(railway: Railway, copy: Counts) -> Railway:

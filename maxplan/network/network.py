@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, Indices, Mask, Ticks
+from maxplan.arrays import Array, Counts, Indices, Mask, Ticks
 from maxplan.errors import Place
 from maxplan.network import schema
 from maxplan.network.values import DAY
 
 MISSING = -(2**63)
 IMPORTED = "Imported from "  # how the first assumption of an imported network starts
+LOWERED = "Minimum times lowered to the planned time"  # and the one that counts those
 
 
 def either(*choices: Array | int) -> Array:
@@ -20,6 +21,11 @@ def either(*choices: Array | int) -> Array:
     for choice in choices[1:]:
         result = np.where(result == MISSING, choice, result)
     return result
+
+
+def unless_zero(counts: Counts) -> Counts:
+    """For a column in which 0 need not be written."""
+    return np.where(counts == 0, MISSING, counts)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,10 +87,12 @@ class Network(NamedTuple):
     defaults: Table  # one row
     stations: Table
     lines: Table
+    sections: Table
     segments: Table
     transfers: Table
     constraints: Table
     events: Table
+    lowered: Table
 
     @classmethod
     def empty(cls) -> "Network":

@@ -25,7 +25,7 @@ def read_text(text: str, file: str, folder: Path, reading: Reading) -> Railway:
 class _Reader:
     def __init__(self, file: str, folder: Path, reading: Reading, problems: Problems) -> None:
         self.file, self.folder, self.reading, self.problems = file, folder, reading, problems
-        self.unit = "min"
+        self.unit, self.declares_track = "min", False
 
     def report(self, line: int, message: str, hint: str = "") -> None:
         self.problems.add(Place(self.file, line), message, hint)
@@ -38,7 +38,7 @@ class _Reader:
                 hint = f"A table is named from a YAML file, as in segments: {Path(self.file).name}"
             raise error_at(Place(self.file, 1), what, hint)
         root = self.known_keys(root, [*schema.SETTINGS, *schema.SECTIONS])
-        settings = self.settings(root)
+        settings, self.declares_track = self.settings(root), "sections" in root
         period = int(settings["period"][0])
         tables = {name: self.table(name, root.get(name, ""), root.line_of(name)) for name in schema.TABLES}
         defaults = self.row(root.get("defaults", ""), root.line_of("defaults"), "defaults")
@@ -101,7 +101,8 @@ class _Reader:
             hint = "Give a list, or the name of a CSV file beside this one."
             self.report(line, f"{name}: there is no file {self.folder / path}", hint)
             self.problems.raise_any()
-        return read_table(self.folder / path, schema.TABLES[name], self.unit, self.reading, self.problems)
+        fields, lenient = schema.TABLES[name], name == "stations" and not self.declares_track
+        return read_table(self.folder / path, fields, self.unit, self.reading, self.problems, lenient=lenient)
 
     def row(self, node: Node, line: int, section: str) -> Mapping:
         if isinstance(node, Mapping):

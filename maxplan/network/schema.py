@@ -14,6 +14,7 @@ class Kind(Enum):
     OFFSET = "offset"  # may be negative
     MOMENT = "moment"  # may be negative, and two parts are h:mm
     COUNT = "count"
+    PLACES = "places"  # a count from 1 to 1,000
     WEIGHT = "weight"
     COORDINATE = "coordinate"
     FLAG = "flag"
@@ -38,6 +39,7 @@ _DWELL = Field(Kind.DURATION, "Shortest stop before the train goes on.")
 _TURNAROUND = Field(Kind.DURATION, "Shortest stop where the train reverses.")
 _TRANSFER = Field(Kind.DURATION, "Time that passengers need to change trains.")
 _HEADWAY = Field(Kind.DURATION, "Shortest time after the train before.")
+_CLEARANCE = Field(Kind.DURATION, "Time until a single track or a platform is free again.", added=True)
 _SKIP = Field(
     Kind.COUNT, "How many occurrences of the target go by before the one that is meant; 0 by default."
 )
@@ -49,7 +51,13 @@ SETTINGS: Fields = {
     "period": Field(Kind.INTERVAL, "The period that the timetable runs at."),
 }
 
-DEFAULTS: Fields = {"dwell": _DWELL, "turnaround": _TURNAROUND, "transfer": _TRANSFER, "headway": _HEADWAY}
+DEFAULTS: Fields = {
+    "dwell": _DWELL,
+    "turnaround": _TURNAROUND,
+    "transfer": _TRANSFER,
+    "headway": _HEADWAY,
+    "clearance": _CLEARANCE,
+}
 
 TABLES: dict[str, Fields] = {
     "stations": {
@@ -58,6 +66,10 @@ TABLES: dict[str, Fields] = {
         "dwell": _DWELL,
         "turnaround": _TURNAROUND,
         "transfer": _TRANSFER,
+        "platforms": Field(
+            Kind.PLACES, "How many trains can be there at once; no limit if not given.", added=True
+        ),
+        "clearance": _CLEARANCE,
         "lat": Field(Kind.COORDINATE, "Latitude in degrees, for maps."),
         "lon": Field(Kind.COORDINATE, "Longitude in degrees, for maps."),
         "x": Field(Kind.COORDINATE, "Position to the east on a flat map, in any unit."),
@@ -66,6 +78,13 @@ TABLES: dict[str, Fields] = {
     "lines": {
         "id": Field(Kind.TEXT, "What segments call the line.", True),
         "colour": Field(Kind.COLOUR, 'Its colour in figures, with quotes: "#E31E24".', True),
+    },
+    "sections": {
+        "from": Field(Kind.TEXT, "The station at one end of the track.", True),
+        "to": Field(Kind.TEXT, "The station at its other end.", True),
+        "tracks": Field(Kind.PLACES, "1: both directions share it. 2: each has its own.", True),
+        "clearance": _CLEARANCE,
+        "headway": _HEADWAY,
     },
     "segments": {
         "id": Field(Kind.TEXT, "The name of the segment, and of its departure event.", True),
@@ -104,6 +123,16 @@ TABLES: dict[str, Fields] = {
     "events": {
         "id": Field(Kind.TEXT, "An event that belongs to no segment.", True),
         "at": Field(Kind.MOMENT, "Its planned time."),
+    },
+    "lowered": {
+        "kind": Field(
+            Kind.TEXT, "A minimum time of the source that an import lowered, such as headway.", True
+        ),
+        "train": Field(Kind.TEXT, "The train that is planned too soon.", True),
+        "after": Field(Kind.TEXT, "The train that it follows too closely, if that is another."),
+        "station": Field(Kind.TEXT, "Where."),
+        "minimum": Field(Kind.OFFSET, "What the source asks for.", True),
+        "planned": Field(Kind.OFFSET, "What its timetable gives.", True),
     },
 }
 

@@ -73,8 +73,14 @@ def _texts(table: Table, unit: str, protect: Callable[[str], str]) -> dict[str, 
     columns = {}
     for key in (key for key in table.fields if key in table.columns):
         kind, cells = table.fields[key].kind, table[key].tolist()
+        # A segment's `skip: 0` is kept: it says that a long stop is meant.
         text: dict[object, str] = dict.fromkeys(
-            ("", MISSING, *([0] if key in ("skip", "terminus") else [])), ""
+            (
+                "",
+                MISSING,
+                *([0] if key == "terminus" or (key == "skip" and "next" not in table.fields) else []),
+            ),
+            "",
         )
         for value in set(cells) - text.keys():
             if kind is Kind.COLOUR:
@@ -93,7 +99,7 @@ def _number(value: int, kind: Kind, unit: str, on_clock: bool) -> str:
         return values.write_duration(value, unit)
     if kind is Kind.FLAG:
         return "true"
-    return str(value) if kind is Kind.COUNT else values.write_decimal(value)
+    return str(value) if kind in (Kind.COUNT, Kind.PLACES) else values.write_decimal(value)
 
 
 def _quote(text: str) -> str:

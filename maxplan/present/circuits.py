@@ -8,7 +8,8 @@ from maxplan.analysis.cycle.components import Component
 from maxplan.arrays import Indices, total
 from maxplan.errors import count_of, some_of
 from maxplan.model.constraints import Circuit
-from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
 from maxplan.present.events import STEP_HEADER, step_cells
 from maxplan.present.page import Cell, Grid, Shown, capital, in_unit, length, length_heading, percent
 

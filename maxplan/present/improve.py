@@ -106,6 +106,10 @@ def notes(result: Improvement) -> str:
         unproven = (
             f"The search stopped at its time limit: a better answer could save up to {result.gap or 0:.0%}."
         )
+        if result.gap is None:
+            unproven = (
+                "Turnarounds whose platforms would be overfull were passed over; a cheaper answer may exist."
+            )
         lines.append("No cheaper answer exists." if result.optimal else unproven)
     waits = result.transfer_wait_before, result.transfer_wait
     if result.changes and any(waits) and waits[0] is not None and waits[1] is not None:

@@ -9,13 +9,14 @@ import numpy as np
 from maxplan.analysis.delay.recovery import TEST_DELAY, Recovery
 from maxplan.arrays import Indices, first_of_each, total
 from maxplan.errors import count_of
-from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.graph import EventGraph
 from maxplan.model.naming import describe, planned_time, who
+from maxplan.model.rules import Rule
 from maxplan.network.values import MINUTE
 from maxplan.present.events import EVENT_HEADER, event_cells
+from maxplan.present.faults import constraint_grid
 from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, in_unit, length, length_heading
 from maxplan.present.records import constraint_sheet, event_sheet
-from maxplan.present.stability import constraint_grid
 
 REACH = f"Events hit by {TEST_DELAY // MINUTE} min"
 _WIDEST_MATRIX = 20  # events

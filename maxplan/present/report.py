@@ -15,7 +15,7 @@ from maxplan.analysis.improve.improve import Improvement
 from maxplan.analysis.timetable.plan import OWN_TIMES, Plan
 from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import InputError, count_of
-from maxplan.present import improve, recovery, simulate, stability
+from maxplan.present import faults, improve, recovery, simulate, stability
 from maxplan.present.circuits import circuit_blocks
 from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.figures import canvas, delay, diagram, network, precedence, station_axis
@@ -33,7 +33,7 @@ _Block = str | Grid | Markup
 class Findings(NamedTuple):
     stability: Stability
     plan: Plan
-    advice: Improvement | None  # None for a day, whose cycle time says little
+    advice: Improvement | None  # None for a day, whose cycle time says little, and while there are conflicts
     recovery: Recovery | None  # None where there are violations
     delay: Run | None
 
@@ -87,17 +87,19 @@ class _Sections:
     def all(self) -> dict[str, list[_Block]]:
         result, shown = self.result, self.shown
         return {
+            "Conflicts": [faults.conflict_lines(result, shown)],
             "Pictures": self.pictures(),
             "Critical circuit": self.circuit(),
             "Violations": [
                 "A violation is a run, stop, transfer or headway that is planned shorter than its minimum time."
                 + ("" if result.violations else " This timetable has none."),
-                stability.constraint_grid("Worst first", result.violations, shown, short=True),
-                stability.doubt_grid(result, shown),
+                faults.constraint_grid("Worst first", faults.other_violations(result), shown, short=True),
+                *faults.doubts(result, shown),
             ],
+            "Track": [faults.occupancy_grid(result, shown.brief())],
             "Tightest constraints": [
                 "Slack is the planned time less the minimum. A delay passes through a constraint less its slack.",
-                stability.constraint_grid("Least slack first", result.tightest, shown.brief()),
+                faults.constraint_grid("Least slack first", result.tightest, shown.brief()),
             ],
             "Lines": [
                 "A line's own cycle time is the shortest period that its trains could keep with nothing to wait for."
@@ -135,7 +137,7 @@ class _Sections:
         ]
 
     def circuit(self) -> list[_Block]:
-        if self.result.is_day:
+        if self.result.is_day or self.result.deadlock:
             return []
         if not (circuits := self.result.critical_circuits):
             return ["No chain of waiting closes, so nothing limits the period."]

@@ -3,19 +3,18 @@
 from maxplan.analysis.cycle.fleet import Line
 from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import count_of
-from maxplan.model.constraints import Constraints, places
+from maxplan.model.deadlock import why_blocked
+from maxplan.present import faults
 from maxplan.present.circuits import circuit_blocks, component_grid, limit_sentence
-from maxplan.present.events import STEP_HEADER, step_cells, touching
+from maxplan.present.faults import constraint_grid
 from maxplan.present.page import (
     Cell,
     Facts,
     Figure,
     Grid,
-    Late,
     Page,
     Sheet,
     Shown,
-    cell_text,
     length,
     length_heading,
     percent,
@@ -26,6 +25,15 @@ from maxplan.present.records import circuit_facts, component_facts, constraint_s
 def answer(result: Stability) -> str:
     graph, reserve = result.graph, result.reserve
     opening, tau = "PASS:" if result.passed else "FAIL:", graph.text(result.tau)
+    if result.conflicts:
+        others = faults.other_violations(result)
+        more = f", and {count_of(len(others), 'other violation')}" if others else ""
+        return f"FAIL: the timetable has {count_of(len(result.conflicts), 'conflict')} between trains{more}."
+    if result.deadlock:
+        return "FAIL: the timetable's trains wait for each other for ever."
+    doubts = len(result.slips) + len(result.twins) + len(graph.network.lowered)
+    if result.strict and doubts and result.verdict != "unstable" and not result.violations:
+        return f"FAIL: the timetable keeps its minimum times, but --strict does not accept its {count_of(doubts, 'doubtful point')}."
     if result.is_day:
         return f"{opening} {_day_verdict(result)}."
     if result.cycle_time is None or reserve is None:
@@ -56,6 +64,8 @@ def _day_verdict(result: Stability) -> str:
 
 def advice(result: Stability) -> list[str]:
     """The sentences that follow the answer."""
+    if result.deadlock:
+        return [why_blocked(result.graph).partition("\n")[0]]
     lines = (
         [limit_sentence(result.critical_circuits)] if result.critical_circuits and not result.is_day else []
     )
@@ -63,19 +73,22 @@ def advice(result: Stability) -> list[str]:
         lines.append("No train comes back to where it started, so the vehicles play no part in this verdict.")
     if result.verdict == "unstable":
         cure = "" if result.is_day else "lengthen the period, or "
-        lines.append(f"No retiming can help: {cure}see what `maxplan improve` suggests.")
+        if result.conflicts:
+            needs = result.graph.text(result.cycle_time or 0)
+            lines.append(
+                f"No retiming can help: in this order the trains need {needs}. Let them cross or pass elsewhere, or run fewer."
+            )
+        else:
+            lines.append(f"No retiming can help: {cure}see what `maxplan improve` suggests.")
     elif result.violations:
         lines.append(
-            "The violations can be mended by retiming, with the same trains and connections: `maxplan schedule -o FILE` does so."
+            "This can be mended by retiming, with the same trains, order and connections: `maxplan schedule -o FILE` does so."
         )
     elif result.verdict == "critical" and not result.passed:
         lines.append("--require feasible accepts a critical timetable.")
-    return lines
-
-
-def doubt_grid(result: Stability, shown: Shown) -> Grid:
-    title = "Worth a check: planned far longer than the minimum, or two trains going on as one"
-    return constraint_grid(title, result.doubtful, shown.brief(), located=True)
+    if result.unchecked and not result.violations:
+        lines.append(f"Not checked: {'; '.join(result.unchecked)}.")
+    return list(filter(None, [*lines, faults.lowered_sentence(result.graph)]))
 
 
 def measures(result: Stability) -> Grid:
@@ -98,23 +111,6 @@ def measures(result: Stability) -> Grid:
     if len(graph.departures):
         rows.append(fleet)
     return Grid(f"Measures, with times from {result.timetable}", ["Measure", "Value", "Meaning"], rows)
-
-
-def constraint_grid(
-    title: str, constraints: Constraints, shown: Shown, *, short: bool = False, located: bool = False
-) -> Grid:
-    graph, chosen = constraints.graph, touching(constraints, shown)
-
-    def row(at: int) -> list[Cell]:
-        arc, constraint = int(chosen.arcs[at]), chosen[at]
-        slack = length(graph, constraint.slack)
-        if short:
-            slack = Late(cell_text(length(graph, -(constraint.slack or 0))))
-        where = ", for ".join(map(str, dict.fromkeys(places(graph, arc) or ()))) if short or located else ""
-        return [where, *step_cells(graph, chosen.arcs[at : at + 1]), length(graph, constraint.time), slack]
-
-    header = ["Where", *STEP_HEADER, "Minimum", length_heading(graph, "Short by" if short else "Slack")]
-    return shown.grid(title, header, range(len(chosen)), row)
 
 
 def line_grid(result: Stability, shown: Shown) -> Grid:
@@ -142,9 +138,11 @@ def page(result: Stability, shown: Shown) -> Page:
     return Page(
         answer(result),
         [
+            faults.conflict_lines(result, shown),
             "\n".join(advice(result)),
-            constraint_grid("Violations, worst first", result.violations, shown, short=True),
-            doubt_grid(result, shown),
+            constraint_grid("Violations, worst first", faults.other_violations(result), shown, short=True),
+            *faults.doubts(result, shown),
+            faults.occupancy_grid(result, shown.brief()),
             measures(result),
             *circuit_blocks(circuits, shown),
             line_grid(result, shown),
@@ -165,24 +163,30 @@ def facts(result: Stability, shown: Shown) -> Facts:
     ]
     lines = Sheet.of(Line._fields, result.lines)
     lines["utilisation"] = [line.cycle_time and line.cycle_time / result.tau for line in result.lines]
-    violations = constraint_sheet(result.violations)
+    found = faults.sheets(result)
     tightest = constraint_sheet(result.tightest[: shown.brief().cut(len(result.tightest))])
-    doubts = constraint_sheet(result.doubtful)
     left_out = len(result.tightest) - len(tightest["from"])
     return Facts(
         {key: getattr(result, key) for key in keys}
-        | {"unit": result.graph.unit, "tightest_left_out": left_out},
+        | {
+            "unit": result.graph.unit,
+            "tightest_left_out": left_out,
+            "deadlock": result.deadlock,
+            "unchecked": result.unchecked,
+            "lowered": len(result.graph.network.lowered),
+        },
         {
-            "violations": violations,
-            "doubtful": doubts,
+            "conflicts": found["conflict"],
+            "violations": found["violation"],
+            "doubtful": found["doubtful"],
+            "sections": found["section"],
             "critical_circuits": circuits,
             "lines": lines,
             "components": components,
             "tightest": tightest,
         },
         {
-            "violation": violations,
-            "doubtful": doubts,
+            **found,
             "tightest": tightest,
             **circuit_sheets,
             "line": lines,

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.importers import sources
 from tests.importers.sources import netzgrafik
 
 
@@ -52,3 +53,22 @@ def test_a_usual_dwell_is_lowered_to_the_plan_and_clock_times_beat_travel_times(
 def test_mistakes(cli, text, words):
     Path("source").write_text(text)
     assert words in cli("import netzgrafik source -o out.yaml").err
+
+
+def test_an_import_says_where_it_lowered_a_minimum_and_a_strict_one_keeps_it(cli):
+    source = sources.netzgrafik()
+    source["metadata"]["trainrunCategories"][1]["sectionHeadway"] = 31  # S 2 runs every 30 min
+    Path("source").write_text(json.dumps(source))
+    lowered = cli("import netzgrafik source -o out.yaml --format json").json["lowered_at"]
+    assert [(at["kind"], at["station"], at["minimum"], at["planned"], at["origin"]) for at in lowered] == [
+        ("headway", "C", 31, 30, "source")
+    ] * 4
+    outcome = cli("stability out.yaml --require feasible")
+    assert outcome.status == 0 and "4 of the source's own" in outcome.out and "S 2 from C" in outcome.out
+    assert cli("stability out.yaml --require feasible --strict").status == 1
+    assert cli("import netzgrafik source -o out.yaml --strict --format json").json["lowered_at"] == []
+    assert cli("stability out.yaml --require feasible").status == 1
+    assumed = cli("import netzgrafik source -o out.yaml --strict --override --headway 31 --format json").json
+    assert {at["origin"] for at in assumed["lowered_at"]} == {"assumed"} and cli(
+        "stability out.yaml --require feasible"
+    ).status == 0

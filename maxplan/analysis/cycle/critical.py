@@ -8,6 +8,7 @@ import numpy as np
 
 from maxplan.arrays import Indices, Mask, Ticks, first_of_each, weighted_sum
 from maxplan.model.constraints import Circuit
+from maxplan.model.deadlock import need_runnable
 from maxplan.model.graph import EventGraph, once_per_graph
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.choice import running_order
@@ -34,7 +35,14 @@ def cycle_time(graph: EventGraph) -> Fraction | None:
 
 @once_per_graph
 def critical_of(graph: EventGraph) -> "Critical":
+    """Raises InfeasibleError where trains block each other."""
+    need_runnable(graph)
     return Critical(graph)
+
+
+def critical_circuits(graph: EventGraph) -> list[Circuit]:
+    """For a figure, which is drawn even where trains block each other."""
+    return critical_of(graph).circuits if graph.deadlock is None else []
 
 
 class Spanning(NamedTuple):

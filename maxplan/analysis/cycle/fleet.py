@@ -42,6 +42,9 @@ def whole_fleet(graph: EventGraph) -> int:
 def fleets(graph: EventGraph, group: Indices, count: int) -> Counts:
     """The most trains that each group of events has under way or waiting to go on at one time."""
     trains = graph.arcs.take(graph.is_vehicle)
+    if graph.timed and graph.planned is not None:  # a conflict may have moved events out of period 0
+        laps = graph.planned // graph.period
+        trains = trains._replace(periods=trains.periods + laps[trains.target] - laps[trains.source])
     owner = group[trains.source]
     fleet = totals(trains.periods, owner, count)
     if not graph.timed or graph.planned is None:
@@ -54,7 +57,7 @@ def fleets(graph: EventGraph, group: Indices, count: int) -> Counts:
     joins = np.flatnonzero(~passes[trains.source])
     leaves = np.flatnonzero(~passes[trains.target] | (arriving[trains.target] != np.arange(len(owner))))
     owner = np.append(owner[joins], owner[leaves])
-    time = graph.planned[np.append(trains.source[joins], trains.target[leaves])]
+    time = graph.planned[np.append(trains.source[joins], trains.target[leaves])] % graph.period
     change = np.repeat([1, -1], [len(joins), len(leaves)])
     order = np.lexsort((change, time, owner))
     peak = np.zeros(count, dtype=np.int64)

@@ -2,7 +2,7 @@
 
 In terms of delay against the plan, the paper's equation 8 reads: an event is as late as the latest push,
 and never early. A constraint pushes with its source's delay less its own slack. Period 0 is pushed only
-from within itself, and earlier periods ran to plan.
+from within itself, and earlier periods ran to plan; but a train of theirs still holds its track.
 """
 
 from fractions import Fraction
@@ -13,7 +13,9 @@ import numpy as np
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Indices, Mask
 from maxplan.errors import InputError
-from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.deadlock import need_runnable
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
 from maxplan.solver.components import strong_components
 
 
@@ -26,6 +28,7 @@ class Propagation(NamedTuple):
     @classmethod
     def of(cls, plan: Plan, max_wait: Fraction | float | None = None) -> "Propagation":
         graph, limit = plan.graph, None
+        need_runnable(graph)
         if max_wait is not None:
             ticks = non_negative(graph, max_wait, "the longest wait")
             plan = plan.refined(ticks)
@@ -43,7 +46,7 @@ class Propagation(NamedTuple):
     def binding(self, period: int) -> Mask:
         """The constraints that push in this period."""
         periods = self.plan.graph.arcs.periods
-        return periods == 0 if period == 0 else np.ones(len(periods), dtype=bool)
+        return np.asarray((periods == 0) | self.plan.graph.is_track | (period > 0))
 
 
 def is_dropped(push: Any, ready: Any, max_wait: Any) -> Any:

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.analysis.delay.sparse_engine import Wiring
-from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
+from maxplan.analysis.timetable.plan import OWN_TIMES, Plan, period_of, plan_in_use
 from maxplan.arrays import Indices, Mask
 from maxplan.errors import InfeasibleError, count_of
 from maxplan.model.constraints import Constraints, describe_step
-from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
 from maxplan.model.times import Times
+from maxplan.model.track.conflicts import conflicts
 from maxplan.network.values import MINUTE
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.paths import shortest_paths
@@ -141,9 +143,14 @@ def _from_arcs(plan: Plan, arcs: Arcs, opening: Mask) -> _Routes:
 
 def _refuse_violations(plan: Plan) -> None:
     if violations := plan.violations:
-        worst = violations[0]
+        worst, found = violations[0], conflicts(plan.graph) if plan.origin == OWN_TIMES else []
+        short = f"{describe_step(plan.graph, violations.arcs[0])} is short by {plan.graph.text(-(worst.slack or 0))}"
+        cause = (
+            f"{found[0].location}: {found[0].sentence}"
+            if found
+            else f"{worst.location or 'The worst'}: {short}"
+        )
         raise InfeasibleError(
             f"Recovery times need a timetable that holds, and this one has {count_of(len(violations), 'violation')}."
-            f"\n  {worst.location or 'The worst'}: {describe_step(plan.graph, violations.arcs[0])} is short by "
-            f"{plan.graph.text(-(worst.slack or 0))}\n  `maxplan stability` lists them all."
+            f"\n  {cause}\n  `maxplan stability` lists them all."
         )

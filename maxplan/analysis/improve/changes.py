@@ -8,7 +8,8 @@ import numpy as np
 
 from maxplan.arrays import Counts, Indices, encode, total, weighted_sum
 from maxplan.errors import InputError
-from maxplan.model.graph import EventGraph, Rule
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
 from maxplan.network.network import Network, either
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.components import strong_components
@@ -48,6 +49,10 @@ class Levers(NamedTuple):
             else (graph.includes_run, graph.arcs.source)
         )
         price = np.ones(len(segments), dtype=np.int64)
+        # Single track has room for one train, so in a counted file its segments keep their counts.
+        is_fixed = np.isin(graph.departures, graph.arcs.source[graph.rule == Rule.SINGLE_TRACK]) & (
+            not graph.timed
+        )
         lowest = line = 0 * price
         if by == "moving":
             # Segments with no line belong together only as far as their trains run through.
@@ -56,10 +61,12 @@ class Levers(NamedTuple):
                 Arcs(trains.size, *map(np.append, trains[1:], trains.reverse()[1:]))
             ).label
             lowest, line = (
-                -segments["trains"],
+                np.where(is_fixed, 0, -segments["trains"]),
                 encode([name or loop[at] for at, name in enumerate(segments["line"])])[0],
             )
-        return cls(graph, False, np.where(acts, lever, -1), price, lowest, line)
+        return cls(graph, False, np.where(acts, lever, -1), price, lowest, line).without(
+            np.flatnonzero(is_fixed)
+        )
 
     def nothing(self) -> Counts:
         return np.zeros(len(self.price), dtype=np.int64)
@@ -68,6 +75,16 @@ class Levers(NamedTuple):
         amounts = self.nothing()
         amounts[lever] = 1
         return amounts
+
+    def at_platforms(self, amounts: Counts) -> Indices:
+        """The levers that these amounts pull at a station with a limited number of platforms."""
+        railway = self.graph.railway
+        if self.drops or railway is None or not self.graph.timed:
+            return np.zeros(0, dtype=np.int64)
+        return np.flatnonzero((amounts > 0) & (railway.at_station("platforms") > 0))
+
+    def without(self, levers: Indices) -> "Levers":
+        return self._replace(owner=np.where(np.isin(self.owner, levers), -1, self.owner))
 
     def applied(self, amounts: Counts) -> tuple[Arcs, Indices]:
         """The constraints after the change, and the number that each had before."""
@@ -90,6 +107,5 @@ class Levers(NamedTuple):
         if self.drops:
             return network._replace(transfers=network.transfers.take(amounts == 0))
         key = "skip" if self.graph.timed else "trains"
-        return network._replace(
-            segments=network.segments.changed({key: either(network.segments[key], 0) + amounts})
-        )
+        column = np.where(amounts == 0, network.segments[key], either(network.segments[key], 0) + amounts)
+        return network._replace(segments=network.segments.changed({key: column}))

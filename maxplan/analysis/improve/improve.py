@@ -13,11 +13,12 @@ from maxplan import limits
 from maxplan.analysis.cycle.critical import Critical, critical_of
 from maxplan.analysis.improve.changes import Levers
 from maxplan.analysis.timetable.plan import eigen_plan, period_of
-from maxplan.arrays import Indices
+from maxplan.arrays import Counts, Indices
 from maxplan.errors import InfeasibleError, InputError, MaxplanError
 from maxplan.model.build import build
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
+from maxplan.model.track.conflicts import conflicts
 from maxplan.network.links import link
 from maxplan.network.network import Network
 from maxplan.network.values import MINUTE
@@ -48,7 +49,7 @@ class Improvement:
     trains_moved: int
     transfers_dropped: int
     optimal: bool
-    gap: float | None  # the share of the price that a better answer might still save
+    gap: float | None  # the share of the price that a better answer might still save; None if not known
     changes: list[Change]
     transfer_wait_before: Fraction | None
     transfer_wait: Fraction | None
@@ -87,17 +88,39 @@ def improve(
     ticks = period_of(graph, target)
     if critical.ratio is None or critical.ratio <= ticks:
         return _result(critical, ticks, levers.graph.network, [], 0)
-    _check_reach(levers, ticks)
 
     from maxplan.analysis.improve.cheapest import cheapest
 
-    amounts, price, bound = cheapest(levers, ticks, time_limit)
-    if amounts.max() > limits.TRAINS:
-        raise InputError(f"this target needs more than the limit of {limits.TRAINS:,} trains on a segment")
+    deadline, is_whole = time.monotonic() + time_limit, True
+    while True:
+        _check_reach(levers, ticks)
+        amounts, price, bound = cheapest(levers, ticks, max(deadline - time.monotonic(), 0))
+        if amounts.max() > limits.TRAINS:
+            raise InputError(
+                f"this target needs more than the limit of {limits.TRAINS:,} trains on a segment"
+            )
+        if not len(crowded := _crowded(levers, amounts, ticks)):
+            break
+        levers, is_whole = levers.without(crowded), False
+    gap = 1 - bound / price if price > bound else 0
     changes = [_change(levers, lever, int(amounts[lever])) for lever in np.flatnonzero(amounts).tolist()]
-    return _result(
-        critical, ticks, levers.network(amounts), changes, 1 - bound / price if price > bound else 0
-    )
+    return _result(critical, ticks, levers.network(amounts), changes, gap if is_whole else None)
+
+
+def _crowded(levers: Levers, amounts: Counts, target: Fraction) -> Indices:
+    """An added train waits at its turnaround, and takes a platform there. These levers have no room for that."""
+    graph, pulled = levers.graph, levers.at_platforms(amounts)
+    if not len(pulled):
+        return pulled
+    after = build(link(levers.network(amounts)))
+    known = {(conflict.place, *conflict.trains) for conflict in conflicts(graph)}
+    if full := [
+        conflict.place for conflict in conflicts(after) if (conflict.place, *conflict.trains) not in known
+    ]:
+        there = pulled[np.isin(graph.network.segments["to"][pulled], full)]
+        return there if len(there) else pulled
+    is_met = after.deadlock is None and (critical_of(after).ratio or 0) <= target
+    return pulled[:0] if is_met else pulled
 
 
 def _check_reach(levers: Levers, target: Fraction) -> None:
@@ -108,7 +131,7 @@ def _check_reach(levers: Levers, target: Fraction) -> None:
     if rest.ratio is not None and rest.ratio > target:
         means, lacks = (
             "adding trains",
-            "turnaround at which to add one" if graph.timed else "run to add one to",
+            "turnaround with room to add one" if graph.timed else "run to add one to",
         )
         means, lacks = ("dropping transfers", "transfer to drop") if levers.drops else (means, lacks)
         raise InfeasibleError(
@@ -145,6 +168,11 @@ def _options(graph: EventGraph, circuit: Indices) -> Iterator[_Option]:
     for levers in (Levers.of(graph, "adding"), Levers.of(graph, "dropping")):
         for lever in (owner for owner in levers.owner[circuit].tolist() if owner >= 0):
             arcs, _ = levers.applied(levers.only(lever))
+            if len(levers.at_platforms(levers.only(lever))):
+                after = build(link(_pulled(levers, lever)))
+                if after.deadlock is not None or len(conflicts(after)) > len(conflicts(graph)):
+                    continue
+                arcs = after.arcs
             yield _Option(_change(levers, lever, 1), arcs, partial(_pulled, levers, lever))
     network, arcs = levers.graph.network, graph.arcs
     cuts = np.minimum(graph.shortest_runs, MINUTE)

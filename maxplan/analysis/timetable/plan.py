@@ -12,8 +12,9 @@ from maxplan.arrays import Indices, Ticks, total, weighted_sum
 from maxplan.errors import InputError
 from maxplan.model.clock import Clock
 from maxplan.model.constraints import Constraints
-from maxplan.model.graph import EventGraph, Rule, once_per_graph
+from maxplan.model.graph import EventGraph, once_per_graph
 from maxplan.model.naming import planned_time
+from maxplan.model.rules import Rule
 from maxplan.model.times import Times
 from maxplan.network.values import DAY, MILLION
 

@@ -13,8 +13,13 @@ from maxplan.analysis.timetable.margin import margin
 from maxplan.analysis.timetable.plan import Plan, eigen_plan, period_of, plan_in_use
 from maxplan.arrays import weighted_sum
 from maxplan.errors import InfeasibleError, InputError, MaxplanError
+from maxplan.model.build import build
+from maxplan.model.constraints import describe_step
 from maxplan.model.graph import EventGraph
+from maxplan.model.retime import retimed
 from maxplan.model.times import Times
+from maxplan.model.track.conflicts import conflicts
+from maxplan.network.links import link
 from maxplan.network.network import Network
 from maxplan.solver.ratio import settle
 
@@ -69,8 +74,11 @@ def schedule(
     critical = critical_of(graph)
     period = period_or_cycle_time(graph, tau)
     if critical.ratio is not None and critical.ratio > period:
+        found = conflicts(graph) if period == graph.period else []
         raise InfeasibleError(
-            f"No timetable can run every {graph.text(period / graph.scale)}: the shortest period is "
+            "".join(f"{conflict.location}: {conflict.sentence}.\n" for conflict in found[:3])
+            + ("With the trains in this order, no" if found else "No")
+            + f" timetable can run every {graph.text(period / graph.scale)}: the shortest period is "
             f"{graph.text(critical.ratio / graph.scale)}. The limit is {critical.circuits[0].describe()}"
         )
     plan = eigen_plan(graph, period) if objective == "eigen" else _mended(plan_in_use(graph, period))
@@ -86,20 +94,33 @@ def schedule(
         for k in range(periods)
     ]
     least = Fraction(int(plan.slack.min()), plan.scale) if len(plan.slack) else None
-    return Schedule(
+    result = Schedule(
         graph, plan.tau, critical.cycle_time, times, plan.transfer_wait, least, plan.origin, bool(anchor)
     )
+    if graph.timed and graph.is_track.any():
+        scheduled_network(result)  # new times can change the order on the track, so they are checked afresh
+    return result
 
 
 def scheduled_network(result: Schedule) -> Network:
-    """The network with this timetable in it.
+    """The network with this timetable in it. Raises InfeasibleError unless, read afresh, it has no violation.
 
     Rounding the period up and every time down, to the millisecond, breaks no constraint.
     """
-    from maxplan.model.retime import retimed
-
     graph, first = result.graph, result.times[0]
-    return retimed(graph, first.ticks // (first.scale // graph.scale), math.ceil(result.tau * graph.scale))
+    period = math.ceil(result.tau * graph.scale)
+    network = retimed(graph, first.ticks // (first.scale // graph.scale), period)
+    again = build(link(network))
+    if violations := plan_in_use(again, Fraction(period)).violations:
+        found = conflicts(again)
+        fault = found[0].sentence if found else f"{describe_step(again, violations.arcs[0])} is too short"
+        raise InfeasibleError(f"Retiming does not mend this timetable. With the new times, {fault}.")
+    return network
+
+
+def without_conflicts(graph: EventGraph) -> Network:
+    """The graph's network, retimed if its trains are in each other's way. Raises InfeasibleError if they stay so."""
+    return scheduled_network(schedule(graph)) if conflicts(graph) else graph.network
 
 
 def check_periods(graph: EventGraph, periods: int) -> None:

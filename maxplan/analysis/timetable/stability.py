@@ -1,19 +1,24 @@
 """Does the timetable hold, and how much room does it have?"""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from maxplan.analysis.cycle.components import Component, parts_of
-from maxplan.analysis.cycle.critical import critical_of
+from maxplan.analysis.cycle.critical import critical_circuits, critical_of
 from maxplan.analysis.cycle.fleet import Line, lines, whole_fleet
 from maxplan.analysis.timetable.margin import margin
-from maxplan.analysis.timetable.plan import period_of, plan_in_use
+from maxplan.analysis.timetable.occupancy import Occupancy, occupancies
+from maxplan.analysis.timetable.plan import OWN_TIMES, period_of, plan_in_use
 from maxplan.analysis.timetable.slips import doubtful
+from maxplan.analysis.timetable.unchecked import unchecked
 from maxplan.errors import InputError
-from maxplan.model.constraints import Circuit, Constraints
+from maxplan.model.constraints import Circuit, Constraint, Constraints
 from maxplan.model.graph import EventGraph
+from maxplan.model.notices import Twins, twins
+from maxplan.model.track.conflicts import Conflict, conflicts
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,13 +34,28 @@ class Stability:
     min_reserve: Fraction | None
     violations: Constraints  # worst first
     tightest: Constraints  # all that hold, by slack
-    doubtful: Constraints  # hold, but may be slips
+    conflicts: Sequence[Conflict]  # the violations that put trains in each other's way
+    deadlock: bool  # in the planned order they block each other, so there is no cycle time
+    sections: list[Occupancy]
+    unchecked: list[str]
+    slips: Constraints  # hold, but may not be meant
+    twins: list[Twins]
+    strict: bool
     critical_circuits: list[Circuit]
     lines: list[Line]
     components: list[Component]
     fleet: int
     timetable: str  # where the times come from
     is_day: bool
+
+    @property
+    def doubtful(self) -> list[Constraint]:
+        """All that may be a slip. Two names that are nearly the same count as a constraint between them."""
+        names = [
+            Constraint(*pair[1:3], f"{pair.what} name", Fraction(0), 0, str(pair.place), Fraction(0))
+            for pair in self.twins
+        ]
+        return [*self.slips, *names]
 
 
 def stability(
@@ -44,6 +64,7 @@ def stability(
     tau: Fraction | float | None = None,
     require: str = "stable",
     min_reserve: Fraction | float | None = None,
+    strict: bool = False,
 ) -> Stability:
     """Check the timetable in use at period `tau`.
 
@@ -54,11 +75,13 @@ def stability(
         tau: The period, in the network's unit. By default the network's own.
         require: "stable", or "feasible" to accept λ = τ too.
         min_reserve: The least τ - λ that passes.
+        strict: Also fail on anything doubtful, and where an import lowered its source's own minimum times.
 
     Returns:
         `passed` and the `verdict`; the measures `cycle_time`, `tau`, `reserve`, `utilisation`, `margin` and
         `fleet`; the constraints that are `violations`, `doubtful` or `tightest`; and `critical_circuits`,
-        `lines` and `components`. A timetable that fails is a result, not an error.
+        `lines` and `components`. Of declared track: the `conflicts`, whether they make a `deadlock`, the
+        occupancy of the `sections`, and what stays `unchecked`. A timetable that fails is a result, not an error.
 
     Raises:
         InputError: There is no period to work with, or an argument is out of range.
@@ -70,13 +93,20 @@ def stability(
     """
     if require not in ("stable", "feasible"):
         raise InputError(f"require must be stable or feasible, not {require}")
-    critical = critical_of(graph)
     plan = plan_in_use(graph, period_of(graph, tau))
     wanted = None if min_reserve is None else graph.ticks(min_reserve, "the reserve") / graph.scale
-    value, violations, room = critical.cycle_time, plan.violations, margin(plan)
+    blocked, is_own = graph.deadlock is not None, plan.origin == OWN_TIMES
+    value, violations, room = (
+        None if blocked else critical_of(graph).cycle_time,
+        plan.violations,
+        margin(plan),
+    )
     reserve = None if value is None else plan.tau - value
     verdict = "stable" if reserve is None or reserve > 0 else "critical" if reserve == 0 else "unstable"
+    verdict = "unstable" if blocked else verdict
     accepted = verdict == "stable" or (verdict == "critical" and require == "feasible")
+    slips = doubtful(graph)
+    accepted &= not (strict and (slips or twins(graph) or len(graph.network.lowered)))
     return Stability(
         graph=graph,
         passed=accepted and not violations and (wanted is None or reserve is None or reserve >= wanted),
@@ -89,10 +119,16 @@ def stability(
         min_reserve=wanted,
         violations=violations,
         tightest=plan.by_slack(np.flatnonzero(plan.slack >= 0)),
-        doubtful=doubtful(graph),
-        critical_circuits=list(critical.circuits),
+        conflicts=conflicts(graph) if is_own else [],
+        deadlock=blocked,
+        sections=occupancies(graph) if is_own else [],
+        unchecked=unchecked(graph),
+        slips=slips,
+        twins=list(twins(graph)),
+        strict=strict,
+        critical_circuits=list(critical_circuits(graph)),
         lines=lines(graph),
-        components=list(parts_of(graph).components),
+        components=[] if blocked else list(parts_of(graph).components),
         fleet=whole_fleet(graph),
         timetable=plan.origin,
         is_day=plan.is_day,

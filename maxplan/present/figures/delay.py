@@ -10,8 +10,8 @@ from maxplan.analysis.delay.by_train import Cell
 from maxplan.analysis.delay.simulate import Simulation
 from maxplan.arrays import Floats, Indices, encode
 from maxplan.errors import InputError
-from maxplan.model.graph import Rule
 from maxplan.model.naming import example_delay, who
+from maxplan.model.rules import Rule
 from maxplan.network.values import MINUTE
 from maxplan.present.figures.canvas import BLUE, PALE, RED, add_legend, heat_map, label, new_figure, time_axis
 from maxplan.present.late_trains import Run

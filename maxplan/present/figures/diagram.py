@@ -12,12 +12,23 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import Normal, Stroke
 
-from maxplan.analysis.timetable.plan import Plan
+from maxplan.analysis.timetable.plan import OWN_TIMES, Plan
+from maxplan.arrays import Indices
 from maxplan.errors import InputError
-from maxplan.model.graph import Rule
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
 from maxplan.model.times import to_floats
+from maxplan.model.track.conflicts import conflicts
 from maxplan.network.values import HOUR
-from maxplan.present.figures.canvas import Labeller, add_legend, label, line_colours, new_figure, time_axis
+from maxplan.present.figures.canvas import (
+    RED,
+    Labeller,
+    add_legend,
+    label,
+    line_colours,
+    new_figure,
+    time_axis,
+)
 from maxplan.present.figures.station_axis import StationAxis, Subject
 from maxplan.present.late_trains import Run, answer
 
@@ -73,7 +84,8 @@ def draw(
     ]
     if late:
         legend.append((Line2D([], [], color=colours[lines[late[0].segment]], **_LATE), "Actual, where late"))
-    legend += _mark_transfers(axes, plan, strokes)
+    legend += [*_mark_transfers(axes, plan, strokes), *_shade_single_track(axes, graph, subject, axis)]
+    legend += _mark_conflicts(axes, plan, strokes, trains.conflicts)
 
     every = math.ceil(len(axis.stations) / _MOST_STATIONS)
     names = [label(graph.station_name(station)) for station in axis.stations[::every]]
@@ -97,6 +109,45 @@ def _mark_transfers(axes: Axes, plan: Plan, strokes: list[_Stroke]) -> Iterator[
             style: dict[str, Any] = {"color": "black", "markerfacecolor": "white" if at else "black"}
             (handle,) = axes.plot(*np.array(points).T, marker, markersize=5, markeredgewidth=0.7, **style)
             yield handle, _MARKS[marker]
+
+
+def _shade_single_track(
+    axes: Axes, graph: EventGraph, subject: Subject, axis: StationAxis
+) -> Iterator[tuple[Any, str]]:
+    """Where a section's ends are not on the axis, the whole run over it is shaded."""
+    if (passages := graph.passages) is None:
+        return
+    sections, segments, spans = graph.network.sections, graph.network.segments, set()
+    chosen = (sections["tracks"][passages.section] == 1) & np.isin(passages.segment, subject.segments)
+    for section, row in zip(passages.section[chosen].tolist(), passages.segment[chosen].tolist()):
+        ends = sections["from"][section], sections["to"][section]
+        spans.add(ends if set(ends) <= set(axis.stations) else (segments["from"][row], segments["to"][row]))
+    heights = sorted({tuple(sorted(axis.ends(*ends))) for ends in spans})
+    shades = [axes.axhspan(top, bottom, color="#F6EBCB", linewidth=0, zorder=0) for top, bottom in heights]
+    yield from ((shade, "Single track") for shade in shades[:1])
+
+
+def _mark_conflicts(
+    axes: Axes, plan: Plan, strokes: list[_Stroke], arcs: Indices
+) -> Iterator[tuple[Any, str]]:
+    """Where the second train comes too soon."""
+    graph, events = plan.graph, set(plan.graph.arcs.target[arcs].tolist())
+    points = [
+        point
+        for stroke in strokes
+        for event, point in zip(
+            (graph.departures[stroke.segment], graph.arrivals[stroke.segment]), stroke.planned
+        )
+        if event in events
+    ]
+    if points:
+        style: dict[str, Any] = {
+            "markerfacecolor": RED,
+            "markeredgecolor": "black",
+            "markersize": 10,
+            "zorder": 6,
+        }
+        yield axes.plot(*np.array(points).T, "X", **style)[0], "Conflict: this train comes too soon"
 
 
 def _name_trains(axes: Axes, plan: Plan, strokes: list[_Stroke]) -> None:
@@ -147,7 +198,10 @@ class _Trains:
         )
         cells = run.result.all_cells if run else []
         self.late = {cell[:2]: cell.delay / run.result.plan.scale for cell in cells if run and cell.delay}
+        self.conflicts = conflicts(graph).arcs if plan.origin == OWN_TIMES else np.zeros(0, dtype=np.int64)
         self.hit = [cell[:2] for cell in cells if cell.added] or list(self.late)
+        if not self.hit and self.tau > 4 * HOUR / graph.scale:  # too long to show whole
+            self.hit = [(0, event) for event in graph.arcs.target[self.conflicts].tolist()]
 
     def window(self, asked: tuple[float, float] | None) -> tuple[float, float]:
         """About two periods, or two hours of a whole day; from just before the first late train."""

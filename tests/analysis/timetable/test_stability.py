@@ -1,4 +1,5 @@
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -130,3 +131,48 @@ def test_own_times_serve_only_their_own_period(load):
 def test_likely_slips_are_pointed_out(cli, load, old, new, doubts):
     assert [c.source for c in maxplan.stability(load(TIMED.replace(old, new))).doubtful] == doubts
     assert ("Worth a check" in cli("stability net.yaml").out) == bool(doubts)
+
+
+RING = """\
+period: 60
+defaults: {dwell: 1}
+segments:
+  - {id: a, from: A, to: B, departs: "08:01", arrives: "08:16", EVERY}
+  - {id: b, from: B, to: C, departs: "08:15", arrives: "08:25", run: 7, EVERY}
+  - {id: c, from: C, to: A, departs: "08:30", arrives: "08:55", run: 22, EVERY}
+"""
+
+
+@pytest.mark.parametrize(("every", "fleet"), [("", 1), ("every: 20", 3)])
+def test_leaving_just_before_arriving_fails_unless_it_is_meant(cli, load, every, fleet):
+    text = RING.replace("EVERY", every)
+    result = maxplan.stability(load(text))
+    # 15 + 7 + 22 and three stops, with no train more than the sound timetable has.
+    assert (result.passed, {c.slack for c in result.violations}, result.cycle_time) == (False, {-2}, 47)
+    assert "net.yaml:5: a leaves B at 08:15, 1 min before it arrives" in cli("stability net.yaml").out
+    assert cli("schedule net.yaml -o out.yaml").status == 0
+    assert maxplan.stability(maxplan.load("out.yaml")).fleet == fleet
+
+    load(text.replace('arrives: "08:16"', 'arrives: "08:16", skip: 0'))
+    assert cli("schedule net.yaml -o out.yaml").status == cli("stability out.yaml --strict").status == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("Lake", "LAKE"), ("Lake", "La ke"), ("Lake", "Läke"), ("line: R", "line: r")]
+)
+def test_names_that_nearly_agree_are_doubtful(cli, old, new):
+    other = "  - {id: x, line: R, from: Lake, to: Hill, departs: 0, arrives: 9, next: none}\n".replace(
+        old, new
+    )
+    Path("net.yaml").write_text(
+        TIMED.replace("transfers:", other + "transfers:").replace("28, run: 8", "28, next: R-out, run: 8"),
+        "utf-8",
+    )
+    outcome = cli("stability net.yaml --format json")
+    assert (
+        outcome.status == 0
+        and "net.yaml:9" in outcome.err
+        and "only in case, spacing or accents" in outcome.err
+    )
+    assert [doubt["to"] for doubt in outcome.json["doubtful"]] == [new.removeprefix("line: ")]
+    assert cli("stability net.yaml --strict").status == 1

@@ -1,0 +1,36 @@
+"""What a verdict says nothing about, because the file does not."""
+
+from itertools import pairwise
+
+from maxplan.errors import some_of
+from maxplan.model.graph import EventGraph
+from maxplan.network.network import MISSING
+
+
+def unchecked(graph: EventGraph) -> list[str]:
+    """Each is a clause for a sentence."""
+    network, segments, passages = graph.network, graph.network.segments, graph.passages
+    if not len(segments):
+        return []
+    found = []
+    if passages is None:
+        found.append("no track is declared, so trains may meet or overtake between stations unnoticed")
+    elif not passages.covered.all():
+        sections = network.sections
+        declared = set(map(frozenset, zip(sections["from"], sections["to"])))
+        hops = {frozenset(hop): hop for way in passages.ways.values() for hop in pairwise(way)}
+        names = ["–".join(map(graph.station_name, hop)) for key, hop in hops.items() if key not in declared]
+        found.append(f"no track is declared on {some_of(names, 4)}")
+    has_headway = segments.given("headway").any() or network.sections.given("headway").any()
+    if (
+        network.default("headway") == MISSING
+        and not has_headway
+        and "headway" not in network.constraints["kind"]
+    ):
+        found.append("no headway is given")
+    limited = set(network.stations["id"][network.stations.given("platforms")]) if graph.timed else set()
+    stations = [key for key in dict.fromkeys(graph.stations.tolist()) if key and key not in limited]
+    if stations:
+        where = f" at {some_of(map(graph.station_name, stations), 4)}" if limited else ""
+        found.append(f"platforms are not counted{where}")
+    return found

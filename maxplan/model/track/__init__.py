@@ -1,0 +1,1 @@
+"""The constraints that follow from declared sections and platforms, and the conflicts that break them."""

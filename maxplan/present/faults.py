@@ -1,0 +1,155 @@
+"""What is wrong or doubtful in a timetable: conflicts, violations, slips, and how full the track is."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from maxplan.analysis.timetable.occupancy import Occupancy
+from maxplan.analysis.timetable.plan import OWN_TIMES
+from maxplan.analysis.timetable.slips import head_on
+from maxplan.analysis.timetable.stability import Stability
+from maxplan.errors import count_of
+from maxplan.model.constraints import Constraints, places
+from maxplan.model.graph import EventGraph
+from maxplan.model.naming import describe, planned_time, section_name, who
+from maxplan.model.rules import Rule
+from maxplan.model.track.conflicts import Conflict, conflict_of, conflicts
+from maxplan.network.network import LOWERED
+from maxplan.network.values import HOUR, say_clock
+from maxplan.present.events import STEP_HEADER, step_cells, touching
+from maxplan.present.page import Cell, Grid, Late, Sheet, Shown, cell_text, length, length_heading, percent
+from maxplan.present.records import constraint_sheet
+from maxplan.present.text import visible
+
+
+def constraint_grid(
+    title: str, constraints: Constraints, shown: Shown, *, short: bool = False, located: bool = False
+) -> Grid:
+    graph, chosen = constraints.graph, touching(constraints, shown)
+
+    def row(at: int) -> list[Cell]:
+        arc, constraint = int(chosen.arcs[at]), chosen[at]
+        slack = length(graph, constraint.slack)
+        if short:
+            slack = Late(cell_text(length(graph, -(constraint.slack or 0))))
+        where = ", for ".join(map(str, dict.fromkeys(places(graph, arc) or ()))) if short or located else ""
+        return [where, *step_cells(graph, chosen.arcs[at : at + 1]), length(graph, constraint.time), slack]
+
+    header = ["Where", *STEP_HEADER, "Minimum", length_heading(graph, "Short by" if short else "Slack")]
+    return shown.grid(title, header, range(len(chosen)), row)
+
+
+def other_violations(result: Stability) -> Constraints:
+    """Those that are not told as conflicts."""
+    violations = result.violations
+    return violations[~result.graph.is_track[violations.arcs]] if result.conflicts else violations
+
+
+def conflict_lines(result: Stability, shown: Shown) -> str:
+    """As a compiler would list them."""
+    graph, lines = result.graph, []
+    if result.conflicts:
+        arcs = touching(Constraints(graph, conflicts(graph).arcs), shown).arcs
+        found = [conflict_of(graph, arc) for arc in arcs[: shown.cut(len(arcs))].tolist()]
+        lines = [f"{conflict.location}: {conflict.sentence}" for conflict in found]
+        if more := len(arcs) - len(found):
+            lines.append(f"{count_of(more, 'more conflict')} left out; --top 0 shows all.")
+    return "\n".join(map(visible, [*lines, *_early_departures(result, shown)]))
+
+
+def _early_departures(result: Stability, shown: Shown) -> list[str]:
+    graph, arcs = result.graph, result.violations.arcs
+    if not graph.timed or result.timetable != OWN_TIMES:
+        return []
+    arcs = arcs[graph.rule[arcs] == Rule.DWELL]
+    arcs, lines = arcs[graph.planned_spans(arcs) < 0], []
+    for arc in arcs[: shown.cut(len(arcs))].tolist():
+        event, early = graph.arcs.target[arc], -int(graph.planned_spans(np.array([arc]))[0])
+        lines.append(
+            f"{graph.network.segments.place(graph.segment_of[event], 'departs')}: {who(graph, event)} leaves "
+            f"{graph.station_of(event)} at {graph.clock.phrase(planned_time(graph, event))}, {graph.text(early / graph.scale)} before it arrives. "
+            f"If it is meant to wait for the next {graph.period_word}, write skip: 0 on the segment {graph.events[graph.departures[graph.segment_of[graph.arcs.source[arc]]]]}."
+        )
+    return lines
+
+
+def doubts(result: Stability, shown: Shown) -> list[str | Grid]:
+    graph, arcs = result.graph, head_on(result.graph)
+    lines = list(map(str, result.twins[: shown.brief().cut(len(result.twins))]))
+    for arc in arcs[: shown.brief().cut(len(arcs))].tolist():
+        lines.append(
+            f"{Constraints(graph, np.array([arc]))[0].location}: {describe(graph, graph.arcs.target[arc])} meets "
+            f"{who(graph, graph.arcs.source[arc])} on the way. If that is single track, declare it in `sections`."
+        )
+    title = "Worth a check: planned far longer than the minimum, or two trains going on as one"
+    slips = result.slips[~np.isin(result.slips.arcs, arcs)]
+    return [
+        "\n".join(["Worth a check:", *map(visible, lines)]) if lines else "",
+        constraint_grid(title, slips, shown.brief(), located=True),
+        lowered_grid(graph, shown.brief()),
+    ]
+
+
+def lowered_sentence(graph: EventGraph) -> str:
+    """What the import said about it, if it lowered any."""
+    said = (
+        text for text in graph.network.assumptions if text.startswith(LOWERED) and not text.endswith(": 0.")
+    )
+    cure = " `maxplan import --strict` keeps the source's own." if len(graph.network.lowered) else ""
+    return "".join(f"The import made this timetable fit. {text}{cure}" for text in said)
+
+
+def lowered_grid(graph: EventGraph, shown: Shown) -> Grid:
+    table = graph.network.lowered
+
+    def row(at: int) -> list[Cell]:
+        times = (length(graph, Fraction(int(table[key][at]), graph.scale)) for key in ("minimum", "planned"))
+        return [
+            table["kind"][at],
+            table["train"][at],
+            table["after"][at],
+            graph.station_name(table["station"][at]),
+            *times,
+        ]
+
+    header = ["Kind", "Train", "After", "Station", "Minimum", "Planned"]
+    return shown.grid(
+        "Planned below the source's own minimum, which the import lowered", header, range(len(table)), row
+    )
+
+
+def occupancy_grid(result: Stability, shown: Shown) -> Grid:
+    graph = result.graph
+
+    def row(section: Occupancy) -> list[Cell]:
+        hour = (
+            ""
+            if HOUR % (graph.period or 1) == 0
+            else f"{say_clock(section.hour * HOUR)}-{say_clock((section.hour + 1) * HOUR)}"
+        )
+        return [
+            section_name(graph, section.row),
+            section.tracks,
+            hour,
+            section.trains,
+            percent(section.occupancy),
+        ]
+
+    title = "The busiest sections: the share of an hour that their trains need, at the least gaps"
+    return shown.grid(title, ["Section", "Tracks", "Worst hour", "Trains", "Occupancy"], result.sections, row)
+
+
+def sheets(result: Stability) -> dict[str, Sheet]:
+    """By kind of record."""
+    doubtful = constraint_sheet(result.slips)
+    for twin in result.doubtful[len(result.slips) :] if result.twins else ():
+        known = {"from": twin.source, "to": twin.target, "row_location": twin.location, **twin._asdict()}
+        doubtful = Sheet({key: [*column, known.get(key)] for key, column in doubtful.items()})
+    return {
+        "violation": constraint_sheet(result.violations),
+        "doubtful": doubtful,
+        "conflict": Sheet.of(Conflict._fields[:6], (conflict[:6] for conflict in result.conflicts)),
+        "section": Sheet.of(
+            ["from", "to", *Occupancy._fields[2:6]], (section[:6] for section in result.sections)
+        ),
+    }
