@@ -21,7 +21,7 @@ from maxplan.importers.trips import Assumptions, Leg, Separation, Station, Tally
 from maxplan.network import schema
 from maxplan.network.names import ARRIVAL
 from maxplan.network.network import IMPORTED, LOWERED, MISSING, Network, Table, either, unless_zero
-from maxplan.network.values import MINUTE, show
+from maxplan.network.values import DAY, MINUTE, show
 
 
 class OpenEnd(NamedTuple):
@@ -249,7 +249,16 @@ class _Builder:
             if is_own:
                 after, station = train[first // 2], self.columns["to" if then % 2 else "from"][then // 2]
                 rows.append(
-                    (kind, train[then // 2], after * (after != train[then // 2]), station, minimum, planned)
+                    (
+                        kind,
+                        train[then // 2],
+                        after * (after != train[then // 2]),
+                        station,
+                        self.columns["arrives" if then % 2 else "departs"][then // 2]
+                        % (DAY if self.timetable.on_clock else self.period),
+                        minimum,
+                        planned,
+                    )
                 )
         return Table.of(schema.TABLES["lowered"], dict(zip(schema.TABLES["lowered"], zip(*rows))))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Indices, Mask
-from maxplan.errors import Place, count_of, some_of
+from maxplan.errors import Place, count_of, nearest, some_of
 from maxplan.files.decoding import folded
 from maxplan.model.graph import EventGraph, once_per_graph
 from maxplan.model.naming import section_name
@@ -16,7 +16,7 @@ _MOST = 5  # notices of one kind
 
 
 class Twins(NamedTuple):
-    """Two names that differ only in case, spacing or accents."""
+    """Two names that are likely meant to be one."""
 
     what: str  # station or line
     first: str
@@ -24,6 +24,8 @@ class Twins(NamedTuple):
     place: Place  # where the second is first used
 
     def __str__(self) -> str:
+        if folded(self.first) != folded(self.second):
+            return f"{self.place}: station {self.second} is on no section, so its trains are not checked. Did you mean {self.first}?"
         return f"{self.place}: {self.what} {self.second} differs from {self.first} only in case, spacing or accents, but counts as another {self.what}."
 
 
@@ -39,13 +41,14 @@ def notices(graph: EventGraph) -> list[str]:
         )
     if not graph.timed and network.stations.given("platforms").any():
         found.append(f"{network.stations.file}: platforms need the timed style, and are ignored.")
-    skipping = [way for way in (graph.passages.ways.values() if graph.passages else ()) if len(way) > 2]
+    ways = graph.passages.ways.values() if graph.passages else ()
+    skipping = list({min(way, way[::-1]): way for way in reversed(list(ways)) if len(way) > 2}.values())[::-1]
     for way in skipping[:_MOST]:
         row = int(((network.segments["from"] == way[0]) & (network.segments["to"] == way[-1])).argmax())
         start, *passed, end = map(graph.station_name, way)
         found.append(
-            f"{network.segments.place(row)}: trains from {start} to {end} are taken to pass {some_of(passed)}, and hold "
-            f"single track there for their whole run. A passing time would be more exact. If they have a line of their own, declare the section {way[0]}–{way[-1]}."
+            f"{network.segments.place(row)}: trains between {start} and {end} are taken to pass {some_of(passed)}, "
+            "and hold any single track on the way for their whole run. A passing time would be more exact."
         )
     if len(skipping) > _MOST:
         found.append(f"The same holds for {count_of(len(skipping) - _MOST, 'other run')}.")
@@ -67,9 +70,18 @@ def twins(graph: EventGraph) -> list[Twins]:
         cells, alike = np.column_stack([segments[key] for key in keys]).ravel(), defaultdict(list)
         for name in dict.fromkeys(cells.tolist()):
             alike[folded(name)].append(name)
+        if what == "station" and not len(graph.network.stations):
+            on_track = dict.fromkeys([*graph.network.sections["from"], *graph.network.sections["to"]])
+            for name, *others in list(alike.values())[:2000] if on_track else ():
+                if not others and name not in on_track and (meant := nearest(name, on_track, 0.85)):
+                    alike[folded(name)] = [meant, name]
         for first, *others in alike.values():
             for name in others if len(found) < 100 else ():
-                if what == "line" or folded(graph.station_name(name)) == folded(graph.station_name(first)):
+                if (
+                    what == "line"
+                    or name not in graph.station_names
+                    or folded(graph.station_name(name)) == folded(graph.station_name(first))
+                ):
                     row, column = divmod(int((cells == name).argmax()), len(keys))
                     found.append(Twins(what, first, name, segments.place(row, keys[column])))
     return found

@@ -12,7 +12,7 @@ from maxplan.files.csv_rows import Rows, read_rows, split_lines, unguard
 from maxplan.files.decoding import Reading
 from maxplan.network.cells import NOTHING, convert, parse
 from maxplan.network.network import Table
-from maxplan.network.schema import Fields
+from maxplan.network.schema import TEXTS, Fields
 
 _MOST_SHARED = 16_000
 
@@ -25,7 +25,7 @@ def read_table(
     if max(text.count("\n"), text.count("\r")) > limits.ROWS:
         raise error_at(Place(str(path)), f"more rows than the limit of {limits.ROWS:,}")
     source = read_rows(split_lines(text), str(path), fields)
-    used = _used_columns(source, fields, reading, problems)
+    used = _used_columns(source, fields, reading, problems, lenient)
     width = len(source.header)
     cells: list[str] = []
     lines, wide = [], []
@@ -48,7 +48,7 @@ def read_table(
     for column, heading in enumerate(source.header):
         if not heading and "".join(cells[column::width]).strip():
             reading.notify(f"{source.place}: column {column + 1} has no heading and is ignored.")
-    for key in [key for key in texts if lenient and fields[key].added]:
+    for key in [key for key in texts if lenient and fields[key].added and fields[key].kind not in TEXTS]:
         try:
             for cell in {cell.strip() for cell in texts[key]}.difference(NOTHING):
                 parse(cell, fields[key].kind, unit)
@@ -58,13 +58,18 @@ def read_table(
     return convert(Table(fields, {}, str(path), np.array(lines, dtype=int)), texts, unit, problems)
 
 
-def _used_columns(source: Rows, fields: Fields, reading: Reading, problems: Problems) -> dict[str, int]:
+def _used_columns(
+    source: Rows, fields: Fields, reading: Reading, problems: Problems, lenient: bool
+) -> dict[str, int]:
     used = {key: source.header.index(key) for key in fields if key in source.header}
     unused = sorted(fields.keys() - used.keys())
     for column, heading in enumerate(source.header):
         if heading and heading not in fields:
             # Ignoring a slip such as "dwel", or a "dwell (s)", would change the result without a word.
-            word, absent = re.split(r"\s*[(\[]", heading)[0], [key for key in unused if not fields[key].added]
+            word, absent = (
+                re.split(r"\s*[(\[]", heading)[0],
+                [key for key in unused if not (lenient and fields[key].added)],
+            )
             same_stem = (key for key in absent if word.isalpha() and len(key) > 5 and key[:5] == word[:5])
             meant = nearest(word, absent, 0.8) or next(same_stem, None)
             if meant:

@@ -101,7 +101,7 @@ class _Reader:
             hint = "Give a list, or the name of a CSV file beside this one."
             self.report(line, f"{name}: there is no file {self.folder / path}", hint)
             self.problems.raise_any()
-        fields, lenient = schema.TABLES[name], name == "stations" and not self.declares_track
+        fields, lenient = schema.TABLES[name], not self.declares_track
         return read_table(self.folder / path, fields, self.unit, self.reading, self.problems, lenient=lenient)
 
     def row(self, node: Node, line: int, section: str) -> Mapping:

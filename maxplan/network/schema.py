@@ -131,6 +131,7 @@ TABLES: dict[str, Fields] = {
         "train": Field(Kind.TEXT, "The train that is planned too soon.", True),
         "after": Field(Kind.TEXT, "The train that it follows too closely, if that is another."),
         "station": Field(Kind.TEXT, "Where."),
+        "at": Field(Kind.MOMENT, "When."),
         "minimum": Field(Kind.OFFSET, "What the source asks for.", True),
         "planned": Field(Kind.OFFSET, "What its timetable gives.", True),
     },

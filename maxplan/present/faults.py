@@ -8,14 +8,14 @@ from maxplan.analysis.timetable.occupancy import Occupancy
 from maxplan.analysis.timetable.plan import OWN_TIMES
 from maxplan.analysis.timetable.slips import head_on
 from maxplan.analysis.timetable.stability import Stability
-from maxplan.errors import count_of
+from maxplan.errors import count_of, some_of
 from maxplan.model.constraints import Constraints, places
 from maxplan.model.graph import EventGraph
 from maxplan.model.naming import describe, planned_time, section_name, who
 from maxplan.model.rules import Rule
 from maxplan.model.track.conflicts import Conflict, conflict_of, conflicts
-from maxplan.network.network import LOWERED
-from maxplan.network.values import HOUR, say_clock
+from maxplan.network.network import LOWERED, MISSING
+from maxplan.network.values import DAY, HOUR, say_clock
 from maxplan.present.events import STEP_HEADER, step_cells, touching
 from maxplan.present.page import Cell, Grid, Late, Sheet, Shown, cell_text, length, length_heading, percent
 from maxplan.present.records import constraint_sheet
@@ -57,6 +57,20 @@ def conflict_lines(result: Stability, shown: Shown) -> str:
     return "\n".join(map(visible, [*lines, *_early_departures(result, shown)]))
 
 
+def rough_conflicts(result: Stability) -> list[str]:
+    """Says so where conflicts rest on trains with no passing times."""
+    graph = result.graph
+    if not result.conflicts or graph.passages is None:
+        return []
+    arcs = graph.arcs.take(conflicts(graph).arcs)
+    rows = np.intersect1d(graph.segment_of[np.append(arcs.source, arcs.target)], graph.passages.skipping)
+    trains = some_of(dict.fromkeys(graph.train_names[graph.departures[rows]]), 5)
+    return [
+        f"The file has no times for {trains} at the stations passed, so those are estimated, and single track counts as held for "
+        "the whole run. If the trains do keep apart, split that segment at a station, with a passing time and dwell: 0."
+    ] * bool(trains)
+
+
 def _early_departures(result: Stability, shown: Shown) -> list[str]:
     graph, arcs = result.graph, result.violations.arcs
     if not graph.timed or result.timetable != OWN_TIMES:
@@ -81,7 +95,7 @@ def doubts(result: Stability, shown: Shown) -> list[str | Grid]:
             f"{Constraints(graph, np.array([arc]))[0].location}: {describe(graph, graph.arcs.target[arc])} meets "
             f"{who(graph, graph.arcs.source[arc])} on the way. If that is single track, declare it in `sections`."
         )
-    title = "Worth a check: planned far longer than the minimum, or two trains going on as one"
+    title = f"Worth a check: planned to last nearly a {graph.period_word} or far longer than the minimum, or two trains going on as one"
     slips = result.slips[~np.isin(result.slips.arcs, arcs)]
     return [
         "\n".join(["Worth a check:", *map(visible, lines)]) if lines else "",
@@ -109,10 +123,11 @@ def lowered_grid(graph: EventGraph, shown: Shown) -> Grid:
             table["train"][at],
             table["after"][at],
             graph.station_name(table["station"][at]),
+            "" if table["at"][at] == MISSING else graph.clock.cell(int(table["at"][at])),
             *times,
         ]
 
-    header = ["Kind", "Train", "After", "Station", "Minimum", "Planned"]
+    header = ["Kind", "Train", "After", "Station", "Time", "Minimum", "Planned"]
     return shown.grid(
         "Planned below the source's own minimum, which the import lowered", header, range(len(table)), row
     )
@@ -121,11 +136,15 @@ def lowered_grid(graph: EventGraph, shown: Shown) -> Grid:
 def occupancy_grid(result: Stability, shown: Shown) -> Grid:
     graph = result.graph
 
+    # Name the hours as they are written, where the period lets the same hours come round again.
+    first = planned_time(graph, 0) if result.sections and graph.period and DAY % graph.period == 0 else 0
+    zero = first - first % (graph.period or 1)
+
     def row(section: Occupancy) -> list[Cell]:
         hour = (
             ""
             if HOUR % (graph.period or 1) == 0
-            else f"{say_clock(section.hour * HOUR)}-{say_clock((section.hour + 1) * HOUR)}"
+            else "-".join(say_clock(zero + (section.hour + end) * HOUR) for end in (0, 1))
         )
         return [
             section_name(graph, section.row),

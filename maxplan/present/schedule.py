@@ -1,18 +1,23 @@
 """A periodic timetable, or a free run."""
 
 from fractions import Fraction
+from functools import partial
 from typing import Any
+
+import numpy as np
 
 from maxplan.analysis.delay.free_run import FreeRun
 from maxplan.analysis.timetable.plan import EIGENVECTOR
 from maxplan.analysis.timetable.schedule import Schedule
-from maxplan.model.naming import planned_time
+from maxplan.model.naming import planned_time, who
 from maxplan.model.times import Times
 from maxplan.network.values import DAY, MINUTE, say_clock
+from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.page import (
     Cell,
     Facts,
     Figure,
+    Grid,
     Page,
     Sheet,
     Shown,
@@ -96,9 +101,36 @@ def page(timetable: Timetable, shown: Shown) -> Page:
         f"This timetable {repeats} and keeps every connection.",
         [
             "\n".join(notes),
+            _moved_grid(result, shown),
             *event_grids(title if is_day else f"{title} by period", graph, periods, timetable.cell, shown),
         ],
     )
+
+
+def _moved_grid(result: Schedule, shown: Shown) -> Grid | str:
+    """Where a timed file's own times were changed: one row a train."""
+    graph, first = result.graph, result.times[0]
+    if (
+        not graph.timed
+        or graph.planned is None
+        or result.tau * graph.scale != graph.period
+        or result.anchored
+    ):
+        return ""
+    step, half = first.scale // graph.scale, result.tau * first.scale // 2
+    moves = (first.ticks - graph.planned * step + half) % (result.tau * first.scale // 1) - half
+    by_train: dict[str, list[int]] = {}
+    for event in sorted(
+        np.flatnonzero((moves != 0) & shown.events(graph)).tolist(), key=partial(planned_time, graph)
+    ):
+        by_train.setdefault(who(graph, event), []).append(event)
+
+    def row(events: list[int]) -> list[Cell]:
+        most = Fraction(int(max(moves[events], key=abs)), int(first.scale))
+        return [*event_cells(graph, events[0]), len(events), Figure("+" * (most > 0) + graph.text(most))]
+
+    header = [*EVENT_HEADER, "Times changed", "By up to"]
+    return shown.grid("Trains moved, each from its first changed time", header, list(by_train.values()), row)
 
 
 def facts(timetable: Timetable, shown: Shown) -> Facts:

@@ -65,7 +65,7 @@ def _day_verdict(result: Stability) -> str:
 def advice(result: Stability) -> list[str]:
     """The sentences that follow the answer."""
     if result.deadlock:
-        return [why_blocked(result.graph).partition("\n")[0]]
+        return [why_blocked(result.graph).partition("\n")[0], *faults.rough_conflicts(result)]
     lines = (
         [limit_sentence(result.critical_circuits)] if result.critical_circuits and not result.is_day else []
     )
@@ -80,7 +80,7 @@ def advice(result: Stability) -> list[str]:
             )
         else:
             lines.append(f"No retiming can help: {cure}see what `maxplan improve` suggests.")
-    elif result.violations:
+    elif result.violations and not faults.rough_conflicts(result):
         lines.append(
             "This can be mended by retiming, with the same trains, order and connections: `maxplan schedule -o FILE` does so."
         )
@@ -88,7 +88,9 @@ def advice(result: Stability) -> list[str]:
         lines.append("--require feasible accepts a critical timetable.")
     if result.unchecked and not result.violations:
         lines.append(f"Not checked: {'; '.join(result.unchecked)}.")
-    return list(filter(None, [*lines, faults.lowered_sentence(result.graph)]))
+    return list(
+        filter(None, [*lines, *faults.rough_conflicts(result), faults.lowered_sentence(result.graph)])
+    )
 
 
 def measures(result: Stability) -> Grid:

@@ -1,8 +1,10 @@
 """Single track, overtaking and platforms."""
 
 import random
+import re
 from collections import Counter
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -238,3 +240,49 @@ def test_a_constraint_for_single_track_is_pointed_to_sections(cli):
         and "meets out" in outcome.out
     )
     assert cli("stability net.yaml --strict").status == 1
+
+
+HALT = """\
+period: 60
+defaults: {headway: 2, clearance: 1}
+stations: {A: , H: {platforms: 1}, C: }
+sections: [{from: A, to: H, tracks: 1}, {from: H, to: C, tracks: 1}]
+segments:
+  - {id: l1, from: A, to: H, departs: 0, arrives: 10, run: 10}
+  - {id: l2, from: H, to: C, departs: 17, arrives: 27, run: 10, next: none}
+  - {id: fast, from: A, to: C, departs: {}, arrives: {}, run: {}, next: none}
+"""
+
+
+@pytest.mark.filterwarnings("ignore:.*taken to pass")
+def test_no_train_passes_another_at_a_halt_however_its_run_is_timed(cli, load):
+    mended = 0
+    for departs, length, run in product((3, 5, 9, 14), (8, 14, 21, 26), (4, 8)):
+        head, _, row = HALT.rpartition("departs: {}")
+        result = maxplan.stability(
+            load(
+                head
+                + f"departs: {departs}"
+                + row.replace("{}", str(departs + length), 1).replace("{}", str(run))
+            )
+        )
+        passes = departs + length / 2
+        assert result.passed == (passes >= 17 + 2 and departs + length >= 27 + 2)
+        if cli("schedule net.yaml -o out.yaml").status == 0:
+            times = maxplan.schedule(maxplan.load("out.yaml")).times[0]
+            assert times["fast"] > times["l1"] and times["fast.arr"] > times["l2.arr"]
+            mended += not result.passed
+    assert mended
+
+
+def test_a_mistyped_station_does_not_escape_its_section(cli):
+    text = shuttle("0, 24", "22, 44").replace(" B,", " Cross,").replace("from: Cross", "from: Cros")
+    Path("net.yaml").write_text(text)
+    outcome = cli("stability net.yaml --strict")
+    assert outcome.status == 1 and "Did you mean Cross?" in outcome.out
+
+
+def test_a_pass_at_another_period_says_that_the_times_were_not_checked(cli, load):
+    load(shuttle("0, 24", "22, 44"))
+    assert "Not checked: the file's own times" in cli("stability net.yaml --tau 61").out
+    assert re.search(r"back +back +B +dep 22 +1 +\+3 min", cli("schedule net.yaml").out)

@@ -12,15 +12,17 @@ from maxplan.analysis.cycle.eigen import Anchor, anchored
 from maxplan.analysis.timetable.margin import margin
 from maxplan.analysis.timetable.plan import Plan, eigen_plan, period_of, plan_in_use
 from maxplan.arrays import weighted_sum
-from maxplan.errors import InfeasibleError, InputError, MaxplanError
+from maxplan.errors import InfeasibleError, InputError, MaxplanError, some_of
 from maxplan.model.build import build
 from maxplan.model.constraints import describe_step
 from maxplan.model.graph import EventGraph
 from maxplan.model.retime import retimed
+from maxplan.model.rules import Rule
 from maxplan.model.times import Times
 from maxplan.model.track.conflicts import conflicts
 from maxplan.network.links import link
 from maxplan.network.network import Network
+from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import settle
 
 
@@ -74,15 +76,16 @@ def schedule(
     critical = critical_of(graph)
     period = period_or_cycle_time(graph, tau)
     if critical.ratio is not None and critical.ratio > period:
-        found = conflicts(graph) if period == graph.period else []
+        found = _first_conflicts(graph) if period == graph.period else ""
         raise InfeasibleError(
-            "".join(f"{conflict.location}: {conflict.sentence}.\n" for conflict in found[:3])
+            found
             + ("With the trains in this order, no" if found else "No")
             + f" timetable can run every {graph.text(period / graph.scale)}: the shortest period is "
             f"{graph.text(critical.ratio / graph.scale)}. The limit is {critical.circuits[0].describe()}"
         )
     plan = eigen_plan(graph, period) if objective == "eigen" else _mended(plan_in_use(graph, period))
     plan = _least_wait(plan) if objective == "wait" else _most_margin(plan) if objective == "margin" else plan
+    plan = _with_rigid_runs(plan)
     if anchor:
         plan = Plan.of(graph, period, *anchored(graph, plan.times, plan.fineness, anchor), plan.origin)
     if plan.violations:
@@ -156,6 +159,30 @@ def _pushed(plan: Plan, extra: int, origin: str) -> Plan:
 
 def _mended(plan: Plan) -> Plan:
     return _pushed(plan, 0, f"{plan.origin}, retimed to mend its violations") if plan.violations else plan
+
+
+def _with_rigid_runs(plan: Plan) -> Plan:
+    """A run that skips stations keeps its planned length, because its passing times are shares of that."""
+    graph = plan.graph
+    if not graph.timed or graph.passages is None or not len(rows := graph.passages.skipping):
+        return plan
+    runs = np.flatnonzero(graph.rule == Rule.RUN)[rows]
+    longest = np.maximum(graph.planned_spans(runs), graph.arcs.time[runs])
+    cost = weighted_sum((plan.fineness, longest), (-plan.period, graph.arcs.periods[runs]))
+    there = graph.arcs.take(runs)
+    arcs = Arcs(there.size, *map(np.concatenate, zip(graph.arcs[1:], there[1:], there.reverse()[1:])))
+    times, circuits = settle(arcs, np.concatenate([plan.cost, cost, -cost]), plan.times)
+    if circuits:
+        trains = some_of(dict.fromkeys(graph.train_names[arcs.source[circuits[0]]]), 6)
+        raise InfeasibleError(
+            f"{_first_conflicts(graph)}Retiming cannot keep {trains} apart in their planned order. "
+            "Give the train that skips stations a time at each of them, or let them pass somewhere else."
+        )
+    return replace(plan, times=times)
+
+
+def _first_conflicts(graph: EventGraph) -> str:
+    return "".join(f"{conflict.location}: {conflict.sentence}.\n" for conflict in conflicts(graph)[:3])
 
 
 def _most_margin(plan: Plan) -> Plan:

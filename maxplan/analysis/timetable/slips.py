@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from maxplan.analysis.timetable.plan import plan_in_use
-from maxplan.arrays import Indices
+from maxplan.arrays import Indices, Mask
 from maxplan.model.constraints import Constraints
 from maxplan.model.graph import EventGraph
 from maxplan.model.notices import hand_made_single_track
@@ -37,9 +37,27 @@ def doubtful(graph: EventGraph) -> Constraints:
     joins = graph.is_vehicle & (
         np.bincount(arcs.target[graph.is_vehicle], minlength=arcs.size)[arcs.target] > 1
     )
-    found = wraps | slow | joins
+    found = wraps | slow | joins | _steps_back(graph)
     found[head_on(graph)] = True
     return Constraints(graph, np.flatnonzero(found), plan.slack, plan.scale)
+
+
+def _steps_back(graph: EventGraph) -> Mask:
+    """The runs and turnarounds that, on the clock, end a few minutes before they start."""
+    network, written = graph.network, graph.written_times
+    if network.is_imported or not network.segments.on_clock or written is None or graph.row is None:
+        return np.zeros(len(graph.rule), dtype=bool)
+    departs, arrives, back = (
+        network.segments["departs"],
+        network.segments["arrives"],
+        np.zeros_like(graph.arcs.time),
+    )
+    runs, turns = graph.rule == Rule.RUN, graph.rule == Rule.TURNAROUND
+    back[runs] = departs - arrives
+    back[turns] = (written[graph.arcs.source] - written[graph.arcs.target])[turns] * ~network.segments.given(
+        "skip"
+    )[graph.row[turns]]
+    return np.asarray((back > 0) & (back <= min((graph.period or 0) // 10, 30 * MINUTE)))
 
 
 def head_on(graph: EventGraph) -> Indices:

@@ -122,7 +122,10 @@ def stability(
         conflicts=conflicts(graph) if is_own else [],
         deadlock=blocked,
         sections=occupancies(graph) if is_own else [],
-        unchecked=unchecked(graph),
+        unchecked=(
+            [] if is_own or graph.planned is None else ["the file's own times, which are for another period"]
+        )
+        + unchecked(graph),
         slips=slips,
         twins=list(twins(graph)),
         strict=strict,

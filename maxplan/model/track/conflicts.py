@@ -10,6 +10,7 @@ from maxplan.errors import some_of
 from maxplan.model.graph import EventGraph, once_per_graph
 from maxplan.model.naming import planned_time, track_name
 from maxplan.model.rules import Rule
+from maxplan.network.network import either
 
 
 class Conflict(NamedTuple):
@@ -38,7 +39,7 @@ class Conflicts(Sequence[Conflict]):
             slack = graph.planned_spans(arcs) - graph.arcs.time[arcs]
             arcs = arcs[np.argsort(slack, kind="stable")][: np.count_nonzero(slack < 0)]
             # Two trains that are too close at both ends of a section make one conflict: the worse.
-            ends = (graph.segment_of[end[arcs]] for end in (graph.arcs.source, graph.arcs.target))
+            ends = np.array([graph.segment_of[end[arcs]] for end in (graph.arcs.source, graph.arcs.target)])
             place = np.where(graph.rule[arcs] == Rule.SINGLE_TRACK, -1, graph.row[arcs])
             arcs = arcs[
                 np.unique(np.column_stack([graph.rule[arcs], place, *ends]), axis=0, return_index=True)[1]
@@ -81,9 +82,10 @@ def conflict_of(graph: EventGraph, arc: int) -> Conflict:
     if (
         graph.stations[target] not in ends
     ):  # it passes without stopping, so the nearest time that it has must do
-        at = f"(it {'reaches' if graph.is_arrival(target) else 'leaves'} {graph.station_of(target)} {at})"
+        at = f"({second} {'reaches' if graph.is_arrival(target) else 'leaves'} {graph.station_of(target)} {at})"
     if rule == Rule.PLATFORM:
-        text = f"{second} finds no free platform at {where} {at}, as {first} {'is still there' if span < 0 else 'has only just left'}"
+        clearance = either(network.stations["clearance"][row], network.default("clearance"), 0)
+        text = f"{second} finds no free platform at {where} {at}, as {first} {'is still there' if short * graph.scale > clearance else 'has only just left'}"
     elif rule == Rule.SINGLE_TRACK and span < 0:
         text = f"{first} and {second} meet on the single track {where} {at}"
     elif rule == Rule.SINGLE_TRACK:

@@ -10,7 +10,7 @@ from maxplan.network.network import Network
 
 
 class Points(NamedTuple):
-    """Moments of one period's trains, each told by an event and the least time that lies between the two.
+    """Moments of one period's trains, each told by an event and the planned time that lies between the two.
 
     Where a train passes a place at which it has no event, its departure stands for the moment as a cause,
     and its arrival as an effect.
@@ -33,21 +33,21 @@ class Runs:
     def __init__(self, network: Network, planned: Ticks) -> None:
         self.period, self.planned = network.period or 1, planned
         self.departs, self.length = planned[: 2 * len(network.segments) : 2], network.planned_runs()
-        self.shortest = np.minimum(network.shortest_runs(), self.length)
 
     def time(self, segment: Indices, share: Floats) -> Ticks:
         """When this share of a run is done, as planned."""
         return np.asarray(self.departs[segment] + np.rint(share * self.length[segment]).astype(np.int64))
 
     def cause(self, segment: Indices, share: Floats) -> Points:
-        return self._points(segment, share == 1, share % 1)
+        return self._points(segment, share == 1, share)
 
     def effect(self, segment: Indices, share: Floats) -> Points:
-        return self._points(segment, share > 0, (1 - share) % 1)
+        return self._points(segment, share > 0, share)
 
-    def _points(self, segment: Indices, arrival: Mask, between: Floats) -> Points:
+    def _points(self, segment: Indices, arrival: Mask, share: Floats) -> Points:
         lap = (self.departs[segment] + self.length[segment]) // self.period * arrival
-        return Points(2 * segment + arrival, lap, (between * self.shortest[segment]).astype(np.int64))
+        done = self.time(segment, share) - self.departs[segment]
+        return Points(2 * segment + arrival, lap, np.where(arrival, self.length[segment] - done, done))
 
     def slack(self, part: Part) -> Ticks:
         span = self.planned[part.target] - self.planned[part.source] + part.periods * self.period

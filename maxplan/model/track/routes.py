@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Floats, Indices, Mask, encode, ranges, total
+from maxplan.arrays import Floats, Indices, Mask, distinct, encode, ranges, total
 from maxplan.errors import Problems, error_at, some_of
 from maxplan.network.links import Railway
 from maxplan.network.trains import find_trains
@@ -17,8 +17,8 @@ from maxplan.network.values import MINUTE
 
 _Way = tuple[str, ...]  # stations
 # Stopping trains may take so many times as long as one that runs through, and so much more. A way that
-# takes longer still is another line.
-_DETOUR, _ALLOWANCE = 2.5, 2 * MINUTE
+# takes longer still is another line. Where all of a way is declared, it is likelier to be the only one.
+_DETOUR, _DECLARED_DETOUR, _ALLOWANCE = 2.5, 6, 2 * MINUTE
 
 
 class Passages(NamedTuple):
@@ -32,8 +32,10 @@ class Passages(NamedTuple):
     ways: dict[tuple[str, str], _Way]  # for each from and to: the stations that it is taken to pass
     covered: Mask  # by segment: all of its way is declared
 
-    def take(self, which: Indices) -> "Passages":
-        return self._replace(**{key: getattr(self, key)[which] for key in self._fields[:5]})
+    @property
+    def skipping(self) -> Indices:
+        """The segments that pass stations with no time of their own."""
+        return distinct(self.segment[(self.enters > 0) | (self.leaves < 1)])
 
 
 def find_passages(railway: Railway) -> Passages:
@@ -112,7 +114,7 @@ class _Finder:
             for way in self.stopping_ways(start, end):
                 direct = self.time[start][end]
                 undeclared = not any(pair in self.declared for pair in pairwise(way))
-                if undeclared and (not direct or self.length(way) <= _DETOUR * direct + _ALLOWANCE):
+                if undeclared and (not direct or self.length(way) <= _DECLARED_DETOUR * direct + _ALLOWANCE):
                     problems.add(
                         sections.place(row),
                         f"section {start}–{end} has stops inside it: trains call at {some_of(way[1:-1])}",
@@ -137,18 +139,20 @@ class _Finder:
         """The quickest other way that is not too long: over sections, shorter runs, and stopping trains' runs."""
         direct = self.time[start][end]
         usable = {hop for way in self.stopping_ways(start, end) for hop in pairwise(way)}
-        heap: list[tuple[int, int, _Way]] = [(0, 0, (start,))]
+        heap: list[tuple[int, int, _Way, bool]] = [(0, 0, (start,), True)]
         seen = set(behind)
         while heap and start != end:
-            time, _, way = heapq.heappop(heap)
+            time, _, way, declared = heapq.heappop(heap)
             if (here := way[-1]) == end:
                 return way
             if here not in seen:
                 seen.add(here)
                 for there, run in self.time[here].items():
                     fits = (here, there) in self.declared or (here, there) in usable or run < direct
-                    if fits and (here, there) != (start, end) and time + run <= _DETOUR * direct + _ALLOWANCE:
-                        heapq.heappush(heap, (time + run, len(way), (*way, there)))
+                    still = declared and (here, there) in self.declared
+                    longest = (_DECLARED_DETOUR if still else _DETOUR) * direct + _ALLOWANCE
+                    if fits and (here, there) != (start, end) and time + run <= longest:
+                        heapq.heappush(heap, (time + run, len(way), (*way, there), still))
         return ()
 
     def steps(self, way: _Way) -> list[tuple[int, bool, float, float]]:

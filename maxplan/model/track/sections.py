@@ -10,6 +10,7 @@ from maxplan.model.rules import Part, Rule
 from maxplan.model.track.points import Runs, link
 from maxplan.model.track.routes import Passages
 from maxplan.network.network import Network, either
+from maxplan.network.values import SECOND
 
 # Neighbours in the order imply all other pairs. So that a pile-up is listed in full, trains up to so many
 # places apart are linked too, where they conflict.
@@ -22,11 +23,11 @@ def clearances(network: Network) -> Ticks:
 
 
 def headways(network: Network, passages: Passages) -> Ticks:
-    """By passage: the longer of the section's and the train's own, else the default."""
+    """By passage: the longer of the section's and the train's own, else the default, else an instant."""
     own = np.maximum(
         network.segments["headway"][passages.segment], network.sections["headway"][passages.section]
     )
-    return either(own, network.default("headway"), 0)
+    return either(own, network.default("headway"), SECOND)
 
 
 class Queue:

@@ -176,3 +176,13 @@ def test_names_that_nearly_agree_are_doubtful(cli, old, new):
     )
     assert [doubt["to"] for doubt in outcome.json["doubtful"]] == [new.removeprefix("line: ")]
     assert cli("stability net.yaml --strict").status == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [('"08:17", arrives: "08:25", run: 7', '"08:17", arrives: "08:16"'), ('"08:30"', '"08:24"')],
+)
+def test_a_run_or_a_turnaround_that_steps_back_is_doubtful(load, old, new):
+    text = RING.replace("EVERY", "").replace("08:15", "08:17").replace("id: b,", "id: b, terminus: true,")
+    assert not maxplan.stability(load(text)).doubtful
+    assert maxplan.stability(load(text.replace(old, new))).doubtful
