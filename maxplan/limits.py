@@ -4,6 +4,7 @@ YAML_BYTES = 128 * 2**20
 CSV_BYTES = 256 * 2**20
 JSON_BYTES = 64 * 2**20
 UNPACKED_BYTES = 4 * 2**30  # the GTFS tables that are read, together
+INNER_ARCHIVES, INNER_BYTES = 50, 2**29  # zip archives inside a feed's, together
 LINE_CHARACTERS = 2**20  # one line of a CSV file
 NESTING = 20
 YAML_VALUES = 20_000_000  # with every alias counted at its full size

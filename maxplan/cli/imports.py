@@ -56,6 +56,28 @@ def _shared(supplement: str, headway: str) -> Callable[[options.Command], option
             is_flag=True,
             help="Never lower the source's own minimum times, so that `stability` fails on them.",
         ),
+        click.option("--same", metavar="A=B", multiple=True, help="These two stations are one. Repeatable."),
+        click.option(
+            "--apart",
+            metavar="STATION",
+            multiple=True,
+            help="Never join this station to a neighbour. Repeatable.",
+        ),
+        click.option(
+            "--turn-at",
+            metavar="STATION",
+            multiple=True,
+            help="No train that ends here runs straight on. Repeatable.",
+        ),
+        click.option(
+            "--separate-tracks",
+            metavar="LINE|all",
+            multiple=True,
+            help="This line shares no headway with others. Repeatable.",
+        ),
+        click.option(
+            "--details", is_flag=True, help="Also list all assumptions, counts, open ends and lowered times."
+        ),
         options.encoding,
         options.display,
     )
@@ -72,6 +94,10 @@ def _assumptions(given: dict[str, Any], usual: "Assumptions") -> "Assumptions":
         if (text := given.pop(key)) is not None:
             is_none = key in ("turnaround", "headway") and text.strip().lower() == "none"
             typed[key] = None if is_none else parse.milliseconds(text, f"--{key}")
+    typed |= {key: given.pop(key) for key in ("apart", "turn_at", "separate_tracks")}
+    typed["same"] = tuple(tuple(text.split("=", 1)) for text in given.pop("same"))
+    if any(len(pair) < 2 for pair in typed["same"]):
+        raise InputError("--same: write two stations, as in --same A=B")
     override = frozenset(typed.keys() & _MINIMUMS if given.pop("override") else ())
     return usual._replace(override=override, strict=given.pop("strict"), **typed)
 
@@ -100,7 +126,9 @@ def _convert(
     Shown(line=given["line"], station=given["station"]).events(
         graph
     )  # a slip here must not follow the writing
-    summary = presenter.Summary(imported, graph, fleet.lines(graph), fleet.whole_fleet(graph))
+    summary = presenter.Summary(
+        imported, graph, fleet.lines(graph), fleet.whole_fleet(graph), given.pop("details")
+    )
     networks.save(imported.network, output, networks.source_files(Path(source)))
     emit(presenter, summary, **given)
 
@@ -126,6 +154,7 @@ def _convert(
     "--period", metavar="TIME", help="24h takes the whole day. Default: the shortest that fits, else 24h."
 )
 @click.option("--tolerance", metavar="TIME", default="0", help="How far a repeat may be off. Default: 0.")
+@click.option("--ignore-blocks", is_flag=True, help="Match trips at terminals, whatever block_id says.")
 @_shared(supplement="5", headway="90s")
 def gtfs(
     date: str | None,
@@ -134,6 +163,7 @@ def gtfs(
     modes: tuple[str, ...],
     period: str | None,
     tolerance: str,
+    ignore_blocks: bool,
     **given: Any,
 ) -> None:
     """Import a GTFS feed: a zip archive or a folder.
@@ -158,7 +188,9 @@ def gtfs(
         None if window is None else Window(*parse.window(window, "h")),
         parse.milliseconds(tolerance, "--tolerance"),
     )
-    choice = Choice(day, span, routes, modes, length, off, possible_transfers=given["hold"] is not None)
+    choice = Choice(
+        day, span, routes, modes, length, off, given["hold"] is not None, ignore_blocks, given["apart"]
+    )
 
     def with_progress(path: "Path", reading: "Reading") -> "Timetable":
         with progress("Reading stop times") as report:
@@ -168,8 +200,13 @@ def gtfs(
 
 
 @group.command()
+@click.option(
+    "--time-unit",
+    metavar="TIME",
+    help="What one unit of its times is, as in 1s. Default: as it says, else guessed.",
+)
 @_shared(supplement="0", headway="none")
-def lintim(**given: Any) -> None:
+def lintim(time_unit: str | None, **given: Any) -> None:
     """Import a LinTim or TimPassLib data set with its timetable.
 
     The file's own lower bounds and headways are kept.
@@ -178,9 +215,12 @@ def lintim(**given: Any) -> None:
     Example:
       maxplan import lintim Schweiz_Fernverkehr --hold 3 -o swiss.yaml
     """
-    from maxplan.importers.lintim import ASSUMPTIONS, read
+    from maxplan.importers.lintim.reader import ASSUMPTIONS, read
 
-    _convert(read, ASSUMPTIONS, **given)
+    unit = None if time_unit is None else parse.milliseconds(time_unit, "--time-unit")
+    if unit == 0:
+        raise InputError("--time-unit must be above 0")
+    _convert(lambda path, reading: read(path, reading, unit), ASSUMPTIONS, **given)
 
 
 @group.command()

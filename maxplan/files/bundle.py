@@ -1,5 +1,6 @@
 """A set of files in a folder or a zip archive, at any depth."""
 
+import io
 import os
 import zipfile
 import zlib
@@ -19,16 +20,17 @@ _BOMB = 300  # times its packed size: real tables shrink 5 to 30 times
 
 
 class Bundle:
-    def __init__(self, path: Path, reading: Reading) -> None:
+    def __init__(self, path: Path, reading: Reading, packed: IO[bytes] | None = None) -> None:
+        """With `packed`, the archive is in memory and `path` is only its name."""
         self.path, self.reading, self.archive = path, reading, None
-        if os.path.isdir(path):
+        if packed is None and os.path.isdir(path):
             found = (file for depth in range(_DEEPEST + 1) for file in path.glob("*/" * depth + "*.*"))
             names = [file.relative_to(path).as_posix() for file in found if file.is_file()]
-        elif not os.path.isfile(path):
+        elif packed is None and not os.path.isfile(path):
             raise InputError(f"{path}: there is no such file or folder")
         else:
             try:
-                self.archive = zipfile.ZipFile(path)
+                self.archive = zipfile.ZipFile(packed or path)
             except (*_DAMAGE, ValueError) as error:
                 raise InputError(
                     f"{path}: neither a folder nor a zip archive that can be read ({error})"
@@ -54,6 +56,27 @@ class Bundle:
         """Whether any member has one of these names."""
         wanted = {name.lower() for name in file_names}
         return any(name.replace("\\", "/").rpartition("/")[2].lower() in wanted for name in self.names)
+
+    def archives(self) -> list[str]:
+        """The zip archives inside this one."""
+        names = [name for name in self.names if self.archive and name.lower().endswith(".zip")]
+        if len(names) > limits.INNER_ARCHIVES or sum(map(self.size, names)) > limits.INNER_BYTES:
+            raise InputError(
+                f"{self.path}: the archives inside it are over the limits of {limits.INNER_ARCHIVES} and "
+                f"{limits.INNER_BYTES // 2**20:,} MB. Unpack the one that you mean."
+            )
+        return names
+
+    def inner(self, name: str) -> "Bundle":
+        self.check_sizes([name])
+        with self.open(name) as stream:
+            return Bundle(self.path / name.lstrip("/"), self.reading, io.BytesIO(stream.read()))
+
+    def head(self, name: str, size: int = 2**24) -> bytes:
+        """A member's first lines."""
+        with self.open(name) as stream:
+            head = stream.read(size)
+        return head if len(head) < size else head[: head.rfind(b"\n") + 1] or head
 
     def label(self, name: str) -> str:
         return f"{self.path}/{name}"

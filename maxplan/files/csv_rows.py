@@ -4,13 +4,15 @@ import csv
 import re
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator
-from itertools import chain, filterfalse, islice
-from typing import IO, NamedTuple
+from itertools import chain, filterfalse, islice, repeat
+from operator import itemgetter
+from typing import IO, Any, NamedTuple
 
 from maxplan import limits
 from maxplan.errors import Place, error_at
 
 _HEADER_WITHIN = 50
+_BATCH = 2000  # lines
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -27,7 +29,12 @@ class Rows(NamedTuple):
     header: list[str]  # trimmed and in lower case
     place: Place  # of the header
     delimiter: str
-    rows: Iterator[tuple[int, list[str]]]  # each line number with its cells, at least as many as headings
+    lines: Iterator[str]  # those after the header, to be read once
+
+    @property
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each line number with its cells, at least as many as there are headings."""
+        return _cells(self.lines, self.place, self.delimiter, len(self.header))
 
 
 def lines_of(stream: IO[str], file: str, after_block: Callable[[], None]) -> Iterator[str]:
@@ -65,9 +72,38 @@ def read_rows(lines: Iterable[str], file: str, known: Collection[str]) -> Rows:
     for key in known:
         if header.count(key) > 1:
             raise error_at(place, f"the column {key} is given twice")
-    return Rows(
-        header, place, delimiter, _cells(chain(head[index + 1 :], lines), place, delimiter, len(header))
-    )
+    return Rows(header, place, delimiter, chain(head[index + 1 :], lines))
+
+
+def picked(source: Rows, keys: list[str]) -> Iterator[tuple[Any, ...]]:
+    """Each row's line number, then its cells under these headings; "" under one that is absent."""
+    width, delimiter, line = len(source.header), source.delimiter, source.place.line
+    columns = [source.header.index(key) if key in source.header else -1 for key in keys]
+    # Lines with no quote, padding or missing cell need no parsing, and are split many at a time.
+    while batch := list(islice(source.lines, _BATCH)):
+        text = "".join(batch).replace("\r\n", "\n").removesuffix("\n")
+        if any(odd in f"\n{text}" for odd in ('"', "\r", "\0", f"{delimiter} ", "\n ", f"\n{delimiter}")) or (
+            set(map(str.count, batch, repeat(delimiter))) != {width - 1} or width == 1
+        ):
+            break
+        cells = text.replace("\n", delimiter).split(delimiter)
+        yield from zip(
+            range(line + 1, line + 1 + len(batch)),
+            *(cells[at::width] if at >= 0 else repeat("") for at in columns),
+        )
+        line += len(batch)
+    pick = itemgetter(*columns, -1)
+    for number, cells in _cells(
+        chain(batch, source.lines), source.place._replace(line=line), delimiter, width
+    ):
+        if len(cells) > width and "".join(cells[width:]).strip():
+            raise error_at(
+                Place(source.place.file, number),
+                f"{len(cells)} cells under {width} headings",
+                "Quote a name with a comma.",
+            )
+        cells.append("")
+        yield number, *pick(cells)[:-1]
 
 
 def _split(line: str, delimiter: str) -> list[str]:

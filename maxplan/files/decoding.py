@@ -3,7 +3,7 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -68,11 +68,38 @@ class Reading(NamedTuple):
             return "utf-8"
         if self.encoding:
             return self.encoding
-        guess = _guess(data)
-        if guess != "utf-8":
-            known_as = {"cp949": "CP949 (Korean)", "cp1252": "Windows-1252 (cp1252, Western European)"}[guess]
-            self.notify(f"{name} is not UTF-8; read as {known_as}. If names look wrong, use --encoding.")
-        return guess
+        from maxplan.files.code_pages import KNOWN_AS, guess
+
+        encoding = guess(b"".join(foreign_lines(bytes(data))))
+        if encoding != "utf-8":
+            self.notify(
+                f"{name} is not UTF-8; read as {KNOWN_AS[encoding]}. If names look wrong, use --encoding."
+            )
+        return encoding
+
+    def settled(self, files: Iterable[bytes], name: str) -> "Reading":
+        """With one encoding for those of some files that are not Unicode."""
+        others = [
+            data
+            for data in files
+            if not (
+                data.isascii() or _decodes(data, "utf-8") or b"\0" in data or data.startswith(tuple(_MARKS))
+            )
+        ]
+        if self.encoding or not others:
+            return self
+        encoding = self.encoding_of(b"\n".join(others), name)
+        return self if encoding == "utf-8" else self._replace(encoding=encoding)
+
+
+def foreign_lines(data: bytes) -> list[bytes]:
+    """The different lines that are not ASCII, up to about a megabyte."""
+    lines, size = [], 0
+    for line in dict.fromkeys(line for line in data.splitlines() if not line.isascii()):
+        lines.append(line + b"\n")
+        if (size := size + len(line)) > 2**20:
+            break
+    return lines
 
 
 def undecodable(place: Place, encoding: str) -> InputError:
@@ -106,15 +133,3 @@ def _decodes(data: bytes | bytearray, encoding: str) -> bool:
     except UnicodeError:
         return False
     return True
-
-
-def _guess(data: bytes | bytearray) -> str:
-    if _decodes(data, "cp949"):
-        # Western accents can pass as CP949, but hardly ever as its 2,350 everyday syllables.
-        foreign = set(re.sub(r"[\x00-\x7f]+", "", data.decode("cp949")))
-        everyday = sum("가" <= c <= "힣" and len(c.encode("euc_kr")) == 2 for c in foreign)
-        if 2 * everyday > len(foreign):
-            return "cp949"
-    # Mostly UTF-8 with a stray byte is damage, which decoding then reports with its line.
-    as_utf8 = re.sub(r"[\x00-\x7f]+", "", data.decode("utf-8", "replace"))
-    return "utf-8" if 2 * as_utf8.count("\ufffd") <= len(as_utf8) else "cp1252"

@@ -1,23 +1,34 @@
 """From trips with planned times, and assumptions, to a timed network."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, encode, first_of_each
-from maxplan.errors import InputError
-from maxplan.files.decoding import tidy
-from maxplan.importers import tracks, vehicles
+from maxplan.arrays import Array, encode
+from maxplan.errors import InputError, some_of
+from maxplan.importers import overrides, tracks
 from maxplan.importers.holding import held_transfers
 from maxplan.importers.minimums import Between, Minimums, Undercut
+from maxplan.importers.skipping import Legs, shared_headways
+from maxplan.importers.stopping import StoppingPatterns
 from maxplan.importers.train_names import train_names
-from maxplan.importers.trips import Assumptions, Leg, Separation, Station, Tally, Timetable, Trip, unique
+from maxplan.importers.trips import (
+    Assumptions,
+    Continuation,
+    Leg,
+    Station,
+    Tally,
+    Timetable,
+    Trip,
+    stems,
+)
+from maxplan.importers.trust import Trust, assess
+from maxplan.importers.vehicles.linking import Linker
 from maxplan.network import schema
 from maxplan.network.names import ARRIVAL
 from maxplan.network.network import IMPORTED, LOWERED, MISSING, Network, Table, either, unless_zero
@@ -37,6 +48,19 @@ class Imported(NamedTuple):
     kept: dict[str, int]
     lowered: list[Undercut]
     open_ends: list[OpenEnd]
+    trust: Trust
+    assumed: str  # in brief
+
+    @property
+    def doubts(self) -> list[str]:
+        """What may make the result wrong, each with its cure."""
+        dropped, found = self.tally.dropped, [*self.tally.doubts, *self.trust.doubts]
+        if dropped:
+            first = dropped[0].reason.partition("\n")[0][:300]
+            found.append(
+                f"Left out as broken or duplicate: {some_of((trip[:40] for trip, _ in dropped), 5)}. {first}."
+            )
+        return found
 
 
 def build_network(timetable: Timetable, assumptions: Assumptions) -> Imported:
@@ -46,7 +70,7 @@ def build_network(timetable: Timetable, assumptions: Assumptions) -> Imported:
         raise InputError(f"{timetable.source}: no trip is left to import{reasons}")
     if (events := 2 * sum(len(trip.departs) for trip in timetable.trips)) > limits.EVENTS:
         raise InputError(f"{timetable.source}: {events:,} events are over the limit of {limits.EVENTS:,}")
-    return _Builder(timetable, assumptions).build()
+    return _Builder(timetable, overrides.applied(timetable, assumptions)).build()
 
 
 class _Builder:
@@ -60,9 +84,9 @@ class _Builder:
         self.minimums, self.kept = Minimums(assumptions), Counter[str]()
         self.separations = list(timetable.separations)
 
-        names = unique(
-            re.sub(r"[^\w-]+", "-", tidy(trip.name)).strip("-").replace("-_", "_") for trip in self.trips
-        )
+        self.patterns = StoppingPatterns(timetable)
+        self.shared: list[tuple[str, str, int, int, str]] = []  # constraints that are ready to be written
+        names = stems(trip.name for trip in self.trips)
         self.columns: dict[str, Array] = {
             "id": np.array(
                 [f"{name}_{n + 1}" for name, legs in zip(names, self.legs) for n in range(legs)], dtype=object
@@ -84,16 +108,23 @@ class _Builder:
 
     def build(self) -> Imported:
         self.add_runs_and_stops()
-        open_ends = self.add_turnarounds()
+        linker = Linker(self.timetable, self.assume, self.patterns)
+        links = linker.links(self.assume)
+        self.add_links(links)
+        trust = assess(self.timetable, self.assume, linker, links)
+        joined = (
+            link for link in links if linker.joined.get(link.before.stations[-1]) == link.after.stations[0]
+        )
+        self.timetable.tally.guessed["terminals made of two stops (--apart)"] = len(
+            {link.before.stations[-1] for link in joined}
+        )
         if self.assume.headway is not None:
             self.add_headways()
         self.columns["skip"] = unless_zero(self.columns["skip"])
         transfers, constraints = self.transfers(), self.constraints()
         keys = [key for key in schema.DEFAULTS if getattr(self.assume, key, None) is not None]
         used = dict.fromkeys(station for trip in self.trips for station in trip.stations)
-        details = dict(
-            zip(Station._fields, zip(*(self.timetable.stations.get(key, Station()) for key in used)))
-        )
+        details = dict(zip(Station._fields, zip(*(self.timetable.station(key) for key in used))))
         lines = {trip.line for trip in self.trips}
         colours = {line: colour for line, colour in self.timetable.colours.items() if line in lines}
         network = Network(
@@ -124,7 +155,15 @@ class _Builder:
             "trips": len(self.trips),
         }
         sizes |= {"segments": len(network.segments), "held transfers": len(transfers)}
-        return Imported(network, self.timetable.tally, sizes | +self.kept, self.minimums.lowered, open_ends)
+        return Imported(
+            network,
+            self.timetable.tally,
+            sizes | +self.kept,
+            self.minimums.lowered,
+            self.open_ends(trust),
+            trust,
+            self.assume.in_brief(),
+        )
 
     def add_runs_and_stops(self) -> None:
         columns, share = self.columns, 1 - self.assume.supplement
@@ -144,63 +183,98 @@ class _Builder:
         columns |= {key: np.full(len(run), MISSING) for key in ("dwell", "turnaround", "terminus", "skip")}
         columns["dwell"][inner[own]], columns["skip"][inner] = dwell[own], stop // self.period
 
-    def add_turnarounds(self) -> list[OpenEnd]:
-        columns = self.columns
+    def add_links(self, links: list[Continuation]) -> None:
+        columns, own = self.columns, len(self.timetable.continuations)
         columns["next"] = np.full(len(columns["id"]), "", dtype=object)
         columns["next"][self.last] = "none"
-        links = vehicles.continuations(self.timetable, self.assume)
-        own = len(self.timetable.continuations)
         self.kept["vehicle links from the source"] = min(own, len(links))
         self.kept["vehicle links matched at terminals"] = max(len(links) - own, 0)
+        self.timetable.tally.guessed["trains that run straight on (--turn-at)"] = sum(
+            not link.turns and link.minimum == MISSING for link in links
+        )
         self.timetable.tally.left_out["vehicle links of the source, by --turnaround none"] += max(
             own - len(links), 0
         )
-        for before, after, wait, stated, turns in links:
-            end, key = (before, len(before.departs) - 1), "turnaround" if turns else "dwell"
-            row, onto = self.row(end), self.first[after]
-            between = Between(np.array([2 * row + 1]), np.array([2 * onto]))
-            minimum = self.minimums.chosen(key, np.array([stated]), np.array([wait]), between)[0]
-            if columns["next"][row] != "none":  # the train splits, and a segment has only one `next`
-                self.separations.append(Separation(end, True, (after, 0), False, wait, minimum, key))
+        for link in links:
+            before, after, wait = link[:3]
+            row = self.first[before] + (len(before.departs) - 1 if link.parts is None else link.parts)
+            onto, key = self.first[after] + (link.joins or 0), "turnaround" if link.turns else "dwell"
+            minimum = self.link_minimum(link, Between(np.array([2 * row + 1]), np.array([2 * onto])))
+            if columns["next"][row] != "none" or link.joins is not None:  # a segment has only one `next`
+                kind = "divide" if link.parts is not None else key if link.joins is None else "join"
+                self.kept[f"{kind} constraints"] += 1
+                self.shared.append(
+                    (columns["id"][row] + ARRIVAL, columns["id"][onto], minimum, wait // self.period, kind)
+                )
                 continue
             elsewhere = before.stations[-1] != after.stations[0]
             columns["next"][row], columns["skip"][row] = columns["id"][onto], wait // self.period
-            columns["terminus"][row] = elsewhere or (turns and columns["to"][onto] != columns["from"][row])
-            if elsewhere or not turns or minimum != self.assume.turnaround:
+            columns["terminus"][row] = elsewhere or (
+                link.turns and columns["to"][onto] != columns["from"][row]
+            )
+            if elsewhere or not link.turns or minimum != self.assume.turnaround:
                 columns["turnaround" if elsewhere else key][row] = minimum
 
-        goes_on, comes_from = {link.before for link in links}, {link.after for link in links}
-        ends = [(last, "to", "arrival") for trip, last in zip(self.trips, self.last) if trip not in goes_on]
-        ends += [(self.first[trip], "from", "departure") for trip in self.trips if trip not in comes_from]
+    def link_minimum(self, link: Continuation, between: Between) -> int:
+        """A train that runs on stops as planned, but for no longer than it would need to turn round."""
+        turnaround = self.assume.turnaround or 0
+        if work := link.work:
+            stops = work.stops + sum(min(layover, turnaround) for layover in work.layovers)
+            return min(round(work.runs * (1 - self.assume.supplement)) + stops, link.wait)
+        if not link.turns and link.minimum == MISSING and self.assume.dwell is None:
+            return min(link.wait, turnaround)
+        key = "turnaround" if link.turns else "dwell"
+        return int(self.minimums.chosen(key, np.array([link.minimum]), np.array([link.wait]), between)[0])
+
+    def open_ends(self, trust: Trust) -> list[OpenEnd]:
+        ends = sorted(
+            (not arrives, self.first[trip] + arrives * (len(trip.departs) - 1))
+            for trip, arrives in trust.open_ends
+        )
+        ids, lines = self.columns["id"], self.columns["line"]
         return [
-            OpenEnd(columns["id"][row], columns["line"][row], columns[key][row], end)
-            for row, key, end in ends
+            OpenEnd(
+                ids[row],
+                lines[row],
+                self.columns["from" if departs else "to"][row],
+                "departure" if departs else "arrival",
+            )
+            for departs, row in ends
         ]
 
     def add_headways(self) -> None:
-        columns = self.columns
+        columns, separate = self.columns, self.assume.separate_tracks
         departs, arrives = columns["departs"], columns["arrives"]
         pair, _ = encode(list(zip(columns["from"].tolist(), columns["to"].tolist())))
-        platforms = (
-            zip(stops, stops[1:]) for stops in (trip.platforms or trip.stations for trip in self.trips)
-        )
-        way, _ = encode(list(zip(pair.tolist(), chain.from_iterable(platforms))))
-        track = tracks.assign_tracks(
-            way, encode(columns["line"].tolist())[0], departs, arrives - departs, self.period
-        )
-        stated = np.repeat([trip.min_headway for trip in self.trips], self.legs)
-        headway = self.minimums.chosen(
-            "headway", stated, *tracks.planned_gaps(track, departs, arrives, self.period)
-        )
+        leaves = self.by_leg(lambda trip: (trip.platforms or trip.stations)[:-1], object)
+        reaches = self.by_leg(lambda trip: (trip.platforms or trip.stations)[1:], object)
+        line, names = encode(columns["line"].tolist())
+        group = np.where(np.array([name in separate for name in names])[line], line, -1)
+        way, _ = encode(list(zip(pair.tolist(), group.tolist(), leaves.tolist(), reaches.tolist())))
+        track = tracks.assign_tracks(way, line, departs, arrives - departs, self.period)
+        gaps, between = tracks.planned_gaps(track, departs, arrives, self.period)
+        stated = np.repeat([trip.min_headway for trip in self.trips], self.legs)[between.first // 2]
+        headway = self.minimums.chosen("headway", stated, gaps, between)
         columns["headway"] = np.where(headway == self.assume.headway, MISSING, headway)
+        columns["track"], self.kept["further tracks, told apart by platforms or overtaking"] = tracks.labels(
+            track, pair
+        )
+        if not self.timetable.lists_passes:
+            trip = np.arange(len(self.trips)).repeat(self.legs)
+            self.add_shared_headways(
+                Legs(columns["from"], columns["to"], (leaves, reaches), departs, arrives, track, trip, group)
+            )
 
-        # Tracks are labelled 2, 3, … between each two stations; the first needs no label.
-        seen, labels = Counter[int](), []
-        for key in pair[first_of_each(track, int(track.max()) + 1)].tolist():
-            seen[key] += 1
-            labels.append(str(seen[key]) if seen[key] > 1 else "")
-        columns["track"] = np.array(labels, dtype=object)[track]
-        self.kept["further tracks, told apart by platforms or overtaking"] = sum(map(bool, labels))
+    def add_shared_headways(self, legs: Legs) -> None:
+        first, then, gap, own_tracks = shared_headways(legs, self.patterns, self.period)
+        times = self.minimums.chosen("headway", np.full(len(gap), MISSING), gap, Between(first, then))
+        source, target = (
+            [self.columns["id"][event // 2] + ARRIVAL * (event % 2) for event in end.tolist()]
+            for end in (first, then)
+        )
+        self.shared += zip(source, target, times.tolist(), (gap // self.period).tolist(), repeat("headway"))
+        self.timetable.tally.guessed["headways of trains that skip stops (--separate-tracks)"] = len(gap)
+        self.kept["runs that skip stops on a track of their own"] = own_tracks
 
     def transfers(self) -> Table:
         held = held_transfers(self.timetable, self.assume)
@@ -223,7 +297,7 @@ class _Builder:
         return Table.of(schema.TABLES["transfers"], columns | {"skip": wait // self.period})
 
     def constraints(self) -> Table:
-        rows, ids = [], self.columns["id"]
+        rows, ids = list(self.shared), self.columns["id"]
         for before, from_arrival, after, to_arrival, wait, minimum, kind in self.separations:
             if kind == "headway" and kind in self.assume.override:
                 self.timetable.tally.left_out["headways of the source, by --override"] += 1

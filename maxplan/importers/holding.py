@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from maxplan.importers.trips import Assumptions, Interchange, Leg, Timetable
 from maxplan.network.values import HOUR
 
-_LONGEST_PLANNED = 3 * HOUR  # in a whole day, the last arrival does not connect with tomorrow's first train
+LONGEST_PLANNED = 3 * HOUR  # in a whole day, the last arrival does not connect with tomorrow's first train
 _NOT_HELD = "possible transfers that are neither planned nor within --hold"
 
 
@@ -19,10 +19,13 @@ def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple
         times = [trip.departs[at] % period for trip, at in legs]
         # Two laps, so that a search can run past the end of the period.
         legs, times = legs * 2, times + [time + period for time in times]
+        if interchange.wait is not None:
+            held[interchange.feeders[0], legs[0]] = interchange.wait, interchange.minimum
+            continue
         if interchange.planned and legs:
             for feeder, connection, wait in _planned(interchange, legs, times, period):
-                if wait <= _LONGEST_PLANNED:
-                    held[feeder, connection] = wait + interchange.laps * period, interchange.minimum
+                if wait <= LONGEST_PLANNED:
+                    held[feeder, connection] = wait, interchange.minimum
                 else:
                     timetable.tally.left_out["planned transfers with a wait of over 3 hours"] += 1
         for feeder in interchange.feeders:
@@ -39,12 +42,13 @@ def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple
 def _planned(
     interchange: Interchange, legs: list[Leg], times: list[int], period: int
 ) -> Iterator[tuple[Leg, Leg, int]]:
-    """Each feeder meets the first departure at or after it; a departure waits for the last such feeder."""
+    """Each feeder meets the first departure that its passengers can reach, which waits for the last such feeder."""
+    walk = max(interchange.minimum, 0)
     best: dict[Leg, tuple[int, Leg]] = {}
     for trip, leg in interchange.feeders:
-        arrives = trip.arrives[leg] % period
-        at = bisect_left(times, arrives)
-        wait = times[at] - arrives
+        ready = (trip.arrives[leg] + walk) % period
+        at = bisect_left(times, ready)
+        wait = times[at] - ready + walk
         if legs[at] != (trip, leg + 1) and (legs[at] not in best or wait < best[legs[at]][0]):
             best[legs[at]] = wait, (trip, leg)
     return ((feeder, connection, wait) for connection, (wait, feeder) in best.items())

@@ -12,9 +12,10 @@ from maxplan.errors import InputError
 from maxplan.files.decoding import Reading
 from maxplan.importers.json_items import Item, parse_json
 from maxplan.importers.trips import Interchange, Leg, Station, Tally, Timetable, Trip, unique
-from maxplan.network.network import MISSING
+from maxplan.network.network import MISSING, either
 from maxplan.network.values import HOUR, MILLION, MINUTE, colour
 
+_OLD_TURNAROUND, _OLD_HEADWAY = 8 * MINUTE, 2 * MINUTE  # what the editor gives a category of an old file
 _Port = tuple[str, str]  # node and port
 
 
@@ -24,9 +25,14 @@ class _Run(NamedTuple):
     section: Item
     start: str  # "source" or "target"
     end: str
+    has_ports: bool  # a file from another program has none
 
     def port(self, side: str) -> _Port:
-        return self.section.key(f"{side}NodeId"), self.section.key(f"{side}PortId")
+        port = self.section.key(f"{side}PortId") if self.has_ports else f"{self.section.key()} {side}"
+        return self.section.key(f"{side}NodeId"), port
+
+    def stamp(self, *, arrival: bool) -> Item:
+        return self.section.part(f"{self.end}Arrival" if arrival else f"{self.start}Departure")
 
 
 def read(path: Path, reading: Reading) -> Timetable:
@@ -57,22 +63,46 @@ class _Reader:
         ] = {}  # the port on the other side, and whether it is non-stop
         for key, node in self.nodes.items():
             for transition in node.items("transitions", []):
-                one, other = (key, transition.key("port1Id")), (key, transition.key("port2Id"))
-                non_stop = transition.get("isNonStopTransit", bool, False)
-                self.through |= {one: (other, non_stop), other: (one, non_stop)}
+                self.join(
+                    (key, transition.key("port1Id")),
+                    (key, transition.key("port2Id")),
+                    transition.get("isNonStopTransit", bool, False),
+                )
         self.leaving: defaultdict[str, dict[_Port, _Run]] = defaultdict(dict)  # by trainrun
+        has_ports = bool(self.through) or any(
+            node.items("ports", []) or node.items("connections", []) for node in self.nodes.values()
+        )
         for section in root.by_id("trainrunSections").values():
-            for run in (_Run(section, "source", "target"), _Run(section, "target", "source")):
+            own = self.leaving[section.follow("trainrunId", self.trainruns).key()]
+            for run in (
+                _Run(section, "source", "target", has_ports),
+                _Run(section, "target", "source", has_ports),
+            ):
                 section.follow(f"{run.start}NodeId", self.nodes)
-                if (
-                    self.leaving[section.follow("trainrunId", self.trainruns).key()].setdefault(
-                        run.port(run.start), run
-                    )
-                    is not run
-                ):
+                if own.setdefault(run.port(run.start), run) is not run:
                     raise section.error("its port belongs to another section too")
+        if not has_ports:
+            self.join_sections()
+        self.arrives_at: dict[_Port, int] = {}  # when a trainrun reaches its terminus, until it has come back
         self.arrivals: defaultdict[_Port, list[Leg]] = defaultdict(list)
         self.departures: defaultdict[_Port, list[Leg]] = defaultdict(list)
+
+    def join(self, one: _Port, other: _Port, non_stop: bool) -> None:
+        self.through |= {one: (other, non_stop), other: (one, non_stop)}
+
+    def join_sections(self) -> None:
+        """With no ports, a trainrun's sections are joined in their order, wherever two meet at a node."""
+        for runs in self.leaving.values():
+            loose: dict[str, tuple[_Port, _Run]] = {}
+            left = len(runs) // 2 - 1  # joins; one more would close a ring
+            for port, run in runs.items():
+                other, before = loose.pop(port[0], (None, run))
+                if other is None or before.section is run.section or not left:
+                    loose[port[0]] = port, run
+                    continue
+                arrives = before.section.part(f"{before.start}Arrival").number("time")
+                self.join(port, other, arrives == run.stamp(arrival=False).number("time"))
+                left -= 1
 
     def timetable(self, path: Path) -> Timetable:
         running = {key: trainrun for key, trainrun in self.trainruns.items() if key in self.leaving}
@@ -114,7 +144,7 @@ class _Reader:
         )
 
     def journeys(self, trainrun: Item) -> Iterator[list[_Run]]:
-        """From each terminus to the other. A one-way run goes the way that most of its sections point."""
+        """From each terminus to the other. A one-way run goes the way that its first end section points."""
         left = dict(self.leaving[trainrun.key()])
         one_way, found = trainrun.text("direction").lower() == "one_way", []
         for port in sorted(left, key=lambda port: port in self.through):
@@ -124,7 +154,17 @@ class _Reader:
                 at = self.through.get(run.port(run.end), (("", ""), False))[0]
             found += [runs] if runs else []
         seen = set()
-        for runs in sorted(found, key=lambda runs: -sum(run.start == "source" for run in runs) / len(runs)):
+        place = {run.section.key(): at for at, run in enumerate(self.leaving[trainrun.key()].values())}
+
+        def points_back(runs: list[_Run]) -> bool:
+            return min(runs[0], runs[-1], key=lambda run: place[run.section.key()]).start != "source"
+
+        for runs in sorted(
+            found,
+            key=points_back
+            if one_way
+            else lambda runs: -sum(run.start == "source" for run in runs) / len(runs),
+        ):
             if not (one_way and runs[0].section.key() in seen):
                 seen |= {run.section.key() for run in runs}
                 yield runs
@@ -133,7 +173,9 @@ class _Reader:
         category = trainrun.follow("categoryId", self.categories)
         with suppress(ValueError):  # the editor's built-in colours are not in the file
             self.colours[line] = colour(self.palette.get(category.text("colorRef"), ""))
-        times = self.times(runs, trainrun.follow("frequencyId", self.frequencies).number("offset", default=0))
+        times = self.times(
+            runs, trainrun.follow("frequencyId", self.frequencies).number("offset", default=0), every
+        )
         stations = [
             self.station[node]
             for node, _ in [runs[0].port(runs[0].start), *(run.port(run.end) for run in runs)]
@@ -148,8 +190,8 @@ class _Reader:
             name = f"{line.replace(' ', '')}_{stations[0]}_{start // MINUTE:02d}"
             trip = Trip(name, line, stations, shifted[::2], shifted[1::2], min_dwells=dwells)
             trip.min_turnaround, trip.min_headway = (
-                category.minimum("minimalTurnaroundTime"),
-                category.minimum("sectionHeadway"),
+                int(either(category.minimum("minimalTurnaroundTime"), _OLD_TURNAROUND)),
+                int(either(category.minimum("sectionHeadway"), _OLD_HEADWAY)),
             )
             for at, (run, came_through, goes_through) in enumerate(
                 zip(runs, [False, *passes], [*passes, False])
@@ -158,23 +200,28 @@ class _Reader:
                 self.arrivals[run.port(run.end)] += [] if goes_through else [(trip, at)]
             yield trip
 
-    def times(self, runs: list[_Run], offset: int) -> list[int]:
-        """Departures and arrivals in turn. The clock times count; `travelTime` can contradict them."""
-        stamps = [
-            run.section.part(key) for run in runs for key in (f"{run.start}Departure", f"{run.end}Arrival")
-        ]
-        minutes = [stamp.number("time") for stamp in stamps]
-        times = [stamp.number("consecutiveTime", default=MISSING) for stamp in stamps]
-        agree = MISSING not in times and all(
-            (time - minute) % HOUR == 0 for time, minute in zip(times, minutes)
+    def times(self, runs: list[_Run], offset: int, every: int) -> list[int]:
+        """Departures and arrivals in turn. The minutes count, and `travelTime` tells the whole hours.
+
+        `consecutiveTime` is only the editor's cache, which scripts get wrong, so it just tells in which hour
+        a trip starts. Without it, the way back mirrors the arrival of the way out.
+        """
+        minutes = [run.stamp(arrival=arrival).number("time") for run in runs for arrival in (False, True)]
+        cached = runs[0].stamp(arrival=False).number("consecutiveTime", default=MISSING)
+        is_cached = _is_cached(runs) and (cached - minutes[0]) % HOUR == 0
+        start, arrives = (
+            cached if is_cached else minutes[0] + offset,
+            self.arrives_at.pop(runs[0].port(runs[0].start), None),
         )
-        if not (agree and times == sorted(times)):
-            # Old exports have only minutes of the hour; the travel time then tells the whole hours.
-            times = [minutes[0] + offset]
-            for at in range(1, len(minutes)):
-                step = (minutes[at] - minutes[at - 1]) % HOUR
-                hours = round((_travel_time(runs[at // 2], step) - step) / HOUR) if at % 2 else 0
-                times.append(times[-1] + step + max(hours, 0) * HOUR)
+        if arrives is not None and not is_cached:
+            start = minutes[0] + round((-arrives % every - minutes[0]) / HOUR) * HOUR
+        times = [start]
+        for at in range(1, len(minutes)):
+            step = (minutes[at] - minutes[at - 1]) % HOUR
+            hours = round((_travel_time(runs[at // 2], step) - step) / HOUR) if at % 2 else 0
+            times.append(times[-1] + step + max(hours, 0) * HOUR)
+        if arrives is None:
+            self.arrives_at[runs[-1].port(runs[-1].end)] = times[-1]
         planned = (arrives - departs for departs, arrives in zip(times[::2], times[1::2]))
         differ = sum(_travel_time(run, time) != time for run, time in zip(runs, planned))
         self.tally.repaired["travel times that contradict the clock times, which were used"] += differ
@@ -210,6 +257,18 @@ class _Reader:
                     yield Interchange(
                         feeders, self.departures[departure], minimum, (arrival, departure) in planned
                     )
+
+
+def _is_cached(runs: list[_Run]) -> bool:
+    """The editor counts a round trip's times on past the hour. A script often just repeats the minutes."""
+    keys = ("sourceDeparture", "targetArrival", "targetDeparture", "sourceArrival")
+    times = [
+        run.section.part(key, {}).number("consecutiveTime", default=MISSING) for run in runs for key in keys
+    ]
+    return (
+        runs[0].stamp(arrival=False).get("consecutiveTime", int | float | str, None) is not None
+        and max(times) >= HOUR
+    )
 
 
 def _travel_time(run: _Run, default: int) -> int:

@@ -1,8 +1,20 @@
 """Which trains share a track, and how close they are planned to follow each other."""
 
+from collections import Counter
+
 import numpy as np
 
-from maxplan.arrays import Array, Indices, Ticks, distinct, encode, group_by, in_cyclic_order
+from maxplan.arrays import (
+    Array,
+    Indices,
+    Labels,
+    Ticks,
+    distinct,
+    encode,
+    first_of_each,
+    group_by,
+    in_cyclic_order,
+)
 from maxplan.importers.minimums import Between
 
 
@@ -19,6 +31,15 @@ def assign_tracks(way: Indices, line: Indices, departs: Ticks, run: Ticks, perio
         for further in _split(line[legs], departs[legs], run[legs], period)[1:]:
             track[legs[further]], spare = spare, spare + 1
     return encode(track.tolist())[0]
+
+
+def labels(track: Indices, pair: Indices) -> tuple[Labels, int]:
+    """Each leg's label, and how many there are. Tracks are 2, 3, … between two stations; the first needs none."""
+    seen, names = Counter[int](), []
+    for key in pair[first_of_each(track, int(track.max()) + 1)].tolist():
+        seen[key] += 1
+        names.append(str(seen[key]) if seen[key] > 1 else "")
+    return np.array(names, dtype=object)[track], sum(map(bool, names))
 
 
 def planned_gaps(track: Indices, departs: Ticks, arrives: Ticks, period: int) -> tuple[Ticks, Between]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from maxplan.importers.trips import Station, Timetable, Trip, unique
+from maxplan.importers.trips import Timetable, Trip, unique
 from maxplan.network.values import HOUR, MINUTE, say_clock
 
 
@@ -19,9 +19,7 @@ def train_names(trips: Sequence[Trip], timetable: Timetable) -> list[str]:
 
 def _possible_names(trip: Trip, timetable: Timetable) -> tuple[str, str, str]:
     line = f"Line {trip.line}" if len(trip.line) < 3 or trip.line.isdigit() else trip.line
-    origin, end = (
-        timetable.stations.get(key, Station()).name or key for key in (trip.stations[0], trip.stations[-1])
-    )
+    origin, end = (timetable.name_of(key) for key in (trip.stations[0], trip.stations[-1]))
     if not timetable.on_clock:
         name = f"{line} from {origin} at {_minute(trip.departs[0] % timetable.period // MINUTE, timetable.period)}"
         return name, name, f"{name} to {end}"

@@ -1,13 +1,18 @@
 """The one form that every reader yields: trips with planned times, in milliseconds."""
 
+import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from maxplan.files.decoding import tidy
 from maxplan.network.network import MISSING
-from maxplan.network.values import MINUTE, SECOND
+from maxplan.network.values import MINUTE, SECOND, say_duration, show
+
+_METRES = 0.1112  # in a millionth of a degree of latitude
 
 
 class Station(NamedTuple):
@@ -18,6 +23,18 @@ class Station(NamedTuple):
     lon: int = MISSING
     x: int = MISSING
     y: int = MISSING
+
+    def metres_to(self, other: "Station") -> tuple[float, float] | None:
+        """East and north; None where a place is not known."""
+        if MISSING in (self.lat, self.lon, other.lat, other.lon):
+            return None
+        return _METRES * (other.lon - self.lon) * math.cos(math.radians(self.lat / 1e6)), _METRES * (
+            other.lat - self.lat
+        )
+
+    def distance(self, other: "Station") -> float | None:
+        way = self.metres_to(other)
+        return way and math.hypot(*way)
 
 
 @dataclass(eq=False, slots=True)
@@ -38,7 +55,7 @@ class Trip:
     min_runs: Sequence[int] = ()
     min_dwells: Sequence[int] = ()  # after each leg but the last
     min_turnaround: int = MISSING
-    min_headway: int = MISSING
+    min_headway: int = MISSING  # that the train behind it must keep
     ends_duty: bool = False  # the source says that the vehicle does not go on
     starts_duty: bool = False
 
@@ -46,14 +63,25 @@ class Trip:
 Leg = tuple[Trip, int]
 
 
+class Work(NamedTuple):
+    """What a vehicle does between two trips, on routes that are not imported."""
+
+    runs: int
+    stops: int
+    layovers: tuple[int, ...]
+
+
 class Continuation(NamedTuple):
-    """The source says that one vehicle runs both trips, `wait` apart."""
+    """One vehicle runs both trips, `wait` apart."""
 
     before: Trip
     after: Trip
     wait: int
     minimum: int = MISSING
-    turns: bool = True  # False where a ring merely closes
+    turns: bool = True  # False where it runs straight on
+    parts: int | None = None  # where a train divides in mid-trip: the leg of `before` that brings it there
+    joins: int | None = None  # where trains join in mid-trip: the leg of `after` that takes them on
+    work: Work | None = None
 
 
 class Interchange(NamedTuple):
@@ -63,7 +91,7 @@ class Interchange(NamedTuple):
     connections: Sequence[Leg]
     minimum: int = MISSING
     planned: bool = False
-    laps: int = 0  # whole periods that a planned one lasts beyond the first departure
+    wait: int | None = None  # of a planned one between just two legs, if the source says which repeats meet
 
 
 class Separation(NamedTuple):
@@ -78,6 +106,11 @@ class Separation(NamedTuple):
     kind: str
 
 
+class Dropped(NamedTuple):
+    trip: str
+    reason: str  # with its file and line
+
+
 @dataclass
 class Tally:
     """What an import has to tell its user."""
@@ -85,6 +118,13 @@ class Tally:
     notes: list[str] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
     repaired: Counter[str] = field(default_factory=Counter)
+    guessed: Counter[str] = field(default_factory=Counter)  # each with the option that overrides it
+    dropped: list[Dropped] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # what may make the result wrong, each with its cure
+
+    def drop(self, trip: str, kind: str, reason: str) -> None:
+        self.left_out[kind] += 1
+        self.dropped.append(Dropped(trip, reason))
 
 
 @dataclass
@@ -100,6 +140,13 @@ class Timetable:
     separations: list[Separation] = field(default_factory=list)
     colours: dict[str, int] = field(default_factory=dict)  # by line
     on_clock: bool = False  # times count from midnight, not from the start of a period
+    lists_passes: bool = True  # a trip names every station on its way, not only its stops
+
+    def station(self, key: str) -> Station:
+        return self.stations.get(key, Station())
+
+    def name_of(self, station: str) -> str:
+        return self.station(station).name or station
 
 
 class Assumptions(NamedTuple):
@@ -113,10 +160,26 @@ class Assumptions(NamedTuple):
     hold: int | None = None  # None: only planned transfers are held
     override: frozenset[str] = frozenset()  # these go before the source's own minimum times
     strict: bool = False  # the source's own minimum times are never lowered
+    same: tuple[tuple[str, str], ...] = ()  # pairs of stations that are one
+    apart: tuple[str, ...] = ()  # stations that are never joined to a neighbour
+    turn_at: tuple[str, ...] = ()  # stations at which no train runs straight on
+    separate_tracks: tuple[str, ...] = ()  # lines that share no track with others
+
+    def in_brief(self) -> str:
+        parts = [f"runs can be {show(self.supplement * 100)}% shorter than planned"] * bool(self.supplement)
+        times = {key: getattr(self, key) for key in ("dwell", "turnaround", "headway", "transfer")}
+        return ", ".join(
+            parts + [f"a {key} needs {say_duration(time)}" for key, time in times.items() if time is not None]
+        )
 
     def minimum(self, key: str, stated: int) -> int | None:
         assumed: int | None = getattr(self, key)
         return assumed if stated == MISSING or key in self.override else stated
+
+
+def stems(trips: Iterable[str]) -> list[str]:
+    """What the ids of these trips' segments start with."""
+    return unique(re.sub(r"[^\w-]+", "-", tidy(name)).strip("-").replace("-_", "_") for name in trips)
 
 
 def unique(names: Iterable[str]) -> list[str]:

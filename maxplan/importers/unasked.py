@@ -6,21 +6,23 @@ from pathlib import Path
 from maxplan.errors import InputError, count_of
 from maxplan.files.bundle import Bundle
 from maxplan.files.decoding import Reading
-from maxplan.importers import lintim, netzgrafik
+from maxplan.importers import netzgrafik
 from maxplan.importers.builder import build_network
 from maxplan.importers.gtfs import reader as gtfs
 from maxplan.importers.gtfs.feed import is_gtfs
+from maxplan.importers.lintim import reader as lintim
+from maxplan.importers.lintim.files import is_lintim
 from maxplan.importers.trips import Assumptions, Timetable
 from maxplan.network.network import Network
-from maxplan.network.values import DAY, say_duration, show
+from maxplan.network.values import DAY, say_duration
 
 
 def from_bundle(path: Path, reading: Reading) -> Network:
     bundle = Bundle(path, reading)
-    if is_gtfs(bundle):
+    if is_gtfs(bundle) or (bundle.archives() and not is_lintim(bundle)):
         timetable = gtfs.read(path, reading, gtfs.Choice(), lambda done, total: None)
         return _network("gtfs", timetable, Assumptions(), path, reading)
-    if lintim.is_lintim(bundle):
+    if is_lintim(bundle):
         return _network("lintim", lintim.read(path, reading), lintim.ASSUMPTIONS, path, reading)
     if bundle.has("workbook.xml", "content.xml"):
         raise InputError(f"{path}:1: this is a workbook, not text\n  Save a table as CSV.")
@@ -35,20 +37,15 @@ def from_netzgrafik(text: str, path: Path, reading: Reading) -> Network:
 
 
 def _network(kind: str, timetable: Timetable, assume: Assumptions, path: Path, reading: Reading) -> Network:
-    network = build_network(timetable, assume).network
+    imported = build_network(timetable, assume)
+    network = imported.network
     span = "in a whole day" if timetable.period == DAY else f"every {say_duration(timetable.period)}"
-    minimums = [f"runs can be {show(assume.supplement * 100)}% shorter than planned"] * bool(
-        assume.supplement
-    )
-    minimums += [
-        f"a {key} needs {say_duration(value)}"
-        for key in ("turnaround", "headway", "transfer")
-        if (value := getattr(assume, key)) is not None
-    ]
     reading.notify(
         f"Read {timetable.source} ({timetable.name}): {count_of(len(timetable.trips), 'train')} {span}.\n"
-        f"Assumed, where the source does not say: {', '.join(minimums)}. "
+        f"Assumed, where the source does not say: {imported.assumed}. "
         f"`maxplan import {kind}` tells more, and can change these."
     )
+    for text in imported.doubts:
+        reading.notify(text)
     tables = {name: replace(table, file=str(path)) for name, table in network.tables().items()}
     return network._replace(file=str(path), defaults=replace(network.defaults, file=str(path)), **tables)  # type: ignore[arg-type]

@@ -54,6 +54,8 @@ class Railway(NamedTuple):
         early = (segments["departs"] + network.planned_runs() - segments["departs"][onward]) % DAY
         repeat = either(segments["every"], network.period)[onward]
         found: Mask = (onward >= 0) & ~segments.given("skip") & (early > 0) & (4 * early < repeat)
+        names = segments["train"]
+        found &= (names[onward] == names) | (names[onward] == "") | (names == "")
         if found.any():
             found[self.trains().last] = False
         return found

@@ -1,7 +1,7 @@
 """The summary of an import."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,10 +9,14 @@ from maxplan.analysis.cycle.fleet import Line
 from maxplan.errors import count_of
 from maxplan.importers.builder import Imported, OpenEnd
 from maxplan.importers.minimums import Undercut
+from maxplan.importers.trips import Dropped
 from maxplan.model.graph import EventGraph
+from maxplan.model.naming import describe
 from maxplan.network.names import ARRIVAL
+from maxplan.network.values import write_duration
 from maxplan.present.events import EVENT_HEADER, event_cells, time_cell
 from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, length
+from maxplan.present.text import visible
 
 
 class Summary(NamedTuple):
@@ -20,13 +24,14 @@ class Summary(NamedTuple):
     graph: EventGraph
     lines: list[Line]
     fleet: int
+    details: bool
 
     @property
     def period(self) -> Fraction:
         return Fraction(self.graph.period or 0, self.graph.scale)
 
     def counts(self) -> dict[str, Mapping[str, int]]:
-        _, tally, kept, lowered, _ = self.imported
+        _, tally, kept, lowered, *_ = self.imported
         return {
             "kept": kept,
             "left_out": +tally.left_out,
@@ -47,29 +52,37 @@ def _event(graph: EventGraph, end: OpenEnd) -> int:
 
 
 def page(summary: Summary, shown: Shown) -> Page:
-    graph, (network, _, kept, _, open_ends) = summary.graph, summary.imported
-    whole, chosen = Shown(0), shown.events(graph)
-    ends = (
-        [end for end in open_ends if chosen[_event(graph, end)]] if shown.line or shown.station else open_ends
-    )
+    graph, imported = summary.graph, summary.imported
+    span = "in a whole day" if graph.is_day else f"with a period of {graph.text(summary.period)}"
+    answer = f"Imported {count_of(imported.kept['trips'], 'train')} on {count_of(imported.kept['lines'], 'line')}, {span}."
+    findings = "\n".join(f"- {visible(text)}" for text in _findings(summary))
+    if not (summary.details or shown != Shown()):
+        return Page(
+            answer,
+            [
+                findings,
+                "--details lists each line's fleet, the open ends, the lowered times and all that was left out.",
+            ],
+        )
+    chosen = shown.events(graph)
+    ends = [end for end in imported.open_ends if chosen[_event(graph, end)]]
     return Page(
-        f"Imported {count_of(kept['trips'], 'train')} on {count_of(kept['lines'], 'line')}, "
-        f"{'in a whole day' if graph.is_day else f'with a period of {graph.text(summary.period)}'}. "
-        f"They need a fleet of {summary.fleet:,}.",
+        answer,
         [
+            findings,
             "Assumptions, which drive every result:\n"
-            + "\n".join(f"- {text}" for text in network.assumptions),
+            + "\n".join(f"- {visible(text)}" for text in imported.network.assumptions),
             *(
-                whole.grid(_TITLES[key], ["What", "Count"], list(counts.items()), list)
-                for key, counts in summary.counts().items()
-                if key in _TITLES
+                Shown(0).grid(title, ["What", "Count"], list(summary.counts()[key].items()), list)
+                for key, title in _TITLES.items()
             ),
+            shown.grid("Trips left out", ["Trip", "Why"], imported.tally.dropped, list),
             _lowered_grid(summary, shown),
             shown.grid(
-                "Fleet: the most trains in use at one time (lines that share trains add up to more than the whole)",
-                ["Line", "Trains"],
-                summary.lines,
-                lambda line: [line.line, line.fleet],
+                "Lines (those that share trains add up to more than the whole)",
+                ["Line", "Fleet", "Under way at once", "Open ends"],
+                list(zip(*_line_sheet(summary).values())),
+                list,
             ),
             shown.grid(
                 f"Ends left open: {len(ends):,} arrivals with no next trip, or departures with none before",
@@ -79,6 +92,49 @@ def page(summary: Summary, shown: Shown) -> Page:
             ),
         ],
     )
+
+
+def _findings(summary: Summary) -> Iterator[str]:
+    """How far to trust the result."""
+    imported, trust = summary.imported, summary.imported.trust
+    fleet = f"Fleet: {summary.fleet:,}, with at most {trust.under_way:,} under way at once."
+    if trust.shorter_turnaround:
+        time, saved = trust.shorter_turnaround
+        fleet += f" The assumed turnaround adds to that: with --turnaround {write_duration(time, 'min')} it is {summary.fleet - saved:,}."
+    yield fleet
+    duties = f", of which {trust.duty_ends:,} start or end a block" if trust.duty_ends else ""
+    yield f"Ends left open: {len(trust.open_ends):,}, or {_open_share(summary):.0%}{duties}. No delay passes on there."
+    yield from imported.tally.notes
+    yield f"Assumed, where the source does not say: {imported.assumed}."
+    for is_own, whose in ((True, "the source's own"), (False, "assumed")):
+        if found := [undercut for undercut in imported.lowered if undercut.is_own == is_own]:
+            worst = max(found, key=lambda undercut: undercut.minimum - undercut.planned)
+            graph = summary.graph
+            times = " to ".join(
+                graph.text(Fraction(time, graph.scale)) for time in (worst.minimum, worst.planned)
+            )
+            after = graph.train_names[worst.first]
+            after = f" after {after}" * (after != graph.train_names[worst.then])
+            yield (
+                f"Lowered to the plan: {len(found):,} of {'the ' * (not is_own)}{whose} minimum times. The most: the {worst.kind} of "
+                f"{describe(graph, worst.then)}{after}, from {times}.{' --strict keeps these.' * is_own}"
+            )
+    if guesses := +imported.tally.guessed:
+        yield f"Guessed: {'; '.join(f'{what}: {count:,}' for what, count in guesses.items())}."
+    yield from (f"Check: {text}" for text in imported.doubts)
+
+
+def _open_share(summary: Summary) -> float:
+    return len(summary.imported.open_ends) / (2 * summary.imported.kept["trips"])
+
+
+def _line_sheet(summary: Summary) -> Sheet:
+    ends, under_way = (
+        Counter(end.line for end in summary.imported.open_ends),
+        summary.imported.trust.under_way_by_line,
+    )
+    rows = ((line.line, line.fleet, under_way[line.line], ends[line.line]) for line in summary.lines)
+    return Sheet.of(["line", "fleet", "under_way", "open_ends"], rows)
 
 
 def _lowered_grid(summary: Summary, shown: Shown) -> Grid:
@@ -125,12 +181,29 @@ def _lowered_sheet(summary: Summary) -> Sheet:
 
 def facts(summary: Summary, shown: Shown) -> Facts:
     assumptions = summary.imported.network.assumptions
-    lines = Sheet.of(["line", "fleet"], ((line.line, line.fleet) for line in summary.lines))
+    lines, trust = _line_sheet(summary), summary.imported.trust
+    dropped = Sheet.of(Dropped._fields, summary.imported.tally.dropped)
+    shorter = trust.shorter_turnaround and {
+        "turnaround": Fraction(trust.shorter_turnaround[0], summary.graph.scale),
+        "fleet": summary.fleet - trust.shorter_turnaround[1],
+    }
     ends = Sheet.of(OpenEnd._fields, summary.imported.open_ends)
     lowered = _lowered_sheet(summary)
     return Facts(
-        {"period": summary.period, "unit": summary.graph.unit, "fleet": summary.fleet},
         {
+            "period": summary.period,
+            "unit": summary.graph.unit,
+            "fleet": summary.fleet,
+            "under_way": trust.under_way,
+            "open_share": _open_share(summary),
+        },
+        {
+            "doubts": summary.imported.doubts,
+            "guessed": +summary.imported.tally.guessed,
+            "shorter_turnaround": shorter,
+            "dropped_trips": dropped,
+        }
+        | {
             "assumptions": assumptions,
             **summary.counts(),
             "lines": lines,
@@ -139,5 +212,11 @@ def facts(summary: Summary, shown: Shown) -> Facts:
         },
         {"assumption": Sheet(what=assumptions)}
         | {key: Sheet.of(["what", "count"], counts.items()) for key, counts in summary.counts().items()}
-        | {"line": lines, "open_end": ends, "lowered_at": lowered},
+        | {
+            "line": lines,
+            "open_end": ends,
+            "dropped_trip": dropped,
+            "doubt": Sheet(what=summary.imported.doubts),
+            "lowered_at": lowered,
+        },
     )

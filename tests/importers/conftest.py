@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import maxplan
+from tests.importers.sources import gtfs_files, write
 
 
 class Result:
@@ -25,5 +26,14 @@ def imported(cli):
         outcome = cli("import", kind, Path(source), "-o out.yaml --format json", options)
         assert outcome.status == 0, outcome.err
         return Result(cli, outcome.json)
+
+    return run
+
+
+@pytest.fixture
+def gtfs(imported):
+    def run(trips, options="", **tables):
+        write(gtfs_files(trips, **tables))
+        return imported("gtfs", options)
 
     return run

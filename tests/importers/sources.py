@@ -3,6 +3,13 @@
 from pathlib import Path
 
 CALENDAR = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
+RULES = "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_route_id,to_route_id,from_trip_id,to_trip_id\n"
+
+
+def places(**stops):
+    """stops.txt, from each stop's name and its metres to the north."""
+    rows = (f"{key},{name},{50 + metres / 111_200:.6f},8\n" for key, (name, metres) in stops.items())
+    return "stop_id,stop_name,stop_lat,stop_lon\n" + "".join(rows)
 
 
 def clock(minutes):

@@ -4,24 +4,14 @@ from pathlib import Path
 
 import pytest
 
-from tests.importers.sources import CALENDAR, gtfs_files, shuttle, trip, write
+from tests.importers.sources import CALENDAR, RULES, gtfs_files, shuttle, trip, write
 
-RULES = "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_route_id,to_route_id,from_trip_id,to_trip_id\n"
 HUB = [
     trip("f", "F", "A 480, H 490"),
     trip("c1", "C", "H 493, B 500"),
     trip("c2", "C", "H 498, B 505"),
     trip("d", "D", "H 491, E 500"),
 ]
-
-
-@pytest.fixture
-def gtfs(imported):
-    def run(trips, options="", **tables):
-        write(gtfs_files(trips, **tables))
-        return imported("gtfs", options)
-
-    return run
 
 
 @pytest.mark.parametrize("back_route", ["R", "Back"])

@@ -77,3 +77,56 @@ def test_override_replaces_the_files_headways(imported):
     assert {
         times[0] for times in imported("lintim", "--headway 30s --override").links("headway").values()
     } == {0.5}
+
+
+def shuttle(unit=1, **changes):
+    files = {
+        "basis/Config.cnf": f"period_length; {60 * unit}\n",
+        "timetabling/Events-periodic.giv": "1;departure;1;1;0;>;1\n2;arrival;2;1;0;>;1\n3;departure;2;1;0;<;1\n4;arrival;1;1;0;<;1\n",
+        "timetabling/Activities-periodic.giv": f"1;drive;1;2;{10 * unit};{12 * unit};0\n2;drive;3;4;{10 * unit};{12 * unit};0\n",
+        "timetabling/Timetable-periodic.tim": "".join(
+            f"{n};{time * unit}\n" for n, time in enumerate((0, 10, 15, 25), 1)
+        ),
+    }
+    for name, text in changes.items():
+        key = next((key for key in files if name in key), f"more/{name}".replace("Lines", "Line-Concept.lin"))
+        files[key] = files.get(key, "") + text
+    write(files)
+
+
+@pytest.mark.parametrize(
+    ("unit", "options", "doubts"),
+    [(1, "", 0), (60, "", 1), (60, "--time-unit 1s", 0), (10, "--time-unit 6s", 0)],
+)
+def test_the_unit_of_time_is_asked_for_or_guessed(imported, unit, options, doubts):
+    shuttle(unit)
+    result = imported("lintim", options)
+    assert (result.period, result.verdict.cycle_time, len(result.summary["doubts"])) == (
+        60,
+        2 * (10 + 3),
+        doubts,
+    )
+
+
+def test_the_settings_name_the_files(cli, imported):
+    shuttle(
+        Config='default_timetable_periodic_file; "more/new.tim"\n', **{"new.tim": "1;0\n2;10\n3;50\n4;0\n"}
+    )
+    assert imported("lintim").links("turnaround")["L1a1_1.arr", "L1b1_1"] == (3, 40)
+    shuttle(Config='default_events_periodic_file; "more/absent.giv"\n')
+    assert (
+        "Config.cnf:2: default_events_periodic_file: there is no file"
+        in cli("import lintim source -o out.yaml").err
+    )
+
+
+@pytest.mark.parametrize(("frequency", "fleet"), [(2, 1), (3, 2)])
+def test_a_line_with_one_set_of_events_runs_at_its_frequency(imported, frequency, fleet):
+    step = 60 // frequency
+    headways = "".join(f"{3 + k};headway;1;3;{3 + k * step};{57 + k * step};0\n" for k in range(frequency))
+    shuttle(Lines=f"1;1;1;{frequency}\n", Activities=headways)
+    result = imported("lintim")
+    assert sorted(result.graph.planned[::2] // 60_000) == sorted([*range(0, 60, step), *range(15, 60, step)])
+    assert {minimum for minimum, _ in result.links("headway").values()} == {3} and result.summary[
+        "fleet"
+    ] == fleet

@@ -72,3 +72,69 @@ def test_an_import_says_where_it_lowered_a_minimum_and_a_strict_one_keeps_it(cli
     assert {at["origin"] for at in assumed["lowered_at"]} == {"assumed"} and cli(
         "stability out.yaml --require feasible"
     ).status == 0
+
+
+def stamps(source):
+    keys = ("sourceDeparture", "targetArrival", "targetDeparture", "sourceArrival")
+    return [section[key] for section in source["trainrunSections"] for key in keys]
+
+
+def without_cache(source):
+    for stamp in stamps(source):
+        del stamp["consecutiveTime"]
+
+
+def minutes_as_cache(source):
+    for stamp in stamps(source):
+        stamp["consecutiveTime"] = stamp["time"]
+
+
+def without_ports(source):
+    for node in source["nodes"]:
+        node.update(ports=[], transitions=[], connections=[])
+    for section in source["trainrunSections"]:
+        section.update(sourcePortId=0, targetPortId=0)
+
+
+@pytest.mark.parametrize("change", [without_cache, minutes_as_cache, without_ports])
+def test_a_file_from_a_script_means_what_the_editor_would_make_of_it(imported, change):
+    source = sources.netzgrafik()
+    Path("source").write_text(json.dumps(source))
+    editors = imported("netzgrafik")
+    change(source)
+    Path("source").write_text(json.dumps(source))
+    scripts = imported("netzgrafik")
+    assert all(scripts.links(kind) == editors.links(kind) for kind in ("run", "dwell", "turnaround"))
+
+
+def test_an_old_category_gets_the_editors_minimum_times(imported):
+    source = sources.netzgrafik()
+    source["metadata"]["trainrunCategories"] = [
+        {"id": n, "shortName": name} for n, name in enumerate(["IC", "S"])
+    ]
+    Path("source").write_text(json.dumps(source))
+    result = imported("netzgrafik")
+    assert [{times[0] for times in result.links(kind).values()} for kind in ("turnaround", "headway")] == [
+        {8},
+        {2},
+    ]
+
+
+def test_the_train_in_front_sets_the_headway_and_the_first_section_the_direction(imported):
+    source = sources.netzgrafik()
+    source["trainruns"][0]["direction"] = "one_way"
+    source["trainrunSections"].append(
+        source["trainrunSections"][2] | {"id": 4, "trainrunId": 3, "sourcePortId": 40, "targetPortId": 41}
+    )
+    source["trainrunSections"][3] |= {"sourceDeparture": {"time": 10}, "targetArrival": {"time": 22}}
+    source["trainruns"].append(
+        {"id": 3, "name": "3", "categoryId": 0, "frequencyId": 1, "direction": "one_way"}
+    )
+    source["metadata"]["trainrunCategories"][0]["sectionHeadway"] = 5
+    Path("source").write_text(json.dumps(source))
+    result = imported("netzgrafik")
+    assert (
+        result.links("headway")["S2_C_00_1", "IC3_C_10_1"],
+        result.links("headway")["IC3_C_10_1", "S2_C_30_1"],
+    ) == ((2, 10), (5, 20))
+    assert result.graph.stations[0] == "A"

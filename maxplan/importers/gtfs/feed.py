@@ -2,13 +2,14 @@
 
 import io
 from collections.abc import Callable, Iterable, Iterator
-from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
-from maxplan.errors import InputError, Place, error_at
+from maxplan.errors import InputError, Place, error_at, some_of
 from maxplan.files.bundle import Bundle
-from maxplan.files.csv_rows import lines_of, read_rows, split_lines
-from maxplan.files.decoding import Reading, tidy
+from maxplan.files.csv_rows import lines_of, picked, read_rows, split_lines
+from maxplan.files.decoding import Reading, foreign_lines, tidy
+from maxplan.importers.trips import Tally
 from maxplan.network.values import duration
 
 _REQUIRED = ("stop_times", "trips", "routes", "stops")
@@ -19,9 +20,25 @@ def is_gtfs(bundle: Bundle) -> bool:
     return bundle.has(*(f"{table}.txt" for table in _REQUIRED))
 
 
+def open_feed(path: Path, reading: Reading, is_wanted: Callable[["Feed"], bool], tally: Tally) -> "Feed":
+    """Some operators pack a feed for each mode into one archive. Of those, the only wanted one is taken."""
+    bundle = Bundle(path, reading)
+    if is_gtfs(bundle) or not (names := bundle.archives()):
+        return Feed(bundle)
+    feeds = [Feed(inner) for inner in map(bundle.inner, names) if is_gtfs(inner)]
+    wanted = feeds if len(feeds) == 1 else list(filter(is_wanted, feeds))
+    if len(wanted) != 1:
+        fit = f"{len(wanted)} of them have" if wanted else "none of them is a feed with"
+        raise InputError(
+            f"{path}: it holds the archives {some_of(names)}, and {fit} the routes asked for. Unpack the one that you mean, or name a --route."
+        )
+    tally.notes.append(f"The feed is {wanted[0].path.name}, inside the archive.")
+    return wanted[0]
+
+
 class Feed:
-    def __init__(self, path: Path, reading: Reading) -> None:
-        self.path, self.bundle = path, Bundle(path, reading)
+    def __init__(self, bundle: Bundle) -> None:
+        self.path, self.bundle = bundle.path, bundle
         anchor = next(filter(None, (self.bundle.find(f"{table}.txt") for table in _REQUIRED)), None)
         found = {table: self.bundle.find(f"{table}.txt", beside=anchor) for table in _REQUIRED + _OPTIONAL}
         self.files = {table: name for table, name in found.items() if name}
@@ -29,8 +46,11 @@ class Feed:
         if not self.files.keys() & {"calendar", "calendar_dates"}:
             missing.append("calendar.txt or calendar_dates.txt")
         if missing:
-            raise InputError(f"{path}: not a whole GTFS feed: it has no {', '.join(missing)}")
+            raise InputError(f"{self.path}: not a whole GTFS feed: it has no {', '.join(missing)}")
         self.bundle.check_sizes(list(self.files.values()))
+        # One guess for all tables: it has more to go on, and their ids must match.
+        named = [self.files[table] for table in ("stops", "routes", "trips", "agency") if table in self.files]
+        bundle.reading = bundle.reading.settled(map(bundle.head, named), str(self.path))
 
     def label(self, table: str) -> str:
         return self.bundle.label(self.files[table])
@@ -40,24 +60,19 @@ class Feed:
         text = self.bundle.text(self.files[table]) if table in self.files else ""
         if text.strip() or table in _REQUIRED:
             label = self.label(table)
-            for line, cells in _columns(split_lines(text), label, required, optional):
+            for line, *cells in _columns(split_lines(text), label, required, optional):
                 yield Place(label, line), list(map(tidy, cells))
 
     def stream(
         self, table: str, required: str, optional: str, progress: Callable[[int, int], None]
-    ) -> Iterator[tuple[int, tuple[str, ...]]]:
-        """The same for a table too large to hold: untidied, and with bare line numbers."""
+    ) -> Iterator[tuple[Any, ...]]:
+        """The same for a table too large to hold: untidied, and each row after its bare line number."""
         name, label = self.files[table], self.label(table)
-        with self.bundle.open(name) as stream:
-            head = stream.read(2**20)
-        sample = head[: head.rfind(b"\n") + 1] or head
+        sample = self.bundle.head(name, 2**20)
         if sample.isascii() and b"\0" not in sample:
             # Any letters further down are in the encoding of the ids that they must match.
-            for other in ("stops", "trips"):
-                with self.bundle.open(self.files[other]) as stream:
-                    sample += b"".join(
-                        line for line in stream.readlines(2**24) if not line.isascii() and b"\0" not in line
-                    )
+            others = (self.bundle.head(self.files[other]) for other in ("stops", "trips"))
+            sample += b"".join(line for head in others for line in foreign_lines(head) if b"\0" not in line)
         encoding = self.bundle.reading._replace(notify=lambda _: None).encoding_of(sample, label)
         size = self.bundle.size(name)
         with self.bundle.open(name) as stream:
@@ -66,22 +81,12 @@ class Feed:
             yield from _columns(lines, label, required, optional)
 
 
-def _columns(
-    lines: Iterable[str], label: str, required: str, optional: str
-) -> Iterator[tuple[int, tuple[str, ...]]]:
+def _columns(lines: Iterable[str], label: str, required: str, optional: str) -> Iterator[tuple[Any, ...]]:
     wanted = required.split() + optional.split()
     source = read_rows(lines, label, wanted)
     if absent := [key for key in required.split() if key not in source.header]:
         raise error_at(source.place, f"the column {', '.join(absent)} is missing")
-    width = len(source.header)
-    pick = itemgetter(*(source.header.index(key) if key in source.header else -1 for key in wanted))
-    for line, cells in source.rows:
-        if len(cells) > width and "".join(cells[width:]).strip():
-            raise error_at(
-                Place(label, line), f"{len(cells)} cells under {width} headings", "Quote a name with a comma."
-            )
-        cells.append("")
-        yield line, pick(cells)
+    return picked(source, wanted)
 
 
 def time_of_day(text: str, what: str, place: Place) -> int:

@@ -37,12 +37,20 @@ class Journey(NamedTuple):
     no_pickup: tuple[bool, ...]  # by stop
     no_drop_off: tuple[bool, ...]
 
+    def time(self, leg: int, *, arrival: bool) -> int:
+        return self.start + self.offsets[2 * leg + arrival]
+
     @property
     def end(self) -> int:
         return self.start + self.offsets[-1]
 
 
 Series = dict[Trip, list[Journey]]  # the journeys that each imported trip stands for, its own first
+
+
+Repeats = dict[
+    str, set[range] | InputError
+]  # the start times of each trip that repeats, or what is wrong with them
 
 
 class _Call(NamedTuple):
@@ -58,40 +66,62 @@ class _Call(NamedTuple):
     distance: str
 
 
-def read_frequencies(feed: Feed) -> dict[str, set[range]]:
-    """The start times of each trip that repeats. `end_time` itself is not one."""
-    starts = defaultdict(set)
+def read_frequencies(feed: Feed) -> Repeats:
+    """`end_time` itself is not a start."""
+    repeats: Repeats = {}
     for place, (trip, start, end, headway) in feed.rows(
         "frequencies", "trip_id start_time end_time headway_secs"
     ):
-        first, last = time_of_day(start, "start_time", place), time_of_day(end, "end_time", place)
-        if last < first:
-            raise error_at(
-                place, f"end_time {end} is before start_time {start}", "Past midnight, write 25:00:00."
-            )
-        starts[trip].add(
-            range(first, max(last, first + 1), integer(headway, "headway_secs", place, 1) * SECOND)
-        )
-    return starts
+        try:
+            first, last = time_of_day(start, "start_time", place), time_of_day(end, "end_time", place)
+            if last < first:
+                raise error_at(
+                    place,
+                    f"end_time {end} is before start_time {start}; past midnight, it is written 25:00:00",
+                )
+            band = range(first, max(last, first + 1), integer(headway, "headway_secs", place, 1) * SECOND)
+        except InputError as error:
+            repeats[trip] = error
+        else:
+            if isinstance(bands := repeats.setdefault(trip, set()), set):
+                bands.add(band)
+    return repeats
+
+
+def count_starts(repeats: Repeats, trip: str) -> int:
+    bands = repeats.get(trip)
+    return sum(map(len, bands)) if isinstance(bands, set) else 1
 
 
 def read_journeys(
     feed: Feed,
     headers: dict[str, Header],
     wanted: set[str],
-    repeats: dict[str, set[range]],
+    repeats: Repeats,
     stops: Stops,
     tally: Tally,
     progress: Callable[[int, int], None],
 ) -> list[Journey]:
+    """A user cannot mend an operator's feed, so a broken trip is left out and named."""
     journeys: list[Journey] = []
-    events = 0
-    for trip, calls in _calls(feed, headers, wanted, stops, tally, progress).items():
-        calls = _in_order(calls, trip, feed.label("stop_times"))
-        times = _times(calls, trip, feed.label("stop_times"), tally)
+    events, label = 0, feed.label("stop_times")
+    all_calls, broken = _calls(feed, headers, wanted, stops, tally, progress)
+    for trip, fault in broken.items():
+        tally.drop(trip, "broken trips", str(fault))
+        del all_calls[trip]
+    for trip, calls in all_calls.items():
+        bands = repeats.get(trip)
+        try:
+            if isinstance(bands, InputError):
+                raise bands
+            calls = _in_order(calls, trip, label)
+            times = _times(calls, trip, label, tally)
+        except InputError as error:
+            tally.drop(trip, "broken trips", str(error))
+            continue
         if times is None:
             continue
-        events += len(times) * (sum(map(len, repeats[trip])) if trip in repeats else 1)
+        events += len(times) * count_starts(repeats, trip)
         if events > 2 * limits.EVENTS:
             raise InputError(
                 f"{feed.path}: this day is far over the limit of {limits.EVENTS:,} events. Choose fewer routes."
@@ -102,13 +132,39 @@ def read_journeys(
             tuple(map(stops.station_of.__getitem__, stop_ids)),
             [time - times[0] for time in times],
         )
-        starts = sorted(set[int]().union(*repeats[trip])) if trip in repeats else times[:1]
-        block = "" if trip in repeats else block  # one block cannot hold all of a trip's vehicles
+        starts = sorted(set[int]().union(*bands)) if isinstance(bands, set) else times[:1]
+        block = "" if bands else block  # one block cannot hold all of a trip's vehicles
         journeys += (
             Journey(start, trip, route, block, stop_ids, stations, offsets, no_pickup, no_drop_off)
             for start in starts
         )
     return sorted(journeys, key=lambda journey: journey[:2])
+
+
+def without_duplicates(
+    journeys: list[Journey], label: str, tally: Tally
+) -> tuple[list[Journey], dict[str, str]]:
+    """Two trains of a route cannot be at the same stops in the same seconds. Also gives each copy's original."""
+    seen: defaultdict[tuple[int, str, int], list[int]] = defaultdict(list)
+    kept, original = list[Journey](), {}
+    for journey in journeys:
+        alike = seen[journey.start, journey.route, journey.end]
+        at = next(
+            (at for at in alike if (kept[at].stops, kept[at].offsets) == (journey.stops, journey.offsets)),
+            None,
+        )
+        if at is None:
+            alike.append(len(kept))
+            kept.append(journey)
+        else:
+            original[journey.trip_id] = first = kept[at].trip_id
+            kept[at] = kept[at]._replace(block=kept[at].block or journey.block)
+            tally.drop(
+                journey.trip_id,
+                "duplicate trips",
+                f"{label}: trip {journey.trip_id} has the stops and times of trip {first}",
+            )
+    return kept, original
 
 
 def _calls(
@@ -118,31 +174,41 @@ def _calls(
     stops: Stops,
     tally: Tally,
     progress: Callable[[int, int], None],
-) -> dict[str, list[_Call]]:
+) -> tuple[dict[str, list[_Call]], dict[str, InputError]]:
+    """The rows of each wanted trip, and the first mistake of each that has one."""
+    broken: dict[str, InputError] = {}
     label, calls = feed.label("stop_times"), {trip: list[_Call]() for trip in sorted(wanted)}
     # Millions of rows share a few thousand texts, so each is read once.
     seen_times: dict[str, int | None] = {}
     seen_numbers: dict[str, int] = {}
     seen_stops: dict[str, str] = {}
     required = "trip_id stop_sequence stop_id arrival_time departure_time"
-    rows = feed.stream("stop_times", required, "pickup_type drop_off_type shape_dist_traveled", progress)
-    for line, (trip, number, stop, arrives, departs, pickup, drop_off, distance) in rows:
+    optional = "pickup_type drop_off_type shape_dist_traveled start_pickup_drop_off_window"
+    rows = feed.stream("stop_times", required, optional, progress)
+    for line, trip, number, stop, arrives, departs, pickup, drop_off, distance, on_demand in rows:
         if trip not in calls:
             if trip in headers:
                 continue
             if (trip := tidy(trip)) not in calls:
                 tally.left_out["stop times of trips that trips.txt does not list"] += trip not in headers
                 continue
+        if on_demand and on_demand.strip():
+            tally.left_out["stop times that are served on demand"] += 1
+            continue
         if not (
             number in seen_numbers and stop in seen_stops and arrives in seen_times and departs in seen_times
         ):
             place = Place(label, line)
-            seen_numbers[number], seen_stops[stop] = integer(number, "stop_sequence", place), tidy(stop)
-            if tidy(stop) not in stops.details:
-                raise error_at(place, f"stop_id: there is no stop '{stop}' in stops.txt")
-            for key, text in (("arrival_time", arrives), ("departure_time", departs)):
-                if text not in seen_times:
-                    seen_times[text] = time_of_day(text, key, place) if text.strip() else None
+            try:
+                if tidy(stop) not in stops.details:
+                    raise error_at(place, f"stop_id: there is no stop '{stop[:60]}' in stops.txt")
+                seen_numbers[number], seen_stops[stop] = integer(number, "stop_sequence", place), tidy(stop)
+                for key, text in (("arrival_time", arrives), ("departure_time", departs)):
+                    if text not in seen_times:
+                        seen_times[text] = time_of_day(text, key, place) if text.strip() else None
+            except InputError as error:
+                broken.setdefault(trip, error)
+                continue
         calls[trip].append(
             _Call(
                 seen_numbers[number],
@@ -155,7 +221,7 @@ def _calls(
                 distance,
             )
         )
-    return calls
+    return calls, broken
 
 
 def _in_order(calls: list[_Call], trip: str, label: str) -> list[_Call]:

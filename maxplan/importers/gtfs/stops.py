@@ -1,60 +1,63 @@
 """Stops, and the stations that they belong to."""
 
-import math
 from collections import defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
-from maxplan.errors import error_at
+from maxplan.errors import InputError
+from maxplan.files.decoding import folded
 from maxplan.importers.fields import coordinate
 from maxplan.importers.gtfs.feed import Feed
-from maxplan.importers.trips import Station
-from maxplan.network.network import MISSING
+from maxplan.importers.trips import Station, Tally
 
 _NEARBY = 250  # metres
-_METRES = 0.1112  # in a millionth of a degree of latitude
+_BOARDING_AREA = "4"
 
 
 class Stops(NamedTuple):
     details: dict[str, Station]
-    station_of: dict[str, str]
+    parent_of: dict[str, str]  # as the feed has it; a stop with none stands for itself
+    station_of: dict[str, str]  # the same, with namesakes joined
     merged: set[str]  # stops that joined a namesake nearby
 
 
-def read_stops(feed: Feed) -> Stops:
+def read_stops(feed: Feed, apart: Collection[str], tally: Tally) -> Stops:
+    """Stops whose id or name is in `apart` are not joined to a namesake."""
     details: dict[str, Station] = {}
-    parents = {}
-    for place, (key, name, lat, lon, parent) in feed.rows(
-        "stops", "stop_id", "stop_name stop_lat stop_lon parent_station"
+    parents, areas = dict[str, str](), dict[str, str]()
+    for place, (key, name, lat, lon, parent, kind) in feed.rows(
+        "stops", "stop_id", "stop_name stop_lat stop_lon parent_station location_type"
     ):
-        stop = Station(name, coordinate(lat, "stop_lat", place), coordinate(lon, "stop_lon", place))
+        try:
+            stop = Station(name, coordinate(lat, "stop_lat", place), coordinate(lon, "stop_lon", place))
+        except InputError:
+            stop = Station(name)
+            tally.repaired["stops whose place cannot be read"] += 1
+        stop = Station(name) if stop.lat == stop.lon == 0 else stop  # a common way to say "unknown"
         if not key or details.setdefault(key, stop) != stop:
-            raise error_at(place, f"stop {key} is given twice" if key else "stop_id is empty")
-        if parent:
-            parents[key] = parent
-    station_of = {key: parents.get(key, key) for key in details}
-    station_of = {key: parents.get(station, station) for key, station in station_of.items()}
+            tally.left_out["stops with no id, or with the id of an earlier one"] += 1
+        elif parent:
+            (areas if kind == _BOARDING_AREA else parents)[key] = parent
+    parent_of = {key: parents.get(areas.get(key, key), areas.get(key, key)) for key in details}
+    parent_of = {key: parents.get(station, station) for key, station in parent_of.items()}
 
     # Many feeds give each direction its own stop and no parent. Trains could then never turn round.
     namesakes: defaultdict[str, list[str]] = defaultdict(list)
-    merged, has_children = set(), set(parents.values())
+    twins, placed, kept_apart = {}, {*parents, *parents.values(), *areas}, set(map(folded, apart))
     for key, stop in sorted(details.items()):
-        if (
-            key not in parents
-            and key not in has_children
-            and stop.name
-            and MISSING not in (stop.lat, stop.lon)
-        ):
-            if twin := next(
-                (other for other in namesakes[stop.name] if _apart(stop, details[other]) <= _NEARBY), None
-            ):
-                station_of[key] = twin
-                merged.add(key)
+        if key not in placed and stop.name and key not in apart and folded(stop.name) not in kept_apart:
+            near = (
+                other
+                for other in namesakes[stop.name]
+                if (far := stop.distance(details[other])) is not None and far <= _NEARBY
+            )
+            if twin := next(near, None):
+                twins[key] = twin
             else:
                 namesakes[stop.name].append(key)
-    return Stops(details, station_of, merged)
-
-
-def _apart(one: Station, other: Station) -> float:
-    return _METRES * math.hypot(
-        one.lat - other.lat, (one.lon - other.lon) * math.cos(math.radians(one.lat / 1e6))
+    return Stops(
+        details,
+        parent_of,
+        {key: twins.get(station, station) for key, station in parent_of.items()},
+        set(twins),
     )

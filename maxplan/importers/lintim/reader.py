@@ -1,45 +1,39 @@
-"""LinTim's periodic event-activity networks, in its own layout and in TimPassLib's."""
+"""From events and activities to trips."""
 
-import csv
-import os
-import posixpath
-import re
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from maxplan import limits
-from maxplan.errors import InputError, Place, error_at
+from maxplan.errors import InputError, error_at
 from maxplan.files.bundle import Bundle
-from maxplan.files.csv_rows import split_lines
-from maxplan.files.decoding import Reading, tidy
-from maxplan.importers.fields import coordinate, scaled
+from maxplan.files.decoding import Reading
+from maxplan.importers.fields import scaled
+from maxplan.importers.lintim.files import (
+    Rows,
+    find_files,
+    period_and_unit,
+    read_frequencies,
+    read_settings,
+    read_stations,
+    read_table,
+)
+from maxplan.importers.lintim.frequencies import repeat_lines
 from maxplan.importers.trips import (
     Assumptions,
     Continuation,
     Interchange,
     Leg,
     Separation,
-    Station,
     Tally,
     Timetable,
     Trip,
 )
-from maxplan.network.values import MINUTE
 
-_FILES = {
-    "events": ("Events-periodic.giv", "Events.csv"),
-    "activities": ("Activities-periodic.giv", "Activities.csv"),
-    "timetable": ("Timetable-periodic.tim", "Timetable.csv"),
-    "settings": ("Config.cnf", "Config.csv"),
-}
 _ENDS = {"drive": (False, True), "wait": (True, False), "turnaround": (True, False), "change": (True, False)}
 
 # The data set states its own lower bounds and headways.
 ASSUMPTIONS = Assumptions(supplement=Fraction(0), headway=None)
-
-_Rows = Iterator[tuple[Place, list[str]]]
 
 
 class _Event(NamedTuple):
@@ -59,23 +53,18 @@ class _Activity(NamedTuple):
     planned: int
 
 
-def is_lintim(bundle: Bundle) -> bool:
-    return bundle.has(*_FILES["events"], *_FILES["activities"])
-
-
-def read(path: Path, reading: Reading) -> Timetable:
+def read(path: Path, reading: Reading, time_unit: int | None = None) -> Timetable:
+    """`time_unit` is in milliseconds, and goes before the data set's own."""
     bundle, tally = Bundle(path, reading), Tally()
-    files = {}
-    for key, names in _FILES.items():
-        if not (name := bundle.find(*names)):
-            raise InputError(
-                f"{path}: there is no {' or '.join(names)}. Name the folder of the whole data set."
-            )
-        files[key] = name
-    settings = _settings(bundle, files["settings"], tally, ())
-    period, unit = _period_and_unit(settings, bundle.label(files["settings"]))
+    if not (config := bundle.find("Config.cnf", "Config.csv")):
+        raise InputError(
+            f"{path}: there is no Config.cnf or Config.csv. Name the folder of the whole data set."
+        )
+    settings = read_settings(bundle, config, tally, ())
+    files = find_files(bundle, config, settings)
+    period, unit = period_and_unit(settings, bundle.label(config), time_unit, tally)
     events = _events(bundle, files, unit)
-    activities = list(_activities(_table(bundle, files["activities"], 6), events, period, unit))
+    activities = list(_activities(read_table(bundle, files["activities"], 6), events, period, unit))
     tally.repaired[
         "drives, waits and turnarounds outside their bounds, taken at their next possible time"
     ] = sum(
@@ -85,96 +74,36 @@ def read(path: Path, reading: Reading) -> Timetable:
     )
     name = settings["ptn_name"][1] if "ptn_name" in settings else path.name
     timetable = Timetable(
-        name, f"the LinTim data set {path.resolve().name}", period, _stations(bundle), [], tally
+        name,
+        f"the LinTim data set {path.resolve().name}",
+        period,
+        read_stations(bundle, files.get("stops")),
+        [],
+        tally,
     )
     legs, used = _make_trips(timetable, events, activities)
     _link_trips(timetable, events, legs, [activity for activity in activities if id(activity) not in used])
-    return timetable
-
-
-def _rows(text: str, file: str, width: int) -> _Rows:
-    for number, line in enumerate(split_lines(text), 1):
-        place = Place(file, number)
-        if not line.strip(' \t\r\n;,"\xa0\x1a') or line.lstrip(' \t"').startswith("#"):
-            continue
-        # A # starts a comment, unless it stands inside quotes.
-        cut = (
-            next((at for at, char in enumerate(line) if char == "#" and not line.count('"', 0, at) % 2), None)
-            if "#" in line
-            else None
+    frequencies = read_frequencies(bundle, files.get("lines"))
+    if (
+        not frequencies
+        and "ATTRIBUTE" in settings.get("ean_model_frequency", ("", ""))[1]
+        and any(activity.kind == "headway" and activity.upper > period for activity in activities)
+    ):
+        raise InputError(
+            f"{path}: this data set has one set of events for each line (FREQUENCY_AS_ATTRIBUTE), "
+            "but no Line-Concept.lin to say how often each line runs"
         )
-        delimiter = next((mark for mark in ";\t," if mark in line), ";")
-        try:
-            cells = [
-                _plain(cell)
-                for cell in next(csv.reader([line[:cut]], delimiter=delimiter, skipinitialspace=True), [])
-            ]
-        except csv.Error as error:
-            raise error_at(place, f"this row cannot be read: {error}") from None
-        if len(cells) < width:
-            raise error_at(place, f"expected at least {width} fields separated by ;, but found {len(cells)}")
-        yield place, cells
-
-
-def _plain(cell: str) -> str:
-    """Without the doubled quotes and the .0 that a trip through a spreadsheet leaves."""
-    return re.sub(r"^(\d+)\.0+$", r"\1", tidy(cell).strip('"'))
-
-
-def _table(bundle: Bundle, name: str, width: int) -> _Rows:
-    for at, (place, cells) in enumerate(_rows(bundle.text(name), bundle.label(name), width)):
-        if at or any(cell[-1:].isdigit() for cell in cells):  # a header need not be a comment
-            yield place, cells
-
-
-def _settings(
-    bundle: Bundle, name: str, tally: Tally, including: tuple[str, ...]
-) -> dict[str, tuple[Place, str]]:
-    """Later lines go before earlier ones, and an included file stands where it is named."""
-    settings = {}
-    for place, (key, value, *_) in _rows(bundle.text(name), bundle.label(name), 2):
-        if key.lower() not in ("include", "include_if_exists"):
-            settings[key.lower()] = place, value
-            continue
-        other = posixpath.normpath(posixpath.join(posixpath.dirname(name), value))
-        if other in (*including, name) or len(including) >= limits.NESTING:
-            raise error_at(place, f"{value} includes itself, or is nested too deeply")
-        if other in bundle.names or (not bundle.archive and os.path.isfile(bundle.path / other)):
-            settings |= _settings(bundle, other, tally, (*including, name))
-        elif key.lower() == "include":
-            tally.notes.append(f"The settings include {value}, which is absent.")
-    return settings
-
-
-def _period_and_unit(settings: dict[str, tuple[Place, str]], file: str) -> tuple[int, Fraction]:
-    """Both in milliseconds."""
-    if "period_length" not in settings:
-        raise error_at(Place(file), "period_length is not set", "Add a line such as: period_length; 60")
-    place, text = settings.get("time_units_per_minute", (Place(file), "1"))
-    if (per_minute := scaled(text, 1000, "time_units_per_minute", place)) <= 0:
-        raise error_at(place, "time_units_per_minute must be above 0")
-    unit = Fraction(1000 * MINUTE, per_minute)
-    place, text = settings["period_length"]
-    if (period := scaled(text, unit, "period_length", place)) <= 0:
-        raise error_at(place, "period_length must be above 0")
-    return period, unit
-
-
-def _stations(bundle: Bundle) -> dict[str, Station]:
-    name, stations = bundle.find("Stop.giv"), {}
-    for place, (key, short, long, *position) in _table(bundle, name, 3) if name else ():
-        x, y = (coordinate(text, "a coordinate", place) for text in [*position, "", ""][:2])
-        stations[key] = Station(long.partition(",")[0] or short, x=x, y=y)
-    return stations
+    repeat_lines(timetable, frequencies)
+    return timetable
 
 
 def _events(bundle: Bundle, files: dict[str, str], unit: Fraction) -> dict[str, _Event]:
     times: dict[str, int] = {}
     events = {}
-    for place, (key, time, *_) in _table(bundle, files["timetable"], 2):
+    for place, (key, time, *_) in read_table(bundle, files["timetable"], 2):
         if times.setdefault(key, value := scaled(time, unit, "the time", place)) != value:
             raise error_at(place, f"event {key} has two times")
-    for place, (key, kind, stop, line, *rest) in _table(bundle, files["events"], 4):
+    for place, (key, kind, stop, line, *rest) in read_table(bundle, files["events"], 4):
         if kind.lower() not in ("arrival", "departure") or not stop:
             raise error_at(
                 place, f"event {key} must be an arrival or a departure at a stop, not '{kind}' at '{stop}'"
@@ -192,7 +121,7 @@ def _events(bundle: Bundle, files: dict[str, str], unit: Fraction) -> dict[str, 
     return events
 
 
-def _activities(rows: _Rows, events: dict[str, _Event], period: int, unit: Fraction) -> Iterator[_Activity]:
+def _activities(rows: Rows, events: dict[str, _Event], period: int, unit: Fraction) -> Iterator[_Activity]:
     for place, (_, kind, source, target, *bounds) in rows:
         kind = kind.lower().replace("turn_around", "turnaround")
         if unknown := [key for key in (source, target) if key not in events]:

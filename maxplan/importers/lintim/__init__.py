@@ -1,0 +1,1 @@
+"""LinTim's periodic event-activity networks, in its own layout and in TimPassLib's."""
