@@ -76,6 +76,18 @@ def _shared(supplement: str, headway: str) -> Callable[[options.Command], option
             help="This line shares no headway with others. Repeatable.",
         ),
         click.option(
+            "--run-on",
+            metavar="STATION",
+            multiple=True,
+            help="Trains that end here run straight on, as any line. Repeatable.",
+        ),
+        click.option(
+            "--shared-tracks",
+            metavar="LINE|all",
+            multiple=True,
+            help="This line shares its track, whatever its platforms and times. Repeatable.",
+        ),
+        click.option(
             "--details", is_flag=True, help="Also list all assumptions, counts, open ends and lowered times."
         ),
         options.encoding,
@@ -94,7 +106,9 @@ def _assumptions(given: dict[str, Any], usual: "Assumptions") -> "Assumptions":
         if (text := given.pop(key)) is not None:
             is_none = key in ("turnaround", "headway") and text.strip().lower() == "none"
             typed[key] = None if is_none else parse.milliseconds(text, f"--{key}")
-    typed |= {key: given.pop(key) for key in ("apart", "turn_at", "separate_tracks")}
+    typed |= {
+        key: given.pop(key) for key in ("apart", "turn_at", "run_on", "separate_tracks", "shared_tracks")
+    }
     typed["same"] = tuple(tuple(text.split("=", 1)) for text in given.pop("same"))
     if any(len(pair) < 2 for pair in typed["same"]):
         raise InputError("--same: write two stations, as in --same A=B")

@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import IO, Any, NamedTuple
 
 from maxplan import limits
-from maxplan.errors import Place, error_at
+from maxplan.errors import InputError, Place, error_at
 
 _HEADER_WITHIN = 50
 _BATCH = 2000  # lines
@@ -75,8 +75,13 @@ def read_rows(lines: Iterable[str], file: str, known: Collection[str]) -> Rows:
     return Rows(header, place, delimiter, chain(head[index + 1 :], lines))
 
 
-def picked(source: Rows, keys: list[str]) -> Iterator[tuple[Any, ...]]:
-    """Each row's line number, then its cells under these headings; "" under one that is absent."""
+def picked(
+    source: Rows, keys: list[str], too_wide: Callable[[str, InputError], None] | None = None
+) -> Iterator[tuple[Any, ...]]:
+    """Each row's line number, then its cells under these headings; "" under one that is absent.
+
+    A row with too many cells raises InputError, unless `too_wide` takes its first picked cell and the error.
+    """
     width, delimiter, line = len(source.header), source.delimiter, source.place.line
     columns = [source.header.index(key) if key in source.header else -1 for key in keys]
     # Lines with no quote, padding or missing cell need no parsing, and are split many at a time.
@@ -97,11 +102,15 @@ def picked(source: Rows, keys: list[str]) -> Iterator[tuple[Any, ...]]:
         chain(batch, source.lines), source.place._replace(line=line), delimiter, width
     ):
         if len(cells) > width and "".join(cells[width:]).strip():
-            raise error_at(
+            error = error_at(
                 Place(source.place.file, number),
                 f"{len(cells)} cells under {width} headings",
                 "Quote a name with a comma.",
             )
+            if too_wide is None:
+                raise error
+            too_wide(cells[columns[0]], error)
+            continue
         cells.append("")
         yield number, *pick(cells)[:-1]
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, encode
+from maxplan.arrays import Array, Ticks, encode, first_of_each
 from maxplan.errors import InputError, some_of
 from maxplan.importers import overrides, tracks
 from maxplan.importers.holding import held_transfers
@@ -32,7 +32,9 @@ from maxplan.importers.vehicles.linking import Linker
 from maxplan.network import schema
 from maxplan.network.names import ARRIVAL
 from maxplan.network.network import IMPORTED, LOWERED, MISSING, Network, Table, either, unless_zero
-from maxplan.network.values import DAY, MINUTE, show
+from maxplan.network.values import DAY, HOUR, MINUTE, say_duration, show
+
+_OWN_TRACK = "further tracks, by platforms or overtaking (--shared-tracks)"
 
 
 class OpenEnd(NamedTuple):
@@ -103,6 +105,9 @@ class _Builder:
     def by_leg(self, values: Callable[[Trip], Iterable[Any]], dtype: type = np.int64) -> Array:
         return np.fromiter(chain.from_iterable(map(values, self.trips)), dtype)
 
+    def guess(self, what: str, stations: Iterable[str]) -> None:
+        self.timetable.tally.guess(what, map(self.timetable.name_of, stations))
+
     def row(self, leg: Leg) -> int:
         return self.first[leg[0]] + leg[1]
 
@@ -115,9 +120,8 @@ class _Builder:
         joined = (
             link for link in links if linker.joined.get(link.before.stations[-1]) == link.after.stations[0]
         )
-        self.timetable.tally.guessed["terminals made of two stops (--apart)"] = len(
-            {link.before.stations[-1] for link in joined}
-        )
+        terminals = dict.fromkeys(link.before.stations[-1] for link in joined)
+        self.guess("terminals made of two stops (--apart)", terminals)
         if self.assume.headway is not None:
             self.add_headways()
         self.columns["skip"] = unless_zero(self.columns["skip"])
@@ -174,6 +178,7 @@ class _Builder:
             "run", wanted, planned, run != planned, Between(events, events + 1)
         )
 
+        self.check_runs(planned)
         inner = np.delete(np.arange(len(run)), self.last)
         stop = columns["departs"][inner + 1] - columns["arrives"][inner]
         stated = self.by_leg(lambda trip: trip.min_dwells or [MISSING] * (len(trip.departs) - 1))
@@ -183,15 +188,25 @@ class _Builder:
         columns |= {key: np.full(len(run), MISSING) for key in ("dwell", "turnaround", "terminus", "skip")}
         columns["dwell"][inner[own]], columns["skip"][inner] = dwell[own], stop // self.period
 
+    def check_runs(self, planned: Ticks) -> None:
+        """A slip such as 22:08 for 10:08 leaves a trip in order, but keeps its train out for hours."""
+        for row in np.flatnonzero(planned > 2 * HOUR).tolist():
+            ends = self.columns["from"][row], self.columns["to"][row]
+            if planned[row] > 5 * self.patterns.quickest[ends] + 2 * HOUR:
+                self.timetable.tally.doubts.append(
+                    f"{self.columns['train'][row]} takes {say_duration(int(planned[row]))} from {' to '.join(map(self.timetable.name_of, ends))}, "
+                    f"and others {say_duration(self.patterns.quickest[ends])}. If that is a slip in the source, the fleet is too high."
+                )
+                return
+
     def add_links(self, links: list[Continuation]) -> None:
         columns, own = self.columns, len(self.timetable.continuations)
         columns["next"] = np.full(len(columns["id"]), "", dtype=object)
         columns["next"][self.last] = "none"
         self.kept["vehicle links from the source"] = min(own, len(links))
         self.kept["vehicle links matched at terminals"] = max(len(links) - own, 0)
-        self.timetable.tally.guessed["trains that run straight on (--turn-at)"] = sum(
-            not link.turns and link.minimum == MISSING for link in links
-        )
+        straight = (link.after.stations[0] for link in links if not link.turns and link.minimum == MISSING)
+        self.guess("trains that run straight on (--turn-at)", straight)
         self.timetable.tally.left_out["vehicle links of the source, by --turnaround none"] += max(
             own - len(links), 0
         )
@@ -250,8 +265,16 @@ class _Builder:
         reaches = self.by_leg(lambda trip: (trip.platforms or trip.stations)[1:], object)
         line, names = encode(columns["line"].tolist())
         group = np.where(np.array([name in separate for name in names])[line], line, -1)
+        is_shared = np.array([name in self.assume.shared_tracks for name in names])[line]
+        is_shared = np.isin(pair, pair[is_shared])  # then so is every train that runs beside it
+        leaves, reaches = (
+            np.where(is_shared, columns["from"], leaves),
+            np.where(is_shared, columns["to"], reaches),
+        )
         way, _ = encode(list(zip(pair.tolist(), group.tolist(), leaves.tolist(), reaches.tolist())))
-        track = tracks.assign_tracks(way, line, departs, arrives - departs, self.period)
+        track = tracks.assign_tracks(
+            way, line, departs, np.where(is_shared, 0, arrives - departs), self.period
+        )
         gaps, between = tracks.planned_gaps(track, departs, arrives, self.period)
         stated = np.repeat([trip.min_headway for trip in self.trips], self.legs)[between.first // 2]
         headway = self.minimums.chosen("headway", stated, gaps, between)
@@ -259,10 +282,22 @@ class _Builder:
         columns["track"], self.kept["further tracks, told apart by platforms or overtaking"] = tracks.labels(
             track, pair
         )
+        example = first_of_each(track, int(track.max()) + 1)
+        self.guess(_OWN_TRACK, columns["from"][example[(columns["track"][example] != "") & (not separate)]])
         if not self.timetable.lists_passes:
             trip = np.arange(len(self.trips)).repeat(self.legs)
             self.add_shared_headways(
-                Legs(columns["from"], columns["to"], (leaves, reaches), departs, arrives, track, trip, group)
+                Legs(
+                    columns["from"],
+                    columns["to"],
+                    (leaves, reaches),
+                    departs,
+                    arrives,
+                    track,
+                    trip,
+                    group,
+                    is_shared,
+                )
             )
 
     def add_shared_headways(self, legs: Legs) -> None:
@@ -273,8 +308,11 @@ class _Builder:
             for end in (first, then)
         )
         self.shared += zip(source, target, times.tolist(), (gap // self.period).tolist(), repeat("headway"))
-        self.timetable.tally.guessed["headways of trains that skip stops (--separate-tracks)"] = len(gap)
-        self.kept["runs that skip stops on a track of their own"] = own_tracks
+        self.guess(
+            "headways of trains that skip stops (--separate-tracks)",
+            np.where(then % 2, legs.destination[then // 2], legs.origin[then // 2]),
+        )
+        self.guess(_OWN_TRACK, own_tracks)
 
     def transfers(self) -> Table:
         held = held_transfers(self.timetable, self.assume)

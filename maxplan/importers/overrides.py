@@ -1,13 +1,17 @@
 """The user's own word on stations and lines, which goes before every guess."""
 
+from typing import Any
+
 from maxplan.errors import InputError, suggest
 from maxplan.files.decoding import folded
 from maxplan.importers.trips import Assumptions, Timetable
 
+STATION_OPTIONS, LINE_OPTIONS = ("apart", "turn_at", "run_on"), ("separate_tracks", "shared_tracks")
+
 
 def applied(timetable: Timetable, assumptions: Assumptions) -> Assumptions:
     """Joins the stations that are the same, and returns the other overrides with ids in place of names."""
-    if not any((assumptions.same, assumptions.apart, assumptions.turn_at, assumptions.separate_tracks)):
+    if not any(getattr(assumptions, key) for key in ("same", *STATION_OPTIONS, *LINE_OPTIONS)):
         return assumptions
     stations = {key: timetable.name_of(key) for trip in timetable.trips for key in trip.stations}
     joined = dict(zip(stations, stations))
@@ -19,27 +23,29 @@ def applied(timetable: Timetable, assumptions: Assumptions) -> Assumptions:
     for trip in timetable.trips if assumptions.same else ():
         trip.stations = tuple(map(joined.__getitem__, trip.stations))
 
-    def ids(names: tuple[str, ...], option: str) -> tuple[str, ...]:
-        return tuple(joined[key] for name in names for key in _called(name, stations, option, "station"))
-
-    lines = {trip.line: trip.line for trip in timetable.trips}
-    separate = (
-        line
-        for name in assumptions.separate_tracks
-        for line in (lines if name == "all" else _called(name, lines, "--separate-tracks", "line"))
-    )
-    return assumptions._replace(
-        apart=ids(assumptions.apart, "--apart"),
-        turn_at=ids(assumptions.turn_at, "--turn-at"),
-        separate_tracks=tuple(separate),
-    )
+    lines, found = {trip.line: trip.line for trip in timetable.trips}, dict[str, Any]()
+    for key in (*STATION_OPTIONS, *LINE_OPTIONS):
+        option, names = f"--{key.replace('_', '-')}", getattr(assumptions, key)
+        if key in STATION_OPTIONS:
+            found[key] = tuple(
+                joined[own] for name in names for own in _called(name, stations, option, "station")
+            )
+        else:
+            found[key] = tuple(
+                own
+                for name in names
+                for own in (lines if name == "all" else _called(name, lines, option, "line"))
+            )
+    return assumptions._replace(**found)
 
 
 def _called(wanted: str, names: dict[str, str], option: str, what: str) -> list[str]:
     found = (
         [wanted]
         if wanted in names
-        else [key for key, name in names.items() if folded(name) == folded(wanted)]
+        else [
+            key for key, name in names.items() if folded(wanted) in (folded(name), folded(f"{what} {name}"))
+        ]
     )
     if not found:
         hint = suggest(wanted, dict.fromkeys(names.values()), f"The {what}s are")

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Indices, Labels, Ticks, first_of_each, group_by, in_cyclic_order
+from maxplan.arrays import Indices, Labels, Mask, Ticks, first_of_each, group_by, in_cyclic_order
 from maxplan.importers.stopping import StoppingPatterns, Way
 from maxplan.network.values import MINUTE, SECOND
 
 _TOGETHER = 30 * SECOND  # trains that are planned as close as this are not on one track
 _BY_CHANCE = 0.02  # but rounding does that to so many
 _TYPICAL = 0.2  # a track's trains that must take a way, for the track to count as on it
-_PASSING_LOOP = 3 * MINUTE  # a train that stands so long can be overtaken at that station
+_PASSING_LOOP = 2 * MINUTE  # a train that stands so long can be overtaken at that station
 
 
 class Legs(NamedTuple):
@@ -28,6 +28,7 @@ class Legs(NamedTuple):
     track: Indices  # legs with the same one have plain headways between them
     trip: Indices
     group: Indices  # legs of different groups never share a track
+    is_shared: Mask  # the user says that its track is shared
 
 
 class Shared(NamedTuple):
@@ -36,7 +37,7 @@ class Shared(NamedTuple):
     first: Indices
     then: Indices
     gap: Ticks
-    own_tracks: int  # runs that skip stops, and are seen to have a track of their own
+    own_tracks: list[str]  # where each run starts that skips stops, and is seen to have a track of its own
 
 
 def shared_headways(legs: Legs, patterns: StoppingPatterns, period: int) -> Shared:
@@ -48,18 +49,21 @@ def shared_headways(legs: Legs, patterns: StoppingPatterns, period: int) -> Shar
     for track, row in enumerate(example.tolist()):
         tracks[legs.origin[row], legs.destination[row]].append(track)
     beside: defaultdict[tuple[int, int], set[int]] = defaultdict(set)  # by end and stopping track
-    own = 0
+    own = []
     for (start, end), fast_tracks in tracks.items():
         for way in sorted(patterns.ways(start, end)):
             first = _running(legs, np.concatenate([rows[track] for track in tracks[way[0], way[1]]]), way)
             for fast in fast_tracks:
                 slow = first[legs.group[first] == legs.group[example[fast]]]
-                if _overtake(legs, rows[fast], slow, len(way) - 2, period):
-                    own += 1
+                is_shared = legs.is_shared[example[fast]] or legs.is_shared[slow].any()
+                if not is_shared and _overtake(legs, rows[fast], slow, len(way) - 2, period):
+                    own.append(start)
                     continue
                 for side, ends in enumerate((slow, slow + len(way) - 2)):
                     same_platform = legs.platforms[side][ends] == legs.platforms[side][example[fast]]
-                    for track, trains in Counter(legs.track[ends[same_platform]].tolist()).items():
+                    for track, trains in Counter(
+                        legs.track[ends[same_platform | is_shared]].tolist()
+                    ).items():
                         if trains >= _TYPICAL * len(rows[track]):
                             beside[side, track].add(fast)
 
@@ -108,5 +112,7 @@ def _in_turn(
     time, is_one = (legs.arrives if side else legs.departs)[rows] % period, np.arange(len(rows)) < len(one)
     later, earlier, wraps = in_cyclic_order(np.zeros(len(rows)), time)
     gap, mixed = time[later] - time[earlier] + wraps * period, is_one[later] != is_one[earlier]
-    if np.count_nonzero(gap[mixed] <= _TOGETHER) <= _BY_CHANCE * np.count_nonzero(mixed):
+    if legs.is_shared[rows].any() or np.count_nonzero(
+        gap[mixed] <= _TOGETHER
+    ) <= _BY_CHANCE * np.count_nonzero(mixed):
         yield 2 * rows[earlier[mixed]] + side, 2 * rows[later[mixed]] + side, gap[mixed]

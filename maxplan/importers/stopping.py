@@ -17,7 +17,10 @@ class StoppingPatterns:
         self.timetable = timetable
         self.quickest: dict[tuple[str, str], int] = {}
         self._calling: defaultdict[str, list[Trip]] = defaultdict(list)
-        for trip in {tuple(trip.stations): trip for trip in timetable.trips}.values():
+        slowest_first = sorted(timetable.trips, key=lambda trip: trip.departs[0] - trip.arrives[-1])
+        for trip in {
+            tuple(trip.stations): trip for trip in slowest_first
+        }.values():  # the quickest of each pattern
             for hop, departs, arrives in zip(pairwise(trip.stations), trip.departs, trip.arrives):
                 self.quickest[hop] = min(arrives - departs, self.quickest.get(hop, arrives - departs))
             for station in set(trip.stations):

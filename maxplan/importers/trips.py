@@ -119,8 +119,15 @@ class Tally:
     left_out: Counter[str] = field(default_factory=Counter)
     repaired: Counter[str] = field(default_factory=Counter)
     guessed: Counter[str] = field(default_factory=Counter)  # each with the option that overrides it
+    guessed_at: dict[str, list[str]] = field(default_factory=dict)  # the stations or blocks of each guess
     dropped: list[Dropped] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # what may make the result wrong, each with its cure
+
+    def guess(self, what: str, places: Iterable[str]) -> None:
+        """One place for each time that it was made."""
+        if found := Counter(places):
+            self.guessed[what] += found.total()
+            self.guessed_at.setdefault(what, []).extend(place for place, _ in found.most_common())
 
     def drop(self, trip: str, kind: str, reason: str) -> None:
         self.left_out[kind] += 1
@@ -163,6 +170,8 @@ class Assumptions(NamedTuple):
     same: tuple[tuple[str, str], ...] = ()  # pairs of stations that are one
     apart: tuple[str, ...] = ()  # stations that are never joined to a neighbour
     turn_at: tuple[str, ...] = ()  # stations at which no train runs straight on
+    run_on: tuple[str, ...] = ()  # stations at which trains run straight on if they can
+    shared_tracks: tuple[str, ...] = ()  # lines that share their track, whatever their platforms and times
     separate_tracks: tuple[str, ...] = ()  # lines that share no track with others
 
     def in_brief(self) -> str:

@@ -55,6 +55,7 @@ def pick(
         events = events[run_starts(graph.train_of[events])] if at is None else events
         return Picked(_only(graph, events, _planned(graph, events), graph.clock, line), None)
 
+    time = re.sub(r"^\s*(minute|second|:)\s*", "", time)  # as times within a period are printed
     wanted, width = _span(graph, time)
     assert graph.planned is not None
     after = graph.planned[events] - wanted
@@ -100,7 +101,14 @@ def stations_called(graph: EventGraph, wanted: str) -> Labels:
 
 def line_called(graph: EventGraph, wanted: str) -> str:
     lines = np.array(list(filter(None, dict.fromkeys(graph.network.segments["line"]))), dtype=object)
-    found = lines[_matches("line", wanted, lines, lines)]
+    found = lines[
+        _matches(
+            "line",
+            wanted,
+            lines,
+            lines if wanted in lines or not wanted.startswith("Line ") else "Line " + lines,
+        )
+    ]
     if len(found) > 1:
         raise InputError(f"there is no line {wanted}. Did you mean {some_of(found)}?")
     return str(found[0])

@@ -51,8 +51,9 @@ class Railway(NamedTuple):
         network, segments, onward = self.network, self.network.segments, self.onward
         if not (network.timed and network.period and segments.on_clock):
             return np.zeros(len(onward), dtype=bool)
-        early = (segments["departs"] + network.planned_runs() - segments["departs"][onward]) % DAY
-        repeat = either(segments["every"], network.period)[onward]
+        early = segments["departs"] + network.planned_runs() - segments["departs"][onward]
+        early = early % DAY if network.period <= DAY else early
+        repeat = np.minimum(either(segments["every"], network.period)[onward], DAY)
         found: Mask = (onward >= 0) & ~segments.given("skip") & (early > 0) & (4 * early < repeat)
         names = segments["train"]
         found &= (names[onward] == names) | (names[onward] == "") | (names == "")

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from maxplan.analysis.cycle.fleet import Line
-from maxplan.errors import count_of
+from maxplan.errors import count_of, some_of
 from maxplan.importers.builder import Imported, OpenEnd
 from maxplan.importers.minimums import Undercut
 from maxplan.importers.trips import Dropped
@@ -101,9 +101,13 @@ def _findings(summary: Summary) -> Iterator[str]:
     if trust.shorter_turnaround:
         time, saved = trust.shorter_turnaround
         fleet += f" The assumed turnaround adds to that: with --turnaround {write_duration(time, 'min')} it is {summary.fleet - saved:,}."
+    if any(
+        key in imported.kept for key in ("divide constraints", "join constraints", "turnaround constraints")
+    ):
+        fleet += " Portions that run coupled count as one train."
     yield fleet
     duties = f", of which {trust.duty_ends:,} start or end a block" if trust.duty_ends else ""
-    yield f"Ends left open: {len(trust.open_ends):,}, or {_open_share(summary):.0%}{duties}. No delay passes on there."
+    yield f"Ends left open: {len(trust.open_ends):,}, or {_open_share(summary):.0%}{duties}. Held transfers: {imported.kept['held transfers']:,}."
     yield from imported.tally.notes
     yield f"Assumed, where the source does not say: {imported.assumed}."
     for is_own, whose in ((True, "the source's own"), (False, "assumed")):
@@ -119,8 +123,9 @@ def _findings(summary: Summary) -> Iterator[str]:
                 f"Lowered to the plan: {len(found):,} of {'the ' * (not is_own)}{whose} minimum times. The most: the {worst.kind} of "
                 f"{describe(graph, worst.then)}{after}, from {times}.{' --strict keeps these.' * is_own}"
             )
-    if guesses := +imported.tally.guessed:
-        yield f"Guessed: {'; '.join(f'{what}: {count:,}' for what, count in guesses.items())}."
+    for what, count in imported.tally.guessed.items():
+        places = dict.fromkeys(place[:40] for place in imported.tally.guessed_at[what])
+        yield f"Guessed: {what}: {count:,}, at {some_of(places, 20 if summary.details else 3)}."
     yield from (f"Check: {text}" for text in imported.doubts)
 
 
@@ -200,6 +205,7 @@ def facts(summary: Summary, shown: Shown) -> Facts:
         {
             "doubts": summary.imported.doubts,
             "guessed": +summary.imported.tally.guessed,
+            "guessed_at": summary.imported.tally.guessed_at,
             "shorter_turnaround": shorter,
             "dropped_trips": dropped,
         }

@@ -32,6 +32,7 @@ def local_and_fast(fast, local="A 0, B 10-11, C 23"):
         (local_and_fast("A 10, C 27"), "", True),
         (local_and_fast("A 10, C 27"), "--separate-tracks F", False),
         (local_and_fast("A 3, C 20"), "", False),  # it overtakes on the way
+        (local_and_fast("A 3, C 20"), "--shared-tracks F", True),
         (
             local_and_fast("A 3, C 20", "A 0, B 9-15, C 26"),
             "",
@@ -105,6 +106,7 @@ def test_a_rule_reaches_the_stops_of_its_station_but_not_a_namesake(gtfs, parent
             "bad,8:20:00,8:20:00,A,1\nbad,8:30:00,8:31:00,B,2\nbad,8:41:00,8:41:00,C,3",
             "stops and times of trip",
         ),
+        ("stop_times", "bad,22:15:00,22:15:00,A,1,to A,and B", "7 cells under 5 headings"),
         ("trips", "worse,Q,S,", "routes.txt does not have"),
     ],
 )
@@ -216,3 +218,18 @@ def test_a_code_page_is_recognised(cli, encoding, names):
     assert [event["station"] for event in outcome.json["events"][::2]] == names and outcome.err.count(
         "is not UTF-8"
     ) == 1
+
+
+def test_a_run_of_half_a_day_is_pointed_out(gtfs):
+    (doubt,) = gtfs([*shuttle(), trip("slow", "R", "A 485, B 495-496, C 1226")]).summary["doubts"]
+    assert "12 h 10 min from B to C, and others 10 min" in doubt
+
+
+def test_platforms_tell_tracks_apart_unless_they_are_said_to_be_shared(gtfs):
+    stops = "stop_id,parent_station\nA,\nB,\nA1,A\nA2,A\nB1,B\nB2,B"
+    for options, links in (("", 0), ("--shared-tracks all", 4)):
+        result = gtfs(
+            [trip("p", "P", "A1 480, B1 490"), trip("q", "Q", "A2 482, B2 492")], options, stops=stops
+        )
+        assert sum(one[0] != other[0] for one, other in result.links("headway")) == links
+        assert bool(result.summary["guessed_at"]) != bool(links)

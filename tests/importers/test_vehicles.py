@@ -79,15 +79,32 @@ def test_a_ring_runs_on_in_its_direction(gtfs):
     assert gtfs(trips, "--turn-at A").summary["fleet"] == 7
 
 
-def test_a_ring_of_two_halves_with_their_own_numbers(gtfs):
+@pytest.mark.parametrize("routes", ["RRRR", "ESSE"])
+def test_a_ring_of_two_halves_with_their_own_numbers(gtfs, routes):
     halves = (("A B C", 0), ("C D A", 20), ("A D C", 5), ("C B A", 25))
     trips = [
-        lap(f"t{n}x{t}", t + start, way, minutes=(0, 10, 19))
+        lap(f"t{n}x{t}", t + start, way, routes[n], minutes=(0, 10, 19))
         for t in range(360, 560, 20)
         for n, (way, start) in enumerate(halves)
     ]
     result = gtfs(trips)
     assert result.summary["fleet"] == 4 and not result.links("turnaround")
+
+
+@pytest.mark.parametrize(
+    ("stop", "options", "runs_on"),
+    [(1, "", True), (2, "", False), (2, "--run-on C", True), (1, "--turn-at C", False)],
+)
+def test_a_through_train_changes_its_route(gtfs, stop, options, runs_on):
+    halves = (("E", "A B C", 0), ("W", "C D F", 10 + stop), ("W", "F D C", 30), ("E", "C B A", 40 + stop))
+    trips = [
+        lap(f"t{n}x{t}", t + start, way, route, minutes=(0, 5, 10))
+        for t in range(360, 600, 60)
+        for n, (route, way, start) in enumerate(halves)
+    ]
+    result = gtfs(trips, options)
+    assert (len(result.links("turnaround")) == 2) == runs_on
+    assert any(places == ["C"] for places in result.summary["guessed_at"].values()) == runs_on
 
 
 def test_an_express_that_returns_as_a_stopping_train_is_no_ring(gtfs):

@@ -147,7 +147,7 @@ def _sound_blocks(journeys: list[Journey], stops: Stops, tally: Tally) -> list[l
         if is_sound(block):
             sound.append(block)
             continue
-        tally.guessed["blocks that are no vehicle, as they overlap or jump (--ignore-blocks)"] += 1
+        tally.guess("blocks that overlap or jump, and so are no vehicle (--ignore-blocks)", [block[0].block])
         if overlaps := sum(other.start < one.end for one, other in pairwise(block)):
             tally.left_out["links in a block between trips that overlap in time"] += overlaps
         by_route = defaultdict(list)

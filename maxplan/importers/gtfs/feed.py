@@ -12,6 +12,7 @@ from maxplan.files.decoding import Reading, foreign_lines, tidy
 from maxplan.importers.trips import Tally
 from maxplan.network.values import duration
 
+TooWide = Callable[[str, InputError], None] | None
 _REQUIRED = ("stop_times", "trips", "routes", "stops")
 _OPTIONAL = ("agency", "calendar", "calendar_dates", "frequencies", "transfers")
 
@@ -30,9 +31,9 @@ def open_feed(path: Path, reading: Reading, is_wanted: Callable[["Feed"], bool],
     if len(wanted) != 1:
         fit = f"{len(wanted)} of them have" if wanted else "none of them is a feed with"
         raise InputError(
-            f"{path}: it holds the archives {some_of(names)}, and {fit} the routes asked for. Unpack the one that you mean, or name a --route."
+            f"{path}: it holds the archives {some_of(names)}, and {fit} the routes asked for. Unpack the one that you mean."
         )
-    tally.notes.append(f"The feed is {wanted[0].path.name}, inside the archive.")
+    tally.notes.append(f"The feed is {wanted[0].path.relative_to(path)}, inside the archive.")
     return wanted[0]
 
 
@@ -64,7 +65,12 @@ class Feed:
                 yield Place(label, line), list(map(tidy, cells))
 
     def stream(
-        self, table: str, required: str, optional: str, progress: Callable[[int, int], None]
+        self,
+        table: str,
+        required: str,
+        optional: str,
+        progress: Callable[[int, int], None],
+        too_wide: TooWide,
     ) -> Iterator[tuple[Any, ...]]:
         """The same for a table too large to hold: untidied, and each row after its bare line number."""
         name, label = self.files[table], self.label(table)
@@ -78,15 +84,17 @@ class Feed:
         with self.bundle.open(name) as stream:
             text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
             lines = lines_of(text, label, lambda: progress(stream.tell(), size))
-            yield from _columns(lines, label, required, optional)
+            yield from _columns(lines, label, required, optional, too_wide)
 
 
-def _columns(lines: Iterable[str], label: str, required: str, optional: str) -> Iterator[tuple[Any, ...]]:
+def _columns(
+    lines: Iterable[str], label: str, required: str, optional: str, too_wide: TooWide = None
+) -> Iterator[tuple[Any, ...]]:
     wanted = required.split() + optional.split()
     source = read_rows(lines, label, wanted)
     if absent := [key for key in required.split() if key not in source.header]:
         raise error_at(source.place, f"the column {', '.join(absent)} is missing")
-    return picked(source, wanted)
+    return picked(source, wanted, too_wide)
 
 
 def time_of_day(text: str, what: str, place: Place) -> int:

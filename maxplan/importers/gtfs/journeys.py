@@ -184,7 +184,14 @@ def _calls(
     seen_stops: dict[str, str] = {}
     required = "trip_id stop_sequence stop_id arrival_time departure_time"
     optional = "pickup_type drop_off_type shape_dist_traveled start_pickup_drop_off_window"
-    rows = feed.stream("stop_times", required, optional, progress)
+
+    def too_wide(trip: str, error: InputError) -> None:
+        if tidy(trip) not in headers:  # then it cannot be told whose row it is
+            raise error
+        if tidy(trip) in calls:
+            broken.setdefault(tidy(trip), error)
+
+    rows = feed.stream("stop_times", required, optional, progress, too_wide)
     for line, trip, number, stop, arrives, departs, pickup, drop_off, distance, on_demand in rows:
         if trip not in calls:
             if trip in headers:

@@ -232,6 +232,7 @@ def _fold(
             f"{feed.path}: some trips do not repeat every {_typed(period)} in {window}. "
             f"Their routes, with their own periods: {own}.\n"
             "  Leave them out with --route, choose another --window, allow a --tolerance, or use --period 24h."
+            + "".join(f"\n  A trip was left out: {dropped.reason}" for dropped in tally.dropped[:3])
         )
     tally.left_out[f"trips that start outside {window}"] = len(day) + len(night) - len(journeys)
     tally.repaired["night trains of the day before, which run in the window"] = len(night)

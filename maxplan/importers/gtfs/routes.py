@@ -65,7 +65,9 @@ def choose_routes(
     for name in map(tidy, names):
         # An id goes before a short name, which may be another route's id.
         found = {name} & routes.keys() or {
-            key for key, route in routes.items() if name in (route.short_name, route.line)
+            key
+            for key, route in routes.items()
+            if name in (route.short_name, route.line, f"Line {route.line}")
         }
         if not found:
             known = [*dict.fromkeys([*(route.line for route in routes.values()), *routes])]

@@ -65,13 +65,14 @@ def read(path: Path, reading: Reading, time_unit: int | None = None) -> Timetabl
     period, unit = period_and_unit(settings, bundle.label(config), time_unit, tally)
     events = _events(bundle, files, unit)
     activities = list(_activities(read_table(bundle, files["activities"], 6), events, period, unit))
-    tally.repaired[
-        "drives, waits and turnarounds outside their bounds, taken at their next possible time"
-    ] = sum(
-        activity.planned > activity.upper
-        for activity in activities
-        if activity.kind in ("drive", "wait", "turnaround")
-    )
+    if odd := [a for a in activities if a.kind in ("drive", "wait", "turnaround") and a.planned > a.upper]:
+        tally.repaired[
+            "drives, waits and turnarounds outside their bounds, taken at their next possible time"
+        ] = len(odd)
+        tally.doubts.append(
+            f"The timetable breaks the bounds of {len(odd):,} of its activities, the first from event {odd[0].source} to "
+            f"{odd[0].target}. Each is taken to last until its next possible time, which may add trains."
+        )
     name = settings["ptn_name"][1] if "ptn_name" in settings else path.name
     timetable = Timetable(
         name,

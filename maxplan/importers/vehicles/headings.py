@@ -2,23 +2,25 @@
 
 import math
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import pairwise
 
 from maxplan.importers.stopping import StoppingPatterns
-from maxplan.importers.trips import Timetable, Trip
+from maxplan.importers.trips import Assumptions, Timetable, Trip
 from maxplan.network.values import MINUTE
 
-_Hop = tuple[str, str]
+_Stream = tuple[str, tuple[str, str]]  # a line, and a hop of it from one station to the next
 _BRIEF_STOP, _NEARLY_ALL = 2 * MINUTE, 0.8
+_THROUGH_STOP = MINUTE  # between two lines; a longer one could as well be a connection
 _SHARPEST = math.cos(math.radians(40))  # no line bends back more sharply between three stops
 
 
 class Headings:
-    def __init__(self, timetable: Timetable, patterns: StoppingPatterns, turn_at: tuple[str, ...]) -> None:
-        self.timetable, self.patterns, self.turn_at = timetable, patterns, turn_at
+    def __init__(self, timetable: Timetable, patterns: StoppingPatterns, assumptions: Assumptions) -> None:
+        self.timetable, self.patterns = timetable, patterns
+        self.turn_at, self.run_on = assumptions.turn_at, assumptions.run_on
         self._doubles_back = cache(self._leads_back)
 
     def turns(self, before: Trip, after: Trip) -> bool:
@@ -42,56 +44,55 @@ class Headings:
     def running_on(self, joined: dict[str, str]) -> Iterator[tuple[list[Trip], list[Trip]]]:
         """Groups of arrivals, each with the departures that they run straight on to.
 
-        That is so on a ring, and where the departures nearly always follow at once: those of the same line, or
-        of another if no train goes back.
+        Within a line that is so on a ring, and where the departures nearly always follow at once. Between
+        lines they must follow at once, and there must be a ring, no way back, or the same in both directions.
         """
-        ending: defaultdict[tuple[str, _Hop], list[Trip]] = defaultdict(list)
-        starting: defaultdict[str, defaultdict[tuple[str, str], list[Trip]]] = defaultdict(
-            lambda: defaultdict(list)
-        )
+        ending: defaultdict[_Stream, list[Trip]] = defaultdict(list)
+        starting: defaultdict[str, defaultdict[_Stream, list[Trip]]] = defaultdict(lambda: defaultdict(list))
         for trip in self.timetable.trips:
             ending[trip.line, (trip.stations[-2], trip.stations[-1])].append(trip)
-            starting[trip.stations[0]][trip.line, trip.stations[1]].append(trip)
+            starting[trip.stations[0]][trip.line, (trip.stations[0], trip.stations[1])].append(trip)
         ahead = {
-            (line, hop): [
-                own
-                for own in starting[hop[1]].values()
-                if not all(self.turns(trip, own[0]) for trip in trips)
-            ]
-            for (line, hop), trips in ending.items()
+            (one, other): (arrivals, departures)
+            for one, arrivals in ending.items()
+            for other, departures in starting[one[1][1]].items()
+            if not all(self.turns(trip, departures[0]) for trip in arrivals)
         }
-        onward = self._onward_hops(ahead)
-        last_resort = []
-        for (line, hop), arrivals in sorted(ending.items(), key=lambda item: -len(item[1])):
-            for departures in sorted(ahead[line, hop], key=len, reverse=True):
-                first = hop[1], departures[0].stations[1]
-                if departures[0].line == line and (
-                    _leads_to(onward[line], first, hop) or self._follow_at_once(arrivals, departures)
-                ):
-                    yield arrivals, departures
-                elif (
-                    len(ahead[line, hop]) == len(starting[hop[1]])
-                    and hop[1] not in joined
-                    and self._follow_at_once(arrivals, departures)
-                ):
-                    last_resort.append((arrivals, departures))
-        yield from last_resort
+        at_once = {pair for pair, trips in ahead.items() if self._follow_within(*trips, _BRIEF_STOP)}
+        through = {
+            (one[0], one[1][1], other[0])
+            for one, other in at_once
+            if self._follow_within(*ahead[one, other], _THROUGH_STOP)
+        }
+        onward, choices = (
+            self._onward(pair for pair in ahead if pair[0][0] == pair[1][0] or pair in at_once),
+            Counter(one for one, _ in ahead),
+        )
+        for one, other in sorted(
+            ahead, key=lambda pair: (pair[0][0] != pair[1][0], [-len(trips) for trips in ahead[pair]])
+        ):
+            line, (_, here) = one
+            is_one_way = choices[one] == len(starting[here]) and here not in joined
+            is_mutual = {(line, here, other[0]), (other[0], here, line)} <= through
+            is_seen = (one, other) in at_once and (line == other[0] or is_one_way or is_mutual)
+            if (
+                here in self.run_on
+                or is_seen
+                or (other in onward.get(one, ()) and _leads_to(onward, other, one))
+            ):
+                yield ahead[one, other]
 
-    def _onward_hops(
-        self, ahead: dict[tuple[str, _Hop], list[list[Trip]]]
-    ) -> dict[str, dict[_Hop, set[_Hop]]]:
-        """By line: the hops that can follow each hop with no turning round."""
-        onward: defaultdict[str, dict[_Hop, set[_Hop]]] = defaultdict(dict)
+    def _onward(self, between_trips: Iterable[tuple[_Stream, _Stream]]) -> dict[_Stream, set[_Stream]]:
+        """What can follow each hop of each line, with no turning round."""
+        onward = defaultdict(set)
         for line, stations in {(trip.line, tuple(trip.stations)) for trip in self.timetable.trips}:
             for hop, then in pairwise(pairwise(stations)):
-                onward[line].setdefault(hop, set()).update([then] if hop[0] != then[1] else [])
-        for (line, hop), groups in ahead.items():
-            onward[line].setdefault(hop, set()).update(
-                (hop[1], own[0].stations[1]) for own in groups if own[0].line == line
-            )
+                onward[line, hop].update([(line, then)] if hop[0] != then[1] else [])
+        for one, other in between_trips:
+            onward[one].add(other)
         return onward
 
-    def _follow_at_once(self, arrivals: list[Trip], departures: list[Trip]) -> bool:
+    def _follow_within(self, arrivals: list[Trip], departures: list[Trip], longest: int) -> bool:
         period = self.timetable.period
         times = sorted(trip.departs[0] % period for trip in departures)
         times.append(times[0] + period)
@@ -99,12 +100,10 @@ class Headings:
             times[bisect_left(times, time)] - time
             for time in (trip.arrives[-1] % period for trip in arrivals)
         ]
-        return sum(wait <= _BRIEF_STOP for wait in waits) >= _NEARLY_ALL * max(
-            len(arrivals), len(departures) / 2
-        )
+        return sum(wait <= longest for wait in waits) >= _NEARLY_ALL * max(len(arrivals), len(departures) / 2)
 
 
-def _leads_to(onward: dict[_Hop, set[_Hop]], start: _Hop, goal: _Hop) -> bool:
+def _leads_to(onward: dict[_Stream, set[_Stream]], start: _Stream, goal: _Stream) -> bool:
     seen, open_hops = {start}, [start]
     while open_hops and goal not in seen:
         fresh = onward.get(open_hops.pop(), set()) - seen

@@ -26,7 +26,7 @@ class Linker:
     """The source's claims come first. Then trains run straight on where they can, and turn round elsewhere."""
 
     def __init__(self, timetable: Timetable, assumptions: Assumptions, patterns: StoppingPatterns) -> None:
-        self.timetable, self.headings = timetable, Headings(timetable, patterns, assumptions.turn_at)
+        self.timetable, self.headings = timetable, Headings(timetable, patterns, assumptions)
         self.joined = join_terminals(timetable, assumptions.apart)
         self._running_on = list(self.headings.running_on(self.joined))
         self._on_the_way = {trip for arrivals, _ in self._running_on for trip in arrivals}

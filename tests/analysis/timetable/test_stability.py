@@ -1,3 +1,4 @@
+import re
 from fractions import Fraction
 from pathlib import Path
 
@@ -155,6 +156,11 @@ def test_leaving_just_before_arriving_fails_unless_it_is_meant(cli, load, every,
 
     load(text.replace('arrives: "08:16"', 'arrives: "08:16", skip: 0'))
     assert cli("schedule net.yaml -o out.yaml").status == cli("stability out.yaml --strict").status == 0
+
+
+def test_an_ordinary_stop_is_no_slip_in_a_period_of_many_days(load):
+    text = RING.replace("EVERY", "").replace('arrives: "08:16"', 'arrives: "08:13"')
+    assert maxplan.stability(load(re.sub(r"period: \S+", "period: 168h", text))).passed
 
 
 @pytest.mark.parametrize(
