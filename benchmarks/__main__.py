@@ -8,10 +8,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 import maxplan
-from benchmarks import commands, files, punctuality, solver, track
+from benchmarks import commands, cure, days, files, punctuality, solver, track
 from benchmarks.measure import scratch
 
-PARTS = ["solver", "commands", "growth", "track", "punctuality"]
+PARTS = ["days", "cure", "solver", "commands", "growth", "track", "punctuality"]
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument("--only", choices=PARTS, action="append", help="run this part; repeatable")
@@ -27,12 +27,17 @@ print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_ve
 compileall.compile_dir(Path(maxplan.__file__).parent, quiet=1)  # as installing does
 with scratch() as name:
     folder = Path(name)
-    real = files.import_real(folder) if {*parts} - {"growth", "track"} else {}
+    real = files.import_real(folder) if {*parts} - {"growth", "track", "cure"} else {}
+    if "days" in parts and real:
+        days.run(folder, real["New York day"], options.seeds)
+    if "cure" in parts:
+        cure.run()
     if "solver" in parts:
         solver.run(folder, [10**power for power in range(3, options.largest + 1)], options.seeds, real)
     if "commands" in parts:
         commands.run(folder, real, options.seeds)
     if "growth" in parts:
+        days.growth(folder, 10**options.largest)
         commands.growth(folder, 10**options.largest)
     if "track" in parts:
         track.run(folder, 10**options.largest, options.seeds)

@@ -68,15 +68,25 @@ def run(folder: Path, real: dict[str, Path], repeats: int) -> None:
             )
 
 
-def growth(folder: Path, largest: int) -> None:
+def growth_table(name: str, largest: int) -> None:
     table(
-        f"From {largest // 10:,} to {largest:,} events",
+        f"{name}, from {largest // 10:,} to {largest:,} events",
         "Command",
         "Time grows by",
         "Memory grows by",
         "Then (s)",
         "Then (MB)",
     )
+
+
+def growth_row(name: str, commands: list[list[object]]) -> None:
+    small, large = in_turn([[*MAXPLAN, *command] for command in commands], 1)
+    ratios = (f"{after / before:.1f}" for before, after in zip(small, large))
+    row(f"`{name}`", *ratios, f"{large.seconds:.1f}", f"{large.megabytes:,.0f}")
+
+
+def growth(folder: Path, largest: int) -> None:
+    growth_table("The tight graph", largest)
     networks = [files.timed(folder / f"timed-{size}.yaml", size) for size in (largest // 10, largest)]
     for command in (
         "model",
@@ -89,6 +99,4 @@ def growth(folder: Path, largest: int) -> None:
         "simulate-delay --delay s0:0:120",
         "punctuality --runs 8 --periods 4",
     ):
-        small, large = in_turn([[*MAXPLAN, *command.split(), network] for network in networks], 1)
-        ratios = (f"{after / before:.1f}" for before, after in zip(small, large))
-        row(f"`{command}`", *ratios, f"{large.seconds:.1f}", f"{large.megabytes:,.0f}")
+        growth_row(command, [[*command.split(), network] for network in networks])

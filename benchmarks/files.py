@@ -80,6 +80,42 @@ def timed(path: Path, events: int) -> Path:
     return _write(path, f"unit: s\nperiod: {graphs.PERIOD}\n", tables, csv=True)
 
 
+def feed(path: Path, events: int) -> Path:
+    """A GTFS day of lines with 26 stations, which meet in pairs. Trains run every 3 min at the peaks, else every 6."""
+    rng = np.random.default_rng(0)
+    starts = [minute for minute in range(300, 1380, 3) if minute // 60 in (7, 8, 17, 18) or minute % 6 == 0]
+    lines = range(max(round(events / (100 * len(starts))), 1))
+    stops, trips, times = {}, [], []
+    for line in lines:
+        way = [f"hub{line // 2}" if at == 12 else f"{line}-{at}" for at in range(26)]
+        for at, stop in enumerate(way):
+            north, east = (
+                (at - 12) * (line % 2) + 30 * (line // 12),
+                (at - 12) * (1 - line % 2) + 30 * (line // 2 % 6),
+            )
+            stops[stop] = f"{stop},Stop {stop},{40 + north / 100},{10 + east / 100}"
+        for number, (start, back) in enumerate((start, back) for start in starts for back in (1, -1)):
+            trips.append(f"{line},all,{line}_{number}")
+            passing = 60 * start + rng.integers(0, 30) + 120 * np.arange(26)
+            for at, (stop, time) in enumerate(zip(way[::back], passing.tolist())):
+                clock = [
+                    f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
+                    for second in (time, time + 20)
+                ]
+                times.append(f"{line}_{number},{','.join(clock)},{stop},{at}")
+    days = "monday,tuesday,wednesday,thursday,friday,saturday,sunday"
+    path.mkdir()
+    for name, rows in {
+        "routes": ["route_id,route_short_name,route_type", *(f"{line},{line},1" for line in lines)],
+        "calendar": [f"service_id,{days},start_date,end_date", "all,1,1,1,1,1,1,1,20260101,20260131"],
+        "stops": ["stop_id,stop_name,stop_lat,stop_lon", *stops.values()],
+        "trips": ["route_id,service_id,trip_id", *trips],
+        "stop_times": ["trip_id,arrival_time,departure_time,stop_id,stop_sequence", *times],
+    }.items():
+        (path / f"{name}.txt").write_text("\n".join(rows) + "\n")
+    return path
+
+
 def _write(path: Path, head: str, tables: dict[str, dict[str, np.ndarray]], csv: bool) -> Path:
     for name, columns in tables.items():
         rows = zip(*(column.tolist() for column in columns.values()))

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from maxplan.analysis.cycle.critical import cycle_time as cycle_time
     from maxplan.analysis.cycle.eigen import eigen as eigen
     from maxplan.analysis.delay.free_run import free_run as free_run
+    from maxplan.analysis.delay.hotspots import hotspots as hotspots
     from maxplan.analysis.delay.punctuality import punctuality as punctuality
     from maxplan.analysis.delay.recovery import recovery as recovery
     from maxplan.analysis.delay.simulate import simulate_delay as simulate_delay
@@ -40,6 +41,7 @@ _HOMES = {
     "free_run": "analysis.delay.free_run",
     "from_arrays": "model.direct",
     "from_matrix": "model.direct",
+    "hotspots": "analysis.delay.hotspots",
     "improve": "analysis.improve.improve",
     "load": "sources",
     "punctuality": "analysis.delay.punctuality",

@@ -18,4 +18,5 @@ PERIODS = 1_000_000
 CELLS = 10_000_000  # periods x events in one timetable
 LATE_CELLS = 1_000_000  # rows of one delay simulation
 RANDOM_CELLS = 10**11  # runs x periods x events of one punctuality study
+HITS = 50_000_000  # trains made late, over all the trials of one search for hotspots
 DENSE_STATES = 2_000

@@ -1,6 +1,7 @@
 """Small networks, fixed and random."""
 
 import random
+from itertools import pairwise
 from pathlib import Path
 
 import maxplan
@@ -106,3 +107,42 @@ def random_timed(seed):
         f"  - {{from: i{rng.randrange(3)}, to: o{rng.randrange(3)}}}\n" for _ in range(2)
     )
     return text + "constraints:\n  - {from: o0.arr, to: i1, time: 1, kind: junction}\n"
+
+
+def day_text(trips, head="defaults: {turnaround: 3, headway: 2}", supplement=1):
+    """A day. A trip is (name, line, stations, first minute, minutes a hop, the vehicle's next trip or None)."""
+    rows = []
+    for name, line, stations, start, hop, then in trips:
+        for at, (origin, end) in enumerate(pairwise(stations)):
+            departs, arrives = (divmod(start + hop * step, 60) for step in (at, at + 1))
+            onward = f"{name}{at + 1}" if at + 2 < len(stations) else f"{then}0" if then else "none"
+            rows.append(
+                f"  - {{id: {name}{at}, train: {name}, line: {line}, from: {origin}, to: {end}, run: {hop - supplement}, "
+                f'departs: "{departs[0]:02}:{departs[1]:02}", arrives: "{arrives[0]:02}:{arrives[1]:02}", next: {onward}}}\n'
+            )
+    return f"period: 24h\n{head}\nsegments:\n" + "".join(rows)
+
+
+# Three trains close behind each other in the morning, and one alone at noon.
+RUSH = day_text(
+    [
+        ("a", "S", "ABC", 480, 10, None),
+        ("b", "S", "ABC", 482, 10, None),
+        ("c", "S", "ABC", 485, 10, None),
+        ("d", "S", "ABC", 720, 10, None),
+    ]
+)
+
+
+def random_day(seed, vehicles=3):
+    """Vehicles that go out and back over shared track, near midnight or not; it may have violations."""
+    rng, trips = random.Random(seed), []
+    start = rng.choice([420, 1425])
+    for n in range(vehicles):
+        stations, hop = rng.choice(["ABC", "ABC", "DBC"]), rng.randint(3, 4)
+        start += rng.randint(1, 6)
+        back = start + 2 * hop + rng.randint(2, 7)
+        trips.append((f"o{n}_", stations[0], stations, start, hop, rng.choice([f"i{n}_", f"i{n}_", None])))
+        trips.append((f"i{n}_", stations[0], stations[::-1], back, hop, None))
+    head = "defaults: {turnaround: 2" + rng.choice([", headway: 1}", ", headway: 1}", ", headway: 2}", "}"])
+    return day_text(trips, head, rng.choice([0, 0.5, 1]))

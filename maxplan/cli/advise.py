@@ -1,5 +1,6 @@
 """The commands that ask what would happen if things were different."""
 
+import time
 from typing import Any
 
 import click
@@ -17,9 +18,15 @@ from maxplan.errors import InputError
 )
 @click.option(
     "--by",
-    type=click.Choice(["adding", "moving", "dropping"]),
-    help="Add trains (default); move them along their line first; or drop transfers.",
+    type=click.Choice(["adding", "moving", "dropping", "shifting"]),
+    help="Add trains (default); move them along their line first; drop transfers; "
+    "or shift trains in time (default on a day, with no --target).",
 )
+@click.option("--max-shift", metavar="TIME", help="shifting: how far a train may move. Default: 2 min.")
+@click.option("--step", metavar="TIME", help="shifting: in multiples of this. Default: as the file's times.")
+@click.option("--changes", type=click.IntRange(1), metavar="N", help="shifting: move at most N trains.")
+@click.option("--late", metavar="TIME", help="shifting: the delay that is tried. Default: 5 min.")
+@options.window
 @click.option(
     "--time-limit", metavar="SECONDS", default="30", help="Then give the best answer so far. Default: 30."
 )
@@ -34,27 +41,75 @@ def improve(
     output: str | None,
     **display: Any,
 ) -> None:
-    """Find the cheapest way to a shorter cycle time.
+    """Find the cure: a shorter cycle time, or less knock-on delay.
 
     Exits with 1 if the target is out of reach.
 
     \b
     Example:
+      maxplan improve feed.zip --changes 20 -o cured.yaml
       maxplan improve seoul.yaml --target 6.5 -o better.yaml
     """
     from maxplan.analysis.timetable.schedule import without_conflicts
     from maxplan.present import improve as presenter
+    from maxplan.present import shifting
 
-    if target is None and (by or output):
-        raise InputError("--by and -o need a --target; without one, improve only ranks single changes")
+    seconds, started = parse.milliseconds(time_limit, "--time-limit", "s") / 1000, time.monotonic()
     graph = networks.open_graph(network, encoding)
-    seconds = parse.milliseconds(time_limit, "--time-limit", "s") / 1000
-    result = maxplan.improve(
-        graph, by=by or "adding", time_limit=seconds, **parse.times(graph, target=target)
+    # A day whose trains need more than 24 h is beyond shifting, and there the cycle time does have meaning.
+    if (
+        by is target is None
+        and graph.is_day
+        and (maxplan.cycle_time(graph) or 0) * graph.scale <= (graph.period or 0)
+    ):
+        by = "shifting"
+    if by == "shifting":
+        seconds = max(seconds - (time.monotonic() - started), 0)
+    elif target is None and (by or output):
+        raise InputError("--by and -o need a --target; without one, improve only ranks single changes")
+    given = parse.times(
+        graph, target=target, **{key: display.pop(key) for key in ("late", "max_shift", "step")}
     )
+    given |= {key: display.pop(key) for key in ("changes", "window")}
+    with progress("Searching") as report:
+        result = maxplan.improve(graph, by=by or "adding", time_limit=seconds, progress=report, **given)
     if output is not None:
-        networks.save(without_conflicts(result.improved), output, networks.input_files(graph))
-    emit(presenter, result, **display)
+        improved = result.improved.network if by == "shifting" else without_conflicts(result.improved)
+        networks.save(improved, output, networks.input_files(graph))
+    emit(shifting if by == "shifting" else presenter, result, **display)
+
+
+@click.command()
+@options.network
+@options.tau
+@click.option("--late", metavar="TIME", help="The delay that each train gets in turn. Default: 5 min.")
+@options.window
+@click.option(
+    "--at", metavar="STATION", help="Delay the trains where they leave this station, not at their start."
+)
+@click.option("--max-knock-on", metavar="TIME", help="Exit with 1 if any train's knock-on is above this.")
+@options.display
+def hotspots(
+    network: str | None, encoding: str | None, window: str | None, at: str | None, **rest: Any
+) -> int:
+    """Find where and when a late train does most harm.
+
+    \b
+    Example:
+      maxplan hotspots feed.zip --window 07:00-09:00
+    """
+    from maxplan.present import hotspots as presenter
+
+    if network is None and rest["max_knock_on"] is not None:
+        raise click.UsageError(
+            "Missing argument NETWORK: a gate does not fall back to an example.", click.get_current_context()
+        )
+    graph = networks.open_graph(network, encoding)
+    given = parse.times(graph, **{key: rest.pop(key) for key in ("tau", "late", "max_knock_on")})
+    with progress("Delaying each train") as report:
+        result = maxplan.hotspots(graph, window=window, at=at, progress=report, **given)
+    emit(presenter, result, **rest)
+    return 0 if result.passed else 1
 
 
 @click.command()
@@ -76,6 +131,7 @@ def improve(
 )
 @click.option("--threshold", metavar="TIME", help="The most delay that counts as on time. Default: 3 min.")
 @options.max_wait
+@options.window
 @options.display
 def punctuality(
     network: str | None,
@@ -96,7 +152,7 @@ def punctuality(
 
     graph = networks.open_graph(network, encoding)
     given = parse.times(graph, tau=tau, threshold=threshold, max_wait=max_wait)
-    given |= {key: rest.pop(key) for key in ("runs", "periods", "warm_up", "seed")}
+    given |= {key: rest.pop(key) for key in ("runs", "periods", "warm_up", "seed", "window")}
     if mean_delay.strip().endswith("%"):
         given["mean_share"] = float(parse.share(mean_delay, "--mean-delay"))
     else:
@@ -105,7 +161,7 @@ def punctuality(
         result = maxplan.punctuality(graph, progress=report, **given)
     if result.unbounded and rest["format"] != "table":
         notice(presenter.UNBOUNDED)
-    emit(presenter, result, **rest)
+    emit(presenter, result, day=graph if result.hours else None, window=result.window, **rest)
 
 
-COMMANDS = [improve, punctuality]
+COMMANDS = [hotspots, improve, punctuality]

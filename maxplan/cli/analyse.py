@@ -46,7 +46,7 @@ def eigen(network: str | None, encoding: str | None, anchor: str | None, method:
 
     graph = networks.open_graph(network, encoding)
     fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
-    emit(presenter, maxplan.eigen(graph, anchor=fixed, method=method), **display)
+    emit(presenter, maxplan.eigen(graph, anchor=fixed, method=method), day=graph, **display)
 
 
 @click.command()
@@ -130,6 +130,7 @@ def schedule(
     "--min-reserve", metavar="TIME", help="Fail unless the period exceeds the cycle time by this much."
 )
 @click.option("--strict", is_flag=True, help="Also fail on anything doubtful, such as a likely slip.")
+@options.window
 @options.display
 def stability(
     network: str | None,
@@ -154,9 +155,13 @@ def stability(
         )
     graph = networks.open_graph(network, encoding)
     result = maxplan.stability(
-        graph, require=require, strict=strict, **parse.times(graph, tau=tau, min_reserve=min_reserve)
+        graph,
+        require=require,
+        strict=strict,
+        window=display.pop("window"),
+        **parse.times(graph, tau=tau, min_reserve=min_reserve),
     )
-    emit(presenter, result, **display)
+    emit(presenter, result, day=graph if result.is_day else None, window=result.window, **display)
     return 0 if result.passed else 1
 
 
@@ -213,6 +218,7 @@ def simulate_delay(
 @click.option("--from", "source", metavar="EVENT|TRAIN", help="Whom a delay here reaches.")
 @click.option("--to", "target", metavar="EVENT|TRAIN", help="Whose delays reach this event, or this train.")
 @options.departure
+@options.window
 @options.display
 def recovery(
     network: str | None,
@@ -241,12 +247,15 @@ def recovery(
         if source is not None:
             raise InputError("--train, --at and --time stand in place of --from: give one or the other")
         source = graph.events[chosen.event]
+    result = maxplan.recovery(
+        graph, source=source, target=target, window=display.pop("window"), **parse.times(graph, tau=tau)
+    )
+    day = graph if result.plan.is_day and source is target is None else None
     emit(
         presenter,
-        presenter.Asked(
-            maxplan.recovery(graph, source=source, target=target, **parse.times(graph, tau=tau)),
-            chosen and chosen.on_clock,
-        ),
+        presenter.Asked(result, chosen and chosen.on_clock),
+        day=day,
+        window=result.window,
         **display,
     )
 

@@ -190,6 +190,7 @@ def gtfs(
     from maxplan.importers.gtfs.periods import Window
     from maxplan.importers.gtfs.reader import Choice, read
     from maxplan.importers.trips import Assumptions
+    from maxplan.network.values import clock_span
 
     try:
         day = None if date is None else parse_date(date)
@@ -199,7 +200,7 @@ def gtfs(
     if length == 0:
         raise InputError("--period must be above 0")
     span, off = (
-        None if window is None else Window(*parse.window(window, "h")),
+        None if window is None else Window(*clock_span(window, "h")),
         parse.milliseconds(tolerance, "--tolerance"),
     )
     choice = Choice(

@@ -69,5 +69,7 @@ def main() -> NoReturn:
     # Reading makes millions of objects but no cycles; looking for some would double its time.
     gc.disable()
     status = run()
+    if status == 130:
+        os._exit(status)  # a solver may still be at work in its thread, and would not survive an orderly end
     gc.freeze()  # spares the last collection at exit
     sys.exit(status)

@@ -53,6 +53,7 @@ delays = together(
 max_wait = click.option(
     "--max-wait", metavar="TIME", help="Drop a transfer that would hold a train longer than this."
 )
+window = click.option("--window", metavar="FROM-TO", help="Look at this part of a day only, as 07:00-09:00.")
 display = together(
     click.option(
         "--format",

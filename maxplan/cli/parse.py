@@ -23,19 +23,6 @@ def milliseconds(text: str, option: str, unit: str = "min", *, clock: bool = Fal
     return value
 
 
-def window(text: str, unit: str) -> tuple[int, int]:
-    """FROM-TO in milliseconds, with bare numbers in `unit`. An end before its start lies in the next day."""
-    from maxplan.network.values import DAY
-
-    ends = [end.strip() for end in text.replace("–", "-").split("-")]
-    if len(ends) != 2:
-        raise InputError(f"--window: write it as 10:00-14:00, not '{text}'")
-    start, end = (milliseconds(end + unit * end.isdecimal(), "--window", clock=True) for end in ends)
-    if end <= start - DAY:
-        raise InputError(f"--window: '{text}' ends before it starts")
-    return start, end if end > start else end + DAY
-
-
 def share(text: str, option: str) -> "Fraction":
     """A percentage, with or without its sign."""
     from maxplan.network.values import number

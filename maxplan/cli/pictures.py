@@ -17,15 +17,18 @@ from maxplan.errors import InputError
 if TYPE_CHECKING:
     from maxplan.analysis.timetable.plan import Plan
     from maxplan.model.graph import EventGraph
+    from maxplan.model.window import Window
     from maxplan.present.figures.station_axis import Subject
     from maxplan.present.late_trains import Run
+    from maxplan.present.report import Weak
 
 _DELAYS = ("delays", "late", "train", "at", "time", "max_wait")
 _OWN_OPTIONS = {
     "timetable": {*_DELAYS, "tau", "line", "from", "to", "window"},
     "network": set(),
     "delay": {*_DELAYS, "tau", "periods", "by"},
-    "recovery": {"tau"},
+    "recovery": {"tau", "window"},
+    "hotspots": {"tau", "window", "late", "at"},
     "graph": set(),
 }
 _ADVICE_SECONDS = 10
@@ -62,6 +65,21 @@ def _run(plan: "Plan", given: dict[str, Any], *, always: bool = False) -> "Run |
     )
 
 
+def _weak_places(graph: "EventGraph", window: "Window | None") -> "Weak | None":
+    from maxplan.analysis.delay.hotspots import in_passing
+    from maxplan.analysis.improve.cures import cures
+    from maxplan.present.late_trains import Run
+    from maxplan.present.report import Weak
+
+    if (found := in_passing(graph, window)) is None:
+        return None
+    remedy = cures(found, _ADVICE_SECONDS)
+    events = [graph.events[found.starts[cure.spot.worst]] for cure in remedy.places]
+    return Weak(
+        found, remedy, [Run.of(maxplan.simulate_delay(graph, [(event, 0, found.late)])) for event in events]
+    )
+
+
 def _subject(graph: "EventGraph", given: dict[str, Any], run: "Run | None") -> "Subject":
     from maxplan.model.picking import line_called, stations_called
     from maxplan.present.figures import station_axis
@@ -80,19 +98,26 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
     """Runs the analyses that a figure needs, and returns the call that draws it."""
     from maxplan.analysis.cycle.critical import critical_circuits
     from maxplan.analysis.timetable.schedule import timetable_in_use
-    from maxplan.present.figures import delay, diagram, network, precedence, recovery
+    from maxplan.network.values import clock_span
+    from maxplan.present.figures import delay, diagram, hotspots, network, precedence, recovery
 
     if kind in ("network", "graph"):
         return partial((network if kind == "network" else precedence).draw, graph, critical_circuits(graph))
     plan = timetable_in_use(graph, **parse.times(graph, tau=given["tau"]))
     if kind == "recovery":
-        return partial(recovery.draw, maxplan.recovery(graph, tau=plan.tau))
+        return partial(recovery.draw, maxplan.recovery(graph, tau=plan.tau, window=given["window"]))
+    if kind == "hotspots":
+        late = parse.times(graph, late=given["late"])
+        return partial(
+            hotspots.draw,
+            maxplan.hotspots(graph, tau=plan.tau, window=given["window"], at=given["at"], **late),
+        )
     run = _run(plan, given, always=kind == "delay")
     if kind == "delay" and run:
         return partial(delay.draw, run, given["by"])
     window = None
     if given["window"] is not None:
-        start, end = parse.window(given["window"], graph.unit)
+        start, end = clock_span(given["window"], graph.unit)
         window = start / graph.scale, end / graph.scale
     return partial(diagram.draw, plan, _subject(graph, given, run), run, window)
 
@@ -112,7 +137,7 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
 )
 @click.option("--from", metavar="STATION", help="timetable: with --to, all trains between two stations.")
 @click.option("--to", metavar="STATION", help="timetable: the other end of that corridor.")
-@click.option("--window", metavar="FROM-TO", help="timetable: the times to show, as 07:00-09:00 or 0-120.")
+@click.option("--window", metavar="FROM-TO", help="The times to show, as 07:00-09:00 or 0-120.")
 @click.option("--periods", type=click.IntRange(1), metavar="N", help="delay: the periods to show.")
 @click.option(
     "--by",
@@ -124,6 +149,7 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
 
     \b
     KIND is one of:
+      hotspots   where and when a late train does most harm; takes --late and --at
       timetable  the time-distance diagram of lines, or of a corridor
       network    stations and lines, with the critical circuit
       delay      how a delay spreads and dies out
@@ -166,6 +192,7 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
 @options.output("The HTML file to write.", required=True)
 @options.tau_or_cycle_time
 @options.delays
+@options.window
 def report(network: str | None, encoding: str | None, output: str, tau: str | None, **given: Any) -> None:
     """Write a one-file HTML report to pass on.
 
@@ -178,8 +205,7 @@ def report(network: str | None, encoding: str | None, output: str, tau: str | No
     _need_extra()
     from maxplan.analysis.timetable.schedule import timetable_in_use
     from maxplan.present.page import Page
-    from maxplan.present.report import Findings, html
-    from maxplan.present.stability import answer
+    from maxplan.present.report import Findings, answer, html
 
     graph = networks.open_graph(network, encoding)
     plan = timetable_in_use(graph, **parse.times(graph, tau=tau))
@@ -188,18 +214,20 @@ def report(network: str | None, encoding: str | None, output: str, tau: str | No
         notice(
             f"The network has no period, so the report uses its cycle time, {graph.text(plan.tau)}. --tau gives another."
         )
-    verdict = maxplan.stability(graph, tau=plan.tau)
+    verdict = maxplan.stability(graph, tau=plan.tau, window=given["window"])
+    weak = _weak_places(graph, verdict.window) if plan.is_day else None
     findings = Findings(
         stability=verdict,
         plan=plan,
         advice=None
         if plan.is_day or verdict.conflicts or verdict.deadlock
         else maxplan.improve(graph, time_limit=_ADVICE_SECONDS),
-        recovery=None if verdict.violations else maxplan.recovery(graph, tau=plan.tau),
+        recovery=None if weak or plan.violations else maxplan.recovery(graph, tau=plan.tau),
         delay=run,
+        weak=weak,
     )
     _save(output, html(findings).encode(), graph)
-    print_page(Page(answer(verdict), []))
+    print_page(Page(answer(findings), []))
 
 
 COMMANDS = [plot, report]

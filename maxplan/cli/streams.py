@@ -13,6 +13,8 @@ from maxplan.present.text import printable
 if TYPE_CHECKING:
     from types import ModuleType
 
+    from maxplan.model.graph import EventGraph
+    from maxplan.model.window import Window
     from maxplan.present.page import Page
 
 
@@ -57,11 +59,22 @@ def print_page(page: "Page") -> None:
     write([render(page, _stdout())])
 
 
-def emit(presenter: "ModuleType", result: Any, format: str, **selection: Any) -> None:
-    """Print a result through its presenter module, in the format asked for."""
+def emit(
+    presenter: "ModuleType",
+    result: Any,
+    format: str,
+    day: "EventGraph | None" = None,
+    window: "Window | None" = None,
+    **selection: Any,
+) -> None:
+    """Print a result through its presenter module, in the format asked for. The page of a `day` gets its hotspots."""
     from maxplan.present.page import Shown
 
     shown = Shown(**selection)
+    if format == "table" and day and day.is_day:
+        from maxplan.analysis.delay.hotspots import in_passing
+
+        return print_page(presenter.page(result, shown, in_passing(day, window)))
     if format == "table":
         return print_page(presenter.page(result, shown))
 

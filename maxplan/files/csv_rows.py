@@ -36,6 +36,16 @@ class Rows(NamedTuple):
         """Each line number with its cells, at least as many as there are headings."""
         return _cells(self.lines, self.place, self.delimiter, len(self.header))
 
+    def plain_batches(self, take: Callable[[range, list[str]], None]) -> "Rows":
+        """Hands over the line numbers and cells of the first rows, while they need no parsing. Returns the rest."""
+        line = self.place.line
+        while cells := _plain_cells(
+            batch := list(islice(self.lines, _BATCH)), self.delimiter, len(self.header)
+        ):
+            take(range(line + 1, line + 1 + len(batch)), cells)
+            line += len(batch)
+        return self._replace(place=self.place._replace(line=line), lines=chain(batch, self.lines))
+
 
 def lines_of(stream: IO[str], file: str, after_block: Callable[[], None]) -> Iterator[str]:
     """A stream's lines, without ever holding an endless one."""
@@ -75,6 +85,22 @@ def read_rows(lines: Iterable[str], file: str, known: Collection[str]) -> Rows:
     return Rows(header, place, delimiter, chain(head[index + 1 :], lines))
 
 
+def _plain_cells(lines: list[str], delimiter: str, width: int) -> list[str]:
+    """All cells, row after row, of lines with no quote, padding or missing cell; else none.
+
+    Such lines need no parsing, and splitting many at a time is several times faster.
+    """
+    text = "".join(lines).replace("\r\n", "\n").removesuffix("\n")
+    if width == 1 or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
+        return []
+    blank = f" \t\xa0\x1a{delimiter}"
+    if any(odd in text for odd in ('"', "\r", "\0", f"{delimiter} ")) or set(map(itemgetter(0), lines)) & {
+        *blank
+    }:
+        return []
+    return text.replace("\n", delimiter).split(delimiter)
+
+
 def picked(
     source: Rows, keys: list[str], too_wide: Callable[[str, InputError], None] | None = None
 ) -> Iterator[tuple[Any, ...]]:
@@ -84,14 +110,7 @@ def picked(
     """
     width, delimiter, line = len(source.header), source.delimiter, source.place.line
     columns = [source.header.index(key) if key in source.header else -1 for key in keys]
-    # Lines with no quote, padding or missing cell need no parsing, and are split many at a time.
-    while batch := list(islice(source.lines, _BATCH)):
-        text = "".join(batch).replace("\r\n", "\n").removesuffix("\n")
-        if any(odd in f"\n{text}" for odd in ('"', "\r", "\0", f"{delimiter} ", "\n ", f"\n{delimiter}")) or (
-            set(map(str.count, batch, repeat(delimiter))) != {width - 1} or width == 1
-        ):
-            break
-        cells = text.replace("\n", delimiter).split(delimiter)
+    while cells := _plain_cells(batch := list(islice(source.lines, _BATCH)), delimiter, width):
         yield from zip(
             range(line + 1, line + 1 + len(batch)),
             *(cells[at::width] if at >= 0 else repeat("") for at in columns),

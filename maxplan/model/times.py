@@ -19,6 +19,8 @@ def to_floats(values: Array, scale: Array | int) -> Floats:
 class Times(Mapping[str, Fraction | None]):
     """Each event's time in the network's unit, by name; None where it has none."""
 
+    __slots__ = ("graph", "known", "scale", "ticks")  # a timetable may have a million periods
+
     def __init__(
         self, graph: EventGraph, ticks: Ticks, scale: Array | int, known: Mask | None = None
     ) -> None:

@@ -1,7 +1,7 @@
 """One table of a network, from a CSV file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -28,18 +28,20 @@ def read_table(
     used = _used_columns(source, fields, reading, problems, lenient)
     width = len(source.header)
     cells: list[str] = []
-    lines, wide = [], []
-    shared: dict[
-        str, str
-    ] = {}  # one string for equal cells saves memory; a small table of them stays in the cache
-    for line, row in source.rows:
-        lines.append(line)
-        if len(row) > width:
-            wide.append((line, row))
-            row = row[:width]
-        cells += map(shared.setdefault, row, row)
+    lines, wide = list[int](), []
+    # One string for equal cells saves memory; a small table of them stays in the cache.
+    shared: dict[str, str] = {}
+
+    def take(numbers: Iterable[int], more: list[str]) -> None:
+        lines.extend(numbers)
+        cells.extend(map(shared.setdefault, more, more))
         if len(shared) > _MOST_SHARED:
             shared.clear()
+
+    for line, row in source.plain_batches(take).rows:
+        if len(row) > width:
+            wide.append((line, row))
+        take((line,), row[:width])
     _check_widths(source, wide, len(lines), problems)
 
     texts: dict[str, Sequence[str]] = {key: cells[column::width] for key, column in used.items()}

@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from maxplan import limits
+from maxplan.errors import InputError
 
 SECOND, MINUTE, HOUR, DAY = 1000, 60_000, 3_600_000, 86_400_000
 UNITS = {"min": MINUTE, "s": SECOND}
@@ -22,6 +23,7 @@ _SUFFIXES = {
     for name in names.split()
 }
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[+-]?\d{1,2})?"
+_PLAIN_CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")  # most of a large file's times
 _CLOCK = r"([+-]?)(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?"
 
 
@@ -69,10 +71,12 @@ def duration(text: str, unit: str, *, clock: bool = False) -> int:
     >>> duration("1:30", "min"), duration("1:30", "min", clock=True), duration("90s", "min")
     (90000, 5400000, 90000)
     """
-    if clock and re.fullmatch(r"0\d[0-5]\d", text):
+    if clock and len(text) == 4 and re.fullmatch(r"0\d[0-5]\d", text):
         raise ValueError(f"is ambiguous: write {text[:2]}:{text[2:]} for the clock time, or {int(text)}")
     if text.isascii() and text.isdigit() and len(text) < 10:
         return int(text) * UNITS[unit]
+    if clock and (match := _PLAIN_CLOCK.fullmatch(text)):
+        return int(match[1]) * HOUR + int(match[2]) * MINUTE + int(match[3] or 0) * SECOND
     text = _tidy(text)
     if match := re.fullmatch(rf"({_NUMBER})\s*([a-z]*)", text):
         if match[2] and match[2] not in _SUFFIXES:
@@ -91,6 +95,21 @@ def duration(text: str, unit: str, *, clock: bool = False) -> int:
     if abs(value) > limits.MILLISECONDS:
         raise ValueError(f"is above the limit of {limits.MILLISECONDS // SECOND:,} s")
     return round(value)
+
+
+def clock_span(text: str, unit: str) -> tuple[int, int]:
+    """FROM-TO in milliseconds, with bare numbers in `unit`. An end before its start lies in the next day."""
+    ends, times = [end.strip() for end in text.replace("–", "-").split("-")], []
+    if len(ends) != 2:
+        raise InputError(f"--window: write it as 10:00-14:00, not '{text}'")
+    for end in ends:
+        try:
+            times.append(duration(end + unit * end.isdecimal(), "min", clock=True))
+        except ValueError as error:
+            raise InputError(f"--window: '{end}' {error}") from None
+    if times[1] <= times[0] - DAY:
+        raise InputError(f"--window: '{text}' ends before it starts")
+    return times[0], times[1] + DAY * (times[1] <= times[0])
 
 
 def _parts(text: str) -> int | None:

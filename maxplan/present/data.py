@@ -33,7 +33,7 @@ def json_pieces(facts: Facts, *, ascii_only: bool) -> Iterator[str]:
         yield f'{opening}\n  "{key}": '
         opening = ","
         if not isinstance(value, Sheet):
-            yield encoded(value)
+            yield encoded(value() if callable(value) else value)
             continue
         records, before = zip(*value.values()), "["
         between = f'}}, {{"{next(iter(value))}": '  # cannot occur within a string, whose quotes are escaped

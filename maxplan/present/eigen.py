@@ -3,24 +3,27 @@
 import numpy as np
 
 from maxplan.analysis.cycle.eigen import Eigen
+from maxplan.analysis.delay.hotspots import Hotspots
+from maxplan.network.values import DAY
+from maxplan.present import day
 from maxplan.present.circuits import circuit_blocks, component_grid, limit_sentence
 from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.page import Cell, Facts, Page, Shown, exact_text, in_unit, length, length_heading
 from maxplan.present.records import circuit_facts, component_facts, event_sheet
 
 
-def page(result: Eigen, shown: Shown) -> Page:
+def page(result: Eigen, shown: Shown, found: Hotspots | None = None) -> Page:
     graph, events = result.graph, np.flatnonzero(shown.events(result.graph))
+    if graph.is_day and (result.cycle_time or 0) * graph.scale < DAY:
+        value = (
+            "no circuit closes"
+            if result.cycle_time is None
+            else f"it is {graph.text(result.cycle_time)} of the 24 h, and the rest is mostly the night"
+        )
+        return day.led(Page(f"The cycle time says little about a day: {value}.", []), found, graph, shown)
     if result.cycle_time is None:
         why = "No train comes back and no chain of waiting closes, so there is no cycle time."
         return Page("Nothing limits how often trains can run: the network has no circuit.", [why])
-    if graph.is_day:
-        return Page(
-            f"The cycle time says little about a day: it is {graph.text(result.cycle_time)} of the 24 h, and the rest is mostly the night.",
-            [
-                "`maxplan stability` checks the day, and `maxplan simulate-delay` shows what a late train does."
-            ],
-        )
     subject = "The timetable can repeat" if graph.timed else "Trains can run"
     uniform = result.eigenvector.known.all()
 

@@ -14,6 +14,7 @@ from maxplan.model.graph import EventGraph
 from maxplan.model.naming import describe, planned_time, section_name, who
 from maxplan.model.rules import Rule
 from maxplan.model.track.conflicts import Conflict, conflict_of, conflicts
+from maxplan.model.window import touched
 from maxplan.network.network import LOWERED, MISSING
 from maxplan.network.values import DAY, HOUR, say_clock
 from maxplan.present.events import STEP_HEADER, step_cells, touching
@@ -49,7 +50,8 @@ def conflict_lines(result: Stability, shown: Shown) -> str:
     """As a compiler would list them."""
     graph, lines = result.graph, []
     if result.conflicts:
-        arcs = touching(Constraints(graph, conflicts(graph).arcs), shown).arcs
+        arcs = conflicts(graph).among(touched(graph, result.window)).arcs
+        arcs = touching(Constraints(graph, arcs), shown).arcs
         found = [conflict_of(graph, arc) for arc in arcs[: shown.cut(len(arcs))].tolist()]
         lines = [f"{conflict.location}: {conflict.sentence}" for conflict in found]
         if more := len(arcs) - len(found):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from maxplan.arrays import Mask
+from maxplan.arrays import Indices, Mask
 from maxplan.model.graph import EventGraph
 from maxplan.model.picking import at_station, line_called
 from maxplan.network.values import SECOND, show
@@ -51,9 +51,27 @@ class Sheet(dict[str, Sequence[Any]]):
         return cls(zip(keys, list(zip(*rows)) or [()] * len(keys)))
 
 
+class Lazy(Sequence[Any]):
+    """A column of a sheet that is worked out a slice at a time, as it is written."""
+
+    def __init__(self, length: int, cells: Callable[[Indices], list[Any]]) -> None:
+        self.length, self.cells = length, cells
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __getitem__(self, at: Any) -> Any:
+        rows = range(self.length)[at]
+        return (
+            self.cells(np.arange(rows.start, rows.stop))
+            if isinstance(rows, range)
+            else self.cells(np.array([rows]))[0]
+        )
+
+
 class Facts(NamedTuple):
     summary: dict[str, Any]  # single values, for both formats
-    json: dict[str, Any]  # the rest, as JSON has it
+    json: dict[str, Any]  # the rest, as JSON has it; what is dear may be a function that gives it
     csv: dict[str, Sheet]  # the same, by kind of record
 
 

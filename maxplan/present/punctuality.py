@@ -1,8 +1,11 @@
 """Punctuality under random delays."""
 
+from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.delay.punctuality import Punctuality, Score
 from maxplan.errors import count_of
-from maxplan.present.page import Facts, Grid, Page, Sheet, Shown, length, length_heading, percent
+from maxplan.present import day
+from maxplan.present.hotspots import line_name
+from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, length, length_heading, percent
 
 UNBOUNDED = (
     "Warning: delays grow without bound. The slack is too small for these random delays, so the figures only "
@@ -11,15 +14,33 @@ UNBOUNDED = (
 )
 
 
-def page(result: Punctuality, shown: Shown) -> Page:
+def page(result: Punctuality, shown: Shown, found: Hotspots | None = None) -> Page:
     graph, (low, high) = result.graph, result.mean_delay_ci
-    chosen = shown.events(graph)
+    chosen, scope = shown.events(graph), f" in {result.window}" if result.window else ""
     method = f"That is over {result.runs:,} runs of {count_of(result.periods, graph.period_word)}"
     method += ", " if graph.is_day else f" at {graph.text(result.tau)}, "
     method += f"after a warm-up of {result.warm_up:,}."
     if result.missed_transfers is not None:
         method += f" {percent(result.missed_transfers)} of the held transfers are missed."
-    blocks: list[str | Grid] = [UNBOUNDED if result.unbounded else "", method]
+    lines = set(graph.lines[chosen].tolist())
+    hours = sorted(
+        (item for item in result.hours.items() if item[0][0] in lines), key=lambda item: -item[1].mean_delay
+    )
+    rows: list[list[Cell]] = [
+        [line, day.hour_name(hour), length(graph, round(score.mean_delay, 3)), percent(score.on_time)]
+        for (line, hour), score in hours
+    ]
+    latest = ""
+    if hours and hours[0][1].mean_delay:
+        where = ", ".join(filter(None, [line_name(hours[0][0][0]), day.hour_name(hours[0][0][1])]))
+        latest = f" The latest are on {where}: {graph.text(hours[0][1].mean_delay)}."
+    blocks: list[str | Grid] = [
+        UNBOUNDED if result.unbounded else "",
+        "\n".join(
+            filter(None, [day.conflict_sentence(graph) * graph.is_day, day.lead(found, shown)[0], method])
+        ),
+        shown.brief().grid("The tightest hours", ["Line", "Hour", "Mean delay", "On time"], rows, list),
+    ]
     for heading, scores, labels in (
         ("Line", result.lines, graph.lines),
         ("Station", result.stations, graph.stations),
@@ -42,8 +63,8 @@ def page(result: Punctuality, shown: Shown) -> Page:
             )
         )
     return Page(
-        f"Departures are {graph.text(result.mean_delay)} late on average (95% interval {graph.text(low)} to {graph.text(high)}), "
-        f"and {percent(result.on_time)} leave within {graph.text(result.threshold)}.",
+        f"Departures{scope} are {graph.text(result.mean_delay)} late on average (95% interval {graph.text(low)} to {graph.text(high)}), "
+        f"and {percent(result.on_time)} leave within {graph.text(result.threshold)}.{latest}",
         blocks,
     )
 
@@ -60,10 +81,13 @@ def facts(result: Punctuality, shown: Shown) -> Facts:
         "periods",
         "warm_up",
     )
+    hours = Sheet.of(
+        ["line", "hour", *Score._fields], ((*key, *score) for key, score in result.hours.items())
+    )
     groups = {"line": result.lines, "station": result.stations}
     return Facts(
         {key: getattr(result, key) for key in keys} | {"unit": result.graph.unit},
-        {"mean_delay_ci": result.mean_delay_ci}
+        {"mean_delay_ci": result.mean_delay_ci, "hours": hours}
         | {
             f"{key}s": {name: score._asdict() for name, score in scores.items()}
             for key, scores in groups.items()
@@ -72,5 +96,5 @@ def facts(result: Punctuality, shown: Shown) -> Facts:
             key: Sheet.of([key, *Score._fields], ((name, *score) for name, score in scores.items()))
             for key, scores in groups.items()
         }
-        | {"mean_delay_ci": Sheet.of(["low", "high"], [result.mean_delay_ci])},
+        | {"mean_delay_ci": Sheet.of(["low", "high"], [result.mean_delay_ci]), "hour": hours},
     )

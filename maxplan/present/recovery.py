@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.delay.recovery import TEST_DELAY, Recovery
 from maxplan.arrays import Indices, first_of_each, total
 from maxplan.errors import count_of
@@ -13,8 +14,10 @@ from maxplan.model.graph import EventGraph
 from maxplan.model.naming import describe, planned_time, who
 from maxplan.model.rules import Rule
 from maxplan.network.values import MINUTE
+from maxplan.present import day
 from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.faults import constraint_grid
+from maxplan.present.hotspots import amount
 from maxplan.present.page import Cell, Facts, Grid, Page, Sheet, Shown, in_unit, length, length_heading
 from maxplan.present.records import constraint_sheet, event_sheet
 
@@ -27,7 +30,7 @@ class Asked(NamedTuple):
     time: int | None = None  # of day, if the source was picked by one
 
 
-def ranking_grid(asked: Asked, shown: Shown) -> Grid:
+def ranking_grid(asked: Asked, shown: Shown, found: Hotspots | None = None) -> Grid:
     result, graph, (source, target) = asked.result, asked.result.graph, _ends(asked)
 
     def row(event: int) -> list[Cell]:
@@ -42,7 +45,9 @@ def ranking_grid(asked: Asked, shown: Shown) -> Grid:
         return [
             *event_cells(graph, event, _repeat_meant(asked, event)),
             length(graph, result.recovery.at(event)),
-            result.reach.get(event, ""),
+            amount(graph, found.in_unit(harm[graph.train_of[event]]))
+            if found
+            else result.reach.get(event, ""),
             " → ".join(names),
             "turnaround" if graph.rule[path.arcs[-1]] == Rule.TURNAROUND else path[-1].kind,
         ]
@@ -55,10 +60,15 @@ def ranking_grid(asked: Asked, shown: Shown) -> Grid:
     events = result.ranking[shown.events(graph)[result.ranking]]
     if graph.timed:
         events, title = one_a_train(result, events), f"{title}; one row a train"
+    harm = np.zeros(len(graph.trains.names) + 1, dtype=object)
+    if found:  # on a day, hundreds of trains tie
+        harm[graph.train_of[found.starts]] = found.harm
+        events = events[np.lexsort((-harm[graph.train_of[events]], result.recovery.ticks[events]))]
+        title += ", and of equals the most harmful first"
     header = [
         *EVENT_HEADER,
         length_heading(graph, "Recovery"),
-        REACH,
+        "Its knock-on" if found else REACH,
         ("Held by" if source else "Passes to") if graph.timed else "Path",
         "Last step",
     ]
@@ -103,7 +113,7 @@ def _ends(asked: Asked) -> tuple[str | None, str | None]:
     )
 
 
-def page(asked: Asked, shown: Shown) -> Page:
+def page(asked: Asked, shown: Shown, found: Hotspots | None = None) -> Page:
     result, graph, (source, target) = asked.result, asked.result.graph, _ends(asked)
     if result.source is not None and result.target is not None:
         time = result.recovery.at(graph.find(result.target))
@@ -111,7 +121,14 @@ def page(asked: Asked, shown: Shown) -> Page:
             return Page(f"No delay of {source} can reach {target}.", [])
         path = constraint_grid("The path with the least slack", result.path(graph.find(result.target)), shown)
         return Page(f"A delay of {source} reaches {target} when it is above {graph.text(time)}.", [path])
-    return Page(_answer(asked, source, target), [ranking_grid(asked, shown), _matrix(result, shown)])
+    if found and len(result.ranking):
+        times = result.recovery.ticks[one_a_train(result, result.ranking)]
+        least = result.recovery.at(result.ranking[0])
+        size = f"above {graph.text(least)}" if least else "of any size"
+        own = f"Recovery is shortest for {count_of(int((times == times[0]).sum()), 'train')}: somewhere on the way, a delay {size} passes to another trip."
+        return day.led(Page(own, [ranking_grid(asked, shown.brief(), found)]), found, graph, shown)
+    scope = f"Only events in {result.window} are counted." if result.window else ""
+    return Page(_answer(asked, source, target), [scope, ranking_grid(asked, shown), _matrix(result, shown)])
 
 
 def _answer(asked: Asked, source: str | None, target: str | None) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
+from itertools import islice
 from typing import NamedTuple
 
 import jinja2
@@ -10,32 +11,50 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from maxplan import __version__
+from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.delay.recovery import Recovery
+from maxplan.analysis.delay.spots import worst_trains
+from maxplan.analysis.improve.cures import Cures
 from maxplan.analysis.improve.improve import Improvement
 from maxplan.analysis.timetable.plan import OWN_TIMES, Plan
 from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import InputError, count_of
-from maxplan.present import faults, improve, recovery, simulate, stability
+from maxplan.present import assumed, cures, faults, hotspots, improve, recovery, shifting, simulate, stability
 from maxplan.present.circuits import circuit_blocks
 from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.figures import canvas, delay, diagram, network, precedence, station_axis
+from maxplan.present.figures import hotspots as hotspots_figure
 from maxplan.present.figures import recovery as recovery_figure
 from maxplan.present.figures.subjects import all_names, lines_by_interest
 from maxplan.present.late_trains import Run
-from maxplan.present.page import Grid, Late, Shown, cell_text, in_unit
+from maxplan.present.page import Grid, Late, Shown, capital, cell_text, in_unit
 from maxplan.present.text import visible
 
 _MOST_DIAGRAMS = 4
 _TIMETABLE_ROWS = 120
+_DIAGRAM = (
+    "In a time-distance diagram each stroke is a train: time runs to the right, and a flat part is a stop."
+)
 _Block = str | Grid | Markup
+
+
+class Weak(NamedTuple):
+    found: Hotspots
+    cures: Cures
+    runs: list[Run]  # for each place, the delay of its worst train
 
 
 class Findings(NamedTuple):
     stability: Stability
     plan: Plan
     advice: Improvement | None  # None for a day, whose cycle time says little, and while there are conflicts
-    recovery: Recovery | None  # None where there are violations
+    recovery: Recovery | None  # None where there are violations, and beside a day's hotspots
     delay: Run | None
+    weak: Weak | None = None  # of a day
+
+
+class _Heading(str):
+    """Of a part of a section."""
 
 
 def html(findings: Findings) -> str:
@@ -47,6 +66,7 @@ def html(findings: Findings) -> str:
     environment.tests |= {
         "grid": lambda block: isinstance(block, Grid),
         "late": lambda cell: isinstance(cell, Late),
+        "heading": lambda block: isinstance(block, _Heading),
     }
     sections = {
         title: list(filter(_has_content, blocks)) for title, blocks in _Sections(findings).all().items()
@@ -56,13 +76,22 @@ def html(findings: Findings) -> str:
     ).render(
         name=graph.network.name or graph.network.file,
         passed=result.passed,
-        answer=stability.answer(result),
-        lead=stability.advice(result),
-        measures=stability.measures(result),
+        answer=answer(findings),
+        lead=[] if findings.weak and result.passed else stability.advice(result),
+        measures=None if findings.weak else stability.measures(result),
         sections={title: blocks for title, blocks in sections.items() if blocks},
         assumptions=graph.network.assumptions,
         size=f"{count_of(graph.arcs.size, 'event')} and {count_of(len(graph.rule), 'constraint')}",
         version=__version__,
+    )
+
+
+def answer(findings: Findings) -> str:
+    verdict, weak = stability.answer(findings.stability), findings.weak
+    if weak is None:
+        return verdict
+    return (
+        f"{verdict} {hotspots.answer(weak.found, weak.cures.places[0].spot if weak.runs else None, Shown())}"
     )
 
 
@@ -88,6 +117,7 @@ class _Sections:
         result, shown = self.result, self.shown
         return {
             "Conflicts": [faults.conflict_lines(result, shown)],
+            **self.weak_places(),
             "Pictures": self.pictures(),
             "Critical circuit": self.circuit(),
             "Violations": [
@@ -100,7 +130,9 @@ class _Sections:
             "Tightest constraints": [
                 "Slack is the planned time less the minimum. A delay passes through a constraint less its slack.",
                 faults.constraint_grid("Least slack first", result.tightest, shown.brief()),
-            ],
+            ]
+            if self.findings.weak is None
+            else [],
             "Lines": [
                 "A line's own cycle time is the shortest period that its trains could keep with nothing to wait for."
                 if result.lines and not result.is_day
@@ -110,7 +142,39 @@ class _Sections:
             "Recovery": self.recovery(),
             "Delay": self.delay(),
             "What would help": self.advice(),
-            "Timetable": self.timetable(),
+            "Timetable": [] if self.findings.weak else self.timetable(),
+        }
+
+    def weak_places(self) -> dict[str, list[_Block]]:
+        if self.findings.weak is None:
+            return {}
+        (found, remedy, runs), brief, result = self.findings.weak, self.shown.brief(), self.result
+        worst: list[_Block] = [
+            cures.overview(found, remedy),
+            cures.whole_day(found, remedy),
+            assumed.caveats(found),
+        ]
+        for number, (cure, run) in enumerate(zip(remedy.places, runs), 1):
+            subject = station_axis.of_train(self.graph, self.graph.train_of[found.starts[cure.spot.worst]])
+            worst += [
+                _Heading(f"{number}. {capital(hotspots.title(found, cure.spot))}"),
+                f"{hotspots.harm_sentence(found, cure.spot)} {hotspots.cause_sentence(found, cure.spot)}",
+                cures.cure_sentence(found, cure),
+                shifting.shift_grid(
+                    self.graph, cure.shifts, self.shown, "The cure, the most useful shift first"
+                ),
+                _DIAGRAM * (number == 1),
+                self.svg(partial(diagram.draw, found.plan, subject, run, diagram.start_of(run))),
+            ]
+        return {
+            "The worst places, and what to try": worst if runs else [],
+            "Hotspots": [
+                hotspots.method_sentence(found),
+                self.svg(partial(hotspots_figure.draw, found)),
+                hotspots.spot_grid(found, list(islice(worst_trains(found), brief.top))),
+                hotspots.place_grid(found, brief),
+            ],
+            "The check": ["\n".join(stability.advice(result)) * result.passed, stability.measures(result)],
         }
 
     def pictures(self) -> list[_Block]:
@@ -119,14 +183,22 @@ class _Sections:
             return []
         lines = lines_by_interest(graph, findings.delay and findings.delay.result)
         drawn: list[str] = []
-        while lines and len(drawn) < _MOST_DIAGRAMS:
+        # The worst places have their diagrams already.
+        most = (
+            _MOST_DIAGRAMS
+            if not (findings.weak and findings.weak.runs) or self.result.conflicts
+            else int(bool(findings.delay))
+        )
+        if not most:
+            return []
+        while lines and len(drawn) < most:
             drawn.append(lines[0])
             both_ways = [lines[0], *station_axis.opposite(graph, lines[0])]
             lines = [line for line in lines if line not in both_ways]
         left_out = f"{count_of(len(lines), 'more line')} left out; `maxplan plot timetable --line` draws any."
         return [
             self.svg(partial(network.draw, graph, self.result.critical_circuits)),
-            "In a time-distance diagram each stroke is a train: time runs to the right, and a flat part is a stop.",
+            _DIAGRAM,
             *(
                 self.svg(
                     partial(diagram.draw, findings.plan, station_axis.of_lines(graph, [line]), findings.delay)
@@ -148,6 +220,8 @@ class _Sections:
         ]
 
     def recovery(self) -> list[_Block]:
+        if self.findings.weak:
+            return []
         if (result := self.findings.recovery) is None:
             return ["Recovery times need a timetable with no violation."]
         return [

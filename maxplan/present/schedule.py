@@ -1,5 +1,6 @@
 """A periodic timetable, or a free run."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -9,8 +10,9 @@ import numpy as np
 from maxplan.analysis.delay.free_run import FreeRun
 from maxplan.analysis.timetable.plan import EIGENVECTOR
 from maxplan.analysis.timetable.schedule import Schedule
+from maxplan.arrays import Indices
 from maxplan.model.naming import planned_time, who
-from maxplan.model.times import Times
+from maxplan.model.times import to_floats
 from maxplan.network.values import DAY, MINUTE, say_clock
 from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.page import (
@@ -18,6 +20,7 @@ from maxplan.present.page import (
     Facts,
     Figure,
     Grid,
+    Lazy,
     Page,
     Sheet,
     Shown,
@@ -35,10 +38,11 @@ class Timetable:
         """`clock` is the milliseconds after midnight at time 0, if they were asked for."""
         self.result, self.clock = result, clock
         graph = result.graph
+        self.ticks = np.concatenate([times.ticks for times in result.times])
         self.is_on_clock = clock is not None or graph.clock.on_clock
         self.seconds = self.is_on_clock and (
             (clock or 0) % MINUTE > 0
-            or any((times.ticks % (times.scale // graph.scale * MINUTE)).any() for times in result.times)
+            or bool((self.ticks % (result.times[0].scale // graph.scale * MINUTE)).any())
         )
         self.as_written = (
             clock is None and graph.timed and isinstance(result, Schedule) and not result.anchored
@@ -134,22 +138,37 @@ def _moved_grid(result: Schedule, shown: Shown) -> Grid | str:
 
 
 def facts(timetable: Timetable, shown: Shown) -> Facts:
-    result, graph = timetable.result, timetable.result.graph
+    result, graph, size = timetable.result, timetable.result.graph, timetable.result.graph.arcs.size
     summary: dict[str, Any] = {"tau": result.tau, "cycle_time": result.cycle_time, "unit": graph.unit}
-    columns: dict[str, list[list[Any]]] = {"times": list(map(Times.floats, result.times))}
+    ticks, scale = timetable.ticks, result.times[0].scale
+
+    def times(rows: Indices) -> list[Any]:
+        return list(to_floats(ticks[rows], scale).tolist())
+
+    def intervals(rows: Indices) -> list[Any]:
+        later = rows[rows >= size]
+        return [
+            *[None] * (len(rows) - len(later)),
+            *to_floats(ticks[later] - ticks[later - size], scale).tolist(),
+        ]
+
+    columns: dict[str, Callable[[Indices], list[Any]]] = {"times": times}
     if isinstance(result, FreeRun):
         summary |= {"transfer_wait": None, "least_slack": None}
-        columns["intervals"] = list(map(Times.floats, result.intervals))
+        columns["intervals"] = intervals
     else:
         summary |= {"transfer_wait": result.transfer_wait, "least_slack": result.least_slack}
     if timetable.clock is not None:
-        columns["clock"] = [list(map(timetable.on_clock, period)) for period in columns["times"]]
+        columns["clock"] = lambda rows: list(map(timetable.on_clock, times(rows)))
 
-    count = len(result.times)
-    sheet = Sheet({key: list(column) * count for key, column in event_sheet(graph).items()})
-    sheet["period"] = [k for k in range(count) for _ in graph.events]
-    for key, periods in columns.items():
-        values = [value for period in periods for value in period]
-        sheet[key.removesuffix("s")] = [None] * (len(sheet["period"]) - len(values)) + values
-    by_event = {key: dict(zip(graph.events, zip(*periods))) for key, periods in columns.items()}
-    return Facts(summary, by_event, {"time": sheet})
+    def by_event(key: str) -> dict[str, list[Any]]:
+        cells = columns[key](np.arange(size * (key == "intervals"), len(ticks)))
+        return {name: cells[event::size] for event, name in enumerate(graph.events)}
+
+    def repeated(column: Sequence[Any]) -> Lazy:
+        return Lazy(len(ticks), lambda rows: [column[event] for event in (rows % size).tolist()])
+
+    sheet = Sheet({key: repeated(column) for key, column in event_sheet(graph).items()})
+    sheet["period"] = Lazy(len(ticks), lambda rows: (rows // size).tolist())
+    sheet |= {key.removesuffix("s"): Lazy(len(ticks), cells) for key, cells in columns.items()}
+    return Facts(summary, {key: partial(by_event, key) for key in columns}, {"time": sheet})

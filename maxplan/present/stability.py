@@ -1,10 +1,11 @@
 """The verdict on a timetable."""
 
 from maxplan.analysis.cycle.fleet import Line
+from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import count_of
 from maxplan.model.deadlock import why_blocked
-from maxplan.present import faults
+from maxplan.present import day, faults
 from maxplan.present.circuits import circuit_blocks, component_grid, limit_sentence
 from maxplan.present.faults import constraint_grid
 from maxplan.present.page import (
@@ -28,7 +29,7 @@ def answer(result: Stability) -> str:
     if result.conflicts:
         others = faults.other_violations(result)
         more = f", and {count_of(len(others), 'other violation')}" if others else ""
-        return f"FAIL: the timetable has {count_of(len(result.conflicts), 'conflict')} between trains{more}."
+        return f"FAIL: the timetable has {count_of(len(result.conflicts), 'conflict')} between trains{more}{_scope(result)}."
     if result.deadlock:
         return "FAIL: the timetable's trains wait for each other for ever."
     doubts = len(result.slips) + len(result.twins) + len(graph.network.lowered)
@@ -51,11 +52,16 @@ def answer(result: Stability) -> str:
     return f"{opening} the timetable is {state}."
 
 
+def _scope(result: Stability) -> str:
+    outside = f"; it has {count_of(result.outside, 'violation')} at other times" * bool(result.outside)
+    return f" in {result.window}{outside}" if result.window else ""
+
+
 def _day_verdict(result: Stability) -> str:
     if result.violations:
-        return f"the day's timetable has {count_of(len(result.violations), 'violation')}"
+        return f"the day's timetable has {count_of(len(result.violations), 'violation')}{_scope(result)}"
     if result.passed:
-        return "the day's timetable keeps every minimum time"
+        return f"the day's timetable keeps every minimum time{_scope(result)}"
     if result.verdict == "critical":
         return "the day's timetable has so little slack that a delay can go on from day to day"
     spare, wanted = (result.graph.text(value or 0) for value in (result.reserve, result.min_reserve))
@@ -67,7 +73,7 @@ def advice(result: Stability) -> list[str]:
     if result.deadlock:
         return [why_blocked(result.graph).partition("\n")[0], *faults.rough_conflicts(result)]
     lines = (
-        [limit_sentence(result.critical_circuits)] if result.critical_circuits and not result.is_day else []
+        [limit_sentence(result.critical_circuits)] if not result.is_day and result.critical_circuits else []
     )
     if result.lines and not result.is_day and all(line.cycle_time is None for line in result.lines):
         lines.append("No train comes back to where it started, so the vehicles play no part in this verdict.")
@@ -135,23 +141,30 @@ def line_grid(result: Stability, shown: Shown) -> Grid:
     return shown.grid("Lines, each by its own trains' loops", header, lines, row)
 
 
-def page(result: Stability, shown: Shown) -> Page:
-    circuits = [] if result.is_day else result.critical_circuits
+def page(result: Stability, shown: Shown, found: Hotspots | None = None) -> Page:
+    """`found` are a day's hotspots. They come first if the day holds, else after what is wrong."""
+    circuits, (weakest, spots) = [] if result.is_day else result.critical_circuits, day.lead(found, shown)
+    leads = result.passed and bool(weakest)
     return Page(
-        answer(result),
+        f"{answer(result)} {weakest}" if leads else answer(result),
         [
             faults.conflict_lines(result, shown),
+            *(spots if leads else []),
             "\n".join(advice(result)),
             constraint_grid("Violations, worst first", faults.other_violations(result), shown, short=True),
             *faults.doubts(result, shown),
+            *([] if leads else [weakest, *spots]),
             faults.occupancy_grid(result, shown.brief()),
             measures(result),
             *circuit_blocks(circuits, shown),
             line_grid(result, shown),
             component_grid(result.graph, result.components, shown, result.tau)
-            if len(result.components) > 1 and not result.is_day
+            if not result.is_day and len(result.components) > 1
             else "",
-            constraint_grid("Tightest constraints that hold", result.tightest, shown.brief()),
+            # A day has thousands with no slack, so they are listed only on request.
+            ""
+            if found and shown == Shown()
+            else constraint_grid("Tightest constraints that hold", result.tightest, shown.brief()),
         ],
     )
 
@@ -176,6 +189,7 @@ def facts(result: Stability, shown: Shown) -> Facts:
             "deadlock": result.deadlock,
             "unchecked": result.unchecked,
             "lowered": len(result.graph.network.lowered),
+            "window": result.window and str(result.window),
         },
         {
             "conflicts": found["conflict"],

@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 from maxplan.arrays import Counts, Ticks, magnitude, total
 from maxplan.errors import MaxplanError
 from maxplan.solver.arcs import Arcs
+from maxplan.solver.interruptible import interruptible
 
 _UNBOUNDED = 3
 
@@ -24,7 +25,7 @@ def ratio_by_lp(arcs: Arcs) -> Fraction | None:
     rows = sparse.hstack([_incidence(arcs), -arcs.periods[:, None].astype(float)])
     objective = np.append(np.zeros(arcs.size), 1)
     time = arcs.time / max(magnitude(arcs.time) / 1000, 1)
-    result = linprog(objective, A_ub=rows, b_ub=-time, bounds=(None, None), method="highs-ds")
+    result = interruptible(linprog, objective, A_ub=rows, b_ub=-time, bounds=(None, None), method="highs-ds")
     if result.status == _UNBOUNDED:
         return None
     flow = -_solved(result).ineqlin.marginals
@@ -41,13 +42,17 @@ def least_weighted_slack(arcs: Arcs, cost: Ticks, weight: Counts, near: Ticks) -
     step = int(np.gcd.reduce(slack)) or 1
     incidence, room = _incidence(arcs).tocsr(), (slack // step).astype(float)
     objective = -(incidence.T @ (weight / max(weight.max(), 1)))
-    first = _solved(linprog(objective, A_ub=incidence, b_ub=room, bounds=(None, None), method="highs-ds"))
+    first = _solved(
+        interruptible(linprog, objective, A_ub=incidence, b_ub=room, bounds=(None, None), method="highs-ds")
+    )
 
     # An arc with a price stays tight in every optimum. Each move is split into its up and its down.
     priced = first.ineqlin.marginals < -1e-9
     moves = sparse.hstack([incidence, -incidence]).tocsr()
     rows, bounds = sparse.vstack([moves, -moves[priced]]), np.append(room, -room[priced])
-    second = _solved(linprog(np.ones(2 * arcs.size), A_ub=rows, b_ub=bounds, method="highs-ds"))
+    second = _solved(
+        interruptible(linprog, np.ones(2 * arcs.size), A_ub=rows, b_ub=bounds, method="highs-ds")
+    )
     move = np.rint(second.x[: arcs.size] - second.x[arcs.size :]).astype(np.int64).astype(object)
     result: Ticks = near + move * step
     return result

@@ -24,6 +24,7 @@ from maxplan.arrays import (
     weighted_sum,
 )
 from maxplan.solver.arcs import Arcs
+from maxplan.solver.by_period import prove_by_period
 from maxplan.solver.chains import Chains, lay_out
 from maxplan.solver.choice import Circuits, circuits_in
 from maxplan.solver.relax import relax
@@ -66,6 +67,8 @@ def prove_ratio(arcs: Arcs, hint: Hint | None = None) -> Proof:
     """The same ratio, with the potentials that prove it."""
     if not len(arcs.source):
         return Proof(None, np.zeros(arcs.size, dtype=np.int64))
+    if hint and (found := prove_by_period(arcs, *hint)):
+        return Proof(*found)
     chains, circuits = lay_out(arcs, partial(_looseness, arcs, hint))
     arcs, phase = chains.arcs, _phase(chains, hint)
     best = _best_of(circuits, arcs, None).get(0)

@@ -19,7 +19,7 @@ from maxplan.present.figures import diagram, station_axis
 from maxplan.present.figures.station_axis import of_lines
 from maxplan.present.late_trains import Run
 from tests.importers import sources
-from tests.samples import TIMED, VALLEY, example, loop
+from tests.samples import RUSH, TIMED, VALLEY, example, loop
 
 KINDS = ["timetable", "network", "delay", "recovery", "graph"]
 NAMES = ["<script>alert(1)</script>", "$a_$", '_"&amp;\\N', "서울역"]
@@ -119,8 +119,14 @@ def test_a_report_with_violations_still_shows_them(cli, load):
             ["신도림", "60 min with 8 trains", "Add 1 train on x3", "Knock-on"],
         ),
         (awkward(), "", 4, [*NAMES, "Assumptions"]),
+        (
+            RUSH,
+            "",
+            2,
+            ["1. Line S, 08:00-09:00, at A", "2 min earlier", "from 13 min to 5 min", "Where delay jumps"],
+        ),
     ],
-    ids=["seoul", "awkward names"],
+    ids=["seoul", "awkward names", "a day"],
 )
 def test_the_report_in_a_browser(cli, load, text, options, figures, words):
     from playwright.sync_api import sync_playwright
@@ -140,7 +146,7 @@ def test_the_report_in_a_browser(cli, load, text, options, figures, words):
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda complaint: complaints.append(str(complaint)))
         page.goto(address)
-        assert page.locator("h1 + p").inner_text().startswith("PASS: the timetable is stable")
+        assert page.locator("h1 + p").inner_text().startswith("PASS: the")
         assert (page.locator("figure > svg").count(), page.locator("script").count()) == (figures, 0)
         assert [word for word in words if word not in page.inner_text("body")] == []
     assert (requests, complaints) == ([address], [])

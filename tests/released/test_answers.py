@@ -9,6 +9,8 @@ from tests.importers import sources
 
 # Sentences for people, which may change freely.
 PROSE = {"assumptions"}
+# On a day, a bare `improve` shifts trains. Its keys and its exit status stay; its advice was about the night.
+NEW_ADVICE = {"improve day.yaml --format json"}
 
 
 def recorded():
@@ -37,7 +39,9 @@ def test_a_released_answer_is_still_given(cli, files, answer):
     sources.write(files, ".")
     outcome = cli(answer["command"])
     assert outcome.status == answer["status"]
-    if answer["json"] is not None:
+    if answer["command"] in NEW_ADVICE:
+        assert answer["json"].keys() <= outcome.json.keys()
+    elif answer["json"] is not None:
         assert list(lost(answer["json"], outcome.json)) == []
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,16 +11,18 @@ from maxplan import limits
 from maxplan.analysis.delay.dense_engine import Sweep
 from maxplan.analysis.delay.propagation import Propagation, non_negative
 from maxplan.analysis.timetable.plan import period_of, plan_in_use
-from maxplan.arrays import Floats, Labels, encode
+from maxplan.arrays import Floats, Mask, encode
 from maxplan.errors import InputError
 from maxplan.model.graph import EventGraph
 from maxplan.model.times import to_floats
-from maxplan.network.values import MINUTE
+from maxplan.model.window import Span, Window, window_of, within
+from maxplan.network.values import HOUR, MINUTE
 from maxplan.solver.ratio import max_ratio
 
 _BATCH_VALUES = 16_000_000  # the floats that one batch of runs may hold
 _DEFAULT_WORK = 10**8  # event-periods, beyond which the default runs and periods shrink
 _MOST_RUNS = 100_000
+_Key = TypeVar("_Key")
 
 
 class Score(NamedTuple):
@@ -43,6 +45,8 @@ class Punctuality:
     stations: dict[str, Score]
     missed_transfers: float | None  # a share of the held ones; None with no `max_wait`
     unbounded: bool  # delays keep growing, so the figures depend on `periods`
+    hours: dict[tuple[str, int], Score]  # of a day, by line and hour of departure
+    window: Window | None
 
 
 def punctuality(
@@ -58,6 +62,7 @@ def punctuality(
     threshold: Fraction | float | None = None,
     max_wait: Fraction | float | None = None,
     progress: Callable[[int, int], None] | None = None,
+    window: Span | None = None,
 ) -> Punctuality:
     """Monte Carlo: each run of a train takes its minimum time plus an exponential extra.
 
@@ -73,10 +78,11 @@ def punctuality(
         threshold: The most delay that counts as on time. By default 3 minutes.
         max_wait: A transfer that would hold its train longer than this is dropped. By default none is.
         progress: Is called with the steps done and their total.
+        window: On a day, measure only the departures planned then: "07:00-09:00", or two times in the unit.
 
     Returns:
         Over all departures, `mean_delay` with its 95% interval `mean_delay_ci`, and the share `on_time`;
-        the same for `lines` and `stations`; `missed_transfers`; and `unbounded`, if delays keep growing.
+        the same for `lines`, `stations` and a day's `hours`; `missed_transfers`; and `unbounded`, if delays keep growing.
 
     Raises:
         InputError: The network has no segments or no period, or the work is beyond the limits.
@@ -96,14 +102,18 @@ def punctuality(
     mean[graph.departures] = (
         by_share if mean_delay is None else float(non_negative(graph, mean_delay, "the mean"))
     )
-    trial = _Trial(rules, mean / graph.scale, warm_up, periods, float(late / graph.scale))
+    part = window_of(graph, window)
+    measured = within(graph, part)[graph.departures]
+    events = graph.departures[measured]
+    trial = _Trial(rules, mean / graph.scale, measured, warm_up, periods, float(late / graph.scale))
     trial.run(runs, np.random.default_rng(seed), progress or (lambda done, steps: None))
 
     from scipy.special import stdtrit
 
-    by_run = trial.halves.sum(axis=(0, 1)) / (periods * len(graph.departures))
+    by_run = trial.halves.sum(axis=(0, 1)) / (periods * len(events))
     average, spread = float(by_run.mean()), float(stdtrit(runs - 1, 0.975) * by_run.std(ddof=1) / runs**0.5)
     delay, on_time = trial.delay / (runs * periods), trial.on_time / (runs * periods)
+    hours = rules.plan.times[events] // (HOUR * rules.plan.fineness) % 24
     held = int(rules.droppable.sum()) * runs * periods
     return Punctuality(
         graph=graph,
@@ -115,10 +125,14 @@ def punctuality(
         mean_delay=average,
         mean_delay_ci=(max(average - spread, 0), average + spread),
         on_time=float(on_time.mean()),
-        lines=_scores(graph.lines[graph.departures], delay, on_time),
-        stations=_scores(graph.stations[graph.departures], delay, on_time),
+        lines=_scores(graph.lines[events].tolist(), delay, on_time),
+        stations=_scores(graph.stations[events].tolist(), delay, on_time),
         missed_transfers=None if max_wait is None else trial.dropped / max(held, 1),
         unbounded=_overloaded(rules, mean) or trial.is_growing(),
+        hours=_scores(list(zip(graph.lines[events].tolist(), hours.tolist())), delay, on_time)
+        if rules.plan.is_day
+        else {},
+        window=part,
     )
 
 
@@ -136,8 +150,8 @@ def _check(graph: EventGraph, runs: int, periods: int, warm_up: int, seed: int, 
         )
 
 
-def _scores(labels: Labels, delay: Floats, on_time: Floats) -> dict[str, Score]:
-    group, names = encode(labels.tolist())
+def _scores(labels: list[_Key], delay: Floats, on_time: Floats) -> dict[_Key, Score]:
+    group, names = encode(labels)
     means = ((np.bincount(group, values) / np.bincount(group)).tolist() for values in (delay, on_time))
     return {name: Score(*score) for name, *score in zip(names, *means)}
 
@@ -160,14 +174,14 @@ class _Trial:
     """The runs, in batches of bounded size, and their sums."""
 
     def __init__(
-        self, rules: Propagation, mean: Floats, warm_up: int, periods: int, threshold: float
+        self, rules: Propagation, mean: Floats, measured: Mask, warm_up: int, periods: int, threshold: float
     ) -> None:
         graph, plan = rules.plan.graph, rules.plan
         self.warm_up, self.periods, self.threshold = warm_up, periods, np.float32(threshold)
         self.sweep = sweep = Sweep(rules, warm_up + periods)
         if sweep.rows > 4 * _BATCH_VALUES:
             raise InputError("the network has too many trains to remember over so many periods")
-        self.departures = graph.departures
+        self.departures, self.measured = graph.departures, np.flatnonzero(measured)
         self.mean = mean[self.departures, None].astype(np.float32)
         self.max_wait = None if rules.max_wait is None else np.float32(rules.max_wait / plan.scale)
         push = -to_floats(plan.slack, plan.scale).astype(np.float32)
@@ -180,7 +194,7 @@ class _Trial:
             graph.includes_run & ~rules.in_instant_circuit, graph.arcs.source, graph.arcs.size
         )
         self.runs_from = sweep.arrange(runs_from, graph.arcs.size)
-        line, names = encode(graph.lines[self.departures].tolist())
+        line, names = encode(graph.lines[self.departures[measured]].tolist())
         self.line = line % min(len(names), 100)  # growth is looked for by line, in at most 100 pools
         self.delay, self.on_time = np.zeros(len(line)), np.zeros(len(line))
         self.dropped = 0
@@ -191,7 +205,7 @@ class _Trial:
         self.halves = np.zeros((2, int(self.line.max()) + 1, runs))
         for number, batch in enumerate(np.array_split(np.arange(runs), batches)):
             history, extras = np.zeros((2, self.sweep.rows, len(batch)), dtype=np.float32)
-            sums = np.zeros((2, len(self.departures), len(batch)))
+            sums = np.zeros((2, len(self.measured), len(batch)))
             for k in range(length):
                 self._period(k, rng, history, extras, sums)
                 progress(number * length + k + 1, batches * length)
@@ -209,7 +223,7 @@ class _Trial:
         offset += self.offsets[min(k, 1)][:, None]
         dropped = sweep.step(history, k, offset, self.max_wait)
         if k >= self.warm_up:
-            delay = history.take(now, axis=0)
+            delay = history.take(now[self.measured], axis=0)
             sums[int(k - self.warm_up >= self.periods // 2)] += delay
             self.on_time += (delay <= self.threshold).sum(axis=1)
             self.dropped += dropped

@@ -10,12 +10,13 @@ import numpy as np
 from maxplan.analysis.delay.sparse_engine import Wiring
 from maxplan.analysis.timetable.plan import OWN_TIMES, Plan, period_of, plan_in_use
 from maxplan.arrays import Indices, Mask
-from maxplan.errors import InfeasibleError, count_of
+from maxplan.errors import InfeasibleError, InputError, count_of
 from maxplan.model.constraints import Constraints, describe_step
 from maxplan.model.graph import EventGraph
 from maxplan.model.rules import Rule
 from maxplan.model.times import Times
 from maxplan.model.track.conflicts import conflicts
+from maxplan.model.window import Span, Window, window_of, within
 from maxplan.network.values import MINUTE
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.paths import shortest_paths
@@ -38,6 +39,7 @@ class Recovery:
     plan: Plan
     step: Indices  # by event: its path's constraint at that event, or -1
     is_end: Mask  # by event: whether that constraint is the path's only one
+    window: Window | None
 
     def path(self, event: str | int) -> Constraints:
         """The constraints along which the delay travels, for one event of `recovery`, by name or number."""
@@ -58,6 +60,7 @@ def recovery(
     source: str | None = None,
     target: str | None = None,
     tau: Fraction | float | None = None,
+    window: Span | None = None,
 ) -> Recovery:
     """Recovery times: the largest delay at one event that never reaches another, or None if none does.
 
@@ -70,6 +73,7 @@ def recovery(
         source: The event that is delayed.
         target: The event that is reached.
         tau: The period, in the network's unit. By default the network's own.
+        window: On a day, only the events planned then have a time: "07:00-09:00", or two times in the unit.
 
     Returns:
         `recovery`, by event; `path(event)`, the constraints that the delay travels along; and with neither
@@ -84,6 +88,8 @@ def recovery(
     {'0': 1}
     """
     source, target = (None if name is None else graph.events[graph.find(name)] for name in (source, target))
+    if window is not None and source is not None and target is not None:
+        raise InputError("--window picks among many events, so it does not go with both --from and --to")
     plan = plan_in_use(graph, period_of(graph, tau))
     _refuse_violations(plan)
     arcs, matrix = graph.arcs, None
@@ -98,11 +104,13 @@ def recovery(
                 name: _from_arcs(plan, arcs, arcs.source == j).times for j, name in enumerate(graph.events)
             }
     times, step, is_end = found
+    part = window_of(graph, window)
+    times.known = times.known & within(graph, part)
     ranking = np.flatnonzero(times.known)
     ranking = ranking[np.argsort(times.ticks[ranking], kind="stable")]
     reach = _reaches(plan, ranking) if source is None and target is None and graph.railway else {}
     ranking[: len(reach)] = sorted(reach, key=lambda event: (times.ticks[event], -reach[event]))
-    return Recovery(graph, plan.tau, source, target, times, matrix, ranking, reach, plan, step, is_end)
+    return Recovery(graph, plan.tau, source, target, times, matrix, ranking, reach, plan, step, is_end, part)
 
 
 def _reaches(plan: Plan, events: Indices) -> dict[int, int]:

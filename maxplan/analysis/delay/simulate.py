@@ -179,6 +179,7 @@ class _Study:
         self.baseline, self.actual = Spread(rules, wiring), Spread(rules, wiring)
         self.last_injected = max(injected, default=-1)
         self.cells: list[Cell] = []
+        self.worst: dict[int, int] = {}
         self.dropped: list[tuple[int, int, int]] = []
         self.circuit: Circuit | None = None
         self.seen: tuple[int, object] | None = None
@@ -191,7 +192,11 @@ class _Study:
     def run(self) -> Simulation:
         outcome, k, last_off = "", 0, self.last_injected
         a_few = max(self.last_injected, 1) + _SHOWN_AFTER
-        while not outcome or k < (self.periods or (last_off + 2 if outcome == "dies out" else a_few)):
+        while (
+            not outcome
+            or k < (self.periods or (last_off + 2 if outcome == "dies out" else a_few))
+            or (outcome == "circulates" and self._still_spreads())
+        ):
             if len(self.cells) + len(self.dropped) > limits.LATE_CELLS or k > limits.PERIODS:
                 if k <= self.last_injected or k < (self.periods or 0):
                     raise InputError(f"over the limit of {limits.LATE_CELLS:,} late events by period {k}")
@@ -242,8 +247,18 @@ class _Study:
             )
             for event in sorted(base.delay.keys() | run.delay.keys())
         )
+        self.worst |= {event: delay for event, delay in run.delay.items() if delay > self.worst.get(event, 0)}
         self.dropped += ((k, arc, wait) for arc, wait in run.dropped.items())
         return list(run.delay), run.delay != base.delay
+
+    def _still_spreads(self) -> bool:
+        """Whether some event is yet to be later than it has been. A transfer that may be dropped is no sign."""
+        return any(
+            push > self.worst.get(event, 0) and not self.rules.droppable[arc]
+            for pushes in self.actual.pending.values()
+            for event, by_arc in pushes.items()
+            for arc, push in by_arc.items()
+        )
 
     def _judge(self, k: int, late: list[int]) -> str:
         """The outcome, if it is certain before period k; else ""."""

@@ -30,7 +30,7 @@ class Levers(NamedTuple):
         if graph.railway is None or graph.row is None:
             raise InputError("improve needs a network that was read from a file")
         if by not in ("adding", "moving", "dropping"):
-            raise InputError(f"by must be adding, moving or dropping, not {by}")
+            raise InputError(f"by must be adding, moving, dropping or shifting, not {by}")
         if by == "moving" and graph.timed:
             raise InputError(
                 "--by moving does not apply to a timed file, where the planned times say where each train is. "

@@ -17,6 +17,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from maxplan.analysis.improve.changes import Levers
 from maxplan.arrays import Counts, Floats, total, weighted_sum
+from maxplan.solver.interruptible import interruptible
 from maxplan.solver.ratio import settle
 
 
@@ -142,7 +143,8 @@ class _Search:
             movable + 1.0
         )  # one train added outweighs all moves, which only break ties
         most = [1 if levers.drops else np.inf] * count + [-levers.lowest[pool].sum() for pool in pools]
-        result = milp(
+        result = interruptible(
+            milp,
             np.append(price, 1 - price),
             constraints=LinearConstraint(sparse.hstack([rows, -rows]), needs),
             integrality=np.ones(2 * count),

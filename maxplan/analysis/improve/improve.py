@@ -19,6 +19,7 @@ from maxplan.model.build import build
 from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
 from maxplan.model.track.conflicts import conflicts
+from maxplan.model.window import Span, window_of
 from maxplan.network.links import link
 from maxplan.network.network import Network
 from maxplan.network.values import MINUTE
@@ -63,18 +64,33 @@ def improve(
     target: Fraction | float | None = None,
     by: str = "adding",
     time_limit: float = TIME_LIMIT,
+    late: Fraction | float | None = None,
+    max_shift: Fraction | float | None = None,
+    step: Fraction | float | None = None,
+    changes: int | None = None,
+    window: Span | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Improvement:
     """The cheapest way to λ <= `target`; with no target, the single changes that lower λ.
+
+    By "shifting" it moves whole trains so that the knock-on of `hotspots` falls. That is the one for a day.
 
     Args:
         graph: A network from `load`.
         target: The cycle time to reach, in the network's unit.
-        by: "adding" trains, "moving" them along their line first, or "dropping" transfers.
+        by: "adding" trains, "moving" them along their line first, "dropping" transfers, or "shifting" trains.
         time_limit: The seconds after which the best answer so far is returned.
+        late: For shifting, like all that follow: the delay that is tried. By default 5 minutes.
+        max_shift: How far a train may move either way. By default 2 minutes.
+        step: Shifts are multiples of this. By default the resolution of the network's times.
+        changes: The most trains that may move.
+        window: On a day, only the trains that start then move: "07:00-09:00", or two times in the unit.
+        progress: Is called with the steps done and their total.
 
     Returns:
         The `changes` and the `improved` graph; `cycle_time_before` and `cycle_time`; `trains_added`,
-        `trains_moved` and `transfers_dropped`; and whether the answer is `optimal`, or else its `gap`.
+        `trains_moved` and `transfers_dropped`; and whether the answer is `optimal`, or else its `gap`. Shifting
+        adds the `shifts`, and `knock_on`, `mean_wait` and `fleet`, each also with `_before`.
 
     Raises:
         InfeasibleError: No changes of that kind reach the target.
@@ -82,6 +98,18 @@ def improve(
     """
     if not 0 <= time_limit < float("inf"):
         raise InputError("the time limit must be 0 or more seconds")
+    if by == "shifting":
+        from maxplan.analysis.improve.shifting import shift_trains
+
+        if target is not None:
+            raise InputError(
+                "shifting cuts knock-on delay and leaves the cycle time alone, so it takes no --target"
+            )
+        return shift_trains(
+            graph, late, max_shift, step, changes, window_of(graph, window), time_limit, progress
+        )
+    if any(value is not None for value in (late, max_shift, step, changes, window)):
+        raise InputError("--late, --max-shift, --step, --changes and --window go with --by shifting")
     levers, critical = Levers.of(graph, by), critical_of(graph)
     if target is None:
         return _ranking(critical, levers.graph.network, time.monotonic() + time_limit)
@@ -103,8 +131,8 @@ def improve(
             break
         levers, is_whole = levers.without(crowded), False
     gap = 1 - bound / price if price > bound else 0
-    changes = [_change(levers, lever, int(amounts[lever])) for lever in np.flatnonzero(amounts).tolist()]
-    return _result(critical, ticks, levers.network(amounts), changes, gap if is_whole else None)
+    made = [_change(levers, lever, int(amounts[lever])) for lever in np.flatnonzero(amounts).tolist()]
+    return _result(critical, ticks, levers.network(amounts), made, gap if is_whole else None)
 
 
 def _crowded(levers: Levers, amounts: Counts, target: Fraction) -> Indices:

@@ -10,6 +10,7 @@ from maxplan.arrays import totals
 from maxplan.model.graph import EventGraph
 from maxplan.model.track.points import Runs
 from maxplan.model.track.sections import Queue, clearances, headways
+from maxplan.model.window import Window
 from maxplan.network.values import DAY, HOUR
 
 
@@ -25,7 +26,7 @@ class Occupancy(NamedTuple):
     row: int
 
 
-def occupancies(graph: EventGraph) -> list[Occupancy]:
+def occupancies(graph: EventGraph, window: Window | None = None) -> list[Occupancy]:
     """The fullest first. Each train counts with the least gap to the next one, at their planned running times."""
     network, passages, period = graph.network, graph.passages, graph.period
     if (
@@ -53,6 +54,10 @@ def occupancies(graph: EventGraph) -> list[Occupancy]:
         entries = (queue.enters[first] - hour * HOUR) // period - (
             queue.enters[first] - (hour + 1) * HOUR
         ) // period
+        entries *= (
+            window is None
+            or (hour * HOUR + HOUR - 1 - window.start) % DAY < window.end - window.start + HOUR - 1
+        )
         found.append([totals(values, track[first], 2 * len(sections)) for values in (entries * gap, entries)])
     time, trains = (np.stack(column, axis=1).reshape(len(sections), 2 * hours) for column in zip(*found))
     return sorted(

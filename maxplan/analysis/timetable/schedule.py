@@ -11,7 +11,7 @@ from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.eigen import Anchor, anchored
 from maxplan.analysis.timetable.margin import margin
 from maxplan.analysis.timetable.plan import Plan, eigen_plan, period_of, plan_in_use
-from maxplan.arrays import weighted_sum
+from maxplan.arrays import holding, magnitude, weighted_sum
 from maxplan.errors import InfeasibleError, InputError, MaxplanError, some_of
 from maxplan.model.build import build
 from maxplan.model.constraints import describe_step
@@ -91,11 +91,9 @@ def schedule(
     if plan.violations:
         raise MaxplanError("the LP's floating point is too coarse for this network. Use another objective.")
 
-    ones = np.ones(graph.arcs.size, dtype=np.int64)
-    times = [
-        Times(graph, weighted_sum((1, plan.times), (k * plan.period, ones)), plan.scale)
-        for k in range(periods)
-    ]
+    starts = holding(np.arange(periods), magnitude(plan.times) + periods * plan.period) * plan.period
+    known, scale = np.ones(graph.arcs.size, dtype=bool), plan.scale
+    times = [Times(graph, row, scale, known) for row in starts[:, None] + plan.times]
     least = Fraction(int(plan.slack.min()), plan.scale) if len(plan.slack) else None
     result = Schedule(
         graph, plan.tau, critical.cycle_time, times, plan.transfer_wait, least, plan.origin, bool(anchor)

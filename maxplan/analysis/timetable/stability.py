@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from maxplan.analysis.cycle.critical import critical_circuits, critical_of
 from maxplan.analysis.cycle.fleet import Line, lines, whole_fleet
 from maxplan.analysis.timetable.margin import margin
 from maxplan.analysis.timetable.occupancy import Occupancy, occupancies
-from maxplan.analysis.timetable.plan import OWN_TIMES, period_of, plan_in_use
+from maxplan.analysis.timetable.plan import OWN_TIMES, Plan, period_of, plan_in_use
 from maxplan.analysis.timetable.slips import doubtful
 from maxplan.analysis.timetable.unchecked import unchecked
 from maxplan.errors import InputError
@@ -19,6 +20,7 @@ from maxplan.model.constraints import Circuit, Constraint, Constraints
 from maxplan.model.graph import EventGraph
 from maxplan.model.notices import Twins, twins
 from maxplan.model.track.conflicts import Conflict, conflicts
+from maxplan.model.window import Span, Window, touched, window_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +32,8 @@ class Stability:
     tau: Fraction
     reserve: Fraction | None
     utilisation: Fraction | None
-    margin: Fraction | None
     min_reserve: Fraction | None
     violations: Constraints  # worst first
-    tightest: Constraints  # all that hold, by slack
     conflicts: Sequence[Conflict]  # the violations that put trains in each other's way
     deadlock: bool  # in the planned order they block each other, so there is no cycle time
     sections: list[Occupancy]
@@ -41,12 +41,32 @@ class Stability:
     slips: Constraints  # hold, but may not be meant
     twins: list[Twins]
     strict: bool
-    critical_circuits: list[Circuit]
     lines: list[Line]
-    components: list[Component]
     fleet: int
     timetable: str  # where the times come from
     is_day: bool
+    plan: Plan
+    window: Window | None
+    outside: int  # violations that are not in the window
+
+    # A day's answer needs none of the next four, and on a large one they take seconds.
+    @cached_property
+    def margin(self) -> Fraction | None:
+        room = margin(self.plan)
+        return None if room is None else room / self.graph.scale
+
+    @cached_property
+    def tightest(self) -> Constraints:
+        """All that hold, by slack."""
+        return self.plan.by_slack(np.flatnonzero((self.plan.slack >= 0) & touched(self.graph, self.window)))
+
+    @cached_property
+    def critical_circuits(self) -> list[Circuit]:
+        return list(critical_circuits(self.graph))
+
+    @cached_property
+    def components(self) -> list[Component]:
+        return [] if self.deadlock else list(parts_of(self.graph).components)
 
     @property
     def doubtful(self) -> list[Constraint]:
@@ -65,6 +85,7 @@ def stability(
     require: str = "stable",
     min_reserve: Fraction | float | None = None,
     strict: bool = False,
+    window: Span | None = None,
 ) -> Stability:
     """Check the timetable in use at period `tau`.
 
@@ -76,6 +97,7 @@ def stability(
         require: "stable", or "feasible" to accept λ = τ too.
         min_reserve: The least τ - λ that passes.
         strict: Also fail on anything doubtful, and where an import lowered its source's own minimum times.
+        window: On a day, check only this part of it: "07:00-09:00", or two times in the unit.
 
     Returns:
         `passed` and the `verdict`; the measures `cycle_time`, `tau`, `reserve`, `utilisation`, `margin` and
@@ -96,16 +118,15 @@ def stability(
     plan = plan_in_use(graph, period_of(graph, tau))
     wanted = None if min_reserve is None else graph.ticks(min_reserve, "the reserve") / graph.scale
     blocked, is_own = graph.deadlock is not None, plan.origin == OWN_TIMES
-    value, violations, room = (
-        None if blocked else critical_of(graph).cycle_time,
-        plan.violations,
-        margin(plan),
-    )
+    value, part = None if blocked else critical_of(graph).cycle_time, window_of(graph, window)
+    chosen, everywhere = touched(graph, part), plan.violations
+    violations = everywhere[chosen[everywhere.arcs]]
     reserve = None if value is None else plan.tau - value
     verdict = "stable" if reserve is None or reserve > 0 else "critical" if reserve == 0 else "unstable"
     verdict = "unstable" if blocked else verdict
     accepted = verdict == "stable" or (verdict == "critical" and require == "feasible")
     slips = doubtful(graph)
+    slips = slips[chosen[slips.arcs]]
     accepted &= not (strict and (slips or twins(graph) or len(graph.network.lowered)))
     return Stability(
         graph=graph,
@@ -115,13 +136,11 @@ def stability(
         tau=plan.tau,
         reserve=reserve,
         utilisation=None if value is None else value / plan.tau,
-        margin=None if room is None else room / graph.scale,
         min_reserve=wanted,
         violations=violations,
-        tightest=plan.by_slack(np.flatnonzero(plan.slack >= 0)),
-        conflicts=conflicts(graph) if is_own else [],
+        conflicts=conflicts(graph).among(chosen) if is_own else [],
         deadlock=blocked,
-        sections=occupancies(graph) if is_own else [],
+        sections=occupancies(graph, part) if is_own else [],
         unchecked=(
             [] if is_own or graph.planned is None else ["the file's own times, which are for another period"]
         )
@@ -129,10 +148,11 @@ def stability(
         slips=slips,
         twins=list(twins(graph)),
         strict=strict,
-        critical_circuits=list(critical_circuits(graph)),
         lines=lines(graph),
-        components=[] if blocked else list(parts_of(graph).components),
         fleet=whole_fleet(graph),
         timetable=plan.origin,
         is_day=plan.is_day,
+        plan=plan,
+        window=part,
+        outside=len(everywhere) - len(violations),
     )

@@ -4,7 +4,12 @@ from itertools import pairwise
 
 from maxplan.errors import some_of
 from maxplan.model.graph import EventGraph
-from maxplan.network.network import MISSING
+
+
+def has_headway(graph: EventGraph) -> bool:
+    network = graph.network
+    tables = (network.defaults, network.segments, network.sections)
+    return any(table.given("headway").any() for table in tables) or "headway" in network.constraints["kind"]
 
 
 def unchecked(graph: EventGraph) -> list[str]:
@@ -21,12 +26,7 @@ def unchecked(graph: EventGraph) -> list[str]:
         hops = {frozenset(hop): hop for way in passages.ways.values() for hop in pairwise(way)}
         names = ["–".join(map(graph.station_name, hop)) for key, hop in hops.items() if key not in declared]
         found.append(f"no track is declared on {some_of(names, 4)}")
-    has_headway = segments.given("headway").any() or network.sections.given("headway").any()
-    if (
-        network.default("headway") == MISSING
-        and not has_headway
-        and "headway" not in network.constraints["kind"]
-    ):
+    if not has_headway(graph):
         found.append("no headway is given")
     limited = set(network.stations["id"][network.stations.given("platforms")]) if graph.timed else set()
     stations = [key for key in dict.fromkeys(graph.stations.tolist()) if key and key not in limited]

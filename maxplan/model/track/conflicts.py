@@ -1,11 +1,13 @@
 """Trains that are planned into each other's way."""
 
+import copy
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple, overload
 
 import numpy as np
 
+from maxplan.arrays import Mask
 from maxplan.errors import some_of
 from maxplan.model.graph import EventGraph, once_per_graph
 from maxplan.model.naming import planned_time, track_name
@@ -47,6 +49,12 @@ class Conflicts(Sequence[Conflict]):
             self.arcs = arcs[
                 np.argsort([planned_time(graph, event) for event in graph.arcs.target[arcs]], kind="stable")
             ]
+
+    def among(self, chosen: Mask) -> "Conflicts":
+        """Those of the chosen constraints."""
+        some = copy.copy(self)
+        some.arcs = self.arcs[chosen[self.arcs]]
+        return some
 
     def __len__(self) -> int:
         return len(self.arcs)

@@ -100,6 +100,17 @@ def draw(
     return figure
 
 
+def start_of(run: Run) -> tuple[float, float]:
+    """A window in which most of a delay has been passed on, but short enough to tell trains apart."""
+    trains, scale = run.result.trains, run.result.graph.scale
+    times = [float(run.clock.origin + run.ticks(train.first)) for train in trains]
+    passed = np.cumsum([0 if train.primary else float(train.delay) for train in trains])
+    length = np.clip(
+        times[int(passed.searchsorted(0.8 * passed[-1]))] - times[0] + HOUR / 4, 0.6 * HOUR, 2 * HOUR
+    )
+    return (times[0] - length / 10) / scale, (times[0] + length) / scale
+
+
 def _mark_transfers(axes: Axes, plan: Plan, strokes: list[_Stroke]) -> Iterator[tuple[Any, str]]:
     graph = plan.graph
     held = graph.arcs.take(graph.rule == Rule.TRANSFER)

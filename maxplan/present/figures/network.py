@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,39 +66,77 @@ class _Stroke(NamedTuple):
     style: dict[str, Any]
 
 
-def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
-    if not len(graph.departures):
-        raise InputError("this network has no stations to draw. Try `maxplan plot graph`.")
-    segments = graph.network.segments
-    ways: defaultdict[str, dict[_Edge, None]] = defaultdict(dict)
-    for line, start, end in dict.fromkeys(zip(segments["line"], segments["from"], segments["to"])):
-        if (
-            start != end or len(segments) <= _MOST_LABELS
-        ):  # on a large map, a move between platforms is clutter
-            ways[line][min(start, end), max(start, end)] = None
-    ways = ways or defaultdict(dict, {"": {(station, station): None for station in segments["from"]}})
-    edges = list(dict.fromkeys(edge for own in ways.values() for edge in own))
-    degree = Counter(station for edge in edges for station in edge)
-    known = _coordinates(graph.network.stations)
-    position = lay_out(degree, edges, {station: known[station] for station in degree if station in known})
-    points = np.array([position[station] for station in degree])
-    width, height = np.ptp(points, axis=0) + (np.ptp(points, axis=0).max() or 1) * 0.3
+class Map:
+    """Stations and lines, for a figure to mark."""
 
+    def __init__(self, graph: EventGraph) -> None:
+        if not len(graph.departures):
+            raise InputError("this network has no stations to draw. Try `maxplan plot graph`.")
+        self.graph, segments = graph, graph.network.segments
+        ways: defaultdict[str, dict[_Edge, None]] = defaultdict(dict)
+        for line, start, end in dict.fromkeys(zip(segments["line"], segments["from"], segments["to"])):
+            # On a large map, a move between platforms is clutter.
+            if start != end or len(segments) <= _MOST_LABELS:
+                ways[line][min(start, end), max(start, end)] = None
+        self.ways = ways or {"": {(station, station): None for station in segments["from"]}}
+        self.edges = list(dict.fromkeys(edge for own in self.ways.values() for edge in own))
+        self.degree = degree = Counter(station for edge in self.edges for station in edge)
+        known = _coordinates(graph.network.stations)
+        self.position = lay_out(
+            degree, self.edges, {station: known[station] for station in degree if station in known}
+        )
+        self.note = "" if all(station in known for station in degree) else "The layout is schematic."
+        self.points = points = self.at(degree)
+        self.extent = width, height = np.ptp(points, axis=0) + (np.ptp(points, axis=0).max() or 1) * 0.3
+        self.height = float(np.clip(9 * height / width + 1, 4, 10))  # in inches
+        self.step = (
+            max(width / 9, height / (self.height - 1)) / 72
+        )  # about one point of the page, in map units
+        self.dot = 7 if len(degree) <= 30 else 4.5 if len(degree) <= 150 else 3
+
+    def at(self, stations: Iterable[str]) -> Floats:
+        return np.array([self.position[station] for station in stations]).reshape(-1, 2)
+
+    def draw(self, axes: Axes) -> list[tuple[Any, str]]:
+        """Returns the legend's entries."""
+        axes.set_axis_off()
+        legend = _draw_lines(axes, _strokes(self.graph, self.ways), self.position, self.step)
+        centre, half = (self.points.min(axis=0) + self.points.max(axis=0)) / 2, np.divide(self.extent, 2.2)
+        axes.update_datalim([centre - half, centre + half])
+        axes.autoscale_view()
+        axes.set_aspect("equal", adjustable="datalim")
+        return legend
+
+    def mark(self, axes: Axes, stations: Iterable[str], marker: str, colour: str) -> None:
+        style: dict[str, Any] = {
+            "markerfacecolor": colour,
+            "markeredgecolor": "black",
+            "markeredgewidth": 0.6,
+        }
+        axes.plot(*self.at(sorted(stations)).T, marker, markersize=self.dot, zorder=5, **style)
+
+
+def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
+    chart = Map(graph)
+    degree, position = chart.degree, chart.position
     circuits = [] if graph.is_day else circuits  # a day's circuit mostly measures the night
-    notes = [limit_sentence(circuits) if circuits else "" if graph.is_day else "There is no circuit."]
-    notes += ["" if all(station in known for station in degree) else "The layout is schematic."]
+    notes = [
+        limit_sentence(circuits) if circuits else "" if graph.is_day else "There is no circuit.",
+        chart.note,
+    ]
     notes += ["Any name with no room is left out." if len(degree) > 12 else ""]
-    size = float(np.clip(9 * height / width + 1, 4, 10))
-    figure = new_figure(graph.network.name or "Network", " ".join(filter(None, notes)), size)
+    figure = new_figure(graph.network.name or "Network", " ".join(filter(None, notes)), chart.height)
     axes = figure.add_subplot()
-    axes.set_axis_off()
-    step = max(width / 9, height / (size - 1)) / 72  # about one point of the page, in map units
-    legend = _draw_lines(axes, _strokes(graph, ways), position, step)
+    legend = chart.draw(axes)
 
     critical = _critical_edges(graph, circuits[0]) if circuits else []
     on_circuit = {station for edge in critical for station in edge}
     if on_circuit:
-        halo = [_path(position, edge, 0, step) for edge in critical if edge[0] != edge[1] or edge in edges]
+        halo = [
+            _path(position, edge, 0, chart.step)
+            for edge in critical
+            if edge[0] != edge[1] or edge in chart.edges
+        ]
         axes.add_collection(LineCollection(halo, capstyle="round", zorder=1, **_HALO))
         legend.append(
             (
@@ -105,37 +144,26 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
                 "Critical circuit",
             )
         )
-    dot = 7 if len(degree) <= 30 else 4.5 if len(degree) <= 150 else 3
-    for marker, colour, chosen in (("o", "white", degree.keys() - on_circuit), ("D", RED, on_circuit)):
-        at = np.array([position[station] for station in sorted(chosen)]).reshape(-1, 2)
-        axes.plot(
-            *at.T,
-            marker,
-            markersize=dot,
-            markerfacecolor=colour,
-            markeredgecolor="black",
-            markeredgewidth=0.6,
-            zorder=5,
-        )
-    centre = (points.min(axis=0) + points.max(axis=0)) / 2
-    axes.update_datalim([centre - (width / 2.2, height / 2.2), centre + (width / 2.2, height / 2.2)])
-    axes.autoscale_view()
-    axes.set_aspect("equal", adjustable="datalim")
+    chart.mark(axes, degree.keys() - on_circuit, "o", "white")
+    chart.mark(axes, on_circuit, "D", RED)
     add_legend(figure, legend)
 
     labeller = Labeller(axes)
-    for point in points:
-        labeller.reserve(point, dot / 2)
-    track = np.concatenate([np.linspace(position[start], position[end], 40) for start, end in edges])
+    for point in chart.points:
+        labeller.reserve(point, chart.dot / 2)
+    track = np.concatenate([np.linspace(position[start], position[end], 40) for start, end in chart.edges])
     # The critical stations, ends and junctions tell a reader most.
-    for station in sorted(degree, key=lambda s: ((degree[s] == 2) - (s in on_circuit), -degree[s]))[
-        :_MOST_LABELS
-    ]:
-        name, places = (
+    ranked = sorted(
+        degree, key=lambda station: ((degree[station] == 2) - (station in on_circuit), -degree[station])
+    )
+    for station in ranked[:_MOST_LABELS]:
+        places = [(position[station], offset) for offset in _AROUND]
+        labeller.put(
             label(graph.station_name(station), 30),
-            [(position[station], offset) for offset in _AROUND],
+            places,
+            avoid=track,
+            fontsize=9 if len(degree) <= 30 else 7.5,
         )
-        labeller.put(name, places, avoid=track, fontsize=9 if len(degree) <= 30 else 7.5)
     return figure
 
 

@@ -69,6 +69,18 @@ def of_lines(graph: EventGraph, lines: Sequence[str]) -> Subject:
     return Subject(title, rows, bands)
 
 
+def of_train(graph: EventGraph, train: int) -> Subject:
+    """All trains, of any line and in both directions, on the way that this one takes."""
+    segments, own = graph.network.segments, graph.trains.segments(train)
+    hops = set(zip(segments["from"][own], segments["to"][own]))
+    hops |= {(end, start) for start, end in hops}
+    rows = np.flatnonzero([hop in hops for hop in zip(segments["from"].tolist(), segments["to"].tolist())])
+    bands: list[list[str]] = []
+    for path in _paths(graph, own):
+        _fit_in(path, bands)
+    return Subject(f"All trains on the way of {graph.trains.names[train]}", rows, bands)
+
+
 def of_corridor(
     graph: EventGraph, starts: Sequence[str], ends: Sequence[str], lines: Sequence[str]
 ) -> Subject:

@@ -1,0 +1,295 @@
+"""Where and when a late train does most harm."""
+
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+
+from maxplan.analysis.delay.hotspots import Hotspots, Hour, Place, Trial
+from maxplan.analysis.delay.spots import Spot, weak_places, worst_trains
+from maxplan.analysis.delay.trials import NEVER
+from maxplan.arrays import Mask
+from maxplan.errors import count_of
+from maxplan.model.graph import EventGraph
+from maxplan.model.naming import describe
+from maxplan.model.picking import line_called, stations_called
+from maxplan.network.values import DAY, HOUR, MINUTE, say_clock
+from maxplan.present import assumed
+from maxplan.present.page import Cell, Facts, Figure, Grid, Late, Page, Sheet, Shown, percent
+
+_HOW = {
+    "headway": "to the train behind",
+    "turnaround": "through the turnaround",
+    "transfer": "through a held transfer",
+    "single track": "to an opposing train on single track",
+    "platform": "to a train that needs the platform",
+    "dwell": "to the trip that the train goes on as",
+    "run": "to the train's next run",
+}
+
+
+def amount(graph: EventGraph, value: Fraction | float) -> Figure:
+    """A sum of delays: in minutes however large, and to the second only while it is small."""
+    minutes = float(value) * graph.scale / MINUTE
+    return Figure(
+        f"{round(minutes):,} min" if graph.unit == "min" and abs(minutes) >= 10 else graph.text(value)
+    )
+
+
+def line_name(line: str) -> str:
+    return line if not line or "line" in line.lower() else f"line {line}"
+
+
+def kind_word(place: Place) -> str:
+    return "running on" if place.kind == "dwell" else place.kind
+
+
+def jump(graph: EventGraph, place: Place) -> str:
+    """Such as "at Birk, mainly to the train behind"."""
+    return f"at {graph.station_name(place.station)}, mainly {_HOW.get(place.kind, f'through a {place.kind}')}"
+
+
+def when(found: Hotspots, spot: Spot, step: int = MINUTE) -> str:
+    """Such as "08:05-08:40"; in whole hours, "08:00-09:00". It is "" in a network that is no day."""
+    first, last = (int(time) // (step * found.plan.fineness) for time in found.times[spot.trials[[0, -1]]])
+    ends = first * step, (last + (step == HOUR)) * step
+    if step == HOUR and found.window:
+        start, end = found.window
+        ends = (
+            start if 0 < (start - ends[0]) % DAY < HOUR else ends[0],
+            end if 0 < (ends[1] - end) % DAY < HOUR else ends[1],
+        )
+    return (
+        "-".join(dict.fromkeys(say_clock(time if time <= DAY else time % DAY) for time in ends))
+        if found.plan.is_day
+        else ""
+    )
+
+
+def main_places(spot: Spot) -> list[Place]:
+    return [spot.places[0], *(place for place in spot.places[1:3] if 6 * place.knock_on >= spot.knock_on)]
+
+
+def title(found: Hotspots, spot: Spot) -> str:
+    """Such as "line 2, 07:00-09:00, at Sindorim and Seongsu"."""
+    graph = found.graph
+    stations = " and ".join(graph.station_name(place.station) for place in main_places(spot)[:2])
+    return ", ".join(
+        filter(
+            None,
+            [line_name(graph.lines[found.starts[spot.worst]]), when(found, spot, HOUR), f"at {stations}"],
+        )
+    )
+
+
+def harm_sentence(found: Hotspots, spot: Spot) -> str:
+    graph, mean, hit = found.graph, spot.knock_on / len(spot.trials), len(spot.hits) / len(spot.trials)
+    start = f"leaves {graph.station_of(found.starts[spot.worst])}" if found.at else "starts"
+    others = count_of(round(hit), "other train") if hit % 1 == 0 or hit >= 10 else f"{hit:.1f} other trains"
+    median = (
+        f"{float(mean / found.median):.1f} times the median train's {amount(graph, found.median)}"
+        if found.median
+        else "the median train does no harm"
+    )
+    average = " on average" * (len(spot.trials) > 1)
+    return f"A train there that {start} {graph.text(found.late)} late makes {others} late{average}, by {amount(graph, mean)} in all: {median}."
+
+
+def worst_sentence(found: Hotspots, trial: int) -> str:
+    graph, event = found.graph, int(found.starts[trial])
+    train = (
+        describe(graph, event)
+        if found.at or f" from {graph.station_of(event)}" not in graph.train_names[event]
+        else graph.train_names[event]
+    )
+    harm = amount(graph, found.in_unit(found.harm[trial]))
+    return f"The worst single train is {train}: it makes {count_of(int(found.hit[trial]), 'other')} late, by {harm} in all."
+
+
+def cause_sentence(found: Hotspots, spot: Spot) -> str:
+    ways = (
+        f"{float(place.knock_on / spot.knock_on):.0%} {jump(found.graph, place)}"
+        for place in main_places(spot)
+    )
+    return f"Where that delay jumps to other trains: {'; '.join(ways)}."
+
+
+def answer(found: Hotspots, spot: Spot | None, shown: Shown) -> str:
+    scope = (f" in {found.window}" if found.window else "") + " of those chosen" * bool(
+        shown.line or shown.station
+    )
+    if spot is None:
+        return f"No train{scope} that starts {found.graph.text(found.late)} late makes another late."
+    return f"The weakest place{scope} is {title(found, spot)}. {harm_sentence(found, spot)}"
+
+
+def explanation(found: Hotspots, spot: Spot, worst: Spot) -> str:
+    caveats = assumed.caveats(found, spot.hits)
+    return f"{cause_sentence(found, spot)}\n{worst_sentence(found, worst.worst)}\n{caveats}"
+
+
+def chosen_trials(found: Hotspots, shown: Shown) -> Mask:
+    """Those on the chosen line; and those that start, or pass their delay on, at the chosen station."""
+    graph = found.graph
+    chosen = shown.events(graph)[found.starts]
+    if shown.station is not None:
+        there = shown._replace(line=None).events(graph)[graph.arcs.target[found.hits.arc]]
+        chosen[found.hits.trial[there]] = True
+        chosen &= shown._replace(station=None).events(graph)[found.starts]
+    return chosen
+
+
+def spot_grid(found: Hotspots, groups: list[Spot], left_out: bool = False) -> Grid:
+    graph, worst = found.graph, np.array([spot.worst for spot in groups], dtype=np.int64)
+
+    def row(item: tuple[Spot, int]) -> list[Cell]:
+        (spot, over), event = item, found.starts[item[0].worst]
+        return [
+            graph.lines[event],
+            when(found, spot),
+            len(spot.trials),
+            f"{graph.station_name(spot.places[0].station)} ({kind_word(spot.places[0])})",
+            graph.train_names[event],
+            int(found.hit[spot.worst]),
+            amount(graph, found.in_unit(found.harm[spot.worst])),
+            Late("never") if over == NEVER else None if over < 0 else amount(graph, found.in_unit(over)),
+        ]
+
+    header = [
+        "Line",
+        "Leaving",
+        "Trains",
+        "Passes on at",
+        "Worst train",
+        "Trains hit",
+        "Knock-on",
+        "Clears after",
+    ]
+    name = "The worst trains, with neighbours of one cause as one row" + "; --top 0 shows all" * left_out
+    return Shown(0).grid(name, header, list(zip(groups, found.clearing(worst))), row)
+
+
+def place_grid(found: Hotspots, shown: Shown) -> Grid:
+    graph, whole = found.graph, found.knock_on
+    line = None if shown.line is None else line_called(graph, shown.line)
+    stations = None if shown.station is None else set(stations_called(graph, shown.station))
+    places = [
+        place
+        for place in found.places
+        if line in (None, place.line) and (stations is None or place.station in stations)
+    ]
+    return shown.grid(
+        "Where delay jumps from one train to another",
+        ["Station", "Line", "By", "Knock-on", "Share"],
+        places,
+        lambda place: [
+            graph.station_name(place.station),
+            place.line,
+            kind_word(place),
+            amount(graph, place.knock_on),
+            percent(place.knock_on / whole),
+        ],
+    )
+
+
+def by_line(found: Hotspots) -> tuple[list[int], dict[str, dict[int | None, Hour]]]:
+    """The hours of service from the morning on, and each line's figures. The line with the worst hour is first."""
+    lines: dict[str, dict[int | None, Hour]] = {}
+    trains = np.zeros(24, dtype=int)
+    for hour in found.hours:
+        lines.setdefault(hour.line, {})[hour.hour] = hour
+        trains[hour.hour or 0] += hour.trains
+    first = found.window.start // HOUR if found.window else 1 + int(np.argmin(trains[1:6]))
+    return [hour % 24 for hour in range(first, first + 24) if trains[hour % 24]], lines
+
+
+def hour_grid(found: Hotspots, shown: Shown) -> Grid:
+    graph, (hours, lines) = found.graph, by_line(found)
+    names = [name for name in lines if shown.line is None or name == line_called(graph, shown.line)]
+    if not found.plan.is_day:
+        means = (
+            [name, (own := lines[name][None]).trains, amount(graph, own.knock_on / own.trains)]
+            for name in names
+        )
+        return shown.grid("Lines", ["Line", "Trains", "Mean knock-on"], list(means), list)
+    highest = found.hours[0].knock_on / found.hours[0].trains
+
+    def cell(hour: Hour | None) -> Cell:
+        if hour is None:
+            return Figure("")
+        mean = hour.knock_on / hour.trains
+        minutes = float(mean * graph.scale / MINUTE)
+        return (Late if 4 * mean >= 3 * highest else Figure)(
+            f"{minutes:.0f}" if highest * graph.scale >= 3 * MINUTE else f"{minutes:.1f}"
+        )
+
+    return shown.grid(
+        "Line by hour: the mean knock-on, in minutes, of a train that leaves then",
+        ["Line", *(f"{hour:02}" for hour in hours)],
+        names,
+        lambda name: [name, *(cell(lines[name].get(hour)) for hour in hours)],
+    )
+
+
+def gate_sentence(found: Hotspots) -> str:
+    if found.max_knock_on is None:
+        return ""
+    limit = found.graph.text(found.max_knock_on)
+    if found.passed:
+        return f"PASS: no train's knock-on is above {limit}. "
+    return f"FAIL: the knock-on of {count_of(found.above_limit, 'train')} is above {limit}. "
+
+
+def method_sentence(found: Hotspots) -> str:
+    graph = found.graph
+    return (
+        f"Each of {count_of(len(found.starts), 'train')} was delayed in turn. Knock-on is the sum of the other trains' worst delays: "
+        f"{amount(graph, found.knock_on)} over all trials."
+    )
+
+
+def page(found: Hotspots, shown: Shown) -> Page:
+    graph, brief, chosen = found.graph, shown.brief(), chosen_trials(found, shown)
+    spot = next(weak_places(found, chosen), None)
+    opening = gate_sentence(found) + answer(found, spot, shown)
+    if spot is None:
+        return Page(opening, [assumed.caveats(found), method_sentence(found)])
+    groups = list(islice(worst_trains(found, chosen), brief.top + 1 if brief.top else None))
+    head = groups[: brief.top or None]
+    cure = (
+        f"`maxplan improve{' --by shifting' * (not graph.is_day)}` finds the small shifts that cut it most."
+    )
+    return Page(
+        opening,
+        [
+            explanation(found, spot, groups[0]),
+            spot_grid(found, head, len(head) < len(groups)),
+            place_grid(found, brief),
+            hour_grid(found, shown),
+            f"{method_sentence(found)} {cure * graph.timed}",
+        ],
+    )
+
+
+def facts(found: Hotspots, shown: Shown) -> Facts:
+    graph = found.graph
+    sheets = {
+        "train": Sheet.of(Trial._fields, found.trains),
+        "hour": Sheet.of(
+            [*Hour._fields, "mean"], ((*hour, hour.knock_on / hour.trains) for hour in found.hours)
+        ),
+        "place": Sheet.of(Place._fields, found.places),
+    }
+    for name in ("train", "place"):
+        sheets[name]["station_name"] = list(map(graph.station_name, sheets[name]["station"]))
+    keys = ("late", "knock_on", "median", "passed", "max_knock_on", "tau")
+    return Facts(
+        {key: getattr(found, key) for key in keys}
+        | {
+            "unit": graph.unit,
+            "window": found.window and str(found.window),
+            "assumed": assumed.minimums(graph, found.places),
+        },
+        {f"{name}s": sheet for name, sheet in sheets.items()},
+        sheets,
+    )
