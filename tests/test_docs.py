@@ -29,6 +29,10 @@ def test_every_command_runs(cli, page):
     calendar = sources.CALENDAR + "S,1,1,1,1,1,0,0,20230401,20230430"
     sources.write(sources.gtfs_files(sources.shuttle(15, 40, "11", "12"), calendar=calendar), "feed")
     shutil.make_archive("bart", "zip", "feed")
+    sources.write(
+        sources.gtfs_files([*sources.shuttle(10, 7), sources.trip("x", "R", "A 483, B 493")]), "day"
+    )
+    shutil.make_archive("feed", "zip", "day")
     sources.write(sources.LINTIM, "Schweiz_Fernverkehr")
     Path("netzgrafik.json").write_text(json.dumps(sources.netzgrafik()))
     for text in blocks(page, "yaml"):

@@ -58,15 +58,21 @@ def improve(
     graph = networks.open_graph(network, encoding)
     # A day whose trains need more than 24 h is beyond shifting, and there the cycle time does have meaning.
     if (
-        by is target is None
-        and graph.is_day
-        and (maxplan.cycle_time(graph) or 0) * graph.scale <= (graph.period or 0)
+        (
+            by is target is None
+            and graph.is_day
+            and (maxplan.cycle_time(graph) or 0) * graph.scale <= (graph.period or 0)
+        )
+        or by is target is None
+        and graph.timed
+        and any(display[key] for key in ("late", "max_shift", "step", "changes"))
     ):
         by = "shifting"
     if by == "shifting":
         seconds = max(seconds - (time.monotonic() - started), 0)
     elif target is None and (by or output):
-        raise InputError("--by and -o need a --target; without one, improve only ranks single changes")
+        hint = "\n  To cut knock-on delay instead, give --by shifting." * graph.timed
+        raise InputError(f"--by and -o need a --target; without one, improve only ranks single changes{hint}")
     given = parse.times(
         graph, target=target, **{key: display.pop(key) for key in ("late", "max_shift", "step")}
     )

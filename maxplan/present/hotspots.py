@@ -17,6 +17,7 @@ from maxplan.network.values import DAY, HOUR, MINUTE, say_clock
 from maxplan.present import assumed
 from maxplan.present.page import Cell, Facts, Figure, Grid, Late, Page, Sheet, Shown, percent
 
+_STANDS_OUT = 1.15  # times the median
 _HOW = {
     "headway": "to the train behind",
     "turnaround": "through the turnaround",
@@ -86,11 +87,13 @@ def harm_sentence(found: Hotspots, spot: Spot) -> str:
     graph, mean, hit = found.graph, spot.knock_on / len(spot.trials), len(spot.hits) / len(spot.trials)
     start = f"leaves {graph.station_of(found.starts[spot.worst])}" if found.at else "starts"
     others = count_of(round(hit), "other train") if hit % 1 == 0 or hit >= 10 else f"{hit:.1f} other trains"
-    median = (
-        f"{float(mean / found.median):.1f} times the median train's {amount(graph, found.median)}"
-        if found.median
-        else "the median train does no harm"
-    )
+    usual = f"the median train's {amount(graph, found.median)}"
+    if not found.median:
+        median = "the median train does no harm"
+    elif mean < _STANDS_OUT * found.median:
+        median = f"{'little' if mean > found.median else 'no'} more than {usual}, so it does not stand out"
+    else:
+        median = f"{float(mean / found.median):.1f} times {usual}"
     average = " on average" * (len(spot.trials) > 1)
     return f"A train there that {start} {graph.text(found.late)} late makes {others} late{average}, by {amount(graph, mean)} in all: {median}."
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 import maxplan
+from tests.samples import ROOT
 
 
 def test_the_blue_line_of_bart(data, imported):
@@ -57,3 +58,9 @@ def test_everything_imports_with_no_options_and_can_be_analysed(data, imported, 
         rows = maxplan.simulate_delay(graph, [(graph.events[0], 0, 5)]).rows
         reached = {event for event, time in zip(graph.events, times) if time is not None and time < 5}
         assert {row.event for row in rows} == reached | {graph.events[0]}
+
+
+@pytest.mark.parametrize("command", ["hotspots", "improve"])
+def test_the_readme_quotes_real_answers(data, cli, command):
+    answer = cli(command, next(data.glob("gtfs/hyderabad-2026/*.zip"))).out.splitlines()[0]
+    assert f"> {answer}\n" in (ROOT / "README.md").read_text("utf-8")

@@ -216,9 +216,10 @@ def _fold(
         tally.notes.append(
             f"The whole service day is taken, because the trips do not repeat at one interval in {window}. "
             + (
+                "Give --window to `maxplan hotspots` or another analysis to look at those hours. "
                 "A period may fit fewer routes (--route), or with a --tolerance."
                 if choice.window
-                else "Narrow down with --route, --window or --tolerance."
+                else "A period may fit a part of it: try --route, --window or --tolerance."
             )
         )
         tally.notes.append(f"Each route's own interval in {sample}: {own}.")
