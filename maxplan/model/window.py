@@ -33,6 +33,8 @@ def window_of(graph: EventGraph, span: Span | None) -> Window | None:
     else:
         start, end = (round(graph.ticks(time, "the window")) for time in span)
         window = Window(start, end if end > start else end + DAY)
+    if not 0 < window.end - window.start <= DAY:
+        raise InputError("--window must be at most 24 h long")
     if not within(graph, window)[graph.departures].any():
         raise InputError(f"no train leaves in the window {window}")
     return window

@@ -51,7 +51,9 @@ def _check_timed(network: Network, problems: Problems) -> None:
     _report(events, ~events.given("at"), "", "has no at", hint, problems)
     if network.period is None:
         problems.add(
-            segments.place(0, "arrives"), "a timed file needs a period", "Add a line such as period: 60"
+            segments.place(0, "arrives"),
+            "a timed file needs a period",
+            "Add a line such as period: 60, or for a whole day period: 24h",
         )
     elif network.period != UNREADABLE:
         uneven = segments.given("every") & (network.period % np.maximum(segments["every"], 1) != 0)

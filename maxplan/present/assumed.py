@@ -3,6 +3,7 @@
 import re
 
 from maxplan.analysis.delay.hotspots import Hotspots, Place
+from maxplan.analysis.timetable.slips import doubtful
 from maxplan.analysis.timetable.unchecked import has_headway
 from maxplan.arrays import Indices, total
 from maxplan.errors import count_of
@@ -34,7 +35,7 @@ def caveats(found: Hotspots, hits: Indices | slice = slice(None)) -> str:
         )
         if 3 * (pinned := total(delay[found.plan.slack[found.hits.arc[hits]] == 0])) > total(delay):
             lines.append(
-                f"{pinned / total(delay):.0%} of this harm passes where the plan is at or below the assumed minimum, "
+                f"{pinned / total(delay):.0%} of this harm passes where the plan gives just the assumed minimum or less, "
                 "and so counts as having no slack at all. A lower real minimum would change the finding."
             )
     elif graph.timed and (count := int((~graph.network.segments.given("run")).sum())):
@@ -47,6 +48,10 @@ def caveats(found: Hotspots, hits: Indices | slice = slice(None)) -> str:
         lines.append("No headway is given, so a late train never holds up the one behind.")
     if graph.timed and not (graph.rule == Rule.TURNAROUND).any():
         lines.append("No train turns round, so no delay passes to a vehicle's next trip.")
+    if count := len(doubtful(graph)):
+        lines.append(
+            f"`maxplan stability` lists {count_of(count, 'likely slip')} in the times, which may hide a weak place."
+        )
     if count := len(found.plan.violations):
         lines.append(
             f"The timetable has {count_of(count, 'violation')}, which `maxplan stability` lists. Delay counts beyond what those cause anyway."

@@ -3,36 +3,26 @@
 from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.improve.cures import Cure, Cures
 from maxplan.errors import count_of
-from maxplan.present.hotspots import amount, title
+from maxplan.present.hotspots import amount, beyond_shifts, title
 from maxplan.present.page import Cell, Grid, capital
 from maxplan.present.shifting import fall
 
-_BEYOND_SHIFTS = {
-    "headway": "run fewer trains through {}, or shorten the minimum headway there",
-    "turnaround": "plan longer turnarounds at {}, which may need another train",
-    "dwell": "plan a longer stop at {}, where trains run on as their next trip",
-    "transfer": "allow more time for the transfer at {}, or limit how long trains wait",
-    "single track": "plan more time at the crossing at {}, or cross elsewhere",
-    "platform": "free the platform at {} sooner",
-}
-
-
-def beyond_shifts(found: Hotspots, cure: Cure) -> str:
-    place = cure.spot.places[0]
-    return _BEYOND_SHIFTS.get(place.kind, "plan more slack at {}").format(
-        found.graph.station_name(place.station)
-    )
+_CURED = 0.8  # the share of a spot's knock-on after which no more advice is needed
 
 
 def overview(found: Hotspots, cures: Cures) -> Grid:
     def row(number: int, cure: Cure) -> list[Cell]:
-        spot, more = cure.spot, beyond_shifts(found, cure)
+        spot, more = cure.spot, beyond_shifts(found, cure.spot)
         few, every = (float(1 - left / spot.knock_on) for left in (cure.knock_on, cure.with_all))
         ways = [
             f"Shifting the {count_of(len(cure.shifts), 'train')} listed below saves {few:.0%} here."
         ] * bool(cure.shifts)
-        ways += [f"The whole day's shifts save {every:.0%}."] * (every > few + 0.01)
-        advice = f"{' '.join(ways)} For more, {more}." if ways else f"{capital(more)}."
+        ways += [f"Shifting trains all day saves {every:.0%} here."] * (every > few + 0.01)
+        advice = (
+            " ".join(ways + [f"For more, {more}."] * (max(few, every) < _CURED))
+            if ways
+            else f"{capital(more)}."
+        )
         return [
             number,
             capital(title(found, spot)),
@@ -57,7 +47,7 @@ def whole_day(found: Hotspots, cures: Cures) -> str:
     if not cures.trains:
         return f"No shifts of up to {most} cut the knock-on."
     return (
-        f"Shifting {count_of(cures.trains, 'train')} by up to {most}, with the same fleet, cuts the knock-on of all trains "
+        f"Shifting {count_of(cures.trains, 'train')} by up to {most}, with the same fleet, cuts the knock-on of the whole network, summed over all trials, "
         f"{fall(graph, found.knock_on, cures.knock_on)}. `maxplan improve{window} -o FILE` lists those shifts and writes that timetable."
     )
 
@@ -72,4 +62,5 @@ def cure_sentence(found: Hotspots, cure: Cure) -> str:
         text = f"The cure below can be made on its own. It cuts {whose} {fall(graph, spot.knock_on, cure.knock_on)}."
     if cure.with_all < cure.knock_on:
         text += f" With all the shifts of `maxplan improve`, it falls to {amount(graph, cure.with_all)}."
-    return f"{text} Beyond shifts, {beyond_shifts(found, cure)}."
+    is_cured = min(cure.knock_on, cure.with_all) <= (1 - _CURED) * spot.knock_on
+    return text if is_cured else f"{text} Beyond shifts, {beyond_shifts(found, spot)}."

@@ -18,7 +18,7 @@ def page(result: Eigen, shown: Shown, found: Hotspots | None = None) -> Page:
         value = (
             "no circuit closes"
             if result.cycle_time is None
-            else f"it is {graph.text(result.cycle_time)} of the 24 h, and the rest is mostly the night"
+            else f"it is {graph.text(result.cycle_time)} of the 24 h, since trains have the night and every long gap to catch up in"
         )
         return day.led(Page(f"The cycle time says little about a day: {value}.", []), found, graph, shown)
     if result.cycle_time is None:

@@ -10,6 +10,7 @@ from maxplan.analysis.delay.spots import Spot, weak_places, worst_trains
 from maxplan.analysis.delay.trials import NEVER
 from maxplan.arrays import Mask
 from maxplan.errors import count_of
+from maxplan.model.constraints import kinds
 from maxplan.model.graph import EventGraph
 from maxplan.model.naming import describe
 from maxplan.model.picking import line_called, stations_called
@@ -18,6 +19,14 @@ from maxplan.present import assumed
 from maxplan.present.page import Cell, Facts, Figure, Grid, Late, Page, Sheet, Shown, percent
 
 _STANDS_OUT = 1.15  # times the median
+_BEYOND_SHIFTS = {
+    "headway": "widen the gaps between trains at {}, by starting some elsewhere or with a shorter minimum headway",
+    "turnaround": "plan longer turnarounds at {}, which may need another train",
+    "dwell": "plan a longer stop at {}, where trains run on as their next trip",
+    "transfer": "limit how long trains wait at {}, or allow more time for that transfer",
+    "single track": "cross elsewhere than at {}, or plan a longer stop for that crossing",
+    "platform": "free the platform at {} sooner",
+}
 _HOW = {
     "headway": "to the train behind",
     "turnaround": "through the turnaround",
@@ -50,21 +59,16 @@ def jump(graph: EventGraph, place: Place) -> str:
     return f"at {graph.station_name(place.station)}, mainly {_HOW.get(place.kind, f'through a {place.kind}')}"
 
 
-def when(found: Hotspots, spot: Spot, step: int = MINUTE) -> str:
-    """Such as "08:05-08:40"; in whole hours, "08:00-09:00". It is "" in a network that is no day."""
+def when(found: Hotspots, spot: Spot, *, rounded: bool = False) -> str:
+    """When its trains leave, as "08:05-08:40"; or rounded outwards, "08:00-09:00". It is "" unless in a day."""
+    step = HOUR // 2 if rounded else MINUTE
     first, last = (int(time) // (step * found.plan.fineness) for time in found.times[spot.trials[[0, -1]]])
-    ends = first * step, (last + (step == HOUR)) * step
-    if step == HOUR and found.window:
-        start, end = found.window
-        ends = (
-            start if 0 < (start - ends[0]) % DAY < HOUR else ends[0],
-            end if 0 < (ends[1] - end) % DAY < HOUR else ends[1],
-        )
-    return (
-        "-".join(dict.fromkeys(say_clock(time if time <= DAY else time % DAY) for time in ends))
-        if found.plan.is_day
-        else ""
-    )
+    start, end = first * step, (last + rounded) * step
+    if rounded and found.window:
+        start = found.window.start if 0 < (found.window.start - start) % DAY < step else start
+        end = found.window.end if 0 < (end - found.window.end) % DAY < step else end
+    times = (say_clock(time if time <= DAY else time % DAY) for time in (start, end))
+    return "-".join(dict.fromkeys(times)) if found.plan.is_day else ""
 
 
 def main_places(spot: Spot) -> list[Place]:
@@ -73,29 +77,33 @@ def main_places(spot: Spot) -> list[Place]:
 
 def title(found: Hotspots, spot: Spot) -> str:
     """Such as "line 2, 07:00-09:00, at Sindorim and Seongsu"."""
-    graph = found.graph
-    stations = " and ".join(graph.station_name(place.station) for place in main_places(spot)[:2])
-    return ", ".join(
-        filter(
-            None,
-            [line_name(graph.lines[found.starts[spot.worst]]), when(found, spot, HOUR), f"at {stations}"],
-        )
-    )
+    graph, line = found.graph, found.graph.lines[found.starts[spot.worst]]
+    main, *others = main_places(spot)
+    places = [main, *(place for place in others if place.line == line)][:2]
+    stations = " and ".join(graph.station_name(place.station) for place in places)
+    return ", ".join(filter(None, [line_name(line), when(found, spot, rounded=True), f"at {stations}"]))
+
+
+def _late_train(found: Hotspots) -> str:
+    start = f"leaves {found.graph.station_of(found.starts[0])}" if found.at else "starts"
+    return f"that {start} {found.graph.text(found.late)} late"
 
 
 def harm_sentence(found: Hotspots, spot: Spot) -> str:
     graph, mean, hit = found.graph, spot.knock_on / len(spot.trials), len(spot.hits) / len(spot.trials)
-    start = f"leaves {graph.station_of(found.starts[spot.worst])}" if found.at else "starts"
-    others = count_of(round(hit), "other train") if hit % 1 == 0 or hit >= 10 else f"{hit:.1f} other trains"
-    usual = f"the median train's {amount(graph, found.median)}"
+    others = count_of(round(hit), "other") if hit % 1 == 0 or hit >= 10 else f"{hit:.1f} others"
+    usual = f"the {amount(graph, found.median)} of the network's median train"
     if not found.median:
-        median = "the median train does no harm"
+        median = "Most of the network's trains would delay none."
     elif mean < _STANDS_OUT * found.median:
-        median = f"{'little' if mean > found.median else 'no'} more than {usual}, so it does not stand out"
+        median = f"That is {'little' if mean > found.median else 'no'} more than {usual}."
     else:
-        median = f"{float(mean / found.median):.1f} times {usual}"
-    average = " on average" * (len(spot.trials) > 1)
-    return f"A train there that {start} {graph.text(found.late)} late makes {others} late{average}, by {amount(graph, mean)} in all: {median}."
+        median = f"That is {float(mean / found.median):.1f} times {usual}."
+    opening, average = (
+        "In those hours, a" if found.plan.is_day else "There, a",
+        " on average" * (len(spot.trials) > 1),
+    )
+    return f"{opening} train {_late_train(found)} delays {others}{average}, by {amount(graph, mean)} in all. {median}"
 
 
 def worst_sentence(found: Hotspots, trial: int) -> str:
@@ -122,13 +130,21 @@ def answer(found: Hotspots, spot: Spot | None, shown: Shown) -> str:
         shown.line or shown.station
     )
     if spot is None:
-        return f"No train{scope} that starts {found.graph.text(found.late)} late makes another late."
+        return f"No train{scope} {_late_train(found)} makes another late."
     return f"The weakest place{scope} is {title(found, spot)}. {harm_sentence(found, spot)}"
 
 
 def explanation(found: Hotspots, spot: Spot, worst: Spot) -> str:
     caveats = assumed.caveats(found, spot.hits)
-    return f"{cause_sentence(found, spot)}\n{worst_sentence(found, worst.worst)}\n{caveats}"
+    top = found.places[0]
+    lines = [cause_sentence(found, spot), worst_sentence(found, worst.worst), caveats]
+    if all(place.station != top.station for place in main_places(spot)):
+        share = float(top.knock_on / found.knock_on)
+        lines.insert(
+            1,
+            f"Over all trains, the most jumps {jump(found.graph, top)}: {share:.0%}, on {line_name(top.line) or 'no line'}.",
+        )
+    return "\n".join(lines)
 
 
 def chosen_trials(found: Hotspots, shown: Shown) -> Mask:
@@ -234,20 +250,29 @@ def hour_grid(found: Hotspots, shown: Shown) -> Grid:
     )
 
 
+def beyond_shifts(found: Hotspots, spot: Spot) -> str:
+    """What else to try at a spot's main place."""
+    graph, place, arcs = found.graph, spot.places[0], np.unique(found.hits.arc[spot.hits])
+    arcs = arcs[graph.stations[graph.arcs.target[arcs]] == place.station]
+    spare = found.in_unit(max(found.plan.slack[arcs[np.array(kinds(graph, arcs)) == place.kind]].min(), 0))
+    advice = _BEYOND_SHIFTS.get(place.kind, "plan more slack at {}").format(graph.station_name(place.station))
+    return f"{advice} (the tightest has {graph.text(spare) if spare else 'no time'} to spare)"
+
+
 def gate_sentence(found: Hotspots) -> str:
     if found.max_knock_on is None:
         return ""
-    limit = found.graph.text(found.max_knock_on)
+    limit, worst = found.graph.text(found.max_knock_on), found.ranking[0]
     if found.passed:
         return f"PASS: no train's knock-on is above {limit}. "
-    return f"FAIL: the knock-on of {count_of(found.above_limit, 'train')} is above {limit}. "
+    return f"FAIL: the knock-on of {count_of(found.above_limit, 'train')} is above {limit}, at worst {amount(found.graph, found.in_unit(found.harm[worst]))} for {found.graph.train_names[found.starts[worst]]}. "
 
 
 def method_sentence(found: Hotspots) -> str:
     graph = found.graph
     return (
         f"Each of {count_of(len(found.starts), 'train')} was delayed in turn. Knock-on is the sum of the other trains' worst delays: "
-        f"{amount(graph, found.knock_on)} over all trials."
+        f"{amount(graph, found.knock_on)} over all trials. That is a score for comparing timetables, not a forecast."
     )
 
 
@@ -285,6 +310,10 @@ def facts(found: Hotspots, shown: Shown) -> Facts:
     }
     for name in ("train", "place"):
         sheets[name]["station_name"] = list(map(graph.station_name, sheets[name]["station"]))
+    sheets["train"]["time"] = [
+        graph.clock.cell(trial.planned * graph.scale) if graph.clock.on_clock else None
+        for trial in found.trains
+    ]
     keys = ("late", "knock_on", "median", "passed", "max_knock_on", "tau")
     return Facts(
         {key: getattr(found, key) for key in keys}

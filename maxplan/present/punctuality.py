@@ -17,7 +17,7 @@ UNBOUNDED = (
 def page(result: Punctuality, shown: Shown, found: Hotspots | None = None) -> Page:
     graph, (low, high) = result.graph, result.mean_delay_ci
     chosen, scope = shown.events(graph), f" in {result.window}" if result.window else ""
-    method = f"That is over {result.runs:,} runs of {count_of(result.periods, graph.period_word)}"
+    method = f"These figures are over {result.runs:,} runs of {count_of(result.periods, graph.period_word)}"
     method += ", " if graph.is_day else f" at {graph.text(result.tau)}, "
     method += f"after a warm-up of {result.warm_up:,}."
     if result.missed_transfers is not None:

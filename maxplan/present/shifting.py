@@ -11,7 +11,7 @@ from maxplan.model.graph import EventGraph
 from maxplan.model.naming import planned_time
 from maxplan.present import assumed, improve
 from maxplan.present.events import line_cell
-from maxplan.present.hotspots import amount, title
+from maxplan.present.hotspots import amount, beyond_shifts, title
 from maxplan.present.page import Cell, Facts, Figure, Grid, Page, Sheet, Shown
 
 
@@ -31,12 +31,13 @@ def answer(result: Shifting) -> str:
     if not result.shifts:
         return (
             f"No shifts of up to {most}, in steps of {graph.text(result.step)}, cut the knock-on{scope} of "
-            f"{amount(graph, result.knock_on_before)}. A larger --max-shift or a finer --step may."
+            f"{amount(graph, result.knock_on_before)}."
         )
-    return (
-        f"Shifting {count_of(len(result.shifts), 'train')} by up to {most} cuts the knock-on of {delay} delays{scope} "
-        f"{fall(graph, result.knock_on_before, result.knock_on)}."
-    )
+    opening = f"Shifting {count_of(len(result.shifts), 'train')} by up to {most} cuts the knock-on of {delay} delays"
+    day = f"the whole day's by {amount(graph, result.saved_in_all)}"
+    if scope and result.knock_on == result.knock_on_before:
+        return f"{opening} by {amount(graph, result.saved_in_all)}, but only that of trains that start before the window."
+    return f"{opening}{scope} {fall(graph, result.knock_on_before, result.knock_on)}{f', and {day}' * bool(scope)}."
 
 
 def _price(result: Shifting) -> str:
@@ -63,7 +64,12 @@ def _price(result: Shifting) -> str:
         if same
         else f"the fleet goes from {result.fleet_before} to {result.fleet}"
     )
-    return f"The price: {'; '.join(parts)}. Every minimum time, pairing and order is kept; a connection that is not held may be lost."
+    kept = (
+        "Every minimum time, pairing and order is kept"
+        if not result.before.plan.violations
+        else "The violations stay, but none is added"
+    )
+    return f"The price: {'; '.join(parts)}. {kept}; a connection that is not held may be lost."
 
 
 def notes(result: Shifting) -> list[str]:
@@ -79,7 +85,7 @@ def notes(result: Shifting) -> list[str]:
         lines.append(f"At the weakest place ({title(before, spot)}) it {change}.")
         if before.window:
             lines.append(
-                f"Only trains that start in the window move. The whole day saves {amount(graph, result.saved_in_all)}."
+                "Only trains that start in the window move. The table counts the whole day's knock-on."
             )
         lines.append(_price(result))
         if result.timed_out:
@@ -92,14 +98,18 @@ def notes(result: Shifting) -> list[str]:
             lines.append(
                 f"This is the best found for {count_of(result.limit, 'change')}; more would save more."
             )
-        gain = result.knock_on_before - result.knock_on
+        gain, left = result.saved_in_all, result.shifts[-1].knock_on
         half = next(
             at
             for at, shift in enumerate(result.shifts, 1)
-            if 2 * (shift.knock_on - result.knock_on) <= gain or at == len(result.shifts)
+            if 2 * (shift.knock_on - left) <= gain or at == len(result.shifts)
         )
         if len(result.shifts) > 10:
             lines[-1] += f" The first {half:,} give half of the gain; --changes N asks for only N."
+    if left_over := next(weak_places(after), None):
+        lines.append(
+            f"What remains is worst on {title(after, left_over)}. There, {beyond_shifts(after, left_over)}."
+        )
     if before.plan.violations:
         lines.append(
             "Trains that violations make late are left where they are. `maxplan schedule -o FILE` mends those."

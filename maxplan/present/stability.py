@@ -61,7 +61,8 @@ def _day_verdict(result: Stability) -> str:
     if result.violations:
         return f"the day's timetable has {count_of(len(result.violations), 'violation')}{_scope(result)}"
     if result.passed:
-        return f"the day's timetable keeps every minimum time{_scope(result)}"
+        slips = f", but has {count_of(len(result.slips), 'likely slip')}, listed below" * bool(result.slips)
+        return f"the day's timetable keeps every minimum time{_scope(result)}{slips}"
     if result.verdict == "critical":
         return "the day's timetable has so little slack that a delay can go on from day to day"
     spare, wanted = (result.graph.text(value or 0) for value in (result.reserve, result.min_reserve))
@@ -144,7 +145,7 @@ def line_grid(result: Stability, shown: Shown) -> Grid:
 def page(result: Stability, shown: Shown, found: Hotspots | None = None) -> Page:
     """`found` are a day's hotspots. They come first if the day holds, else after what is wrong."""
     circuits, (weakest, spots) = [] if result.is_day else result.critical_circuits, day.lead(found, shown)
-    leads = result.passed and bool(weakest)
+    leads = result.passed and not result.slips and bool(weakest)
     return Page(
         f"{answer(result)} {weakest}" if leads else answer(result),
         [

@@ -123,7 +123,7 @@ def test_a_report_with_violations_still_shows_them(cli, load):
             RUSH,
             "",
             2,
-            ["1. Line S, 08:00-09:00, at A", "2 min earlier", "from 13 min to 5 min", "Where delay jumps"],
+            ["1. Line S, 08:00-08:30, at A", "2 min earlier", "from 13 min to 5 min", "Where delay jumps"],
         ),
     ],
     ids=["seoul", "awkward names", "a day"],

@@ -36,10 +36,12 @@ def weak_places(found: Hotspots, among: Mask | None = None) -> Iterator[Spot]:
     """A line in its worst hours, worst first. A line comes again only where another station matters most."""
     lines, cells = found.graph.lines[found.starts], defaultdict[tuple[str, int], list[int]](list)
     trials = np.argsort(found.times, kind="stable")
-    for trial in (trials if among is None else trials[among[trials]]).tolist():
+    trials = trials if among is None else trials[among[trials]]
+    for trial in trials.tolist():
         cells[lines[trial], found.hour[trial]].append(trial)
-    # As if each hour had one more train that does no harm, so that a lone train does not outrank a rush hour.
-    score = {cell: total(found.harm[own]) / (len(own) + 1) for cell, own in cells.items()}
+    # As if each hour also had a usual hour's trains, all harmless: three trains at dawn do not outrank a rush hour.
+    usual = float(np.median([len(own) for own in cells.values()] or 0))
+    score = {cell: total(found.harm[own]) / (len(own) + usual) for cell, own in cells.items()}
     told = set()
     for line, hour in sorted(cells, key=lambda cell: -score[cell]):
         if not (peak := score.pop((line, hour), 0)):
@@ -51,10 +53,30 @@ def weak_places(found: Hotspots, among: Mask | None = None) -> Iterator[Spot]:
                 own = cells[cell] + own if way < 0 else own + cells[cell]
                 del score[cell]
                 cell = line, (cell[1] + way) % 24
-        spot = _spot(found, np.array(own))
+        spot = _spot(found, _fitted(found, np.array(own), trials[lines[trials] == line]))
         if (line, spot.places[0].station) not in told:
             told.add((line, spot.places[0].station))
             yield spot
+
+
+def _fitted(found: Hotspots, trials: Indices, on_line: Indices) -> Indices:
+    """A weakness does not keep to whole hours, and may lie in one direction only."""
+    harm, origin = found.harm, found.graph.stations[found.starts]
+    starts = [
+        start
+        for start in set(origin[trials])
+        if 5 * harm[trials[origin[trials] == start]].mean() >= harm[trials].mean()
+    ]
+    trials, on_line = (some[np.isin(origin[some], starts)] for some in (trials, on_line))
+    harmful = np.flatnonzero(harm[trials])
+    own, least = trials[harmful[0] : harmful[-1] + 1].tolist(), harm[trials[harmful]].mean()
+    for way, end in ((-1, 0), (1, -1)):
+        for trial in np.roll(on_line, -int(np.argmax(on_line == own[end])) - (way > 0))[::way].tolist():
+            gap = way * (found.times[trial] - found.times[own[end]]) % found.plan.period
+            if trial in own or harm[trial] < least or gap > _APART * found.plan.fineness:
+                break
+            own.insert(len(own) if way > 0 else 0, trial)
+    return np.array(own)
 
 
 def worst_trains(found: Hotspots, among: Mask | None = None) -> Iterator[Spot]:

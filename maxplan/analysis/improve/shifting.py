@@ -36,7 +36,7 @@ class Shift(NamedTuple):
     amount: Fraction  # later; below 0, earlier
     group: int  # shifts with one number need each other's room
     saves: Fraction  # by its group, after the shifts before it
-    knock_on: Fraction  # that is then left
+    knock_on: Fraction  # that is then left, of all trains
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,7 @@ def shift_trains(
         x, is_best = best_moves(problem, limit, stop)
         if own.cost(x) > own.cost(0 * x):
             x, is_best = Moves(0 * x, False)
-        shifts, saved = listed(before, own, x, ticks), problem.cost(0 * x) - problem.cost(x)
+        shifts, saved = listed(before, problem, x, ticks), problem.cost(0 * x) - problem.cost(x)
     after = _checked(before, x[graph.train_of] * ticks) if shifts else before
     return _result(before, after, shifts, x * ticks, (most, ticks, limit, is_best, timed_out, saved))
 
@@ -131,9 +131,11 @@ def _steps(
         )
     most = MAX_SHIFT if max_shift is None else non_negative(graph, max_shift, "the largest shift")
     ticks = min(own_step(graph), most) if step is None else non_negative(graph, step, "the step")
-    if not 0 < ticks <= most or ticks % 1 or most > DAY:
+    if not 0 < most <= DAY:
+        raise InputError("--max-shift must be above 0, and at most 24 h")
+    if not 0 < ticks <= most or ticks % 1:
         raise InputError(
-            "the step must be whole milliseconds, above 0 and at most the largest shift; and that at most 24 h"
+            f"--step must be from 0.001 s to the --max-shift of {graph.text(Fraction(most, graph.scale))}"
         )
     return int(most // ticks), int(ticks)
 

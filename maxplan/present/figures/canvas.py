@@ -86,13 +86,27 @@ def _fonts_for(letters: set[str]) -> tuple[list[str], set[str]]:
     return families, letters
 
 
+def named_colour(line: str) -> str | None:
+    """A line that is called Red had better not be blue."""
+    words = set(line.lower().replace("-", " ").split()) & {
+        "red",
+        "blue",
+        "green",
+        "orange",
+        "purple",
+        "brown",
+        "pink",
+    }
+    return f"tab:{words.pop()}" if len(words) == 1 else None
+
+
 def line_colours(graph: EventGraph, lines: Sequence[str]) -> dict[str, str]:
     """The operator's colour for each line, darkened if it would fade into the page; else one of the palette."""
     table = graph.network.lines
     own = dict(zip(table["id"], map(write_colour, table["colour"].tolist())))
     spare, colours = cycle(PALETTE), {}
     for line in lines:
-        rgb = np.array(to_rgb(own.get(line) or next(spare)))
+        rgb = np.array(to_rgb(own.get(line) or named_colour(line) or next(spare)))
         colours[line] = to_hex(rgb * min(1, _LIGHTEST / max(rgb @ (0.21, 0.72, 0.07), 1e-9)))
     return colours
 

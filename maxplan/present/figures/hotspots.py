@@ -92,6 +92,9 @@ def _draw_places(figure: Figure, axes: Axes, chart: Map, found: Hotspots) -> Non
     add_legend(figure, [*legend, (circle, "Share of knock-on")])
 
     labeller, named = Labeller(axes), list(zip(stations, radius))[:_MOST_NAMES]
+    named += [
+        (station, 4) for station in chart.degree if station not in dict(named) and len(chart.degree) <= 30
+    ]
     for station, size in named:
         labeller.reserve(chart.position[station], 0.5 * size)
     for station, size in named:
@@ -102,7 +105,7 @@ def _draw_places(figure: Figure, axes: Axes, chart: Map, found: Hotspots) -> Non
             for x, y in ways
         ]
         labeller.put(
-            f"{label(found.graph.station_name(station), 28)} {shares[station]:.0%}",
+            f"{label(found.graph.station_name(station), 28)}{f' {shares[station]:.0%}' * (shares[station] >= 0.005)}",
             places,
             fontsize=8,
         )

@@ -25,6 +25,7 @@ from maxplan.present.figures.canvas import (
     add_legend,
     label,
     line_colours,
+    named_colour,
     new_figure,
 )
 from maxplan.present.figures.layout import lay_out
@@ -194,7 +195,7 @@ def _path(position: dict[str, Array], edge: _Edge, aside: float, step: float) ->
 
 def _strokes(graph: EventGraph, ways: dict[str, dict[_Edge, None]]) -> list[_Stroke]:
     """Lines of one colour share a stroke; so do those with no colour that run over the same track."""
-    colours = line_colours(graph, graph.network.lines["id"].tolist())
+    colours = line_colours(graph, [*graph.network.lines["id"], *filter(named_colour, ways)])
     alike = defaultdict(list)
     for line, own in ways.items():
         alike[colours.get(line) or frozenset(own)].append(line)

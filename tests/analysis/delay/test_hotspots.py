@@ -52,9 +52,9 @@ def test_a_rush_worked_by_hand(cli, load):
     assert [(row["station"], row["kind"], row["knock_on"]) for row in found["places"]] == [
         ("A", "headway", 13)
     ]
-    # 13 / 3 against the median of 0, 0, 4 and 9.
+    # The mean of a and b, against the median of 0, 0, 4 and 9.
     opening = cli("hotspots net.yaml").out.splitlines()[0]
-    assert all(words in opening for words in ("line S, 08:00-09:00, at A", "4 min 20 s", "2.2 times"))
+    assert all(words in opening for words in ("line S, 08:00-08:30, at A", "6 min 30 s", "3.2 times"))
 
 
 @pytest.mark.parametrize(
@@ -84,6 +84,7 @@ def test_the_gate(cli, load, limit, status):
     [
         (RUSH, "--window 02:00-03:00", "no train leaves in the window 02:00-03:00"),
         (RUSH, "--window 8", "write it as 10:00-14:00"),
+        (RUSH, "--window 0700-0900", "write a time of day as 07:00"),
         (RUSH, "--at C", "trains only end there"),
         (RUSH, "--late 0", "above 0"),
         (VALLEY, "--window 7-9", "no day"),
@@ -125,7 +126,7 @@ def test_the_answers_about_a_day_lead_with_its_weakest_place(cli, load, command)
     load(RUSH)
     outcome = cli(command, "net.yaml")
     assert outcome.status == 0
-    assert "weakest place is line S, 08:00-09:00, at A" in "".join(outcome.out.splitlines()[:3])
+    assert "weakest place is line S, 08:00-08:30, at A" in "".join(outcome.out.splitlines()[:3])
     assert "reserve" not in outcome.out
 
 

@@ -146,7 +146,7 @@ def test_with_no_time_it_says_so(cli, load):
     [
         (loop(), "--by shifting", "needs a timed network"),
         (RUSH, "--by shifting --target 5", "no --target"),
-        (RUSH, "--step 3", "at most the largest shift"),
+        (RUSH, "--step 3", "--max-shift of 2 min"),
         (loop(), "--max-shift 1", "go with --by shifting"),
     ],
 )
