@@ -52,7 +52,7 @@ def page(result: Punctuality, shown: Shown, found: Hotspots | None = None) -> Pa
         )
         rows = [
             [name(key), length(graph, round(scores[key].mean_delay, 3)), percent(scores[key].on_time)]
-            for key in worst
+            for key in worst[: shown.cut(len(worst))]
         ]
         blocks.append(
             shown.grid(
@@ -60,7 +60,7 @@ def page(result: Punctuality, shown: Shown, found: Hotspots | None = None) -> Pa
                 [heading, length_heading(graph, "Mean delay"), "On time"],
                 rows,
                 list,
-            )
+            )._replace(left_out=len(worst) - len(rows))
         )
     return Page(
         f"Departures{scope} are {graph.text(result.mean_delay)} late on average (95% interval {graph.text(low)} to {graph.text(high)}), "

@@ -1,5 +1,6 @@
 """Propagation through all events at once, for many runs side by side."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +43,7 @@ class Sweep:
         self.order, bounds = group_by(owner, arcs.size)
         self.source = self.arrange(arcs.source, arcs.size)
         self.lag = self.arrange(lag, 0)
+        self._reads, self._writes = self.rows_of(self.source, self.lag), self.rows_of(self.events)
         droppable, owner = self.arrange(rules.droppable, False), owner[self.order]
         # Round a circuit, delay needs a pass for each event; and even a self-loop needs its row cleared first.
         needs = np.bincount(rules.rank)
@@ -63,14 +65,21 @@ class Sweep:
         result: Array = np.append(by_constraint, floors)[self.order]
         return result
 
-    def row(self, events: Indices, period: Array | int) -> Indices:
-        """Where these events' delays in that period lie in the history."""
-        result: Indices = self.ring_start[events] + period % self.ring[events]
-        return result
+    def rows_of(self, events: Indices, lag: Array | int = 0) -> Callable[[int], Indices]:
+        """For a period: where these events' delays of `lag` periods before it lie in the history, until the next call."""
+        start, ring = self.ring_start[events], self.ring[events]
+        turning = np.flatnonzero(ring > 1)  # most events are looked at within their period only
+        first, ring, lag = start[turning], ring[turning], np.broadcast_to(lag, len(events))[turning]
+
+        def rows(period: int) -> Indices:
+            start[turning] = first + (period - lag) % ring
+            return np.asarray(start)
+
+        return rows
 
     def step(self, history: Array, period: int, offset: Array, max_wait: Any = None) -> int:
         """Fill in a period. A push is its source's delay plus its `offset`. Returns the transfers dropped."""
-        reads, writes = self.row(self.source, period - self.lag), self.row(self.events, period)
+        reads, writes = self._reads(period), self._writes(period)
         dropped = 0
         for level in self.levels:
             read, write = reads[level.pushes], writes[level.events]

@@ -81,13 +81,11 @@ def free_run(
         sweep.arrange(np.where(rules.binding(0), push, -never), 0)[:, None],
         sweep.arrange(push, -never * ones * fed[rules.rank])[:, None],
     ]
-    history, events = np.zeros((sweep.rows, 1), dtype=ones.dtype), np.arange(arcs.size)
+    history, rows = np.zeros((sweep.rows, 1), dtype=ones.dtype), sweep.rows_of(np.arange(arcs.size))
     times = []
     for k in range(periods):
         sweep.step(history, k, offsets[min(k, 1)])
-        times.append(
-            weighted_sum((1, plan.times), (k * plan.period, ones), (1, history[sweep.row(events, k), 0]))
-        )
+        times.append(weighted_sum((1, plan.times), (k * plan.period, ones), (1, history[rows(k), 0])))
     return FreeRun(
         graph,
         plan.tau,

@@ -194,6 +194,10 @@ class _Trial:
             graph.includes_run & ~rules.in_instant_circuit, graph.arcs.source, graph.arcs.size
         )
         self.runs_from = sweep.arrange(runs_from, graph.arcs.size)
+        self.departure_rows, self.run_rows = (
+            sweep.rows_of(self.departures),
+            sweep.rows_of(self.runs_from, sweep.lag),
+        )
         line, names = encode(graph.lines[self.departures[measured]].tolist())
         self.line = line % min(len(names), 100)  # growth is looked for by line, in at most 100 pools
         self.delay, self.on_time = np.zeros(len(line)), np.zeros(len(line))
@@ -217,9 +221,9 @@ class _Trial:
         self, k: int, rng: np.random.Generator, history: Floats, extras: Floats, sums: Floats
     ) -> None:
         sweep = self.sweep
-        now = sweep.row(self.departures, k)
+        now = self.departure_rows(k)
         extras[now] = rng.standard_exponential((len(now), history.shape[1]), dtype=np.float32) * self.mean
-        offset = extras.take(sweep.row(self.runs_from, k - sweep.lag), axis=0)
+        offset = extras.take(self.run_rows(k), axis=0)
         offset += self.offsets[min(k, 1)][:, None]
         dropped = sweep.step(history, k, offset, self.max_wait)
         if k >= self.warm_up:

@@ -85,7 +85,9 @@ def test_the_vectorised_sweep_obeys_the_same_rules(load, max_wait):
             offset = sweep.arrange(np.where(rules.binding(k), -rules.plan.slack, -(2**50)), 0)
             drops += sweep.step(history, k, offset[:, None], rules.max_wait)
             cells |= {
-                (k, e): delay for e, delay in enumerate(history[sweep.row(events, k), 0].tolist()) if delay
+                (k, e): delay
+                for e, delay in enumerate(history[sweep.rows_of(events)(k), 0].tolist())
+                if delay
             }
         result = maxplan.simulate_delay(graph, periods=6, max_wait=max_wait)
         assert (cells, drops) == (
