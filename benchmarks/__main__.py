@@ -30,6 +30,7 @@ with scratch() as name:
     real = files.import_real(folder) if {*parts} - {"growth", "track", "cure"} else {}
     if "days" in parts and real:
         days.run(folder, real["New York day"], options.seeds)
+        days.sheet(folder, options.seeds)
     if "cure" in parts:
         cure.run()
     if "solver" in parts:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks import files
 from benchmarks.commands import growth_row, growth_table
-from benchmarks.measure import MAXPLAN, in_turn, process, row, table
+from benchmarks.measure import DATA, MAXPLAN, in_turn, process, row, table
 
 RELEASE = "6a79f0a"
 
@@ -64,6 +64,23 @@ def run(folder: Path, day: Path, repeats: int) -> None:
             f"{cost.seconds / base.seconds:.2f}",
             f"{cost.megabytes:,.0f}",
         )
+
+
+def sheet(folder: Path, repeats: int) -> None:
+    sources = (
+        ("sheet", DATA / "seoul-csv/timetable_weekday_2020.cp949.csv"),
+        ("gtfs", DATA / "gtfs/seoul-2020/seoul-weekday-gtfs.zip"),
+    )
+    cost, base = in_turn(
+        [[*MAXPLAN, "import", *source, "-o", folder / "seoul.yaml"] for source in sources], repeats
+    )
+    row(
+        "`import sheet`, Seoul's day",
+        "that day as GTFS",
+        f"{cost.seconds:.2f}",
+        f"{cost.seconds / base.seconds:.2f}",
+        f"{cost.megabytes:,.0f}",
+    )
 
 
 def growth(folder: Path, largest: int) -> None:

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from maxplan.analysis.compare.diff import diff as diff
     from maxplan.analysis.cycle.critical import cycle_time as cycle_time
     from maxplan.analysis.cycle.eigen import eigen as eigen
     from maxplan.analysis.delay.free_run import free_run as free_run
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from maxplan.model.first_order import first_order as first_order
     from maxplan.model.graph import EventGraph as EventGraph
     from maxplan.model.picking import departure as departure
+    from maxplan.model.what_if import changed as changed
     from maxplan.sources import load as load
 
 __version__ = "0.1.0"
@@ -35,6 +37,8 @@ _HOMES = {
     "InputError": "errors",
     "MaxplanError": "errors",
     "cycle_time": "analysis.cycle.critical",
+    "changed": "model.what_if",
+    "diff": "analysis.compare.diff",
     "departure": "model.picking",
     "eigen": "analysis.cycle.eigen",
     "first_order": "model.first_order",

@@ -5,6 +5,8 @@ CSV_BYTES = 256 * 2**20
 JSON_BYTES = 64 * 2**20
 UNPACKED_BYTES = 4 * 2**30  # the GTFS tables that are read, together
 INNER_ARCHIVES, INNER_BYTES = 50, 2**29  # zip archives inside a feed's, together
+WORKBOOK_BYTES = 256 * 2**20  # unpacked
+SHEET_CELLS = 20_000_000  # of one file
 LINE_CHARACTERS = 2**20  # one line of a CSV file
 NESTING = 20
 YAML_VALUES = 20_000_000  # with every alias counted at its full size
@@ -20,3 +22,7 @@ LATE_CELLS = 1_000_000  # rows of one delay simulation
 RANDOM_CELLS = 10**11  # runs x periods x events of one punctuality study
 HITS = 50_000_000  # trains made late, over all the trials of one search for hotspots
 DENSE_STATES = 2_000
+TRANSIENT_STATES, TRANSIENT = (
+    200,
+    2**20,
+)  # the rows of a matrix whose transient is sought, and the longest one

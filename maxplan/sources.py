@@ -1,6 +1,7 @@
 """From a file of any kind that maxplan reads to its event graph. The kind is known by the content."""
 
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable
@@ -16,11 +17,13 @@ from maxplan.network.reader import read_text
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 
+_NETWORK_KEY = re.compile(r"\b(segments|events|constraints|transfers|defaults)[\"'\s]*:", re.IGNORECASE)
+
 
 def load(
     path: str | os.PathLike[str], *, encoding: str | None = None, notify: Callable[[str], None] | None = None
 ) -> EventGraph:
-    """Read a network file; or a GTFS, LinTim or Netzgrafik source, with the defaults of `maxplan import`.
+    """Read a network file or a matrix; or a sheet or a GTFS, LinTim or Netzgrafik source, with the defaults of `maxplan import`.
 
     Args:
         path: A file or a folder; "-" is standard input.
@@ -53,6 +56,11 @@ def _read(path: str, reading: Reading) -> Railway:
         from maxplan.importers.unasked import from_netzgrafik
 
         return link(from_netzgrafik(text, Path(path), reading))
+    if not path.lower().endswith((".yaml", ".yml")) and not _NETWORK_KEY.search(text):
+        from maxplan.importers.unasked import from_table
+
+        if network := from_table(text, Path(path), reading):
+            return link(network)
     return read_text(text, path, Path(path).parent, reading)
 
 

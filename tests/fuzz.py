@@ -1,6 +1,7 @@
 """Damaged input for every reader. The tests run a few seeds; `python -m tests.fuzz SECONDS` runs on and on."""
 
 import contextlib
+import datetime
 import io
 import json
 import os
@@ -11,7 +12,10 @@ import sys
 import tempfile
 import time
 import traceback
+import zipfile
 from pathlib import Path
+
+import openpyxl
 
 from maxplan.cli.main import run
 from tests.importers import sources
@@ -108,9 +112,35 @@ COMMANDS = [
     ],
     *["simulate-delay --tau 60 --max-wait 1 --periods 5", "punctuality --tau 60 --runs 2 --periods 3"],
     "improve --target 14 --time-limit 1",
+    *[
+        "hotspots --tau 60",
+        "improve --by shifting -o out.yaml",
+        "model --star",
+        "diff junction",
+        "eigen --set defaults.dwell=+1",
+    ],
     "simulate-delay --at Birk --time 08:01 --late 5",
 ]
 CSV = "id,line,from,to,run,trains,dwell\na,1,A,B,11.5,3,1\nb,1,B,A,2:30,1,\n"
+
+
+def workbook_parts():
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for row in (
+        ["Station", 1, 3],
+        ["A", datetime.time(8), datetime.time(9)],
+        ["B", "08:10", datetime.timedelta(hours=9.2)],
+    ):
+        book.active.append(row)
+    book.save(out)
+    with zipfile.ZipFile(out) as archive:
+        return {
+            name.replace("/", "+"): archive.read(name).decode()
+            for name in archive.namelist()
+            if "theme" not in name and "docProps" not in name
+        }
+
+
 TARGETS = {
     "counted": {
         "net.yaml": example("two-stations-uneven")
@@ -126,6 +156,16 @@ TARGETS = {
         transfers="from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id,to_trip_id\nB,B,1,60,,\nC,C,4,,out1,back1",
         calendar_dates="service_id,date,exception_type\nS,20240103,2",
     ),
+    "sheet": {
+        "source.csv": "Weekdays,,,\nStation,,RB 1,RB 3\nA,dep,08:02,23:50\nB,arr,08:14,|\nB,dep,08:16,|\nC,arr,08:28,00:10\n\nZug,C,B,A\n2,8:40,8:52,9:05\n",
+        "walks.csv": "station,from line,to line,time\nB,,,2:00\n",
+    },
+    "stops": {
+        "source.csv": "line,days,train,station,arrival,departure\n1,DAY,a,A,,08:02\n1,DAY,a,B,08:14,08:16\n1,DAY,a,C,08:28,\n2,DAY,b,B,,8:19\n2,DAY,b,D,8:30,\n",
+        "walks.csv": "station,from line,to line,time\nB,1,2,2:00\n",
+    },
+    "workbook": workbook_parts(),
+    "matrix": {"A.txt": "a,b,c\n15,,21\n17,-inf,19\n-2,10.5,ε\n"},
     "lintim": sources.LINTIM,
     "netzgrafik": {"source.json": json.dumps(sources.netzgrafik(), indent=0)},
 }
@@ -147,8 +187,26 @@ def mutated(target, rng):
     for name, content in files.items():
         Path(name).write_bytes(content)
     form = ["--format", rng.choice(["table", "json", "csv"])]
-    if "net.yaml" in files:
-        return [*rng.choice(COMMANDS).split(), "net.yaml", *form]
+    if network := next((name for name in ("net.yaml", "A.txt") if name in files), None):
+        return [*rng.choice(COMMANDS).split(), network, *form]
+    if target == "workbook":
+        with zipfile.ZipFile("source.xlsx", "w") as archive:
+            for name, content in files.items():
+                archive.writestr(name.replace("+", "/"), content)
+        return ["stability", "source.xlsx", *form]
+    if "source.csv" in files:
+        importing = [
+            "import",
+            "sheet",
+            "source.csv",
+            "--transfers",
+            "walks.csv",
+            "--hold",
+            "5",
+            "-o",
+            "out.yaml",
+        ]
+        return [*rng.choice([importing, importing, ["hotspots", "source.csv"]]), *form]
     if rng.random() < 0.2:
         return ["stability", "source.json" if target == "netzgrafik" else ".", *form]
     return [

@@ -35,6 +35,10 @@ def test_every_command_runs(cli, page):
     shutil.make_archive("feed", "zip", "day")
     sources.write(sources.LINTIM, "Schweiz_Fernverkehr")
     Path("netzgrafik.json").write_text(json.dumps(sources.netzgrafik()))
+    for name, text in zip(
+        ("plan.csv", "places.csv", "A.csv"), blocks(page, "csv") * (page.name == "sheets.md")
+    ):
+        Path(name).write_text(text)
     for text in blocks(page, "yaml"):
         if name := re.match(r"# (\S+\.yaml)\n", text):
             Path(name[1]).write_text(text)

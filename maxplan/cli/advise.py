@@ -1,18 +1,21 @@
 """The commands that ask what would happen if things were different."""
 
 import time
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import maxplan
 from maxplan.cli import networks, options, parse
+from maxplan.cli.answering import Answer, analysis
 from maxplan.cli.streams import emit, notice, progress
 from maxplan.errors import InputError
 
+if TYPE_CHECKING:
+    from maxplan.model.graph import EventGraph
 
-@click.command()
-@options.network
+
+@analysis()
 @click.option(
     "--target", metavar="TIME", help="The cycle time to reach. Without it, single changes are ranked."
 )
@@ -31,16 +34,14 @@ from maxplan.errors import InputError
     "--time-limit", metavar="SECONDS", default="30", help="Then give the best answer so far. Default: 30."
 )
 @options.output("Write the changed network. The input is left alone.")
-@options.display
 def improve(
-    network: str | None,
-    encoding: str | None,
+    graph: "EventGraph",
     target: str | None,
     by: str | None,
     time_limit: str,
     output: str | None,
-    **display: Any,
-) -> None:
+    **rest: Any,
+) -> Answer:
     """Find the cure: a shorter cycle time, or less knock-on delay.
 
     Exits with 1 if the target is out of reach.
@@ -54,39 +55,35 @@ def improve(
     from maxplan.present import improve as presenter
     from maxplan.present import shifting
 
-    seconds, started = parse.milliseconds(time_limit, "--time-limit", "s") / 1000, time.monotonic()
-    graph = networks.open_graph(network, encoding)
-    # A day whose trains need more than 24 h is beyond shifting, and there the cycle time does have meaning.
-    if (
-        (
-            by is target is None
-            and graph.is_day
-            and (maxplan.cycle_time(graph) or 0) * graph.scale <= (graph.period or 0)
-        )
-        or by is target is None
-        and graph.timed
-        and any(display[key] for key in ("late", "max_shift", "step", "changes"))
-    ):
+    seconds = parse.milliseconds(time_limit, "--time-limit", "s") / 1000
+    given = parse.times(graph, target=target, **{key: rest[key] for key in ("late", "max_shift", "step")})
+    given |= {key: rest[key] for key in ("changes", "window")}
+    if by is target is None and _is_for_shifting(graph, given):
         by = "shifting"
     if by == "shifting":
-        seconds = max(seconds - (time.monotonic() - started), 0)
+        seconds = max(seconds - (time.monotonic() - click.get_current_context().meta["started"]), 0)
     elif target is None and (by or output):
         hint = "\n  To cut knock-on delay instead, give --by shifting." * graph.timed
         raise InputError(f"--by and -o need a --target; without one, improve only ranks single changes{hint}")
-    given = parse.times(
-        graph, target=target, **{key: display.pop(key) for key in ("late", "max_shift", "step")}
-    )
-    given |= {key: display.pop(key) for key in ("changes", "window")}
     with progress("Searching") as report:
         result = maxplan.improve(graph, by=by or "adding", time_limit=seconds, progress=report, **given)
-    if output is not None:
-        improved = result.improved.network if by == "shifting" else without_conflicts(result.improved)
-        networks.save(improved, output, networks.input_files(graph))
-    emit(shifting if by == "shifting" else presenter, result, **display)
+
+    def save() -> None:
+        if output is not None:
+            improved = result.improved.network if by == "shifting" else without_conflicts(result.improved)
+            networks.save(improved, output, networks.input_files(graph), graph)
+
+    return Answer(shifting if by == "shifting" else presenter, result, save=save)
 
 
-@click.command()
-@options.network
+def _is_for_shifting(graph: "EventGraph", given: dict[str, Any]) -> bool:
+    if graph.timed and any(value is not None for value in given.values()):
+        return True
+    # A day whose trains need more than 24 h is beyond shifting, and there the cycle time does have meaning.
+    return graph.is_day and (maxplan.cycle_time(graph) or 0) * graph.scale <= (graph.period or 0)
+
+
+@analysis(is_gate=lambda given: given["max_knock_on"] is not None)
 @options.tau
 @click.option("--late", metavar="TIME", help="The delay that each train gets in turn. Default: 5 min.")
 @options.window
@@ -94,10 +91,7 @@ def improve(
     "--at", metavar="STATION", help="Delay the trains where they leave this station, not at their start."
 )
 @click.option("--max-knock-on", metavar="TIME", help="Exit with 1 if any train's knock-on is above this.")
-@options.display
-def hotspots(
-    network: str | None, encoding: str | None, window: str | None, at: str | None, **rest: Any
-) -> int:
+def hotspots(graph: "EventGraph", window: str | None, at: str | None, **rest: Any) -> Answer:
     """Find where and when a late train does most harm.
 
     \b
@@ -106,20 +100,13 @@ def hotspots(
     """
     from maxplan.present import hotspots as presenter
 
-    if network is None and rest["max_knock_on"] is not None:
-        raise click.UsageError(
-            "Missing argument NETWORK: a gate does not fall back to an example.", click.get_current_context()
-        )
-    graph = networks.open_graph(network, encoding)
     given = parse.times(graph, **{key: rest.pop(key) for key in ("tau", "late", "max_knock_on")})
     with progress("Delaying each train") as report:
         result = maxplan.hotspots(graph, window=window, at=at, progress=report, **given)
-    emit(presenter, result, **rest)
-    return 0 if result.passed else 1
+    return Answer(presenter, result, result.passed)
 
 
-@click.command()
-@options.network
+@analysis()
 @options.tau
 @click.option(
     "--mean-delay",
@@ -138,16 +125,14 @@ def hotspots(
 @click.option("--threshold", metavar="TIME", help="The most delay that counts as on time. Default: 3 min.")
 @options.max_wait
 @options.window
-@options.display
 def punctuality(
-    network: str | None,
-    encoding: str | None,
+    graph: "EventGraph",
     tau: str | None,
     mean_delay: str,
     threshold: str | None,
     max_wait: str | None,
     **rest: Any,
-) -> None:
+) -> Answer:
     """Estimate delays when every run is randomly slower.
 
     \b
@@ -156,7 +141,6 @@ def punctuality(
     """
     from maxplan.present import punctuality as presenter
 
-    graph = networks.open_graph(network, encoding)
     given = parse.times(graph, tau=tau, threshold=threshold, max_wait=max_wait)
     given |= {key: rest.pop(key) for key in ("runs", "periods", "warm_up", "seed", "window")}
     if mean_delay.strip().endswith("%"):
@@ -167,7 +151,34 @@ def punctuality(
         result = maxplan.punctuality(graph, progress=report, **given)
     if result.unbounded and rest["format"] != "table":
         notice(presenter.UNBOUNDED)
-    emit(presenter, result, day=graph if result.hours else None, window=result.window, **rest)
+    return Answer(presenter, result, day=graph if result.hours else None, window=result.window)
 
 
-COMMANDS = [hotspots, improve, punctuality]
+@click.command()
+@click.argument("old", type=click.Path(allow_dash=True, readable=False))
+@click.argument("new", type=click.Path(allow_dash=True, readable=False))
+@options.encoding
+@options.tau
+@click.option(
+    "--format",
+    type=click.Choice(["table", "json", "csv", "markdown"], case_sensitive=False),
+    default="table",
+    help="Default: table.",
+)
+@options.top
+def diff(old: str, new: str, encoding: str | None, tau: str | None, **display: Any) -> None:
+    """Compare two networks: what changed, and what that does.
+
+    Exits with 0 whatever it finds; `stability` is the gate.
+
+    \b
+    Example:
+      maxplan diff old.yaml new.yaml --format markdown
+    """
+    from maxplan.present import diff as presenter
+
+    before, after = (networks.open_graph(name, encoding) for name in (old, new))
+    emit(presenter, maxplan.diff(before, after, **parse.times(after, tau=tau)), **display)
+
+
+COMMANDS = [hotspots, improve, punctuality, diff]

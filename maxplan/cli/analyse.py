@@ -1,41 +1,45 @@
 """The commands that describe a network as it is."""
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import maxplan
 from maxplan.cli import networks, options, parse
-from maxplan.cli.streams import emit, notice
+from maxplan.cli.answering import Answer, analysis
+from maxplan.cli.streams import notice
 from maxplan.errors import InputError
 
+if TYPE_CHECKING:
+    from maxplan.model.graph import EventGraph
 
-@click.command()
-@options.network
+
+@analysis()
 @click.option("--first-order", is_flag=True, help="Print the matrix A of x(k+1) = A x(k).")
-@options.display
-def model(network: str | None, encoding: str | None, first_order: bool, **display: Any) -> None:
+@click.option(
+    "--star", is_flag=True, help="Print its Kleene star; if the cycle time is above 0, that of A less it."
+)
+def model(graph: "EventGraph", first_order: bool, star: bool, **given: Any) -> Answer:
     """Print the events and the recurrences between them.
 
     \b
     Example:
       maxplan model two-stations --first-order
     """
+    from maxplan.analysis.cycle import powers
     from maxplan.present import model as presenter
 
-    graph = networks.open_graph(network, encoding)
-    emit(presenter, presenter.Model(graph, maxplan.first_order(graph) if first_order else None), **display)
+    system = maxplan.first_order(graph) if first_order else None
+    return Answer(presenter, presenter.Model(graph, system, powers.star(graph) if star else None))
 
 
-@click.command()
-@options.network
+@analysis()
 @options.anchor
 @click.option(
     "--method", type=click.Choice(["exact", "lp"]), default="exact", help="lp: the paper's linear program."
 )
-@options.display
-def eigen(network: str | None, encoding: str | None, anchor: str | None, method: str, **display: Any) -> None:
+def eigen(graph: "EventGraph", anchor: str | None, method: str, **given: Any) -> Answer:
     """Find how often trains can run, and what limits it.
 
     \b
@@ -44,34 +48,36 @@ def eigen(network: str | None, encoding: str | None, anchor: str | None, method:
     """
     from maxplan.present import eigen as presenter
 
-    graph = networks.open_graph(network, encoding)
     fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
-    emit(presenter, maxplan.eigen(graph, anchor=fixed, method=method), day=graph, **display)
+    return Answer(presenter, maxplan.eigen(graph, anchor=fixed, method=method), day=graph)
 
 
-@click.command()
-@options.network
+@analysis()
 @options.tau_or_cycle_time
 @click.option(
     "--periods",
     type=click.IntRange(1),
     metavar="N",
-    help="Show periods 0 to N-1. Default: 4; in a free run, 7.",
+    help="Show periods 0 to N-1. Default: 4; 2 in a timed file's tables; in a free run, 7.",
 )
 @options.anchor
 @click.option("--start", metavar="TIMES", help="A free run from these times: 0, or AA=5,AB=6,BA=0.")
-@click.option("--clock", metavar="HH:MM", help="Show clock times, with time 0 at this one.")
+@click.option(
+    "--clock",
+    metavar="HH:MM",
+    help="Put time 0 at this time of day. A file with clock times is shown from then on.",
+)
 @click.option(
     "--objective",
     type=click.Choice(["eigen", "wait", "margin"]),
     help="The eigenvector, the least transfer waiting, or the largest least slack. "
     "Default: the file's own times, mended; if it has none, the eigenvector.",
 )
+@click.option("--step", metavar="TIME", help="Move times by multiples of this only, as 1 or 30s.")
+@click.option("--window", metavar="FROM-TO", help="Of a day, print the trains that start then.")
 @options.output("Write the network with this timetable in it.")
-@options.display
 def schedule(
-    network: str | None,
-    encoding: str | None,
+    graph: "EventGraph",
     tau: str | None,
     periods: int | None,
     anchor: str | None,
@@ -79,8 +85,8 @@ def schedule(
     clock: str | None,
     objective: str | None,
     output: str | None,
-    **display: Any,
-) -> None:
+    **given: Any,
+) -> Answer:
     """Make a timetable that keeps every connection.
 
     Exits with 1 if the period is below the cycle time.
@@ -91,34 +97,52 @@ def schedule(
     """
     from maxplan.analysis.timetable.schedule import scheduled_network
     from maxplan.limits import CELLS
+    from maxplan.model.window import window_of
     from maxplan.present import schedule as presenter
 
     if start is not None and (anchor or objective or output):
         raise InputError(
             "--start gives a free run, which is not periodic: it takes no --anchor, --objective or -o"
         )
-    graph = networks.open_graph(network, encoding)
     if clock is not None and ":" not in clock:
         raise InputError(f"--clock: write it as 06:00, not '{clock}'")
     at_zero = None if clock is None else parse.milliseconds(clock, "--clock", graph.unit, clock=True)
-    given = parse.times(graph, tau=tau)
-    usual = 7 if start is not None else 1 if graph.is_day and display["format"] == "table" else 4
-    given["periods"] = periods or min(usual, CELLS // graph.arcs.size)
+    asked = parse.times(graph, tau=tau)
+    usual = (
+        7
+        if start is not None
+        else 4
+        if given["format"] != "table" or not graph.timed
+        else 1
+        if graph.is_day
+        else 2
+    )
+    asked["periods"] = periods or min(usual, CELLS // graph.arcs.size)
     if start is not None:
-        run = maxplan.free_run(graph, parse.start_times(graph, start), **given)
-        return emit(presenter, presenter.Timetable(run, at_zero), **display)
+        run = maxplan.free_run(graph, parse.start_times(graph, start), **asked)
+        return Answer(presenter, presenter.Timetable(run, at_zero))
     fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
-    result = maxplan.schedule(graph, anchor=fixed, objective=objective, **given)
-    if output is not None:
-        in_place = os.path.realpath(output) == os.path.realpath(network or "") and not graph.network.is_source
-        networks.save(
-            scheduled_network(result), output, frozenset() if in_place else networks.input_files(graph)
-        )
-    return emit(presenter, presenter.Timetable(result, at_zero), **display)
+    result = maxplan.schedule(
+        graph, anchor=fixed, objective=objective, **asked, **parse.times(graph, step=given["step"])
+    )
+
+    def save() -> None:
+        if output is not None:
+            # With --set, the file's own words are gone, and a what-if is not to replace it.
+            in_place = os.path.realpath(output) == os.path.realpath(graph.network.file) and graph.network.text
+            networks.save(
+                scheduled_network(result),
+                output,
+                frozenset() if in_place else networks.input_files(graph),
+                graph,
+            )
+
+    return Answer(
+        presenter, presenter.Timetable(result, at_zero, window_of(graph, given["window"])), save=save
+    )
 
 
-@click.command()
-@options.network
+@analysis(is_gate=lambda _: True)
 @options.tau
 @click.option(
     "--require",
@@ -131,16 +155,14 @@ def schedule(
 )
 @click.option("--strict", is_flag=True, help="Also fail on anything doubtful, such as a likely slip.")
 @options.window
-@options.display
 def stability(
-    network: str | None,
-    encoding: str | None,
+    graph: "EventGraph",
     tau: str | None,
     require: str,
     min_reserve: str | None,
     strict: bool,
-    **display: Any,
-) -> int:
+    **given: Any,
+) -> Answer:
     """Check a timetable: exit 0 if it holds, 1 if not.
 
     \b
@@ -149,24 +171,17 @@ def stability(
     """
     from maxplan.present import stability as presenter
 
-    if network is None:
-        raise click.UsageError(
-            "Missing argument NETWORK: a gate does not fall back to an example.", click.get_current_context()
-        )
-    graph = networks.open_graph(network, encoding)
     result = maxplan.stability(
         graph,
         require=require,
         strict=strict,
-        window=display.pop("window"),
+        window=given.pop("window"),
         **parse.times(graph, tau=tau, min_reserve=min_reserve),
     )
-    emit(presenter, result, day=graph if result.is_day else None, window=result.window, **display)
-    return 0 if result.passed else 1
+    return Answer(presenter, result, result.passed, graph if result.is_day else None, result.window)
 
 
-@click.command("simulate-delay")
-@options.network
+@analysis()
 @options.tau
 @options.delays
 @click.option(
@@ -178,17 +193,15 @@ def stability(
 @options.max_wait
 @click.option("--events", "by_event", is_flag=True, help="A row for each late event, not for each train.")
 @click.option("--all", "everything", is_flag=True, help="Give every event in every period, late or not.")
-@options.display
 def simulate_delay(
-    network: str | None,
-    encoding: str | None,
+    graph: "EventGraph",
     tau: str | None,
     periods: int | None,
     max_wait: str | None,
     by_event: bool,
     everything: bool,
-    **display: Any,
-) -> None:
+    **given: Any,
+) -> Answer:
     """Show how delays spread, and when they have died out.
 
     \b
@@ -200,34 +213,28 @@ def simulate_delay(
     from maxplan.present import simulate as presenter
     from maxplan.present.late_trains import Run
 
-    graph = networks.open_graph(network, encoding)
-    injected, on_clock = parse.delays(graph, display)
+    injected, on_clock = parse.delays(graph, given)
     result = maxplan.simulate_delay(
         graph, injected, periods=periods, **parse.times(graph, tau=tau, max_wait=max_wait)
     )
     if not injected:
         notice(f"No delay was given, so this is the undisturbed run. Try {example_delay(graph)}")
-    emit(
-        presenter, Run.of(result, on_clock, by_event=by_event or everything, everything=everything), **display
-    )
+    return Answer(presenter, Run.of(result, on_clock, by_event=by_event or everything, everything=everything))
 
 
-@click.command()
-@options.network
+@analysis()
 @options.tau
 @click.option("--from", "source", metavar="EVENT|TRAIN", help="Whom a delay here reaches.")
 @click.option("--to", "target", metavar="EVENT|TRAIN", help="Whose delays reach this event, or this train.")
 @options.departure
 @options.window
-@options.display
 def recovery(
-    network: str | None,
-    encoding: str | None,
+    graph: "EventGraph",
     tau: str | None,
     source: str | None,
     target: str | None,
-    **display: Any,
-) -> None:
+    **given: Any,
+) -> Answer:
     """Find how large a delay may be before it hits others.
 
     --train, --at and --time pick a departure in place of --from. With none of these and no --to, it ranks
@@ -240,23 +247,18 @@ def recovery(
     from maxplan.model.picking import event_or_train
     from maxplan.present import recovery as presenter
 
-    graph = networks.open_graph(network, encoding)
     source = source and event_or_train(graph, source, last=False)
     target = target and event_or_train(graph, target, last=True)
-    if chosen := parse.picked(graph, display):
+    if chosen := parse.picked(graph, given):
         if source is not None:
             raise InputError("--train, --at and --time stand in place of --from: give one or the other")
         source = graph.events[chosen.event]
     result = maxplan.recovery(
-        graph, source=source, target=target, window=display.pop("window"), **parse.times(graph, tau=tau)
+        graph, source=source, target=target, window=given.pop("window"), **parse.times(graph, tau=tau)
     )
     day = graph if result.plan.is_day and source is target is None else None
-    emit(
-        presenter,
-        presenter.Asked(result, chosen and chosen.on_clock),
-        day=day,
-        window=result.window,
-        **display,
+    return Answer(
+        presenter, presenter.Asked(result, chosen and chosen.on_clock), day=day, window=result.window
     )
 
 

@@ -13,14 +13,26 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from maxplan.files.decoding import Reading
+    from maxplan.importers.periods import Repeat
     from maxplan.importers.trips import Assumptions, Timetable
 
 _MINIMUMS = ("dwell", "turnaround", "headway", "transfer")
+_PERIOD = options.together(
+    click.option(
+        "--window",
+        metavar="HH:MM-HH:MM",
+        help="Look for a period among trips that start then. Default: all day.",
+    ),
+    click.option(
+        "--period", metavar="TIME", help="24h takes the whole day. Default: the shortest that fits, else 24h."
+    ),
+    click.option("--tolerance", metavar="TIME", default="0", help="How far a repeat may be off. Default: 0."),
+)
 
 
 @click.group("import")
 def group() -> None:
-    """Turn a GTFS, LinTim or Netzgrafik timetable into a network.
+    """Turn a sheet, or a GTFS, LinTim or Netzgrafik timetable, into a network.
 
     \b
     Example:
@@ -28,13 +40,15 @@ def group() -> None:
     """
 
 
-def _shared(supplement: str, headway: str) -> Callable[[options.Command], options.Command]:
+def _shared(
+    supplement: str, headway: str, *, sheets: bool = False
+) -> Callable[[options.Command], options.Command]:
     def minimum(name: str, default: str | None, about: str) -> Any:
         metavar = "TIME|none" if name in ("turnaround", "headway") else "TIME"
         return click.option(f"--{name}", metavar=metavar, help=f"{about} Default: {default or 'as planned'}.")
 
     return options.together(
-        click.argument("source", type=click.Path(readable=False)),
+        click.argument("source", type=click.Path(readable=False), nargs=-1 if sheets else 1, required=True),
         options.output("The network file to write.", required=True),
         click.option(
             "--supplement",
@@ -91,7 +105,7 @@ def _shared(supplement: str, headway: str) -> Callable[[options.Command], option
             "--details", is_flag=True, help="Also list all assumptions, counts, open ends and lowered times."
         ),
         options.encoding,
-        options.display,
+        options.display_without_line if sheets else options.display,
     )
 
 
@@ -116,12 +130,26 @@ def _assumptions(given: dict[str, Any], usual: "Assumptions") -> "Assumptions":
     return usual._replace(override=override, strict=given.pop("strict"), **typed)
 
 
+def _repeat(given: dict[str, Any]) -> "Repeat":
+    """Takes its options out of `given`."""
+    from maxplan.importers.periods import Repeat, Window
+    from maxplan.network.values import clock_span
+
+    window, period, tolerance = (given.pop(key) for key in ("window", "period", "tolerance"))
+    length = None if period is None else parse.milliseconds(period, "--period")
+    if length == 0:
+        raise InputError("--period must be above 0")
+    span = None if window is None else Window(*clock_span(window, "h"))
+    return Repeat(span, length, parse.milliseconds(tolerance, "--tolerance"))
+
+
 def _convert(
     read: "Callable[[Path, Reading], Timetable]",
     usual: "Assumptions",
     source: str,
     output: str,
     encoding: str | None,
+    others: tuple[str, ...] = (),
     **given: Any,
 ) -> None:
     from pathlib import Path
@@ -137,23 +165,17 @@ def _convert(
     assumptions = _assumptions(given, usual)
     imported = build_network(read(Path(source), Reading(encoding, notice)), assumptions)
     graph = build(link(imported.network))
-    Shown(line=given["line"], station=given["station"]).events(
-        graph
-    )  # a slip here must not follow the writing
+    # A slip in these must not follow the writing.
+    Shown(line=given.get("line"), station=given["station"]).events(graph)
     summary = presenter.Summary(
         imported, graph, fleet.lines(graph), fleet.whole_fleet(graph), given.pop("details")
     )
-    networks.save(imported.network, output, networks.source_files(Path(source)))
+    networks.save(imported.network, output, networks.source_files(Path(source)).union(map(Path, others)))
     emit(presenter, summary, **given)
 
 
 @group.command()
 @click.option("--date", metavar="YYYY-MM-DD", help="The service day. Default: the busiest ordinary weekday.")
-@click.option(
-    "--window",
-    metavar="HH:MM-HH:MM",
-    help="Look for a period among trips that start then. Default: all day.",
-)
 @click.option(
     "--route", "routes", metavar="ROUTE", multiple=True, help="A route's id or short name. Repeatable."
 )
@@ -164,19 +186,13 @@ def _convert(
     multiple=True,
     help="rail (default), train, metro, tram, bus, ferry, all, or a route_type.",
 )
-@click.option(
-    "--period", metavar="TIME", help="24h takes the whole day. Default: the shortest that fits, else 24h."
-)
-@click.option("--tolerance", metavar="TIME", default="0", help="How far a repeat may be off. Default: 0.")
+@_PERIOD
 @click.option("--ignore-blocks", is_flag=True, help="Match trips at terminals, whatever block_id says.")
 @_shared(supplement="5", headway="90s")
 def gtfs(
     date: str | None,
-    window: str | None,
     routes: tuple[str, ...],
     modes: tuple[str, ...],
-    period: str | None,
-    tolerance: str,
     ignore_blocks: bool,
     **given: Any,
 ) -> None:
@@ -186,25 +202,12 @@ def gtfs(
     Example:
       maxplan import gtfs feed.zip --route 11 --route 12 --window 10:00-14:00 -o blue.yaml
     """
-    from maxplan.importers.gtfs.calendar import parse_date
-    from maxplan.importers.gtfs.periods import Window
     from maxplan.importers.gtfs.reader import Choice, read
     from maxplan.importers.trips import Assumptions
-    from maxplan.network.values import clock_span
 
-    try:
-        day = None if date is None else parse_date(date)
-    except ValueError:
-        raise InputError(f"--date: '{date}' is not a date such as 2024-01-31") from None
-    length = None if period is None else parse.milliseconds(period, "--period")
-    if length == 0:
-        raise InputError("--period must be above 0")
-    span, off = (
-        None if window is None else Window(*clock_span(window, "h")),
-        parse.milliseconds(tolerance, "--tolerance"),
-    )
+    day = None if date is None else parse.date(date, "--date")
     choice = Choice(
-        day, span, routes, modes, length, off, given["hold"] is not None, ignore_blocks, given["apart"]
+        day, _repeat(given), routes, modes, given["hold"] is not None, ignore_blocks, given["apart"]
     )
 
     def with_progress(path: "Path", reading: "Reading") -> "Timetable":
@@ -251,6 +254,66 @@ def netzgrafik(**given: Any) -> None:
     from maxplan.importers.trips import Assumptions
 
     _convert(read, Assumptions(), **given)
+
+
+@group.command()
+@click.option(
+    "--days",
+    metavar="LABEL|all",
+    help="The kind of day, as the sheet or a calendar calls it. Default: a weekday.",
+)
+@click.option(
+    "--sheet",
+    "sheets",
+    metavar="NAME",
+    multiple=True,
+    help="A sheet of the workbook, or a part of its name. Repeatable.",
+)
+@click.option(
+    "--line", metavar="LINE", help="The line's name; or, if the sheet names lines, the one to take."
+)
+@click.option(
+    "--layout",
+    type=click.Choice(["stations-down", "trains-down", "stops"]),
+    help="stops: one row a stop. Default: as the labels show.",
+)
+@click.option(
+    "--column",
+    "columns",
+    metavar="ROLE=NAME",
+    multiple=True,
+    help="With one row a stop: the heading for train, line, station, arrival, departure, time, days, direction or sequence. Repeatable.",
+)
+@click.option("--transfers", metavar="FILE", help="A table of walking times between lines, for --hold.")
+@_PERIOD
+@_shared(supplement="5", headway="90s", sheets=True)
+def sheet(source: tuple[str, ...], transfers: str | None, **given: Any) -> None:
+    """Import a timetable from CSV files or workbooks.
+
+    \b
+    Example:
+      maxplan import sheet up.csv down.csv --days Saturday -o line.yaml
+    """
+    from pathlib import Path
+
+    from maxplan.files.grids import read_grids
+    from maxplan.importers.sheet.reader import Choice, read
+    from maxplan.importers.sheet.words import ROLES
+    from maxplan.importers.trips import Assumptions
+
+    choice = Choice(
+        **{key: given.pop(key) for key in ("days", "sheets", "line", "layout")},
+        columns=parse.columns(given.pop("columns"), ROLES),
+        same=[text.split("=", 1) for text in given["same"]],
+        repeat=_repeat(given),
+    )
+
+    def all_files(_: Path, reading: "Reading") -> "Timetable":
+        walks = [] if transfers is None else read_grids(Path(transfers), reading)
+        grids = [grid for name in dict.fromkeys(source) for grid in read_grids(Path(name), reading)]
+        return read(grids, choice._replace(transfers=next(iter(walks), None)))
+
+    _convert(all_files, Assumptions(), source[0], others=(*source, transfers or source[0]), **given)
 
 
 COMMANDS = [group]

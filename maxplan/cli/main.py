@@ -9,7 +9,7 @@ from typing import NoReturn
 import click
 
 from maxplan import __version__
-from maxplan.cli import advise, analyse, imports, pictures, starting
+from maxplan.cli import advise, analyse, exports, imports, pictures, starting
 from maxplan.cli.streams import notice
 from maxplan.errors import InfeasibleError, MaxplanError
 
@@ -19,7 +19,7 @@ from maxplan.errors import InfeasibleError, MaxplanError
 def maxplan() -> None:
     """Analyse periodic railway timetables: how often trains can run, and what a delay does.
 
-    NETWORK is a YAML file; a GTFS, LinTim or Netzgrafik source; - for standard input; or the name of a
+    NETWORK is a YAML file; a sheet or a matrix; a GTFS, LinTim or Netzgrafik source; - for standard input; or the name of a
     bundled example. The exit status is 0 when done, 1 when the timetable fails the check or cannot be made, and 2 for bad input.
 
     \b
@@ -29,7 +29,7 @@ def maxplan() -> None:
     """
 
 
-for module in (analyse, advise, imports, pictures, starting):
+for module in (analyse, advise, imports, exports, pictures, starting):
     for command in module.COMMANDS:
         maxplan.add_command(command)
 

@@ -62,15 +62,35 @@ def source_files(source: "Path") -> "frozenset[Path]":
     return frozenset([source, *(file for file in found if file.suffix.lower() in tables)])
 
 
-def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset()) -> None:
+def with_settings(graph: "EventGraph", settings: tuple[str, ...]) -> "EventGraph":
+    from maxplan.model.what_if import changed
+
+    return changed(graph, settings, notice) if settings else graph
+
+
+def save(
+    network: "Network", path: str, keep: "frozenset[Path]" = frozenset(), like: "EventGraph | None" = None
+) -> None:
+    """A network that was made from the graph `like` keeps the words of that one's file."""
     from pathlib import Path
 
+    import click
+
+    from maxplan.exporters.in_place import in_its_own_words
+    from maxplan.files.atomic import write_files
     from maxplan.network.writer import write
 
     if path in ("", "-"):
         raise InputError("-o needs the name of a file")
-    if path.lower().endswith((".csv", ".json")):
+    if path.lower().endswith((".csv", ".json", ".xlsx", ".zip")):
         raise InputError(
-            f"{path}: -o writes the network, as YAML. For the result, redirect --format csv or json."
+            f"{path}: -o writes the network, as YAML. For a timetable, see `maxplan export`; for the result, redirect --format csv or json."
         )
-    notice(f"Wrote {', '.join(map(str, write(network, Path(path), keep)))}.")
+    files = like and in_its_own_words(
+        like, network, Path(path), click.get_current_context().params.get("encoding")
+    )
+    if files:
+        write_files(files, keep)
+    written = list(files)[::-1] if files else write(network, Path(path), keep)
+    afresh = bool(like and not files and not like.network.is_imported and not like.network.is_matrix)
+    notice(f"Wrote {', '.join(map(str, written))}{', laid out afresh and without comments' * afresh}.")

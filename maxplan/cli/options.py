@@ -27,6 +27,13 @@ encoding = click.option(
 network = together(
     click.argument("network", required=False, type=click.Path(allow_dash=True, readable=False)), encoding
 )
+settings = click.option(
+    "--set",
+    "settings",
+    metavar="ID.KEY=VALUE",
+    multiple=True,
+    help="What if? As E1.run=+3 or defaults.headway=2, for this run only. Repeatable.",
+)
 tau = click.option("--tau", metavar="TIME", help="The period. Default: the file's own.")
 tau_or_cycle_time = click.option(
     "--tau", metavar="TIME", help="The period. Default: the file's own, else the cycle time."
@@ -54,19 +61,23 @@ max_wait = click.option(
     "--max-wait", metavar="TIME", help="Drop a transfer that would hold a train longer than this."
 )
 window = click.option("--window", metavar="FROM-TO", help="Look at this part of a day only, as 07:00-09:00.")
-display = together(
+top = click.option(
+    "--top",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Rows in each table; 0 for all. Default: 20 of a long one.",
+)
+display_without_line = together(
     click.option(
         "--format",
         type=click.Choice(["table", "json", "csv"], case_sensitive=False),
         default="table",
         help="Default: table.",
     ),
-    click.option(
-        "--top",
-        type=click.IntRange(0),
-        metavar="N",
-        help="Rows in each table; 0 for all. Default: 20 of a long one.",
-    ),
-    click.option("--line", metavar="LINE", help="Show only this line's rows."),
+    top,
     click.option("--station", metavar="STATION", help="Show only this station's rows."),
+)
+
+display = together(
+    display_without_line, click.option("--line", metavar="LINE", help="Show only this line's rows.")
 )

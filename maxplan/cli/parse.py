@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
+    import datetime
     from fractions import Fraction
 
     from maxplan.model.graph import EventGraph
@@ -113,3 +114,29 @@ def delays(graph: "EventGraph", given: dict[str, Any]) -> Delays:
         raise InputError("say how late that departure is, as in --late 5")
     first = graph.events[chosen.event], 0, time(graph, late, "--late")
     return Delays([first, *injected], None if injected else chosen.on_clock)
+
+
+def columns(texts: tuple[str, ...], roles: tuple[str, ...]) -> dict[str, str]:
+    """The headings that --column ROLE=NAME gives, by role."""
+    pairs = [text.partition("=") for text in texts]
+    for role, _, name in pairs:
+        if role.strip().lower() not in roles or not name.strip():
+            raise InputError(
+                f"--column: write ROLE=NAME, where ROLE is one of {', '.join(roles)}; not '{role}'"
+            )
+    return {role.strip().lower(): name.strip() for role, _, name in pairs}
+
+
+def time_of_day(text: str, option: str) -> int:
+    if ":" not in text or (time := milliseconds(text, option, clock=True)) < 0:
+        raise InputError(f"{option}: write it as 06:00, not '{text}'")
+    return time
+
+
+def date(text: str, option: str) -> "datetime.date":
+    from maxplan.importers.gtfs.calendar import parse_date
+
+    try:
+        return parse_date(text)
+    except ValueError:
+        raise InputError(f"{option}: '{text}' is not a date such as 2024-01-31") from None

@@ -125,6 +125,7 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
 @click.command()
 @click.argument("kind", type=click.Choice(list(_OWN_OPTIONS)), metavar="KIND")
 @options.network
+@options.settings
 @options.output("An .svg, .png or .pdf file; for graph, also .dot.", required=True)
 @options.tau_or_cycle_time
 @options.delays
@@ -144,7 +145,9 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
     type=click.Choice(["train", "line", "station"]),
     help="delay: what the rows are. Default: train; in a counted file, line.",
 )
-def plot(kind: str, network: str | None, encoding: str | None, output: str, **given: Any) -> None:
+def plot(
+    kind: str, network: str | None, encoding: str | None, output: str, settings: tuple[str, ...], **given: Any
+) -> None:
     """Draw a figure of a network.
 
     \b
@@ -171,14 +174,14 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
         from maxplan.analysis.cycle.critical import critical_circuits
         from maxplan.present.dot import dot
 
-        graph = networks.open_graph(network, encoding)
+        graph = networks.with_settings(networks.open_graph(network, encoding), settings)
         return _save(output, dot(graph, critical_circuits(graph)).encode(), graph)
 
     _need_extra()
     from maxplan.present.figures.canvas import render
     from maxplan.present.figures.subjects import all_names
 
-    graph = networks.open_graph(network, encoding)
+    graph = networks.with_settings(networks.open_graph(network, encoding), settings)
     picture = render(_drawing(kind, graph, given), ending, all_names(graph))
     if picture.missing and ending != "svg":
         notice(
@@ -189,6 +192,7 @@ def plot(kind: str, network: str | None, encoding: str | None, output: str, **gi
 
 @click.command()
 @options.network
+@options.settings
 @options.output("The HTML file to write.", required=True)
 @options.tau_or_cycle_time
 @options.delays
@@ -204,10 +208,19 @@ def report(network: str | None, encoding: str | None, output: str, tau: str | No
     """
     _need_extra()
     from maxplan.analysis.timetable.schedule import timetable_in_use
+    from maxplan.present import stability
     from maxplan.present.page import Page
     from maxplan.present.report import Findings, answer, html
 
-    graph = networks.open_graph(network, encoding)
+    unchanged = networks.open_graph(network, encoding)
+    graph, aside = networks.with_settings(unchanged, given["settings"]), ""
+    if given["settings"]:
+        before = maxplan.stability(
+            unchanged,
+            tau=timetable_in_use(unchanged, **parse.times(graph, tau=tau)).tau,
+            window=given["window"],
+        )
+        aside = f"This is with {', '.join(given['settings'])}. Unchanged: {stability.answer(before)}"
     plan = timetable_in_use(graph, **parse.times(graph, tau=tau))
     run = _run(plan, given)
     if tau is None and graph.period is None:
@@ -225,9 +238,10 @@ def report(network: str | None, encoding: str | None, output: str, tau: str | No
         recovery=None if weak or plan.violations else maxplan.recovery(graph, tau=plan.tau),
         delay=run,
         weak=weak,
+        aside=aside,
     )
     _save(output, html(findings).encode(), graph)
-    print_page(Page(answer(findings), []))
+    print_page(Page(answer(findings), [aside]))
 
 
 COMMANDS = [plot, report]

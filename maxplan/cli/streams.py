@@ -13,9 +13,7 @@ from maxplan.present.text import printable
 if TYPE_CHECKING:
     from types import ModuleType
 
-    from maxplan.model.graph import EventGraph
-    from maxplan.model.window import Window
-    from maxplan.present.page import Page
+    from maxplan.present.page import Facts, Page, Shown
 
 
 def notice(message: str) -> None:
@@ -59,30 +57,25 @@ def print_page(page: "Page") -> None:
     write([render(page, _stdout())])
 
 
-def emit(
-    presenter: "ModuleType",
-    result: Any,
-    format: str,
-    day: "EventGraph | None" = None,
-    window: "Window | None" = None,
-    **selection: Any,
-) -> None:
-    """Print a result through its presenter module, in the format asked for. The page of a `day` gets its hotspots."""
+def emit(presenter: "ModuleType", result: Any, format: str, **selection: Any) -> None:
+    """Print a result through its presenter module, in the format asked for."""
     from maxplan.present.page import Shown
 
     shown = Shown(**selection)
-    if format == "table" and day and day.is_day:
-        from maxplan.analysis.delay.hotspots import in_passing
-
-        return print_page(presenter.page(result, shown, in_passing(day, window)))
     if format == "table":
         return print_page(presenter.page(result, shown))
+    if format == "markdown":
+        from maxplan.present.markdown import render
 
+        return write([render(presenter.page(result, shown))], "utf-8")
+    return emit_facts(presenter.facts(result, shown), format, shown)
+
+
+def emit_facts(facts: "Facts", format: str, shown: "Shown") -> None:
     from maxplan.present import data
 
     if shown.line is not None or shown.station is not None:
         notice(f"--line and --station choose table rows only; the {format.upper()} is whole.")
-    facts = presenter.facts(result, shown)
     if format == "csv":
         return write(data.csv_pieces(facts), "utf-8")
     # With escapes, JSON is UTF-8 and yet reads rightly in the console's own code page too.

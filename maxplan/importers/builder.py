@@ -34,7 +34,7 @@ from maxplan.network.names import ARRIVAL
 from maxplan.network.network import IMPORTED, LOWERED, MISSING, Network, Table, either, unless_zero
 from maxplan.network.values import DAY, HOUR, MINUTE, say_duration, show
 
-_OWN_TRACK = "further tracks, by platforms or overtaking (--shared-tracks)"
+_OWN_TRACK = "further tracks, by platforms, overtaking or unrelated times (--shared-tracks)"
 
 
 class OpenEnd(NamedTuple):
@@ -267,6 +267,8 @@ class _Builder:
         group = np.where(np.array([name in separate for name in names])[line], line, -1)
         is_shared = np.array([name in self.assume.shared_tracks for name in names])[line]
         is_shared = np.isin(pair, pair[is_shared])  # then so is every train that runs beside it
+        if self.timetable.on_clock and not any(trip.platforms for trip in self.trips):
+            group = np.where(tracks.on_own_track(pair, line, departs) & ~is_shared, line, group)
         leaves, reaches = (
             np.where(is_shared, columns["from"], leaves),
             np.where(is_shared, columns["to"], reaches),

@@ -1,6 +1,7 @@
 """Which trains share a track, and how close they are planned to follow each other."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from maxplan.arrays import (
     Array,
     Indices,
     Labels,
+    Mask,
     Ticks,
     distinct,
     encode,
@@ -16,6 +18,9 @@ from maxplan.arrays import (
     in_cyclic_order,
 )
 from maxplan.importers.minimums import Between
+from maxplan.network.values import MINUTE
+
+_MOST_LINES = 12  # between two stations, that are compared
 
 
 def assign_tracks(way: Indices, line: Indices, departs: Ticks, run: Ticks, period: int) -> Indices:
@@ -80,3 +85,32 @@ def _split(line: Indices, departs: Ticks, run: Ticks, period: int) -> list[Indic
             at = next((at for at, others in enumerate(tracks) if fits(np.append(others, unit))), len(tracks))
             tracks[at : at + 1] = [np.concatenate([*tracks[at : at + 1], unit])]
     return tracks
+
+
+def on_own_track(pair: Indices, line: Indices, departs: Ticks) -> Mask:
+    """The legs of lines that link the same two stations as another line, but plainly not on its track.
+
+    Trains on one track are planned apart. Those of unrelated lines leave within a minute of each other as often as
+    chance has it.
+    """
+    own, (order, bounds) = np.zeros(len(pair), dtype=bool), group_by(pair, int(pair.max()) + 1)
+    for low, high in pairwise(bounds.tolist()):
+        rows = order[low:high]
+        lines = np.unique(line[rows]).tolist()
+        for at, one in enumerate(lines[1:_MOST_LINES], 1):
+            times = departs[rows[line[rows] == one]]
+            # A line goes apart only if it shares with none of those that have stayed.
+            others = [other for other in lines[:at] if not own[rows[line[rows] == other][0]]]
+            if all(_meet_by_chance(times, np.sort(departs[rows[line[rows] == other]])) for other in others):
+                own[rows[line[rows] == one]] = True
+    return own
+
+
+def _meet_by_chance(times: Ticks, others: Ticks) -> bool:
+    after = others.searchsorted(times)
+    inside = (after > 0) & (after < len(others))
+    behind, ahead = times[inside] - others[after[inside] - 1], others[after[inside]] - times[inside]
+    nearest = np.minimum(behind, ahead)
+    # At the very same time they may be portions of one train.
+    close = np.count_nonzero((nearest > 0) & (nearest <= MINUTE))
+    return bool(close >= 4 and close >= 0.4 * np.minimum(2 * MINUTE / (behind + ahead), 1).sum())

@@ -63,6 +63,27 @@ class Trip:
 Leg = tuple[Trip, int]
 
 
+class Journey(NamedTuple):
+    """One run of a trip on the clock, before a day is folded into a period."""
+
+    start: int
+    trip_id: str
+    route: str
+    block: str
+    stops: tuple[str, ...]
+    stations: tuple[str, ...]
+    offsets: list[int]  # from the start: each leg's departure and arrival in turn
+    no_pickup: tuple[bool, ...]  # by stop
+    no_drop_off: tuple[bool, ...]
+
+    def time(self, leg: int, *, arrival: bool) -> int:
+        return self.start + self.offsets[2 * leg + arrival]
+
+    @property
+    def end(self) -> int:
+        return self.start + self.offsets[-1]
+
+
 class Work(NamedTuple):
     """What a vehicle does between two trips, on routes that are not imported."""
 

@@ -1,17 +1,20 @@
 """Importing a source that was given in place of a network: with the defaults, and a notice of them."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 from maxplan.errors import InputError, count_of
 from maxplan.files.bundle import Bundle
 from maxplan.files.decoding import Reading
-from maxplan.importers import netzgrafik
+from maxplan.files.grids import read_grids, text_grid
+from maxplan.importers import matrix, netzgrafik
 from maxplan.importers.builder import build_network
 from maxplan.importers.gtfs import reader as gtfs
 from maxplan.importers.gtfs.feed import is_gtfs
 from maxplan.importers.lintim import reader as lintim
 from maxplan.importers.lintim.files import is_lintim
+from maxplan.importers.sheet import reader as sheet
 from maxplan.importers.trips import Assumptions, Timetable
 from maxplan.network.network import Network
 from maxplan.network.values import DAY, say_duration
@@ -25,11 +28,29 @@ def from_bundle(path: Path, reading: Reading) -> Network:
     if is_lintim(bundle):
         return _network("lintim", lintim.read(path, reading), lintim.ASSUMPTIONS, path, reading)
     if bundle.has("workbook.xml", "content.xml"):
-        raise InputError(f"{path}:1: this is a workbook, not text\n  Save a table as CSV.")
+        return _network(
+            "sheet", sheet.read(read_grids(path, reading), sheet.Choice()), Assumptions(), path, reading
+        )
     raise InputError(
         f"{path}: this {'folder' if bundle.archive is None else 'archive'} is neither a GTFS feed (it has no "
         "stop_times.txt) nor a LinTim data set (it has no Events-periodic.giv or Events.csv)"
     )
+
+
+def from_table(text: str, path: Path, reading: Reading) -> Network | None:
+    """A matrix or a sheet; None if it is neither."""
+    if matrix.looks_like_one(text):
+        return matrix.read(text, str(path), reading.notify)
+    heading = set(re.split(r"[,;\t]", text.partition("\n")[0].strip().lower()))
+    if {"id", "from", "to"} <= heading or not re.search(r"\d", text):
+        return None
+    try:
+        timetable = sheet.read([text_grid(text, str(path))], sheet.Choice())
+    except sheet.NoTimes:
+        if path.suffix.lower() in (".csv", ".tsv"):
+            raise
+        return None
+    return _network("sheet", timetable, Assumptions(), path, reading)
 
 
 def from_netzgrafik(text: str, path: Path, reading: Reading) -> Network:
@@ -45,7 +66,8 @@ def _network(kind: str, timetable: Timetable, assume: Assumptions, path: Path, r
         f"Assumed, where the source does not say: {imported.assumed}. "
         f"`maxplan import {kind}` tells more, and can change these."
     )
-    for text in imported.doubts:
+    told = [note for note in timetable.tally.notes if kind == "sheet" and note.startswith(("Read ", "Days "))]
+    for text in [*told, *imported.doubts]:
         reading.notify(text)
     tables = {name: replace(table, file=str(path)) for name, table in network.tables().items()}
     return network._replace(file=str(path), defaults=replace(network.defaults, file=str(path)), **tables)  # type: ignore[arg-type]

@@ -14,6 +14,17 @@ def empty(size: int) -> Floats:
     return np.full((size, size), EPSILON)
 
 
+def identity(size: int) -> Floats:
+    return np.where(np.eye(size, dtype=bool), 0, EPSILON)
+
+
+def power(matrix: Floats, exponent: int) -> Floats:
+    if exponent < 2:
+        return matrix if exponent else identity(len(matrix))
+    half = power(matrix, exponent // 2)
+    return multiply(multiply(half, half), matrix) if exponent % 2 else multiply(half, half)
+
+
 def multiply(left: Floats, right: Floats) -> Floats:
     """`left ⊗ right`.
 
@@ -38,5 +49,8 @@ def star(matrix: Floats) -> Floats:
 def _add_paths(matrix: Floats, column: Floats, row: Floats) -> None:
     """`matrix ⊕= column ⊗ row`, passing over the entries that are ε."""
     rows, columns = np.flatnonzero(column > EPSILON), np.flatnonzero(row > EPSILON)
+    if 4 * len(rows) * len(columns) > matrix.size:
+        np.maximum(matrix, column[:, None] + row, out=matrix)
+        return
     block = np.ix_(rows, columns)
     matrix[block] = np.maximum(matrix[block], column[rows, None] + row[columns])

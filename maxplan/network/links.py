@@ -26,6 +26,7 @@ class Railway(NamedTuple):
     before: Found  # the two events of each constraint
     after: Found
     arrives_at: Indices  # each segment's row in the stations, or -1 where they are not listed
+    written: Network | None = None  # the network before `every` was written out
 
     def at_station(self, key: str) -> Ticks:
         """For each segment, this value of the station that it reaches."""
@@ -87,7 +88,9 @@ def link(network: Network, problems: Problems | None = None) -> Railway:
     }
     feeder, connection = ends["transfers"]
     arrives_at, sound = _stations(network, problems)
-    railway = Railway(network, onward.row, feeder.row, connection.row, *ends["constraints"], arrives_at)
+    railway = Railway(
+        network, onward.row, feeder.row, connection.row, *ends["constraints"], arrives_at, network
+    )
     check_sections(network, problems)
     _check_listed_lines(network, problems)
     _check_lines(railway, sound, problems)
@@ -97,7 +100,7 @@ def link(network: Network, problems: Problems | None = None) -> Railway:
         return railway
     return _with_copies_named(
         link(write_out(network, onward, ends, railway.leaves_early())), ranges(np.ones_like(copies), copies)
-    )
+    )._replace(written=network)
 
 
 def _with_copies_named(railway: Railway, copy: Counts) -> Railway:

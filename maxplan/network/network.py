@@ -12,6 +12,7 @@ from maxplan.network.values import DAY
 
 MISSING = -(2**63)
 IMPORTED = "Imported from "  # how the first assumption of an imported network starts
+MATRIX = "Read as a max-plus matrix: each row is a train that waits for those of its columns."
 LOWERED = "Minimum times lowered to the planned time"  # and the one that counts those
 
 
@@ -93,11 +94,12 @@ class Network(NamedTuple):
     constraints: Table
     events: Table
     lowered: Table
+    text: str = ""  # of the file, if it was read from one
 
     @classmethod
     def empty(cls) -> "Network":
         tables = {name: Table.of(fields) for name, fields in schema.TABLES.items()}
-        return cls("", "", "", None, (), Table.of(schema.DEFAULTS), **tables)
+        return cls("", "", "", None, (), Table.of(schema.DEFAULTS), text="", **tables)
 
     @property
     def timed(self) -> bool:
@@ -109,9 +111,13 @@ class Network(NamedTuple):
         return any(text.startswith(IMPORTED) for text in self.assumptions[:1])
 
     @property
+    def is_matrix(self) -> bool:
+        return self.assumptions[:1] == (MATRIX,)
+
+    @property
     def is_source(self) -> bool:
         """Whether it was imported just now, so that `file` is a source and no network file."""
-        return self.is_imported and not self.segments.lines.any()
+        return (self.is_imported or self.is_matrix) and not self.text
 
     def default(self, key: str) -> int:
         return int(self.defaults[key][0]) if len(self.defaults) else MISSING

@@ -19,7 +19,7 @@ def read_text(text: str, file: str, folder: Path, reading: Reading) -> Railway:
     """Read, check and link the text of a network file, whose CSV tables lie in `folder`."""
     problems = Problems()
     network = _Reader(file, folder, reading, problems).network(yaml_nodes.parse(text, file, problems))
-    return link(network, problems)
+    return link(network._replace(text=text), problems)
 
 
 class _Reader:
@@ -49,6 +49,7 @@ class _Reader:
             period=None if period == MISSING else period,
             assumptions=self.assumptions(root),
             defaults=self.rows([defaults], schema.DEFAULTS),
+            text="",
             **tables,
         )
 

@@ -30,20 +30,26 @@ def render(network: Network, stem: str) -> tuple[str, dict[str, str]]:
     """The YAML text, and the text of each CSV file by its name."""
     lines, files = [f"version: {schema.VERSION}"], {}
     if network.name:
-        lines.append(f"name: {_quote(network.name)}")
+        lines.append(f"name: {quote(network.name)}")
     if network.assumptions:
-        lines += ["assumptions:", *(f"  - {_quote(text)}" for text in network.assumptions)]
+        lines += ["assumptions:", *(f"  - {quote(text)}" for text in network.assumptions)]
     lines.append(f"unit: {network.unit}")
     if network.period is not None:
         lines.append(f"period: {values.write_duration(network.period, network.unit)}")
-    lines += [f"defaults: {row}" for row in _rows(_texts(network.defaults, network.unit, _quote))]
+    lines += [f"defaults: {row}" for row in _rows(_texts(network.defaults, network.unit, quote))]
     for name, table in network.tables().items():
         if len(table) > LARGEST_INLINE:
             files[f"{stem}.{name}.csv"] = _csv(_texts(table, network.unit, guard))
-            lines.append(f"{name}: {_quote(f'{stem}.{name}.csv')}")
+            lines.append(f"{name}: {quote(f'{stem}.{name}.csv')}")
         elif len(table):
-            lines += [f"{name}:", *_inline(name, _texts(table, network.unit, _quote))]
+            lines += [f"{name}:", *_inline(name, _texts(table, network.unit, quote))]
     return "\n".join(lines) + "\n", files
+
+
+def plain_rows(table: Table, unit: str) -> list[dict[str, str]]:
+    """What each row says, with no quotes."""
+    columns = _texts(table, unit, str)
+    return [{key: text for key, text in zip(columns, cells) if text} for cells in zip(*columns.values())]
 
 
 def _inline(name: str, columns: dict[str, list[str]]) -> list[str]:
@@ -102,7 +108,7 @@ def _number(value: int, kind: Kind, unit: str, on_clock: bool) -> str:
     return str(value) if kind in (Kind.COUNT, Kind.PLACES) else values.write_decimal(value)
 
 
-def _quote(text: str) -> str:
+def quote(text: str) -> str:
     """Quoted wherever any YAML reader might take it for something else."""
     if _PLAIN.fullmatch(text) and not _TYPED.fullmatch(text):
         return text

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Indices, group_by
+from maxplan.analysis.cycle.powers import Star
+from maxplan.arrays import Floats, Indices, group_by
 from maxplan.errors import count_of
 from maxplan.model.constraints import Constraints
 from maxplan.model.first_order import FirstOrder
@@ -22,16 +23,37 @@ _WIDEST_MATRIX = 12  # states
 class Model(NamedTuple):
     graph: EventGraph
     first_order: FirstOrder | None
+    star: Star | None = None
 
 
 def page(model: Model, shown: Shown) -> Page:
-    graph, system = model
+    graph, system, star = model
     answer = (
         f"The network has {count_of(graph.arcs.size, 'event')} and {count_of(len(graph.rule), 'constraint')}"
     )
+    if star:
+        answer = (
+            f"A* does not exist, because the cycle time {show(star.less)} is above 0. This is the star of A with that taken off every entry."
+            if star.less
+            else "This is the Kleene star, A* = E ⊕ A ⊕ A² ⊕ …"
+        )
+        return Page(
+            answer,
+            [
+                _matrix(
+                    "The heaviest path from each column to each row; ε means none",
+                    star.states,
+                    star.matrix,
+                    shown,
+                )
+            ],
+        )
     if system:
         size = len(system.states)
-        return Page(f"{answer}; its first-order matrix is {size} x {size}.", [_matrix(system, shown)])
+        return Page(
+            f"{answer}; its first-order matrix is {size} x {size}.",
+            [_matrix("A, in x(k+1) = A ⊗ x(k); ε means no constraint", system.states, system.matrix, shown)],
+        )
     events = np.flatnonzero(shown.events(graph))
     more = len(events) - len(first := events[: shown.cut(len(events))])
     return Page(
@@ -46,7 +68,7 @@ def page(model: Model, shown: Shown) -> Page:
 def _recurrences(graph: EventGraph, events: Indices) -> list[str]:
     arcs = graph.arcs
     order, bounds = group_by(arcs.target, arcs.size)
-    has_run = graph.includes_run & (not graph.timed)
+    has_run = graph.includes_run & (not graph.timed and not graph.network.is_matrix)
     runs = graph.shortest_runs
 
     def variable(event: int, lag: int) -> str:
@@ -68,8 +90,7 @@ def _recurrences(graph: EventGraph, events: Indices) -> list[str]:
     ]
 
 
-def _matrix(system: FirstOrder, shown: Shown) -> Grid:
-    title, states, matrix = "A, in x(k+1) = A ⊗ x(k); ε means no constraint", system.states, system.matrix
+def _matrix(title: str, states: list[str], matrix: Floats, shown: Shown) -> Grid:
     if len(states) <= _WIDEST_MATRIX:
         rows: list[list[Cell]] = [
             [state, *(Figure("ε") if entry == -np.inf else entry for entry in row)]
@@ -85,7 +106,7 @@ def _matrix(system: FirstOrder, shown: Shown) -> Grid:
 
 
 def facts(model: Model, shown: Shown) -> Facts:
-    graph, system = model
+    graph, system, star = model
     planned = (
         [None] * graph.arcs.size
         if graph.planned is None
@@ -112,5 +133,16 @@ def facts(model: Model, shown: Shown) -> Facts:
                 "to": states[row].tolist(),
                 "time": matrix[row, column].tolist(),
             }
+        )
+    if star:
+        entries = np.where(star.matrix > -np.inf, star.matrix, np.array(None)).tolist()
+        found.json["star"] = {"states": star.states, "matrix": entries, "less": star.less}
+        paths = (
+            (source, target, time)
+            for target, row in zip(star.states, entries)
+            for source, time in zip(star.states, row)
+        )
+        found.csv["star_entry"] = Sheet.of(
+            ["from", "to", "time"], (path for path in paths if path[2] is not None)
         )
     return found

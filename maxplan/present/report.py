@@ -51,6 +51,7 @@ class Findings(NamedTuple):
     recovery: Recovery | None  # None where there are violations, and beside a day's hotspots
     delay: Run | None
     weak: Weak | None = None  # of a day
+    aside: str = ""  # to follow the verdict
 
 
 class _Heading(str):
@@ -77,7 +78,7 @@ def html(findings: Findings) -> str:
         name=graph.network.name or graph.network.file,
         passed=result.passed,
         answer=answer(findings),
-        lead=[] if findings.weak and result.passed else stability.advice(result),
+        lead=[findings.aside, *([] if findings.weak and result.passed else stability.advice(result))],
         measures=None if findings.weak else stability.measures(result),
         sections={title: blocks for title, blocks in sections.items() if blocks},
         assumptions=graph.network.assumptions,

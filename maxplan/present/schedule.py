@@ -1,5 +1,6 @@
 """A periodic timetable, or a free run."""
 
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
@@ -11,8 +12,10 @@ from maxplan.analysis.delay.free_run import FreeRun
 from maxplan.analysis.timetable.plan import EIGENVECTOR
 from maxplan.analysis.timetable.schedule import Schedule
 from maxplan.arrays import Indices
+from maxplan.exporters.runs import Run, runs_of
 from maxplan.model.naming import planned_time, who
 from maxplan.model.times import to_floats
+from maxplan.model.window import Window
 from maxplan.network.values import DAY, MINUTE, say_clock
 from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.page import (
@@ -31,37 +34,53 @@ from maxplan.present.page import (
 )
 from maxplan.present.period_tables import event_grids, period_grids
 from maxplan.present.records import event_sheet
+from maxplan.present.timetable import timetable_grids
+
+_MOST_STOPS = 200_000  # in the tables for people
 
 
 class Timetable:
-    def __init__(self, result: Schedule | FreeRun, clock: int | None) -> None:
+    def __init__(self, result: Schedule | FreeRun, clock: int | None, window: Window | None = None) -> None:
         """`clock` is the milliseconds after midnight at time 0, if they were asked for."""
+        graph, self.start, self.window = result.graph, clock, window
+        # A file's own clock times stay as they are: there the clock only picks a period.
+        if (
+            clock is not None
+            and graph.timed
+            and graph.clock.on_clock
+            and isinstance(result, Schedule)
+            and not result.anchored
+        ):
+            clock -= int(clock % (result.tau * graph.scale))
         self.result, self.clock = result, clock
-        graph = result.graph
         self.ticks = np.concatenate([times.ticks for times in result.times])
         self.is_on_clock = clock is not None or graph.clock.on_clock
         self.seconds = self.is_on_clock and (
             (clock or 0) % MINUTE > 0
             or bool((self.ticks % (result.times[0].scale // graph.scale * MINUTE)).any())
         )
-        self.as_written = (
-            clock is None and graph.timed and isinstance(result, Schedule) and not result.anchored
-        )
+
+    def runs(self) -> list[Run]:
+        """The trains that start in the periods asked for."""
+        graph, first = self.result.graph, self.result.times[0]
+        period = math.ceil(self.result.tau * graph.scale)
+        times = (first.ticks // (first.scale // graph.scale)).astype(np.int64) + (self.clock or 0)
+        once = runs_of(graph, self.window, times, period)
+        if graph.is_day and period == DAY:
+            return once
+        start = once[0].start // period * period if self.start is None else self.start
+        count = min(len(self.result.times), max(1, _MOST_STOPS // len(graph.departures)))
+        return runs_of(graph, (start, start + count * period), times, period)
 
     def on_clock(self, time: Fraction | float | None) -> Figure:
         milliseconds = (self.clock or 0) + (time or 0) * self.result.graph.scale
         return Figure(say_clock(milliseconds, seconds=self.seconds))
 
     def cell(self, period: int, event: int) -> Cell:
-        graph, tau, times = self.result.graph, self.result.tau, self.result.times
+        graph, times = self.result.graph, self.result.times
         time = times[period].at(event) or Fraction(0)
         if not self.is_on_clock:
             return round(time, 2) if graph.timed else time
-        if self.as_written:  # the first column has the repeat that is nearest to the file's own time
-            time += (
-                round((Fraction(planned_time(graph, event), graph.scale) - (times[0].at(event) or 0)) / tau)
-                * tau
-            )
         return self.on_clock(time)
 
 
@@ -90,23 +109,26 @@ def page(timetable: Timetable, shown: Shown) -> Page:
             ],
         )
     wait = f"Transfer waiting, weighted by passengers, is {graph.text(result.transfer_wait)} a {graph.period_word}."
-    notes = [f"Its times come from {result.timetable}.", wait]
+    notes = [
+        f"Its times come from {result.timetable}.",
+        wait * bool(graph.passengers.any() or not graph.timed),
+    ]
     if result.transfer_wait and result.timetable == EIGENVECTOR:
         notes[-1] += " --objective wait makes it as short as it can be."
     if result.least_slack is not None:
         notes.append(f"The least slack is {graph.text(result.least_slack)}.")
-    if graph.timed and not (graph.clock.on_clock and timetable.as_written):
-        notes.append(
-            "A column is one period: where a train's times step back, they are those of its earlier repeat."
-        )
     is_day = graph.is_day and result.tau * graph.scale == DAY
     repeats = "covers a day" if is_day else f"repeats every {exact_text(graph, result.tau)}"
     return Page(
         f"This timetable {repeats} and keeps every connection.",
         [
-            "\n".join(notes),
+            "\n".join(filter(None, notes)),
             _moved_grid(result, shown),
-            *event_grids(title if is_day else f"{title} by period", graph, periods, timetable.cell, shown),
+            *(
+                timetable_grids(graph, timetable.runs(), shown)
+                if graph.timed
+                else event_grids(f"{title} by period", graph, periods, timetable.cell, shown)
+            ),
         ],
     )
 
@@ -131,9 +153,15 @@ def _moved_grid(result: Schedule, shown: Shown) -> Grid | str:
 
     def row(events: list[int]) -> list[Cell]:
         most = Fraction(int(max(moves[events], key=abs)), int(first.scale))
-        return [*event_cells(graph, events[0]), len(events), Figure("+" * (most > 0) + graph.text(most))]
+        new = planned_time(graph, events[0]) + Fraction(int(moves[events[0]]), int(step))
+        return [
+            *event_cells(graph, events[0]),
+            graph.clock.cell(new),
+            len(events),
+            Figure("+" * (most > 0) + graph.text(most)),
+        ]
 
-    header = [*EVENT_HEADER, "Times changed", "By up to"]
+    header = [*EVENT_HEADER, "Now", "Times changed", "By up to"]
     return shown.grid("Trains moved, each from its first changed time", header, list(by_train.values()), row)
 
 

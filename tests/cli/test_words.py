@@ -126,8 +126,8 @@ def test_figures_have_the_operators_colours(cli, day, kind):
 
 def test_a_retimed_file_stays_on_the_clock(cli, load):
     load(VALLEY.replace("transfer: 3", "transfer: 5"))
-    assert re.search(r"b1 .* dep 08:18 +08:19 +09:19", cli("schedule net.yaml -o out.yaml").out)
-    assert "departs: 08:19, arrives: 08:27" in Path("out.yaml").read_text()
+    assert re.search(r"b1 .* dep 08:18 +08:19 ", cli("schedule net.yaml -o out.yaml").out)
+    assert 'departs: "08:19", arrives: "08:27"' in Path("out.yaml").read_text()
 
 
 def test_a_printed_duration_can_be_typed_back():

@@ -64,3 +64,28 @@ def test_everything_imports_with_no_options_and_can_be_analysed(data, imported, 
 def test_the_readme_quotes_real_answers(data, cli, command):
     answer = cli(command, next(data.glob("gtfs/hyderabad-2026/*.zip"))).out.splitlines()[0]
     assert f"> {answer}\n" in (ROOT / "README.md").read_text("utf-8")
+
+
+KORAIL = "경부선 경전선 동해선 호남선 전라선 강릉선 중앙선 중부내륙선"
+
+
+@pytest.mark.parametrize(
+    ("files", "options", "counts"),
+    [
+        ("sheets/caltrain/*.csv", "", (92, 1_392, 29)),
+        ("sheets/daegu-metro/*.csv", "", (608, 18_645, 65)),
+        ("sheets/fukuoka-subway/kuko*.xlsx", "", (616, 6_812, 19)),
+        ("sheets/fukuoka-subway/nana*.xlsx", "--days 平日", (340, 5_780, 23)),
+        (
+            "sheets/korail-ktx/*.xlsx",
+            " ".join(f"--sheet {name}" for name in KORAIL.split()),
+            (418, 3_001, 77),
+        ),
+        ("seoul-csv/timetable_weekday*.csv", "--same 총신대입구=이수", (4_111, 132_358, 356)),
+        # 7,162 rows, less one for each train, less 15 rows whose only time is 0:00:00.
+        ("seoul-csv/timetable_extract*.csv", "", (1_129, 7_162 - 1_129 - 15, 17)),
+    ],
+)
+def test_operators_sheets(data, cli, files, options, counts):
+    kept = cli("import sheet", *data.glob(files), options, "-o out.yaml --format json").json["kept"]
+    assert (kept["trips"], kept["segments"], kept["stations"]) == counts

@@ -285,4 +285,4 @@ def test_a_mistyped_station_does_not_escape_its_section(cli):
 def test_a_pass_at_another_period_says_that_the_times_were_not_checked(cli, load):
     load(shuttle("0, 24", "22, 44"))
     assert "Not checked: the file's own times" in cli("stability net.yaml --tau 61").out
-    assert re.search(r"back +back +B +dep 22 +1 +\+3 min", cli("schedule net.yaml").out)
+    assert re.search(r"back +back +B +dep 22 +25 +1 +\+3 min", cli("schedule net.yaml").out)

@@ -94,7 +94,7 @@ class Critical:
         return None if self.ratio is None else self.ratio / self.graph.scale
 
     @cached_property
-    def _slack(self) -> Ticks:
+    def slack(self) -> Ticks:
         assert self.ratio is not None
         return self.arcs.slack(self.arcs.cost(self.ratio), self._proof.potential)
 
@@ -104,7 +104,7 @@ class Critical:
         return (
             []
             if self.ratio is None
-            else spanning_circuits(self.arcs, np.flatnonzero(self._slack == 0)).circuits
+            else spanning_circuits(self.arcs, np.flatnonzero(self.slack == 0)).circuits
         )
 
     @cached_property
@@ -118,11 +118,15 @@ class Critical:
     @cached_property
     def eigenvector(self) -> Partial:
         """In ticks over λ's denominator, with 0 as its smallest entry."""
+        return self.eigenvector_from(self.arcs.source[[circuit[0] for circuit in self.circuit_arcs]])
+
+    def eigenvector_from(self, starts: Indices) -> Partial:
+        """The one that these critical events give."""
         times, known = np.zeros(self.arcs.size, dtype=np.int64), np.zeros(self.arcs.size, dtype=bool)
         if self.ratio is None:
             return Partial(times, known)
-        known[self.arcs.source[[circuit[0] for circuit in self.circuit_arcs]]] = True
-        times, known = _earliest(self.arcs, self._slack, self._proof.potential, times, known)
+        known[starts] = True
+        times, known = _earliest(self.arcs, self.slack, self._proof.potential, times, known)
         return Partial(np.where(known, times - times[known].min(), 0), known)
 
     def timetable(self, tau: Fraction) -> tuple[Ticks, int]:
@@ -133,7 +137,7 @@ class Critical:
             ratio, potential = tau, settle(arcs, arcs.cost(tau), times)[0]
             slack = arcs.slack(arcs.cost(tau), potential)
         else:
-            ratio, potential, slack = self.ratio, self._proof.potential, self._slack
+            ratio, potential, slack = self.ratio, self._proof.potential, self.slack
         if known.any() and not known.all():
             # What feeds the known events comes as late as it can: the same problem with time reversed.
             times, known = _earliest(arcs.reverse(), slack, -potential, -times, known)

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from maxplan.analysis.cycle.components import Component, parts_of
 from maxplan.analysis.cycle.critical import critical_of
+from maxplan.analysis.cycle.powers import Powers, powers
 from maxplan.arrays import Ticks, weighted_sum
 from maxplan.errors import InputError, MaxplanError
 from maxplan.model.constraints import Circuit
@@ -25,6 +27,22 @@ class Eigen:
     cycle_times: Times
     components: list[Component]
 
+    @cached_property
+    def powers(self) -> Powers | None:
+        return powers(self.graph)
+
+    @property
+    def cyclicity(self) -> int | None:
+        return self.powers.cyclicity if self.powers else None
+
+    @property
+    def transient(self) -> int | None:
+        return self.powers.transient if self.powers else None
+
+    @property
+    def eigenvectors(self) -> list[Times] | None:
+        return self.powers.eigenvectors if self.powers else None
+
 
 def eigen(graph: EventGraph, *, anchor: Anchor | None = None, method: str = "exact") -> Eigen:
     """The cycle time λ, one critical circuit for each critical component, and the eigenvector.
@@ -39,7 +57,7 @@ def eigen(graph: EventGraph, *, anchor: Anchor | None = None, method: str = "exa
 
     Returns:
         `cycle_time` (None with no circuit), `critical_circuits`, `components`, and by event the
-        `eigenvector` and the `cycle_times`.
+        `eigenvector` and the `cycle_times`. For a matrix, also its `cyclicity`, `transient` and a basis of `eigenvectors`.
 
     Raises:
         InputError: The anchor is unknown, or no critical circuit reaches it.

@@ -249,10 +249,10 @@ def find_hotspots(
     return Hotspots(graph, trials.plan.tau, ticks / graph.scale, window, at, limit, trials, starts, hits)
 
 
-def in_passing(graph: EventGraph, window: Window | None) -> Hotspots | None:
+def in_passing(graph: EventGraph, window: Window | None, tau: Fraction | None = None) -> Hotspots | None:
     """For another answer about a day to lead with. None if there are none to be had quickly."""
     try:
-        return find_hotspots(graph, window=window, budget=_IN_PASSING + 500 * graph.arcs.size)
+        return find_hotspots(graph, window=window, tau=tau, budget=_IN_PASSING + 500 * graph.arcs.size)
     except (TooMuchWork, MaxplanError):
         return None
 

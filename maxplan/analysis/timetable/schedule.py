@@ -10,7 +10,7 @@ from maxplan import limits
 from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.eigen import Anchor, anchored
 from maxplan.analysis.timetable.margin import margin
-from maxplan.analysis.timetable.plan import Plan, eigen_plan, period_of, plan_in_use
+from maxplan.analysis.timetable.plan import Plan, eigen_plan, has_own_times, period_of, plan_in_use
 from maxplan.arrays import holding, magnitude, weighted_sum
 from maxplan.errors import InfeasibleError, InputError, MaxplanError, some_of
 from maxplan.model.build import build
@@ -45,6 +45,7 @@ def schedule(
     periods: int = 1,
     anchor: Anchor | None = None,
     objective: str | None = None,
+    step: Fraction | float | None = None,
 ) -> Schedule:
     """A periodic timetable that keeps every constraint.
 
@@ -58,6 +59,7 @@ def schedule(
         periods: How many periods to give times for.
         anchor: An event and its time, such as `("x1", 0)`. All times are shifted to fit.
         objective: None, "eigen", "wait" or "margin".
+        step: Moves from the network's own times are multiples of this; with an `objective`, the times are.
 
     Returns:
         `tau`, `times` (by period, then by event), `transfer_wait` and `least_slack`.
@@ -85,6 +87,10 @@ def schedule(
         )
     plan = eigen_plan(graph, period) if objective == "eigen" else _mended(plan_in_use(graph, period))
     plan = _least_wait(plan) if objective == "wait" else _most_margin(plan) if objective == "margin" else plan
+    if step is not None:
+        plan = _in_steps(
+            plan, graph.ticks(step, "the step"), objective is None and has_own_times(graph, period)
+        )
     plan = _with_rigid_runs(plan)
     if anchor:
         plan = Plan.of(graph, period, *anchored(graph, plan.times, plan.fineness, anchor), plan.origin)
@@ -157,6 +163,23 @@ def _pushed(plan: Plan, extra: int, origin: str) -> Plan:
 
 def _mended(plan: Plan) -> Plan:
     return _pushed(plan, 0, f"{plan.origin}, retimed to mend its violations") if plan.violations else plan
+
+
+def _in_steps(plan: Plan, step: Fraction, from_own: bool) -> Plan:
+    """Each time rounded up to a step, and moved on by whole steps where that leaves a constraint short."""
+    if step <= 0:
+        raise InputError("the step must be above 0")
+    graph, plan = plan.graph, plan.refined(step)
+    size, own = int(step * plan.fineness), graph.planned
+    base = weighted_sum((plan.fineness * from_own, plan.times if own is None else own))
+    steps, circuits = settle(
+        graph.arcs, -(graph.arcs.slack(plan.cost, base) // size), -((base - plan.times) // size)
+    )
+    if circuits:
+        raise InfeasibleError(
+            f"In steps of {graph.text(step / graph.scale)}, no timetable keeps every constraint at this period. Try a finer --step."
+        )
+    return replace(plan, times=weighted_sum((1, base), (size, steps)))
 
 
 def _with_rigid_runs(plan: Plan) -> Plan:

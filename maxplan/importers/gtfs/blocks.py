@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from maxplan.importers.gtfs.journeys import Journey, Series
+from maxplan.importers.gtfs.journeys import Series
 from maxplan.importers.gtfs.rules import SAME_VEHICLE, Rule
 from maxplan.importers.gtfs.stops import Stops
-from maxplan.importers.trips import Continuation, Tally, Trip, Work
+from maxplan.importers.trips import Continuation, Journey, Tally, Trip, Work
 from maxplan.network.values import DAY, HOUR
 
 _SAME_PLACE = 1000  # metres

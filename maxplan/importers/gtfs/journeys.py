@@ -13,7 +13,7 @@ from maxplan.files.decoding import tidy
 from maxplan.importers.fields import integer, scaled
 from maxplan.importers.gtfs.feed import Feed, time_of_day
 from maxplan.importers.gtfs.stops import Stops
-from maxplan.importers.trips import Tally, Trip
+from maxplan.importers.trips import Journey, Tally, Trip
 from maxplan.network.values import DAY, SECOND
 
 
@@ -22,27 +22,6 @@ class Header(NamedTuple):
     service: str
     block: str
     number: str
-
-
-class Journey(NamedTuple):
-    """One vehicle's run of a trip."""
-
-    start: int
-    trip_id: str
-    route: str
-    block: str
-    stops: tuple[str, ...]
-    stations: tuple[str, ...]
-    offsets: list[int]  # from the start: each leg's departure and arrival in turn
-    no_pickup: tuple[bool, ...]  # by stop
-    no_drop_off: tuple[bool, ...]
-
-    def time(self, leg: int, *, arrival: bool) -> int:
-        return self.start + self.offsets[2 * leg + arrival]
-
-    @property
-    def end(self) -> int:
-        return self.start + self.offsets[-1]
 
 
 Series = dict[Trip, list[Journey]]  # the journeys that each imported trip stands for, its own first

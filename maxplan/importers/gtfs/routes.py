@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from maxplan.errors import InputError, error_at, some_of, suggest
+from maxplan.files.csv_rows import unguard
 from maxplan.files.decoding import tidy
 from maxplan.importers.fields import integer
 from maxplan.importers.gtfs.feed import Feed
@@ -39,7 +40,9 @@ def read_routes(feed: Feed) -> dict[str, Route]:
     for place, (key, kind, short, long, colour) in feed.rows(
         "routes", "route_id route_type", "route_short_name route_long_name route_color"
     ):
-        route = Route(short or long or key, short, integer(kind, "route_type", place), _colour(colour))
+        route = Route(
+            unguard(short) or long or key, short, integer(kind, "route_type", place), _colour(colour)
+        )
         if routes.setdefault(key, route) != route:
             raise error_at(place, f"route {key} is given twice")
     uses = Counter(route.line for route in routes.values())

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from maxplan.errors import InputError
+from maxplan.files.csv_rows import unguard
 from maxplan.files.decoding import folded
 from maxplan.importers.fields import coordinate
 from maxplan.importers.gtfs.feed import Feed
@@ -28,6 +29,7 @@ def read_stops(feed: Feed, apart: Collection[str], tally: Tally) -> Stops:
     for place, (key, name, lat, lon, parent, kind) in feed.rows(
         "stops", "stop_id", "stop_name stop_lat stop_lon parent_station location_type"
     ):
+        name = unguard(name)
         try:
             stop = Station(name, coordinate(lat, "stop_lat", place), coordinate(lon, "stop_lon", place))
         except InputError:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from maxplan.importers.gtfs.journeys import Journey, Series
+from maxplan.importers.gtfs.journeys import Series
 from maxplan.importers.gtfs.rules import IMPOSSIBLE, TIMED, Rule, Rulebook, Side
 from maxplan.importers.holding import LONGEST_PLANNED
-from maxplan.importers.trips import Interchange, Leg, Tally
+from maxplan.importers.trips import Interchange, Journey, Leg, Tally
 from maxplan.network.network import MISSING
 from maxplan.network.values import DAY
 

@@ -106,7 +106,7 @@ def test_a_rush_is_spread_out(cli, load):
     assert (found["mean_wait_before"], found["mean_wait"]) == pytest.approx((13 / 10, 41 / 18))
     assert cli("hotspots cured.yaml --format json").json["knock_on"] == 5
     assert cli("stability cured.yaml").status == 0
-    assert "departs: 07:58" in Path("cured.yaml").read_text()
+    assert 'departs: "07:58"' in Path("cured.yaml").read_text()
     assert "from 13 min to 5 min" in cli("improve net.yaml").out.splitlines()[0]
 
 

@@ -1,0 +1,1 @@
+"""Timetables as planners hold them: CSV files and workbooks."""
