@@ -115,7 +115,10 @@ def _grid(file: str, sheet: str, rows: list[list[str]], lines: Sequence[int], *,
     width = max(map(len, rows), default=0)
     _check_size(width * len(rows), file)
     # Each distinct text is cleaned once, and then shared.
-    clean = {cell: " ".join(tidy(cell).replace("\ufeff", "").split()) for cell in set[str]().union(*rows)}
+    clean = {
+        cell: " ".join(tidy(cell).replace("\ufeff", "").strip("\0").split())
+        for cell in set[str]().union(*rows)
+    }
     clean = {cell: unguard(text) for cell, text in clean.items()} if guarded else clean
     return Grid(
         file, sheet, [[*map(clean.__getitem__, row), *[""] * (width - len(row))] for row in rows], lines

@@ -51,9 +51,16 @@ def _is_entry(cell: str) -> bool:
     return (text := _plain(cell)) in _EPSILON or bool(_NUMBER.fullmatch(text))
 
 
+def _without_code(text: str) -> str:
+    """Without comments, and with Python's and LaTeX's spellings made plain. Its lines stay where they are."""
+    text = re.sub(r"(?m)^ *[#%].*|\\(begin|end)\{\w+\}|\b(np|numpy|math)\.", "", text)
+    text = re.sub(r"-?float\(.-?inf.\)", "-inf", text)
+    return "[" + text.replace("&", " ").replace("\\\\", ";") + "]" if "&" in text and "\\\\" in text else text
+
+
 def _rows(text: str, file: str) -> list[_Row]:
-    text = re.sub(r"(?m)^ *[#%].*", "", text)
-    if re.search(r"\[[\s\[]*[-+\dε.]", text):  # as Python or MATLAB write it
+    text = _without_code(text)
+    if re.search(r"\[[\s\[]*[-+\dε.\\]", text):  # as Python or MATLAB write it
         opening = text.index("[")
         lines = (
             "\n" * text.count("\n", 0, opening) + text[opening : text.rfind("]") + 1 or None]
@@ -89,17 +96,22 @@ def _rows(text: str, file: str) -> list[_Row]:
 
 def looks_like_one(text: str) -> bool:
     """Whether its first lines are mostly plain numbers and ε."""
-    head = re.sub(r"(?m)^ *[#%].*", "", text[:20_000])
+    head = _without_code(text[:20_000])
     if re.search(r"\d:\d\d", head):
         return False
     lines = [cells for line in head.splitlines() if (cells := re.findall(r"[^\s,;|\[\]\"]+", line))]
     numeric = [cells for cells in lines if 2 * sum(map(_is_entry, cells)) >= len(cells)]
     # Station names beside times such as 802 or 8.02 make a timetable, unless the same names head the columns.
-    names = {cells[0] for cells in numeric if not _is_entry(cells[0])} - {"A", "array("}
-    heading = {cell for cells in lines[:5] for cell in cells[1:]} | {
-        cells[0] for cells in lines[:5] if cells not in numeric
-    }
-    return bool(numeric) and len(lines) - len(numeric) <= 4 and len(names - heading) <= 1
+    known = {cell for cells in lines if cells not in numeric for cell in cells} | {"A", "=", "array("}
+    first, others = (
+        {cell for cells in numeric for cell in cells[part] if not _is_entry(cell)} - known
+        for part in (slice(1), slice(1, 3))
+    )
+    return (
+        bool(numeric)
+        and len(lines) - len(numeric) <= 4
+        and len(others) + len(first) * (1 + (len(lines) > len(numeric))) <= 1
+    )
 
 
 def read(text: str, file: str, notify: Callable[[str], None]) -> Network:
@@ -113,6 +125,21 @@ def read(text: str, file: str, notify: Callable[[str], None]) -> Network:
             Place(file, rows[0].line), f"the headings must name each of the {len(rows)} columns once"
         )
     ticks: dict[str, int | None] = {}
+    distinct = set[str]().union(*(row.cells for row in rows))
+    for mark, other in (".,", ",."):
+        # Beside 2,5 or whole numbers, 1.900 may be a thousand and nine hundred.
+        decimals = {cell for cell in distinct if re.search(rf"\d[{mark}]\d", cell)}
+        grouped = {cell for cell in decimals if re.fullmatch(rf"-?[1-9]\d?\d?[{mark}]\d{{3}}", cell)}
+        if grouped and (
+            any(re.search(rf"\d[{other}]\d", cell) for cell in distinct)
+            or (mark == "," and grouped == decimals)
+        ):
+            row = next(row for row in rows if grouped.intersection(row.cells))
+            raise error_at(
+                Place(file, row.line),
+                f"{min(grouped.intersection(row.cells))} is ambiguous",
+                "Use one decimal mark, and none between thousands.",
+            )
     for row in rows:
         for column, cell in enumerate(row.cells):
             if cell not in ticks:

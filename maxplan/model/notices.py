@@ -68,7 +68,11 @@ def twins(graph: EventGraph) -> list[Twins]:
     segments, found = graph.network.segments, list[Twins]()
     for what, keys in () if graph.network.is_imported else (("station", ("from", "to")), ("line", ("line",))):
         cells, alike = np.column_stack([segments[key] for key in keys]).ravel(), defaultdict(list)
-        for name in dict.fromkeys(cells.tolist()):
+        names = dict.fromkeys(cells.tolist())
+        # Folding all names in one piece is much faster, and most often shows that there is nothing to find.
+        if not len(graph.network.sections) and len(set(folded("\0".join(names)).split("\0"))) == len(names):
+            continue
+        for name in names:
             alike[folded(name)].append(name)
         if what == "station" and not len(graph.network.stations):
             on_track = dict.fromkeys([*graph.network.sections["from"], *graph.network.sections["to"]])

@@ -34,7 +34,7 @@ class _Reader:
         if not isinstance(root, Mapping):
             what = "this is not a network: it has no keys such as segments" if root else "the file is empty"
             hint = "`maxplan examples two-stations` prints a file to start from."
-            if self.file.lower().endswith(".csv"):
+            if root and self.file.lower().endswith(".csv"):
                 hint = f"A table is named from a YAML file, as in segments: {Path(self.file).name}"
             raise error_at(Place(self.file, 1), what, hint)
         root = self.known_keys(root, [*schema.SETTINGS, *schema.SECTIONS])

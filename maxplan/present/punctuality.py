@@ -1,5 +1,7 @@
 """Punctuality under random delays."""
 
+import heapq
+
 from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.delay.punctuality import Punctuality, Score
 from maxplan.errors import count_of
@@ -46,13 +48,15 @@ def page(result: Punctuality, shown: Shown, found: Hotspots | None = None) -> Pa
         ("Station", result.stations, graph.stations),
     ):
         name = graph.station_name if heading == "Station" else str
-        worst = sorted(
-            scores.keys() & set(labels[chosen].tolist()) - {""},
-            key=lambda key: (-scores[key].mean_delay, key),
-        )
+        wanted = None if chosen.all() else set(labels[chosen].tolist())
+        worst = [
+            (-score.mean_delay, key)
+            for key, score in scores.items()
+            if key and (wanted is None or key in wanted)
+        ]
         rows = [
             [name(key), length(graph, round(scores[key].mean_delay, 3)), percent(scores[key].on_time)]
-            for key in worst[: shown.cut(len(worst))]
+            for _, key in heapq.nsmallest(shown.cut(len(worst)), worst)
         ]
         blocks.append(
             shown.grid(

@@ -10,7 +10,7 @@ def opening(settings: Sequence[str]) -> str:
 
 
 def page(changed: Page, unchanged: str, settings: Sequence[str]) -> Page:
-    before = "the same." if unchanged == changed.answer else unchanged
+    before = "the same, though the details below may differ." if unchanged == changed.answer else unchanged
     return Page(opening(settings) + changed.answer, [f"Unchanged: {before}", *changed.blocks])
 
 

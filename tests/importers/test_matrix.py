@@ -19,6 +19,8 @@ def times(one, two):
         "15,,21\n17,,19\n,10,\n",
         "15 ε 21\n17 -inf 19\n. 10 -Inf",
         "A = [[15, -inf, 21],\n  [17, -inf, 19], [-inf, 10, -inf]]",
+        "np.array([[15, -np.inf, 21], [17, float('-inf'), 19], [-np.inf, 10, -np.inf]])",
+        "\\begin{pmatrix}\n15 & \\varepsilon & 21 \\\\\n17 & -\\infty & 19 \\\\\n\\varepsilon & 10 & \\varepsilon\n\\end{pmatrix}",
         "[15 eps 21; 17 eps 19; eps 10 eps]",
         "Two stations;;;\n;a;b;c\na;15,0;−∞;21\nb;17;;19\nc;;10;\n;;;\n",
         "# the paper\na\tb\tc\n15\t\t21\n17\t\t19\n\t10\t\n",
@@ -99,6 +101,7 @@ def test_a_matrix_is_a_network_for_every_command(cli, command):
     [
         ("1,2\n3\n", "A.csv:2: a matrix must be square"),
         ("1 2 3\n4 5 6\n", "square"),
+        ("2,5;1.900\n3;3\n", "ambiguous"),
         ("1,2\n3,e\n", "A.csv:2: column 2"),
         ("1,2\n3,inf\n", "neither"),
     ],

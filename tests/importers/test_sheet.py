@@ -77,6 +77,11 @@ GRIDS = {
     "no colons": "列車番号,,1001,1007\nAach,発,802,902\nBirk,着,814,レ\nBirk,発,816,レ\nCross,着,828,920\n",
     "am": GRID.replace("08:02", "8:02 AM").replace("09:20", "9:20am"),
     "footnotes": GRID.replace("08:02", "08:02*").replace("09:20", "(09:20)").replace("08:28", "08:28 x"),
+    "journey times": GRID + "Duración,,0:26,0:18\n",
+    "connections": GRID + "Anschluss nach Dorf,ab,08:40,09:30\n",
+    "connections under a heading": GRID + "Connections,,,\nCross,dep,08:40,09:30\nDorf,arr,08:50,09:40\n",
+    "ditto": GRID.replace("Birk,dep", "do.,dep"),
+    "numbers with no last zero": GRID.replace(":", ".").replace("09.20", "9.2"),
     "zeros": GRID.replace("|", "00:00"),
     "up the page": "\n".join([GRID.splitlines()[0], *GRID.splitlines()[:0:-1]]),
     "shares of a day": GRID.replace("08:02", "0.334722222222"),
@@ -140,6 +145,11 @@ def test_several_blocks(read, text, turn):
     assert read(turn(text))[0] == [DOWN, UP, FAST]
 
 
+def test_a_row_of_am_and_pm(read):
+    found, _ = read(",1,2,3\n,AM,,PM\nAach,8:00,11:50,5:00\nBirk,8:10,12:30,5:10\nCross,8:20,1:05,5:20\n")
+    assert found[1:] == ["Aach 11:50, Birk 12:30, Cross 13:05", "Aach 17:00, Birk 17:10, Cross 17:20"]
+
+
 def test_midnight(read):
     found, _ = read(",1,2,3\nAach,08:00,23:50,00:10\nBirk,08:10,00:00,00:20\nCross,08:20,0:10,24:30\n")
     assert found[1:] == ["Aach 23:50, Birk 00:00, Cross 00:10", "Aach 00:10, Birk 00:20, Cross 00:30"]
@@ -173,12 +183,15 @@ def test_running_days_of_single_trains(read):
         (GRID.replace("08:28", "08:08"), "", "s.csv:5, cell C5: RB 101 is at Cross at 08:08"),
         (GRID.replace("08:16", "08:13"), "", "cell C4: RB 101 leaves Birk before it arrives"),
         (GRID.replace("08:14", "08:1O"), "", "cell C3: '08:1O' is not a time"),
+        (GRID.replace("08:14", "l8:14"), "", "cell C3"),
         (GRID.replace("08:14", "0814"), "", "cell C3"),
         (STOPS.replace("08:28", "08:08"), "", "cell C4"),
         (",T1,T2\nS1,08:00,09:00\nS2,08:10,09:10\n", "", "--layout"),
         (",1,2\nAach,11:50,12:50\nBirk,12:05,1:05\n", "", "13:05"),
         (DAYS.replace("평일", "A").replace("휴일", "B"), "", "--days"),
         (DAYS, "--days Xmas", "평일, 휴일"),
+        ("\n".join(row.partition(",")[2] for row in GRID.splitlines()), "", "--layout"),
+        ("\n".join(row.partition(",")[2] for row in STOPS.splitlines()), "", "hold the train"),
         (GRID, "--sheet x", "no sheet x"),
         ("a,b\nc,d\n", "", "no train is found"),
     ],

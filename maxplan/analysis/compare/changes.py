@@ -106,6 +106,7 @@ class _Comparison:
             stations = some_of(dict.fromkeys(map(old.station_of, moved)), 3)
             where = f" at {stations}" * (len(set(moves.values())) > 1)
             what = f"train {other.name} retimed, {'up to ' * (len({moves[event] for event in moved}) > 1)}{amount}{where}"
+            what += "; its first new time is an arrival" * old.is_arrival(first)
             yield Change(what, _time(old, first), _time(new, int(self.matching.event[first])), "retimed")
 
     def loose_events(self) -> Iterator[Change]:

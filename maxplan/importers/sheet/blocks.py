@@ -52,6 +52,9 @@ class Block(NamedTuple):
     def beside(self) -> list[list[int]]:
         """The columns that may label its rows, in runs: those just before it, those just after, and then the others."""
         free = ~self.view.is_time[self.rows].any(axis=0) & (self.view.text[self.rows] != "").any(axis=0)
+        free[free] = [
+            not any(map(words.tells_repeats, self.labels(column))) for column in np.flatnonzero(free).tolist()
+        ]
         runs = [
             [column for _, column in run]
             for _, run in groupby(enumerate(np.flatnonzero(free).tolist()), lambda item: item[1] - item[0])
@@ -107,8 +110,17 @@ def view_of(grid: Grid) -> View | None:
 def _numbers(view: View, style: str) -> list[int]:
     """The rows whose label says that they hold something else than times."""
     rows = []
-    for row in np.flatnonzero(view.is_time.any(axis=1)).tolist():
+    timed, connecting = np.asarray(view.is_time.any(axis=1)), False
+    for row in range(len(timed)):
+        if not timed[row]:  # it may head the connections below a table
+            connecting = row > 0 and timed[row - 1] and any(map(words.tells_connections, view.text[row]))
+            continue
+        if connecting:
+            rows.append(row)
+            continue
         labels = [words.meaning(text) for text in view.text[row, : view.is_time[row].argmax()] if text]
+        if any(map(words.tells_connections, view.text[row, : view.is_time[row].argmax()])):
+            rows.append(row)
         if words.ARRIVAL in labels or words.DEPARTURE in labels:
             continue
         if labels and (
@@ -117,7 +129,8 @@ def _numbers(view: View, style: str) -> list[int]:
             rows.append(row)
         elif (
             not labels
-            and style == "0805"
+            and style != "8:05"
+            and all(text.isdecimal() for text in view.text[row] if text)
             and not view.is_time[:row].any()
             and not view.is_word[:row, view.is_time[row]].any()
         ):
@@ -137,7 +150,8 @@ def find_blocks(view: View, layout: str | None) -> list[Block]:
             )
             for turn in (False, True)
         )
-        if abs(down - across) <= 0.15 * sum(len(piece.rows) * len(piece.columns) for piece in pieces):
+        size = sum(len(piece.rows) * len(piece.columns) for piece in pieces)
+        if abs(down - across) <= 0.15 * size or max(down, across) < 0.4 * size:
             raise InputError(
                 f"{view.cell(whole.rows[0], whole.columns[0])}: times start here, but the labels do not tell whether stations or trains go down the page\n"
                 f"  Say --layout {STATIONS_DOWN} or --layout {TRAINS_DOWN}; or, for one row a stop, name the columns with --column."
@@ -194,6 +208,8 @@ def station_likeness(labels: list[str]) -> float:
 
 
 def _is_label(name: str) -> bool:
+    if name.lower().replace(".", "") in ("am", "pm"):
+        return True
     is_letter = len(name) == 1 and name.isupper()
     return not is_letter and bool(
         words.meaning(name) in (words.ARRIVAL, words.DEPARTURE) or words.days_meant(name, in_title=True)

@@ -9,16 +9,16 @@ from maxplan.network.values import DAY, HOUR, MINUTE, SECOND
 
 # The plainest way that a sheet uses is its own. The others could be kilometres or train numbers.
 STYLES = {
-    "8:05": r"(\d{1,2}) ?[:h時시] ?([0-5]\d)(?:[分분]|:([0-5]\d)(?:[.,]0+)?)?",
-    "8.05": r"(\d{1,2})[. ]([0-5]\d)(?:\.([0-5]\d))?",
-    "0805": r"(\d{1,2})([0-5]\d)()",
+    "8:05": r"(\d{1,2}) ?[:h時시/+] ?([0-5]\d)(?:[分분]|:([0-5]\d)(?:[.,]0+)?)?",
+    "8.05": r"(\d{1,2})[. /+]([0-5]\d)(?:\.([0-5]\d))?",
+    "0805": r"(\d{1,2})[/+]?([0-5]\d)()",
     "a share of a day": r"[01][.,]\d{5,}",
 }
 _DATE = r"(?:(?:\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4})[ T])?"
 _NOTE = r"[^\w:.,+-]*"  # brackets and footnote signs
 _CELL = {
     style: re.compile(
-        rf"{_DATE}{_NOTE}(?P<before>오전|오후|午前|午後|[^\W\d]?|arr|dep|an|ab){_NOTE}{time}(?P<half>½)?{_NOTE}(?P<after>[ap]\.? ?m\.?|uhr|[^\W\d]{{0,2}}|arr|dep){_NOTE}(?:\(?\+1\)?)?"
+        rf"{_DATE}{_NOTE}(?P<before>오전|오후|午前|午後|[^\W\d]?|arr|dep|an|ab){_NOTE}{time}(?P<half>½)?{_NOTE}(?P<after>[ap]\.? ?m\.?|uhr|[^\W\d]{{0,2}}|arr|dep){_NOTE}(?:\(?\+1\)?|\(\d\))?"
     )
     for style, time in list(STYLES.items())[:3]
 }
@@ -35,7 +35,8 @@ class Time(NamedTuple):
 
 def style_of(texts: Iterable[str]) -> str | None:
     """How the times among these distinct texts are written; None if there are hardly any."""
-    texts = [text for text in texts if len(text) < 40]
+    # 08/12 is a passing time in any style, and may be a date.
+    texts = [text for text in texts if len(text) < 40 and not re.fullmatch(r"\d+[/+]\d+\D?", text)]
     for style, pattern in STYLES.items():
         matcher = _CELL[style] if style == "8:05" else re.compile(pattern)
         if sum(bool(matcher.fullmatch(_plain(text))) for text in texts) >= 2:
@@ -45,7 +46,16 @@ def style_of(texts: Iterable[str]) -> str | None:
 
 def times_in(texts: Iterable[str], style: str) -> dict[str, Time]:
     """Those of the texts that are times. A lone a or p means am or pm only in a sheet with no hour above 12."""
-    matches = {text: found for text in texts if len(text) < 60 and (found := _matches(_plain(text), style))}
+    texts = set(texts)
+    padded = dict[str, str]()
+    if style == "8.05" and any(re.fullmatch(r"\d\d?\.[1-5]", text) for text in texts):
+        # A spreadsheet that holds such times as numbers drops their last zeros.
+        padded = {text: f"{float(text):.2f}" for text in texts if re.fullmatch(r"[12]?\d(\.[1-5])?", text)}
+    matches = {
+        text: found
+        for text in texts
+        if len(text) < 60 and (found := _matches(_plain(padded.get(text, text)), style))
+    }
     hours = [int(match[2]) for found in matches.values() for match in found]
     letters = max(hours, default=0) <= 12 and any(
         match["after"] == "p" for found in matches.values() for match in found
@@ -79,7 +89,8 @@ def _matches(text: str, style: str) -> list[re.Match[str]]:
         return []
     if match := _CELL[style].fullmatch(text):
         # With no colon, a letter makes it as likely a train's name.
-        return [] if style != "8:05" and match["before"] else [match]
+        is_slip = match["before"] in ("o", "l", "i") and len(match[2]) == 1  # for 0 or 1
+        return [] if is_slip or (style != "8:05" and match["before"]) else [match]
     pair = _PAIR.fullmatch(text) if style == "8:05" else None
     both = [_CELL[style].fullmatch(part) for part in pair.groups()] if pair else []
     return [match for match in both if match] if all(both) else []

@@ -1,11 +1,13 @@
 """What both kinds of layout yield: for each train, the times that the sheet has, and where."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from maxplan.errors import some_of
 from maxplan.importers.sheet.words import ARRIVAL, DEPARTURE
 from maxplan.network.values import DAY, HOUR, write_clock
 
@@ -65,13 +67,28 @@ def steps_back(times: list[int]) -> list[int]:
     return [at for at, pair in enumerate(pairwise(times), 1) if step(*pair) >= LONGEST_STEP]
 
 
-def drop_zeros(runs: list[Run], repairs: Counter[str]) -> None:
-    """Some sheets write 00:00 for no stop. They do if several stand where no train is near midnight."""
-    misfits = 0
+def drop_zeros(runs: list[Run], repairs: Counter[str], doubts: list[str]) -> None:
+    """Some sheets write 00:00 for no stop. They do if several stand where the train is nowhere near midnight."""
+    misfits, unsure = 0, []
     for run in runs:
-        others = [entry.time % DAY for entry in run.entries if entry.time]
-        if others and len(others) < len(run.entries):
-            misfits += (len(run.entries) - len(others)) * all(2 * HOUR < time < 22 * HOUR for time in others)
+        if all(entry.time for entry in run.entries):
+            continue
+        timed = [at for at, entry in enumerate(run.entries) if entry.time]
+        for at in (at for at, entry in enumerate(run.entries) if timed and not entry.time):
+            after = bisect_left(timed, at)
+            before, then = (
+                run.entries[timed[place]].time % DAY if 0 <= place < len(timed) else None
+                for place in (after - 1, after)
+            )
+            misfits += all(time is None or 2 * HOUR < time < 22 * HOUR for time in (before, then))
+            if before is not None and before >= 23 * HOUR and at == timed[after - 1] + 1 and then is None:
+                unsure.append(
+                    f"{run.name} at {run.entries[at].station} ({run.place(run.entries[at]).rpartition(', ')[2]})"
+                )
+    if misfits > 1 and unsure:
+        doubts.append(
+            f"00:00 is taken as no stop, but could be an arrival at midnight for {some_of(unsure, 3)}. If so, write 24:00."
+        )
     for run in runs if misfits > 1 else ():
         kept = [entry for entry in run.entries if entry.time]
         repairs["cells of 00:00, taken as no time"] += len(run.entries) - len(kept)

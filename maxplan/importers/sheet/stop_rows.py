@@ -53,6 +53,12 @@ def find_header(grid: Grid, named: Mapping[str, str], *, needed: bool) -> Header
             best = Header(at, columns)
     lacking = [role for role in ("train", "station") if role not in best.columns]
     lacking += [DEPARTURE] * best.columns.keys().isdisjoint(_TIMES)
+    if lacking == ["train"] and {ARRIVAL, DEPARTURE} <= best.columns.keys():
+        # That is one train's table, unless its stations come again.
+        stations = [
+            row[best.columns["station"]] for row in grid.rows[best.row + 1 :] if row[best.columns[DEPARTURE]]
+        ]
+        needed |= len(set(stations)) < len(stations)
     if not needed or not grid.rows:
         return None if lacking else best
     for role, name in named.items():
@@ -111,7 +117,8 @@ def read(grid: Grid, header: Header) -> Reading:
                 run.fault = run.fault or f"{grid.cell(at, column)}: '{text[:40]}' is not a time"
 
     found = list(rows)
-    drop_zeros(found, repairs)
+    doubts: list[str] = []
+    drop_zeros(found, repairs, doubts)
     order = _put_in_order(grid, found, columns.get("sequence"), together=breaks <= 1.2 * len(found))
     found = [piece for run in found for piece in _trips(run)]
     for run in found:
@@ -119,7 +126,7 @@ def read(grid: Grid, header: Header) -> Reading:
     used = ", ".join(
         f"{role} = {heading[columns[role]]}" for role in (*keys, "station", *_TIMES) if role in columns
     )
-    return Reading(found, f"one row a stop ({used}), {order}", repairs, [])
+    return Reading(found, f"one row a stop ({used}), {order}", repairs, doubts)
 
 
 def _put_in_order(grid: Grid, runs: list[Run], sequence: int | None, *, together: bool) -> str:

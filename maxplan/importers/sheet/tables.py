@@ -14,7 +14,7 @@ from maxplan.importers.sheet import cells, words
 from maxplan.importers.sheet.blocks import Block, View, find_blocks, station_column, view_of
 from maxplan.importers.sheet.runs import Entry, Reading, Run, drop_zeros, find_calls, is_swapped, step, stops
 from maxplan.importers.sheet.words import ARRIVAL, DEPARTURE
-from maxplan.network.values import HOUR
+from maxplan.network.values import DAY, HOUR
 
 _ROLES = (ARRIVAL, DEPARTURE)
 _ONE_TRAIN = 2 * HOUR  # at most, from a block's last time to the next one's first
@@ -43,7 +43,7 @@ def read(grid: Grid, layout: str | None) -> Reading | None:
     tables = _joined([part for block in blocks for part in _parts(_labelled(block))])
     reading, upwards = Reading([], "", Counter(), []), 0
     by_table = [list(_runs(table, reading)) for table in tables]
-    drop_zeros([run for runs in by_table for run in runs], reading.repairs)
+    drop_zeros([run for runs in by_table for run in runs], reading.repairs, reading.doubts)
     for runs in by_table:
         pairs = [
             is_swapped(stop) for run in runs for stop in stops(run) if len({entry.time for entry in stop}) > 1
@@ -116,7 +116,7 @@ def _labelled(block: Block) -> _Table:
         name, role = (label, role) if roles else words.split_role(label)
         if words.meaning(name) in _ROLES and not roles and not (len(name) == 1 and name.isupper()):
             name, role = "", words.meaning(name)
-        if not name or name in ('"', "〃"):
+        if not name or words.is_ditto(name):
             # A name may span the two rows of its arrival and departure; and the first of them may have no time.
             above = view.text[at - 1, found[0]] if at else ""
             if not above or words.meaning(above) == "station":
@@ -257,7 +257,7 @@ def _header(table: _Table, role: str) -> int | None:
             score = {
                 row: len({text for text in across.labels(row) if re.search(r"\d", text)})
                 for row in rows
-                if not set(said[row]) & {"other", "line", "days"}
+                if "station" in said[row] or not set(said[row]) & {"other", "line", "days"}
             }
             best = max(score, key=lambda row: (score[row], row), default=None)
             if best is not None and score[best] >= max(0.4 * len(table.block.columns), 1):
@@ -321,7 +321,7 @@ def _runs(table: _Table, reading: Reading) -> Iterator[Run]:
     days = next((label for label in section if words.days_meant(label)), "")
     headed = {table.block.heading(column): label for label, column in zip(section, _section_columns(table))}
     days = days or headed.get("days", "")
-    rows = _with_untimed_rows(table)
+    rows, halves = _with_untimed_rows(table), _half_days(table, title)
     for columns in _trains(table):
         said = {
             role: ""
@@ -342,7 +342,33 @@ def _runs(table: _Table, reading: Reading) -> Iterator[Run]:
         for row in rows:
             for column, role in columns:
                 _enter(run, view, row._replace(role=role or row.role), column, reading)
+        if (half := halves.get(columns[0][0])) is not None:
+            _in_half_day(run, half)
         yield run
+
+
+def _half_days(table: _Table, title: str) -> dict[int, int]:
+    """By column: 0 or 12 h, where a row of AM and PM, or the title, says which half of the day a train starts in."""
+    view, across, halves = table.block.view, table.block.T, {"am": 0, "pm": 12 * HOUR}
+    texts = view.text[np.ix_(table.block.rows, table.block.columns)].ravel()
+    if any(
+        time.half_day or max(time.times) >= 13 * HOUR for text in set(texts) if (time := view.times.get(text))
+    ):
+        return {}
+    for row in (row for run in across.beside()[:1] for row in run):
+        said = _filled([text.lower().replace(".", "") for text in across.labels(row)])
+        if set(said) <= halves.keys():
+            return dict(zip(table.block.columns.tolist(), map(halves.__getitem__, said)))
+    named = set(re.findall(r"\b[AP]M\b", title.replace(".", "")))
+    return dict.fromkeys(table.block.columns.tolist(), halves[named.pop().lower()]) if len(named) == 1 else {}
+
+
+def _in_half_day(run: Run, half: int) -> None:
+    """From its first time on, each is the nearest to the one before that a dial of twelve hours allows."""
+    time = run.entries[0].time % (12 * HOUR) + half if run.entries else 0
+    for at, entry in enumerate(run.entries):
+        time += (entry.time - time + 6 * HOUR) % (12 * HOUR) - 6 * HOUR
+        run.entries[at] = entry._replace(time=time % DAY)
 
 
 def _section_columns(table: _Table) -> list[int]:
@@ -367,6 +393,7 @@ def _with_untimed_rows(table: _Table) -> list[_Row]:
             label
             and at != header
             and not words.meaning(label)
+            and view.times.keys().isdisjoint(texts)
             and not view.is_time[at, table.block.columns].any()
             and any(re.fullmatch(r"[\dOol]{1,2}[:;., ]?[\dOol]{2}|\d\d?:\w\w?\w?", text) for text in texts)
         ):

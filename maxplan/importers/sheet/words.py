@@ -54,6 +54,15 @@ _PASSING = {
     "durch",
     "df",
 }
+# Rows and columns that hold times, but not those of the train's own stops.
+_NO_STOP = re.compile(
+    r"\b(duration|(journey|travel|running|trip) time|timing load|fare|price|(fahr|reise)(zeit|dauer)|dauer|preis|durée|temps de|prix|"
+    r"duración|tiempo de|precio|next (working|train)|forms|formed by|wende)\b|소요|운임|所要|運賃",
+    re.IGNORECASE,
+)
+_CONNECTING = re.compile(
+    r"\b(connections?|connecting|anschluss|anschlüsse|correspondances?|enlaces?)\b|接続|연계", re.IGNORECASE
+)
 _REPEATING = re.compile(
     r"\b(every|then at|hourly|alle|stündlich|takt|toutes les|cada)\b|간격|間隔|分毎|毎時", re.IGNORECASE
 )
@@ -96,7 +105,10 @@ def meaning(label: str) -> str:
     >>> [meaning(label) for label in ("Arr.", "Zug-Nr.", "비고(운행요일)", "Birk")]
     ['arrival', 'train', 'other', '']
     """
-    return _MEANING.get(_key(label)) or _MEANING.get(_key(re.split(r"[(\[（/]", label)[0]), "")
+    return _MEANING.get(_key(label)) or _MEANING.get(
+        _key(re.split(r"[(\[（/]", label)[0]),
+        "other" * bool(_NO_STOP.search(label) or _CONNECTING.search(label)),
+    )
 
 
 def split_role(label: str) -> tuple[str, str]:
@@ -123,6 +135,28 @@ def split_role(label: str) -> tuple[str, str]:
 def is_passing(text: str) -> bool:
     """Blank, or a mark for a train that does not stop."""
     return not (key := _key(text)) or key in _PASSING
+
+
+def tells_connections(text: str) -> bool:
+    return bool(_CONNECTING.search(text))
+
+
+def is_ditto(text: str) -> bool:
+    return text.lower() in (
+        '"',
+        "''",
+        "〃",
+        "„",
+        "do",
+        "do.",
+        "ditto",
+        "dto.",
+        "id.",
+        "idem",
+        "同",
+        "同上",
+        "상동",
+    )
 
 
 def tells_repeats(text: str) -> bool:
