@@ -11,6 +11,7 @@ LINE_CHARACTERS = 2**20  # one line of a CSV file
 NESTING = 20
 YAML_VALUES = 20_000_000  # with every alias counted at its full size
 ROWS = 5_000_000
+RECORDS = 10_000_000  # rows of observed stops, in all files
 EVENTS = 4_000_000
 TRAINS = 1_000_000  # also `skip`
 PLATFORMS = 1_000

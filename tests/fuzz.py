@@ -110,7 +110,11 @@ COMMANDS = [
         "schedule --objective wait",
         "schedule --objective margin",
     ],
-    *["simulate-delay --tau 60 --max-wait 1 --periods 5", "punctuality --tau 60 --runs 2 --periods 3"],
+    *[
+        "simulate-delay --tau 60 --max-wait 1 --periods 5",
+        "punctuality --tau 60 --runs 2 --periods 3",
+        "punctuality --runs 2 --periods 2 --overtake-after 1",
+    ],
     "improve --target 14 --time-limit 1",
     *[
         "hotspots --tau 60",
@@ -165,6 +169,11 @@ TARGETS = {
         "walks.csv": "station,from line,to line,time\nB,1,2,2:00\n",
     },
     "workbook": workbook_parts(),
+    "observed": {"records.csv": sources.records(days=3, trains=2)},
+    "measured": {
+        "net.yaml": VALLEY
+        + "disturbances: [{kind: run, late: 1, extra: '-1:2 0:9 90s:1'}, {kind: start, line: RB1, extra: '0:3 4:1'}]\n"
+    },
     "matrix": {"A.txt": "a,b,c\n15,,21\n17,-inf,19\n-2,10.5,ε\n"},
     "lintim": sources.LINTIM,
     "netzgrafik": {"source.json": json.dumps(sources.netzgrafik(), indent=0)},
@@ -189,6 +198,8 @@ def mutated(target, rng):
     form = ["--format", rng.choice(["table", "json", "csv"])]
     if network := next((name for name in ("net.yaml", "A.txt") if name in files), None):
         return [*rng.choice(COMMANDS).split(), network, *form]
+    if target == "observed":
+        return ["import", "observed", "records.csv", "-o", "out.yaml", *form]
     if target == "workbook":
         with zipfile.ZipFile("source.xlsx", "w") as archive:
             for name, content in files.items():

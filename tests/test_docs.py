@@ -14,7 +14,7 @@ import pytest
 import maxplan
 from maxplan.network import schema
 from tests.importers import sources
-from tests.samples import ROOT
+from tests.samples import ROOT, RUSH
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -34,6 +34,9 @@ def test_every_command_runs(cli, page):
     )
     shutil.make_archive("feed", "zip", "day")
     sources.write(sources.LINTIM, "Schweiz_Fernverkehr")
+    for name, seed in (("spring.csv", 0), ("summer.csv", 1)):
+        Path(name).write_text(sources.records(days=6, seed=seed))
+    Path("draft.yaml").write_text(RUSH)
     Path("netzgrafik.json").write_text(json.dumps(sources.netzgrafik()))
     for name, text in zip(
         ("plan.csv", "places.csv", "A.csv"), blocks(page, "csv") * (page.name == "sheets.md")

@@ -1,12 +1,13 @@
 """The commands that ask what would happen if things were different."""
 
 import time
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import maxplan
-from maxplan.cli import networks, options, parse
+from maxplan.cli import networks, options, parse, pictures
 from maxplan.cli.answering import Answer, analysis
 from maxplan.cli.streams import emit, notice, progress
 from maxplan.errors import InputError
@@ -111,8 +112,7 @@ def hotspots(graph: "EventGraph", window: str | None, at: str | None, **rest: An
 @click.option(
     "--mean-delay",
     metavar="TIME|N%",
-    default="5%",
-    help="Mean extra time of a run. Default: 5% of its minimum.",
+    help="Mean extra time of a run. Default: the file's own disturbances, else 5% of the run.",
 )
 @click.option(
     "--runs", type=int, metavar="N", help="Independent runs. Default: 200; fewer for a large network."
@@ -124,11 +124,17 @@ def hotspots(graph: "EventGraph", window: str | None, at: str | None, **rest: An
 )
 @click.option("--threshold", metavar="TIME", help="The most delay that counts as on time. Default: 3 min.")
 @options.max_wait
+@options.overtake_after
+@click.option(
+    "--against", metavar="FILE...", multiple=True, help="Test the prediction on these records of other days."
+)
+@options.records
+@options.output("With --against: draw the comparison, as .svg, .png or .pdf.")
 @options.window
 def punctuality(
     graph: "EventGraph",
     tau: str | None,
-    mean_delay: str,
+    mean_delay: str | None,
     threshold: str | None,
     max_wait: str | None,
     **rest: Any,
@@ -141,16 +147,32 @@ def punctuality(
     """
     from maxplan.present import punctuality as presenter
 
-    given = parse.times(graph, tau=tau, threshold=threshold, max_wait=max_wait)
+    given = parse.times(
+        graph, tau=tau, threshold=threshold, max_wait=max_wait, overtake_after=rest["overtake_after"]
+    )
     given |= {key: rest.pop(key) for key in ("runs", "periods", "warm_up", "seed", "window")}
-    if mean_delay.strip().endswith("%"):
+    if mean_delay and mean_delay.strip().endswith("%"):
         given["mean_share"] = float(parse.share(mean_delay, "--mean-delay"))
     else:
         given |= parse.times(graph, mean_delay=mean_delay)
+    if not rest["against"] and (rest["output"] or rest["columns"] or rest["first"] or rest["last"]):
+        raise InputError("-o, --column, --from and --until go with --against")
+    encoding = click.get_current_context().params["encoding"]
+    records = networks.open_records(rest["against"], encoding, rest) if rest["against"] else None
     with progress("Simulating") as report:
         result = maxplan.punctuality(graph, progress=report, **given)
     if result.unbounded and rest["format"] != "table":
         notice(presenter.UNBOUNDED)
+    if records:
+        from maxplan.analysis.calibration.against import compare
+        from maxplan.present import against
+
+        tested = against.Tested(result, compare(result, records))
+        return Answer(
+            against,
+            tested,
+            save=partial(pictures.save_comparison, tested, rest["output"]) if rest["output"] else None,
+        )
     return Answer(presenter, result, day=graph if result.hours else None, window=result.window)
 
 

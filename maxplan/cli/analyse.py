@@ -191,6 +191,7 @@ def stability(
     help="Periods 0 to N-1. Default: until the delay has died out.",
 )
 @options.max_wait
+@options.overtake_after
 @click.option("--events", "by_event", is_flag=True, help="A row for each late event, not for each train.")
 @click.option("--all", "everything", is_flag=True, help="Give every event in every period, late or not.")
 def simulate_delay(
@@ -215,7 +216,10 @@ def simulate_delay(
 
     injected, on_clock = parse.delays(graph, given)
     result = maxplan.simulate_delay(
-        graph, injected, periods=periods, **parse.times(graph, tau=tau, max_wait=max_wait)
+        graph,
+        injected,
+        periods=periods,
+        **parse.times(graph, tau=tau, max_wait=max_wait, overtake_after=given["overtake_after"]),
     )
     if not injected:
         notice(f"No delay was given, so this is the undisturbed run. Try {example_delay(graph)}")

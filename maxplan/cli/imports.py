@@ -32,7 +32,7 @@ _PERIOD = options.together(
 
 @click.group("import")
 def group() -> None:
-    """Turn a sheet, or a GTFS, LinTim or Netzgrafik timetable, into a network.
+    """Turn a sheet, records, or a GTFS, LinTim or Netzgrafik timetable into a network.
 
     \b
     Example:
@@ -41,14 +41,14 @@ def group() -> None:
 
 
 def _shared(
-    supplement: str, headway: str, *, sheets: bool = False
+    supplement: str, headway: str, *, several: bool = False, own_line: bool = False
 ) -> Callable[[options.Command], options.Command]:
     def minimum(name: str, default: str | None, about: str) -> Any:
         metavar = "TIME|none" if name in ("turnaround", "headway") else "TIME"
         return click.option(f"--{name}", metavar=metavar, help=f"{about} Default: {default or 'as planned'}.")
 
     return options.together(
-        click.argument("source", type=click.Path(readable=False), nargs=-1 if sheets else 1, required=True),
+        click.argument("source", type=click.Path(readable=False), nargs=-1 if several else 1, required=True),
         options.output("The network file to write.", required=True),
         click.option(
             "--supplement",
@@ -105,7 +105,7 @@ def _shared(
             "--details", is_flag=True, help="Also list all assumptions, counts, open ends and lowered times."
         ),
         options.encoding,
-        options.display_without_line if sheets else options.display,
+        options.display_without_line if own_line else options.display,
     )
 
 
@@ -286,7 +286,7 @@ def netzgrafik(**given: Any) -> None:
 )
 @click.option("--transfers", metavar="FILE", help="A table of walking times between lines, for --hold.")
 @_PERIOD
-@_shared(supplement="5", headway="90s", sheets=True)
+@_shared(supplement="5", headway="90s", several=True, own_line=True)
 def sheet(source: tuple[str, ...], transfers: str | None, **given: Any) -> None:
     """Import a timetable from CSV files or workbooks.
 
@@ -314,6 +314,45 @@ def sheet(source: tuple[str, ...], transfers: str | None, **given: Any) -> None:
         return read(grids, choice._replace(transfers=next(iter(walks), None)))
 
     _convert(all_files, Assumptions(), source[0], others=(*source, transfers or source[0]), **given)
+
+
+@group.command()
+@options.records
+@click.option(
+    "--onto", metavar="NETWORK", help="Put the measurements on this network, not on the records' usual day."
+)
+@_shared(supplement="5", headway="90s", several=True)
+def observed(
+    source: tuple[str, ...], output: str, encoding: str | None, onto: str | None, **given: Any
+) -> None:
+    """Measure minimum times and disturbances from records of when trains really ran.
+
+    The options for minimum times apply where the records say too little.
+
+    \b
+    Example:
+      maxplan import observed stop_visits.csv.gz -o measured.yaml
+    """
+    from pathlib import Path
+
+    from maxplan.analysis.calibration.calibrate import calibrate
+    from maxplan.importers.trips import Assumptions
+    from maxplan.model.build import build
+    from maxplan.network.links import link
+    from maxplan.present import observed as presenter
+
+    assumptions, target = (
+        _assumptions(given, Assumptions()),
+        None if onto is None else networks.open_graph(onto, encoding),
+    )
+    if assumptions.same:
+        raise InputError("--same does not apply to records: give each station one name there")
+    calibrated = calibrate(networks.open_records(source, encoding, given), assumptions, target)
+    summary = presenter.Summary(calibrated, build(link(calibrated.imported.network)))
+    inputs = frozenset(map(Path, source)).union(networks.input_files(target) if target else ())
+    networks.save(calibrated.imported.network, output, inputs)
+    del given["details"]
+    emit(presenter, summary, **given)
 
 
 COMMANDS = [group]

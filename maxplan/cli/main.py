@@ -34,10 +34,28 @@ for module in (analyse, advise, imports, exports, pictures, starting):
         maxplan.add_command(command)
 
 
+def _spread(arguments: Sequence[str]) -> list[str]:
+    """click takes one value for an option, but a shell makes `--against *.csv` several."""
+    words: list[str] = []
+    for word in arguments:
+        is_more = (
+            words[-2:-1] == ["--against"]
+            and word.lower().endswith((".csv", ".gz", ".txt", ".tsv"))
+            and word[0] != "-"
+        )
+        words += ["--against", word] if is_more else [word]
+    return words
+
+
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. Only a verdict gives 1, so that a gate can trust it."""
     try:
-        return int(maxplan.main(arguments, "maxplan", standalone_mode=False) or 0)
+        return int(
+            maxplan.main(
+                _spread(sys.argv[1:] if arguments is None else arguments), "maxplan", standalone_mode=False
+            )
+            or 0
+        )
     except click.ClickException as error:
         usage = error.ctx if isinstance(error, click.UsageError) else None
         hint = (

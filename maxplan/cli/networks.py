@@ -1,14 +1,16 @@
 """Opening the NETWORK of a command, and writing one back."""
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from maxplan.cli import parse
 from maxplan.cli.streams import notice
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from maxplan.importers.observed.records import Records
     from maxplan.model.graph import EventGraph
     from maxplan.network.network import Network
 
@@ -94,3 +96,19 @@ def save(
     written = list(files)[::-1] if files else write(network, Path(path), keep)
     afresh = bool(like and not files and not like.network.is_imported and not like.network.is_matrix)
     notice(f"Wrote {', '.join(map(str, written))}{', laid out afresh and without comments' * afresh}.")
+
+
+def open_records(files: tuple[str, ...], encoding: str | None, given: dict[str, Any]) -> "Records":
+    """Takes --column, --from and --until out of `given`."""
+    from pathlib import Path
+
+    from maxplan.files.decoding import Reading
+    from maxplan.importers.observed.columns import NAMES
+    from maxplan.importers.observed.records import Selection, read_records
+
+    first, last = (
+        text and parse.date(text, option)
+        for text, option in ((given.pop("first"), "--from"), (given.pop("last"), "--until"))
+    )
+    selection = Selection(parse.columns(given.pop("columns"), tuple(NAMES)), first or None, last or None)
+    return read_records([Path(file) for file in files], selection, Reading(encoding, notice))

@@ -67,6 +67,20 @@ top = click.option(
     metavar="N",
     help="Rows in each table; 0 for all. Default: 20 of a long one.",
 )
+overtake_after = click.option(
+    "--overtake-after", metavar="TIME", help="A train passes a late one rather than wait longer than this."
+)
+records = together(
+    click.option(
+        "--column",
+        "columns",
+        metavar="ROLE=NAME",
+        multiple=True,
+        help="The records' heading for date, train, line, sequence, station, status, or planned_ or actual_ arrival or departure. Repeatable.",
+    ),
+    click.option("--from", "first", metavar="YYYY-MM-DD", help="The first day of the records to take."),
+    click.option("--until", "last", metavar="YYYY-MM-DD", help="The last one."),
+)
 display_without_line = together(
     click.option(
         "--format",

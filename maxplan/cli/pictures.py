@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from maxplan.analysis.timetable.plan import Plan
     from maxplan.model.graph import EventGraph
     from maxplan.model.window import Window
+    from maxplan.present.against import Tested
     from maxplan.present.figures.station_axis import Subject
     from maxplan.present.late_trains import Run
     from maxplan.present.report import Weak
@@ -49,6 +50,18 @@ def _save(path: str, content: bytes, graph: "EventGraph") -> None:
 
     write_files({Path(path): content}, networks.input_files(graph))
     notice(f"Wrote {path}.")
+
+
+def save_comparison(tested: "Tested", output: str) -> None:
+    if (ending := Path(output).suffix.lower().removeprefix(".")) not in ("svg", "png", "pdf"):
+        raise InputError(f"{output}: the name must end in .svg, .png or .pdf")
+    _need_extra()
+    from maxplan.present.figures import against, canvas, subjects
+
+    graph = tested.result.graph
+    _save(
+        output, canvas.render(partial(against.draw, tested), ending, subjects.all_names(graph)).content, graph
+    )
 
 
 def _run(plan: "Plan", given: dict[str, Any], *, always: bool = False) -> "Run | None":

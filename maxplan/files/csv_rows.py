@@ -90,15 +90,19 @@ def _plain_cells(lines: list[str], delimiter: str, width: int) -> list[str]:
 
     Such lines need no parsing, and splitting many at a time is several times faster.
     """
-    text = "".join(lines).replace("\r\n", "\n").removesuffix("\n")
+    text = "".join(lines)
+    ending = "\r\n" if text.endswith("\r\n") else "\n"
+    text = text.removesuffix(ending).replace(ending, delimiter)
     if width == 1 or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
         return []
     blank = f" \t\xa0\x1a{delimiter}"
-    if any(odd in text for odd in ('"', "\r", "\0", f"{delimiter} ")) or set(map(itemgetter(0), lines)) & {
-        *blank
-    }:
+    if (
+        any(odd in text for odd in '"\r\n\0')
+        or (" " in text and f"{delimiter} " in text)
+        or set(map(itemgetter(0), lines)) & {*blank}
+    ):
         return []
-    return text.replace("\n", delimiter).split(delimiter)
+    return text.split(delimiter)
 
 
 def picked(

@@ -94,6 +94,9 @@ class Network(NamedTuple):
     constraints: Table
     events: Table
     lowered: Table
+    measured: Table = Table.of(schema.TABLES["measured"])
+    disturbances: Table = Table.of(schema.TABLES["disturbances"])
+    record: Table = Table.of(schema.TABLES["record"])
     text: str = ""  # of the file, if it was read from one
 
     @classmethod

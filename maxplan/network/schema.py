@@ -57,6 +57,9 @@ DEFAULTS: Fields = {
     "transfer": _TRANSFER,
     "headway": _HEADWAY,
     "clearance": _CLEARANCE,
+    "overtake_after": Field(
+        Kind.DURATION, "For punctuality: the longest that a train waits behind a late one."
+    ),
 }
 
 TABLES: dict[str, Fields] = {
@@ -134,6 +137,31 @@ TABLES: dict[str, Fields] = {
         "at": Field(Kind.MOMENT, "When."),
         "minimum": Field(Kind.OFFSET, "What the source asks for.", True),
         "planned": Field(Kind.OFFSET, "What its timetable gives.", True),
+    },
+    "measured": {
+        "kind": Field(Kind.TEXT, "What was measured from records: run, stop or turnaround.", True),
+        "from": Field(Kind.TEXT, "Where it starts, or where it is.", True),
+        "to": Field(Kind.TEXT, "The next station."),
+        "planned": Field(Kind.DURATION, "Its usual planned time."),
+        "usual": Field(Kind.DURATION, "What it usually takes."),
+        "minimum": Field(Kind.DURATION, "What a tenth of the late trains beat."),
+        "observations": Field(Kind.WEIGHT, "How many times it was seen."),
+        "late_observations": Field(Kind.WEIGHT, "How many of those trains were late."),
+    },
+    "disturbances": {
+        "kind": Field(Kind.TEXT, "start, run or stop.", True),
+        "line": Field(Kind.TEXT, "The line that it holds for; any if not given."),
+        "from": Field(Kind.TEXT, "The station that the train leaves; any if not given."),
+        "to": Field(Kind.TEXT, "The next station."),
+        "late": Field(Kind.DURATION, "It holds for trains that are at least so late already."),
+        "observations": Field(Kind.WEIGHT, "How many it rests on."),
+        "extra": Field(Kind.TEXT, "Extra delays, each with how often it was seen: 0:310 30s:54 2:12.", True),
+    },
+    "record": {
+        "line": Field(Kind.TEXT, "A line whose departures were observed."),
+        "station": Field(Kind.TEXT, "Or a station."),
+        "observations": Field(Kind.WEIGHT, "How many."),
+        "delays": Field(Kind.TEXT, "How late they were, rounded up, each with its count.", True),
     },
 }
 

@@ -17,6 +17,8 @@ def minimums(graph: EventGraph, places: list[Place]) -> list[str]:
     """What an import assumed about runs, and about the kinds of constraint that matter at these places."""
     whole = sum(place.knock_on for place in places)
     said = {match[1]: match for text in graph.network.assumptions if (match := _MINIMUM.fullmatch(text))}
+    if len(graph.network.measured):
+        said = {kind: match for kind, match in said.items() if kind not in ("run", "dwell", "turnaround")}
     harm = {kind: sum(place.knock_on for place in places if place.kind == kind) for kind in said}
     kinds = [
         kind

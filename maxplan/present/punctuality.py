@@ -16,6 +16,17 @@ UNBOUNDED = (
 )
 
 
+def source_sentence(result: Punctuality) -> str:
+    order = (
+        ""
+        if result.overtake_after is None
+        else f" A train passes a late one rather than wait over {result.graph.text(result.overtake_after)}."
+    )
+    if result.measured:
+        return f"The delays are drawn from the file's measured disturbances.{order}"
+    return f"The delays are assumed, not measured, and real punctuality may be far lower. `maxplan import observed` measures them.{order}"
+
+
 def page(result: Punctuality, shown: Shown, found: Hotspots | None = None) -> Page:
     graph, (low, high) = result.graph, result.mean_delay_ci
     chosen, scope = shown.events(graph), f" in {result.window}" if result.window else ""
@@ -39,7 +50,15 @@ def page(result: Punctuality, shown: Shown, found: Hotspots | None = None) -> Pa
     blocks: list[str | Grid] = [
         UNBOUNDED if result.unbounded else "",
         "\n".join(
-            filter(None, [day.conflict_sentence(graph) * graph.is_day, day.lead(found, shown)[0], method])
+            filter(
+                None,
+                [
+                    day.conflict_sentence(graph) * graph.is_day,
+                    day.lead(found, shown)[0],
+                    source_sentence(result),
+                    method,
+                ],
+            )
         ),
         shown.brief().grid("The tightest hours", ["Line", "Hour", "Mean delay", "On time"], rows, list),
     ]
@@ -67,7 +86,7 @@ def page(result: Punctuality, shown: Shown, found: Hotspots | None = None) -> Pa
             )._replace(left_out=len(worst) - len(rows))
         )
     return Page(
-        f"Departures{scope} are {graph.text(result.mean_delay)} late on average (95% interval {graph.text(low)} to {graph.text(high)}), "
+        f"{'Departures' if result.measured else 'With assumed delays, departures'}{scope} are {graph.text(result.mean_delay)} late on average (95% interval {graph.text(low)} to {graph.text(high)}), "
         f"and {percent(result.on_time)} leave within {graph.text(result.threshold)}.{latest}",
         blocks,
     )
@@ -84,6 +103,8 @@ def facts(result: Punctuality, shown: Shown) -> Facts:
         "runs",
         "periods",
         "warm_up",
+        "measured",
+        "overtake_after",
     )
     hours = Sheet.of(
         ["line", "hour", *Score._fields], ((*key, *score) for key, score in result.hours.items())

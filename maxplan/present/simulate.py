@@ -10,7 +10,7 @@ import numpy as np
 from maxplan.analysis.delay import by_train
 from maxplan.analysis.delay.simulate import Dropped, Simulation
 from maxplan.arrays import Labels
-from maxplan.errors import count_of
+from maxplan.errors import count_of, some_of
 from maxplan.model.constraints import kinds
 from maxplan.model.naming import who
 from maxplan.network.values import show
@@ -113,6 +113,10 @@ def summary(run: Run) -> str:
             sentences.append(
                 f"Structural delay, which arises with no disturbance, adds {graph.text(structural)}."
             )
+    if result.overtakes:
+        sentences.append(
+            f"Trains change their order: {some_of((f'{one} passes {other}' for one, other in result.overtakes), 4)}."
+        )
     if result.dropped_transfers:
         sentences.append(f"Trains leave without {count_of(len(result.dropped_transfers), 'transfer')}.")
     return " ".join(filter(None, sentences))

@@ -1,5 +1,8 @@
 """Small sources of our own, in each foreign format."""
 
+import datetime
+import itertools
+import random
 from pathlib import Path
 
 CALENDAR = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
@@ -117,3 +120,31 @@ def netzgrafik():
             ],
         },
     }
+
+
+def records(days, seed=0, trains=20):
+    """Vehicles that run A-B-C and back, too far apart to meet, as TIDES stop visits.
+
+    Planned: runs of 10 min, a stop of 2 and a turnaround of 8. They need 9, 1 and 5. A run takes 2 min more with
+    chance 0.2, and a vehicle's first start is 10 min late with chance 0.25.
+    """
+    rng = random.Random(seed)
+    rows = [
+        "service_date,trip_id_performed,route_id,stop_id,schedule_arrival_time,schedule_departure_time,actual_arrival_time,actual_departure_time"
+    ]
+    for day, vehicle in itertools.product(range(days), range(trains)):
+        midnight, start = datetime.datetime(2026, 1, 1) + datetime.timedelta(day), 300 + 59 * vehicle
+        ready = start + 10 * (rng.random() < 0.25)
+        for way, plan in (("ABC", start), ("CBA", start + 30)):
+            arrives = None, None
+            for at, station in enumerate(way):
+                departs = (plan + 12 * at, max(plan + 12 * at, ready)) if at < 2 else (None, None)
+                times = [
+                    "" if time is None else (midnight + datetime.timedelta(minutes=time)).isoformat()
+                    for time in (arrives[0], departs[0], arrives[1], departs[1])
+                ]
+                rows.append(",".join([str(midnight.date()), f"{way}{vehicle}", "S", station, *times]))
+                if at < 2:
+                    arrives = departs[0] + 10, max(departs[0] + 10, departs[1] + 9) + 2 * (rng.random() < 0.2)
+                    ready = arrives[1] + (5 if at else 1)
+    return "\n".join(rows) + "\n"

@@ -7,6 +7,7 @@ import numpy as np
 
 from maxplan.analysis.delay.propagation import Propagation, is_dropped
 from maxplan.arrays import Array, Indices, Mask, group_by
+from maxplan.model.rules import Rule
 
 
 class _Level(NamedTuple):
@@ -18,6 +19,7 @@ class _Level(NamedTuple):
     owner: Indices  # each push's event, within the level's
     droppable: Mask | None
     passes: int
+    is_transfer: Mask
 
 
 class Sweep:
@@ -49,6 +51,7 @@ class Sweep:
         needs = np.bincount(rules.rank)
         needs[rules.rank[arcs.source[rules.in_instant_circuit]]] += 1
         needs = needs[rules.rank[self.events]]
+        is_transfer = self.arrange(rules.plan.graph.rule == Rule.TRANSFER, False)
         self.levels = []
         for low, high in zip(event_bounds.tolist(), event_bounds[1:].tolist()):
             if high > low:
@@ -56,7 +59,15 @@ class Sweep:
                 drops = droppable[pushes, None] if droppable[pushes].any() else None
                 starts, passes = bounds[low:high] - bounds[low], int(needs[low:high].max())
                 self.levels.append(
-                    _Level(slice(low, high), pushes, starts, owner[pushes] - low, drops, passes)
+                    _Level(
+                        slice(low, high),
+                        pushes,
+                        starts,
+                        owner[pushes] - low,
+                        drops,
+                        passes,
+                        is_transfer[pushes, None],
+                    )
                 )
 
     def arrange(self, by_constraint: Array, for_plan: Any) -> Array:
@@ -77,8 +88,18 @@ class Sweep:
 
         return rows
 
-    def step(self, history: Array, period: int, offset: Array, max_wait: Any = None) -> int:
-        """Fill in a period. A push is its source's delay plus its `offset`. Returns the transfers dropped."""
+    def step(
+        self,
+        history: Array,
+        period: int,
+        offset: Array,
+        max_wait: Any = None,
+        disturb: Callable[[Indices, Array], Array] | None = None,
+    ) -> int:
+        """Fill in a period. A push is its source's delay plus its `offset`. Returns the transfers dropped.
+
+        `max_wait` has a value for each push. `disturb` changes some events' delays once those are known.
+        """
         reads, writes = self._reads(period), self._writes(period)
         dropped = 0
         for level in self.levels:
@@ -91,10 +112,12 @@ class Sweep:
                 drops = 0
                 if level.droppable is not None:
                     ready = np.maximum.reduceat(np.where(level.droppable, 0, push), level.starts)
-                    gone = level.droppable & is_dropped(push, ready[level.owner], max_wait)
-                    push[gone], drops = 0, int(np.count_nonzero(gone))
+                    gone = level.droppable & is_dropped(push, ready[level.owner], max_wait[level.pushes])
+                    push[gone], drops = 0, int(np.count_nonzero(gone & level.is_transfer))
                 delay = np.maximum.reduceat(push, level.starts)
                 history[write] = np.maximum(delay, history[write]) if done else delay
+            if disturb:
+                history[write] = disturb(self.events[level.events], history[write])
             dropped += drops
         return dropped
 

@@ -11,30 +11,47 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxplan.analysis.timetable.plan import Plan
-from maxplan.arrays import Indices, Mask
+from maxplan.arrays import Indices, Mask, Ticks
 from maxplan.errors import InputError
 from maxplan.model.deadlock import need_runnable
-from maxplan.model.graph import EventGraph
+from maxplan.model.graph import EventGraph, once_per_graph
 from maxplan.model.rules import Rule
 from maxplan.solver.components import strong_components
 
 
 class Propagation(NamedTuple):
     plan: Plan
-    max_wait: int | None  # in the plan's steps
+    max_wait: Ticks | None  # by constraint, in the plan's steps; None if none can be dropped
     droppable: Mask  # by constraint
     rank: Indices  # within a period, no event waits for one of higher rank
 
     @classmethod
-    def of(cls, plan: Plan, max_wait: Fraction | float | None = None) -> "Propagation":
-        graph, limit = plan.graph, None
+    def of(
+        cls,
+        plan: Plan,
+        max_wait: Fraction | float | None = None,
+        overtake_after: Fraction | float | None = None,
+    ) -> "Propagation":
+        graph = plan.graph
         need_runnable(graph)
-        if max_wait is not None:
-            ticks = non_negative(graph, max_wait, "the longest wait")
-            plan = plan.refined(ticks)
-            limit = int(ticks * plan.fineness)
-        droppable = (graph.rule == Rule.TRANSFER) & (limit is not None)
-        return cls(plan, limit, droppable, strong_components(graph.arcs.take(graph.arcs.periods == 0)).label)
+        waits = [
+            (
+                non_negative(graph, wait, "the longest wait"),
+                may_overtake(graph) if at else graph.rule == Rule.TRANSFER,
+            )
+            for at, wait in enumerate((max_wait, overtake_after))
+            if wait is not None
+        ]
+        plan, droppable = plan.refined(*(ticks for ticks, _ in waits)), np.zeros(len(graph.rule), dtype=bool)
+        limit = np.zeros(len(graph.rule) * bool(waits), dtype=object)
+        for ticks, which in waits:
+            limit[which], droppable[which] = int(ticks * plan.fineness), True
+        return cls(
+            plan,
+            limit if waits else None,
+            droppable,
+            strong_components(graph.arcs.take(graph.arcs.periods == 0)).label,
+        )
 
     @property
     def in_instant_circuit(self) -> Mask:
@@ -49,8 +66,22 @@ class Propagation(NamedTuple):
         return np.asarray((periods == 0) | self.plan.graph.is_track | (period > 0))
 
 
+@once_per_graph
+def may_overtake(graph: EventGraph) -> Mask:
+    """The headways between two trains where no declared section forbids passing."""
+    found = graph.rule == Rule.HEADWAY
+    if graph.row is not None and len(own := np.flatnonzero(graph.rule == Rule.CONSTRAINT)):
+        covered = (
+            False
+            if graph.passages is None
+            else graph.passages.covered[graph.segment_of[graph.arcs.target[own]]]
+        )
+        found[own] = (graph.network.constraints["kind"][graph.row[own]] == "headway") & ~np.asarray(covered)
+    return np.asarray(found & graph.timed)
+
+
 def is_dropped(push: Any, ready: Any, max_wait: Any) -> Any:
-    """Whether a transfer is given up, where all but transfers would make the train `ready` late.
+    """Whether a transfer or an order is given up, where all other constraints would make the train `ready` late.
 
     Takes numbers or arrays.
     """

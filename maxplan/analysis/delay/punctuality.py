@@ -3,17 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from maxplan import limits
 from maxplan.analysis.delay.dense_engine import Sweep
+from maxplan.analysis.delay.disturbances import Disturbances, disturbances_of
 from maxplan.analysis.delay.propagation import Propagation, non_negative
 from maxplan.analysis.timetable.plan import period_of, plan_in_use
 from maxplan.arrays import Floats, Mask, encode
 from maxplan.errors import InputError
 from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
 from maxplan.model.times import to_floats
 from maxplan.model.window import Span, Window, window_of, within
 from maxplan.network.values import HOUR, MINUTE
@@ -21,6 +24,7 @@ from maxplan.solver.ratio import max_ratio
 
 _BATCH_VALUES = 16_000_000  # the floats that one batch of runs may hold
 _DEFAULT_WORK = 10**8  # event-periods, beyond which the default runs and periods shrink
+_HAIR = 1e-4  # measured delays are round, and their sum in floating point may just pass the threshold
 _MOST_RUNS = 100_000
 _Key = TypeVar("_Key")
 
@@ -47,13 +51,15 @@ class Punctuality:
     unbounded: bool  # delays keep growing, so the figures depend on `periods`
     hours: dict[tuple[str, int], Score]  # of a day, by line and hour of departure
     window: Window | None
+    measured: bool  # the delays are the network's own disturbances, not assumed ones
+    overtake_after: Fraction | None
 
 
 def punctuality(
     graph: EventGraph,
     *,
     mean_delay: Fraction | float | None = None,
-    mean_share: float = 0.05,
+    mean_share: float | None = None,
     tau: Fraction | float | None = None,
     runs: int | None = None,
     periods: int | None = None,
@@ -63,13 +69,16 @@ def punctuality(
     max_wait: Fraction | float | None = None,
     progress: Callable[[int, int], None] | None = None,
     window: Span | None = None,
+    overtake_after: Fraction | float | None = None,
 ) -> Punctuality:
-    """Monte Carlo: each run of a train takes its minimum time plus an exponential extra.
+    """Monte Carlo: each run of a train takes its minimum time plus a random extra.
+
+    That is drawn from the network's own disturbances if it has some, and neither mean is given. Else it is exponential.
 
     Args:
         graph: A network with segments, from `load`.
         mean_delay: The mean extra time of every run.
-        mean_share: Without `mean_delay`, the mean extra as a share of each run's minimum time.
+        mean_share: Without `mean_delay`, the mean extra as a share of each run's minimum time. By default 0.05.
         tau: The period, in the network's unit. By default the network's own.
         runs: How many independent runs to make. By default 200, and fewer for a large network.
         periods: How many periods of each run are measured. The default is as for `runs`.
@@ -79,6 +88,7 @@ def punctuality(
         max_wait: A transfer that would hold its train longer than this is dropped. By default none is.
         progress: Is called with the steps done and their total.
         window: On a day, measure only the departures planned then: "07:00-09:00", or two times in the unit.
+        overtake_after: A train passes a late one rather than wait longer than this. By default as the network says.
 
     Returns:
         Over all departures, `mean_delay` with its 95% interval `mean_delay_ci`, and the share `on_time`;
@@ -89,13 +99,25 @@ def punctuality(
     """
     if not len(graph.departures):
         raise InputError("punctuality needs a network with segments, whose runs it delays")
-    share = _DEFAULT_WORK / graph.arcs.size
+    own = (
+        disturbances_of(graph)
+        if len(graph.network.disturbances) and mean_delay is mean_share is None
+        else None
+    )
+    mean_share = 0 if own else 0.05 if mean_share is None else mean_share
+    if overtake_after is None and graph.network.default("overtake_after") >= 0:
+        overtake_after = Fraction(graph.network.default("overtake_after"), graph.scale)
+    # Measured days hardly touch each other, so many short runs do as well as long ones.
+    share, periods = (
+        _DEFAULT_WORK / graph.arcs.size,
+        4 if periods is None and own and graph.is_day else periods,
+    )
     periods = int(min(200, max(8, share**0.5))) if periods is None else periods
     runs = int(min(200, max(8, share / max(periods, 1)))) if runs is None else runs
     warm_up = -(-periods // 4) if warm_up is None else warm_up
     _check(graph, runs, periods, warm_up, seed, mean_share)
     late = Fraction(3 * MINUTE) if threshold is None else non_negative(graph, threshold, "the threshold")
-    rules = Propagation.of(plan_in_use(graph, period_of(graph, tau)), max_wait)
+    rules = Propagation.of(plan_in_use(graph, period_of(graph, tau)), max_wait, overtake_after)
 
     mean = np.zeros(graph.arcs.size)  # in ticks, by the event at which the run starts
     by_share = graph.shortest_runs * float(mean_share)
@@ -106,6 +128,7 @@ def punctuality(
     measured = within(graph, part)[graph.departures]
     events = graph.departures[measured]
     trial = _Trial(rules, mean / graph.scale, measured, warm_up, periods, float(late / graph.scale))
+    trial.own = own
     trial.run(runs, np.random.default_rng(seed), progress or (lambda done, steps: None))
 
     from scipy.special import stdtrit
@@ -114,7 +137,7 @@ def punctuality(
     average, spread = float(by_run.mean()), float(stdtrit(runs - 1, 0.975) * by_run.std(ddof=1) / runs**0.5)
     delay, on_time = trial.delay / (runs * periods), trial.on_time / (runs * periods)
     hours = rules.plan.times[events] // (HOUR * rules.plan.fineness) % 24
-    held = int(rules.droppable.sum()) * runs * periods
+    held = int((graph.rule == Rule.TRANSFER).sum()) * runs * periods
     return Punctuality(
         graph=graph,
         tau=rules.plan.tau,
@@ -133,6 +156,10 @@ def punctuality(
         if rules.plan.is_day
         else {},
         window=part,
+        measured=own is not None,
+        overtake_after=None
+        if overtake_after is None
+        else graph.ticks(overtake_after, "the longest wait") / graph.scale,
     )
 
 
@@ -183,7 +210,12 @@ class _Trial:
             raise InputError("the network has too many trains to remember over so many periods")
         self.departures, self.measured = graph.departures, np.flatnonzero(measured)
         self.mean = mean[self.departures, None].astype(np.float32)
-        self.max_wait = None if rules.max_wait is None else np.float32(rules.max_wait / plan.scale)
+        self.max_wait = (
+            None
+            if rules.max_wait is None
+            else sweep.arrange((rules.max_wait / plan.scale).astype(np.float32), 0)[:, None]
+        )
+        self.own: Disturbances | None = None
         push = -to_floats(plan.slack, plan.scale).astype(np.float32)
         self.offsets = [
             sweep.arrange(np.where(rules.binding(k), push, np.float32(-np.inf)), 0) for k in (0, 1)
@@ -222,14 +254,17 @@ class _Trial:
     ) -> None:
         sweep = self.sweep
         now = self.departure_rows(k)
-        extras[now] = rng.standard_exponential((len(now), history.shape[1]), dtype=np.float32) * self.mean
+        if self.own is None:
+            extras[now] = rng.standard_exponential((len(now), history.shape[1]), dtype=np.float32) * self.mean
         offset = extras.take(self.run_rows(k), axis=0)
         offset += self.offsets[min(k, 1)][:, None]
-        dropped = sweep.step(history, k, offset, self.max_wait)
+        dropped = sweep.step(
+            history, k, offset, self.max_wait, partial(self.own.added, rng=rng) if self.own else None
+        )
         if k >= self.warm_up:
             delay = history.take(now[self.measured], axis=0)
             sums[int(k - self.warm_up >= self.periods // 2)] += delay
-            self.on_time += (delay <= self.threshold).sum(axis=1)
+            self.on_time += (delay <= self.threshold + (_HAIR if self.own else 0)).sum(axis=1)
             self.dropped += dropped
 
     def is_growing(self) -> bool:

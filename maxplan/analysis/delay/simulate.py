@@ -18,6 +18,7 @@ from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
 from maxplan.errors import InputError
 from maxplan.model.constraints import Circuit, Constraint, Constraints
 from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
 
 Delay = tuple[str, int, Fraction | float]  # event, period, amount
 
@@ -58,6 +59,7 @@ class Simulation:
     plan: Plan
     cells: list[Cell]  # late in the run or in its baseline, in the periods that are shown
     all_cells: list[Cell]  # the same, as far as the run was followed
+    overtakes: list[tuple[str, str]]  # each train that passes, with the one that it passes
 
     @cached_property
     def toll(self) -> Toll:
@@ -125,6 +127,7 @@ def simulate_delay(
     tau: Fraction | float | None = None,
     periods: int | None = None,
     max_wait: Fraction | float | None = None,
+    overtake_after: Fraction | float | None = None,
 ) -> Simulation:
     """Run the timetable in use with `delays`, each an (event, period, amount), beside a baseline with none.
 
@@ -136,6 +139,7 @@ def simulate_delay(
         tau: The period, in the network's unit. By default the network's own.
         periods: How many periods to give rows for.
         max_wait: A transfer that would hold its train longer than this is dropped. By default none is.
+        overtake_after: A train passes a late one rather than wait longer than this, unless a section forbids it.
 
     Returns:
         The `outcome`; the periods `recovered_at` and `died_out_at`; `rows`, for the events that are off
@@ -154,7 +158,7 @@ def simulate_delay(
     if periods is not None and not 1 <= periods <= limits.PERIODS:
         raise InputError(f"the number of periods must be from 1 to the limit of {limits.PERIODS:,}")
     plan = plan_in_use(graph, period_of(graph, tau)).refined(*(amount for _, _, amount in given))
-    rules = Propagation.of(plan, max_wait)
+    rules = Propagation.of(plan, max_wait, overtake_after)
     injected: defaultdict[int, defaultdict[int, int]] = defaultdict(lambda: defaultdict(int))
     for event, k, amount in given:
         if not 0 <= k < (periods or limits.PERIODS):
@@ -186,7 +190,9 @@ class _Study:
 
         slack = self.plan.slack
         self.violated = bool((slack < 0).any())
-        let_go = rules.droppable & is_dropped(-slack, 0, rules.max_wait or 0)
+        let_go = rules.droppable & is_dropped(
+            -slack, 0, 0 if rules.max_wait is None else rules.max_wait
+        ).astype(bool)
         self.structural = bool(((slack < 0) & ~let_go).any())
 
     def run(self) -> Simulation:
@@ -211,7 +217,9 @@ class _Study:
         died_out = last_off + 1 if outcome == "dies out" else None
         shown = self.periods or min(k, a_few if died_out is None else died_out + 1)
         graph, scale = self.plan.graph, self.plan.scale
-        dropped = sorted(drop for drop in self.dropped if drop[0] < shown)
+        dropped = sorted(
+            drop for drop in self.dropped if drop[0] < shown and graph.rule[drop[1]] == Rule.TRANSFER
+        )
         transfers = Constraints(graph, np.array([arc for _, arc, _ in dropped], dtype=np.int64))
         return Simulation(
             graph=graph,
@@ -227,6 +235,13 @@ class _Study:
             plan=self.plan,
             cells=[cell for cell in self.cells if cell.period < shown],
             all_cells=self.cells,
+            overtakes=list(
+                dict.fromkeys(
+                    (graph.train_names[graph.arcs.target[arc]], graph.train_names[graph.arcs.source[arc]])
+                    for _, arc, _ in self.dropped
+                    if graph.rule[arc] != Rule.TRANSFER
+                )
+            ),
         )
 
     def _step(self, k: int) -> tuple[list[int], bool]:

@@ -84,7 +84,7 @@ class Spread:
             ready = max((push for arc, push in pushes.items() if not droppable[arc]), default=0)
             kept = {}
             for arc, push in pushes.items():
-                if droppable[arc] and is_dropped(push, ready, self.rules.max_wait):
+                if droppable[arc] and is_dropped(push, ready, self.rules.max_wait[arc]):
                     result.dropped[arc] = push - ready
                 else:
                     kept[arc] = push

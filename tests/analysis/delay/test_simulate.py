@@ -83,7 +83,16 @@ def test_the_vectorised_sweep_obeys_the_same_rules(load, max_wait):
         history, cells, drops = np.zeros((sweep.rows, 1), dtype=np.int64), {}, 0
         for k in range(6):
             offset = sweep.arrange(np.where(rules.binding(k), -rules.plan.slack, -(2**50)), 0)
-            drops += sweep.step(history, k, offset[:, None], rules.max_wait)
+            drops += sweep.step(
+                history,
+                k,
+                offset[:, None],
+                sweep.arrange(
+                    np.ones(len(rules.droppable), dtype=int)
+                    * (0 if rules.max_wait is None else rules.max_wait),
+                    0,
+                )[:, None],
+            )
             cells |= {
                 (k, e): delay
                 for e, delay in enumerate(history[sweep.rows_of(events)(k), 0].tolist())

@@ -1,0 +1,201 @@
+"""From records to a network with measured minimum times and disturbances."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from maxplan.analysis.calibration import extras
+from maxplan.analysis.calibration.minimums import FEW, Measured, runs_and_stops, turnarounds
+from maxplan.arrays import Floats, group_by, ranges
+from maxplan.errors import InputError, count_of, some_of
+from maxplan.files.decoding import folded
+from maxplan.importers.builder import Imported, build_network
+from maxplan.importers.observed.records import Records
+from maxplan.importers.observed.usual import Usual, usual_day
+from maxplan.importers.trips import Assumptions
+from maxplan.model.build import build
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
+from maxplan.network import schema
+from maxplan.network.links import link
+from maxplan.network.network import MISSING, Network, Table
+from maxplan.network.values import MILLION, say_duration
+
+_MEASURED = "Measured from "  # how the assumption that tells of it starts
+_MOST_CELLS = 30_000_000  # days x events
+
+
+class Calibrated(NamedTuple):
+    imported: Imported  # its network is the result
+    measured: list[Measured]
+    trains: dict[tuple[str, str], int]  # a day, from one station to the next
+    on_time: float  # the share of the recorded departures within 3 min
+    departures: int
+
+
+def calibrate(records: Records, assumptions: Assumptions, onto: EventGraph | None = None) -> Calibrated:
+    usual, tally = usual_day(records), records.tally
+    imported, measured = build_network(usual.timetable, assumptions), runs_and_stops(records)
+    graph = build(link(imported.network))
+    delay = _delays(records, usual, graph)
+    turns, unreal = turnarounds(graph, delay)
+    measured += turns
+    segments = graph.network.segments
+    onward = segments["next"].copy()
+    onward[unreal] = "none"
+    graph = build(link(graph.network._replace(segments=segments.changed({"next": onward, "trip": None}))))
+    graph = build(link(_with_minimums(graph, measured, assumptions.strict)[0]))
+    patience, cases = extras.overtake_after(graph, np.maximum(delay, 0))
+    tables = {
+        "disturbances": extras.disturbances(graph, np.maximum(delay, 0), patience),
+        "record": _record(records),
+    }
+
+    target = graph if onto is None else onto
+    names = station_ids(target, records.names["station"])
+    measured = [one._replace(start=names[one.start], end=names[one.end]) for one in measured]
+    network, reached = _with_minimums(target, measured, assumptions.strict)
+    if not reached and onto:
+        raise InputError(
+            f"{onto.network.file}: none of its runs is in the records, whose stations are {some_of(records.names['station'], 6)}"
+        )
+    tables = {
+        name: table.changed(
+            {
+                key: np.array([names[text] for text in table[key]], dtype=object)
+                for key in ("from", "to", "station")
+                if key in table.columns
+            }
+        )
+        for name, table in tables.items()
+    }
+    rows = [
+        (*one[:5], MISSING if one.minimum is None else one.minimum, *(count * MILLION for count in one[6:]))
+        for one in measured
+        if one.observations >= FEW or one.minimum
+    ]
+    tables["measured"] = _table("measured", rows)
+    order = (
+        "Trains keep their order"
+        if patience is None
+        else f"A train waits at most {say_duration(patience)} behind a late one (--overtake-after)"
+    )
+    notes = [
+        f"{_MEASURED}{records.source}: the minimum times of {reached:,} of {count_of(len(network.segments), 'run')}, and of the stops and "
+        f"turnarounds with enough observations. The others stay as {'they were' if onto else 'assumed'}.",
+        f"{order}, going by {count_of(cases, 'case')}.",
+        *[
+            f"{count_of(len(unreal), 'guessed turnaround')} are left out, since late arrivals did not hold those departures."
+        ]
+        * (len(unreal) > 0 and not onto),
+    ]
+    tally.notes += notes
+    defaults = (
+        network.defaults
+        if len(network.defaults)
+        else Table.of(schema.DEFAULTS, {"overtake_after": [MISSING]})
+    )
+    network = network._replace(
+        assumptions=(*(text for text in network.assumptions if not text.startswith(_MEASURED)), *notes),
+        defaults=defaults.changed({"overtake_after": np.array([MISSING if patience is None else patience])}),
+        **tables,  # type: ignore[arg-type]
+    )
+    hops = list(zip(network.segments["from"].tolist(), network.segments["to"].tolist()))
+    seen = records.departure_delay[~np.isnan(records.departure_delay)]
+    return Calibrated(
+        imported._replace(network=network),
+        measured,
+        dict(Counter(hops)),
+        float((seen <= 180).mean()),
+        len(seen),
+    )
+
+
+def _table(name: str, rows: Iterable[tuple[Any, ...]]) -> Table:
+    return Table.of(schema.TABLES[name], dict(zip(schema.TABLES[name], zip(*rows))))
+
+
+def station_ids(graph: EventGraph, recorded: list[str]) -> dict[str, str]:
+    """For each recorded station the network's, by its id or its name, however it is spelt."""
+
+    def plain(name: str) -> str:
+        return "".join(filter(str.isalnum, folded(name)))
+
+    own = dict.fromkeys(graph.stations.tolist())
+    known = {plain(name): key for key in own for name in (graph.station_name(key), key)}
+    return {name: name if name in own else known.get(plain(name), name) for name in [*recorded, ""]} | {
+        "": ""
+    }
+
+
+def _delays(records: Records, usual: Usual, graph: EventGraph) -> Floats:
+    """By day and event of the usual day, in seconds. Each is against its own day's plan."""
+    train = np.empty(len(usual.timetable.trips), dtype=np.int64)
+    train[graph.network.segments["trip"][graph.trains.first].astype(int)] = np.arange(len(train))
+    days, day = np.unique(records.day[journeys := np.flatnonzero(usual.trip_of >= 0)], return_inverse=True)
+    if len(days) * graph.arcs.size > _MOST_CELLS:
+        raise InputError(
+            f"{len(days):,} days of {graph.arcs.size:,} events are over the limit of {_MOST_CELLS:,}. Choose fewer with --from and --until."
+        )
+    legs = np.diff(records.bounds)[journeys] - 1
+    rows, segments = (
+        ranges(records.bounds[journeys], legs),
+        graph.trains.order[ranges(graph.trains.bounds[train[usual.trip_of[journeys]]], legs)],
+    )
+    delay = np.full((len(days), graph.arcs.size), np.nan)
+    # Where a stop has only one of its two times, that one stands for both.
+    arrival, departure = records.arrival_delay, records.departure_delay
+    delay[day.repeat(legs), graph.departures[segments]] = np.where(np.isnan(departure), arrival, departure)[
+        rows
+    ]
+    delay[day.repeat(legs), graph.arrivals[segments]] = np.where(np.isnan(arrival), departure, arrival)[
+        rows + 1
+    ]
+    return delay
+
+
+def _with_minimums(graph: EventGraph, measured: list[Measured], strict: bool) -> tuple[Network, int]:
+    """And how many runs got one. Unless `strict`, none exceeds its planned time: what that lacks is a disturbance."""
+    if not graph.timed or graph.row is None:
+        raise InputError(f"{graph.network.file}: --onto needs a timed network, with departs and arrives")
+    known, segments = (
+        {one[:3]: one.minimum for one in measured if one.minimum is not None},
+        graph.network.segments,
+    )
+    arcs = np.flatnonzero(graph.is_vehicle)
+    columns, reached = {key: segments[key].copy() for key in ("run", "dwell", "turnaround")}, 0
+    origin, end, onward = segments["from"].tolist(), segments["to"].tolist(), graph.onward.tolist()
+    for rule, row, planned in zip(
+        graph.rule[arcs].tolist(), graph.row[arcs].tolist(), graph.planned_spans(arcs).tolist()
+    ):
+        key, place = {
+            Rule.RUN: ("run", ("run", origin[row], end[row])),
+            Rule.DWELL: ("dwell", ("stop", end[row], end[onward[row]])),
+            Rule.TURNAROUND: ("turnaround", ("turnaround", end[row], "")),
+        }[rule]
+        if place in known:
+            columns[key][row] = known[place] if strict else min(known[place], max(planned, 0))
+            reached += rule == Rule.RUN
+    return graph.network._replace(segments=segments.changed(dict(columns))), reached
+
+
+def _record(records: Records) -> Table:
+    """How late the departures were, by line and by station. Rounded up, "at most 3 min" keeps its meaning."""
+    rows, seen = [], np.flatnonzero(~np.isnan(records.departure_delay))
+    delay = np.maximum(records.departure_delay[seen], 0)
+    step = np.where(delay <= 900, 60, 900)
+    delay = np.ceil(delay / step) * step
+    for role, group in (("line", records.line[records.journey[seen]]), ("station", records.station[seen])):
+        order, bounds = group_by(group, len(records.names[role]))
+        for name, own in zip(records.names[role], np.split(delay[order], bounds[1:-1])):
+            rows += [
+                (
+                    name * (role == "line"),
+                    name * (role == "station"),
+                    len(own) * MILLION,
+                    extras.tally_of(own),
+                )
+            ] * bool(len(own))
+    return _table("record", rows)

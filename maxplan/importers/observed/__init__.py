@@ -1,0 +1,1 @@
+"""Records of when trains really ran."""

@@ -1,0 +1,171 @@
+import gzip
+import re
+from pathlib import Path
+
+import pytest
+
+import maxplan
+from tests.importers.sources import records
+from tests.samples import RUSH, day_text
+
+
+@pytest.fixture
+def measure(cli):
+    def from_text(text, options=""):
+        Path("r.csv").write_text(text)
+        outcome = cli("import observed r.csv -o out.yaml --format json", options)
+        return outcome.json if outcome.status == 0 else outcome.err
+
+    return from_text
+
+
+def share(graph, kind, minutes):
+    """Of the widest pools of this kind, the share of extras of so many minutes."""
+    table = graph.network.disturbances
+    rows = [
+        text
+        for own, line, start, text in zip(*(table[key] for key in ("kind", "line", "from", "extra")))
+        if (own, line, start) == (kind, "", "")
+    ]
+    items = [item.split(":") for text in rows for item in text.split()]
+    return sum(int(count) for time, count in items if time == str(minutes)) / sum(
+        int(count) for _, count in items
+    )
+
+
+def test_known_minimum_times_and_disturbances_come_back(cli, measure):
+    found = measure(records(days=100))
+    assert {(row["kind"], row["minimum"]) for row in found["measured"] if row["minimum"]} == {
+        ("run", 9),
+        ("stop", 1),
+        ("turnaround", 5),
+    }
+    graph = maxplan.load("out.yaml")
+    assert maxplan.stability(graph).passed
+    # Of the starts, half are a vehicle's first. Three standard errors are 0.014 and 0.016.
+    assert share(graph, "run", 2) == pytest.approx(0.2, abs=0.014)
+    assert share(graph, "start", 10) == pytest.approx(0.25 / 2, abs=0.016)
+
+    Path("later.csv.gz").write_bytes(gzip.compress(records(days=100, seed=1).encode()))
+    tested = cli("punctuality out.yaml --against later.csv.gz -o test.svg --format json").json
+    assert tested["measured"] and tested["observed"]["earlier"] == pytest.approx(found["on_time"])
+    assert tested["on_time"] == pytest.approx(tested["observed"]["on_time"], abs=0.03)
+    assert tested["mean_delay"] == pytest.approx(tested["observed"]["mean_delay"], rel=0.1)
+    assert "Repeating the earlier days" in Path("test.svg").read_text()
+    assumed = cli("punctuality out.yaml --mean-delay 5% --runs 4 --periods 2").out
+    assert assumed.startswith("With assumed delays")
+
+
+def test_a_turnaround_that_late_arrivals_do_not_hold_is_left_out(measure):
+    """Here the way back always leaves to plan."""
+    text = re.sub(r"(?m)(,CBA\d+,S,C,,([^,]+),,).*", r"\1\2", records(days=100))
+    assert not [row for row in measure(text)["measured"] if (row["kind"], row["from"]) == ("turnaround", "C")]
+
+
+def test_it_opens_with_where_the_plan_cannot_be_kept(cli):
+    rows = [
+        f"2026-01-{day:02},1,{stop}"
+        for day in range(1, 25)
+        for stop in ("A,,08:00,,08:00", "B,08:10,08:11,08:12,08:13", "C,08:30,,08:29,")
+    ]
+    Path("r.csv").write_text(
+        "\n".join(["date_of_service,rid,location,gbtt_pta,gbtt_ptd,actual_ta,actual_td", *rows])
+    )
+    opening = cli("import observed r.csv -o out.yaml").out.splitlines()[0]
+    assert all(
+        words in opening for words in ("run A → B: it usually takes 12 min, where 10 min", "run B → C: 3 min")
+    )
+
+
+def test_untidy_records_are_counted(measure):
+    head, *rows = records(days=8, trains=30).splitlines()
+
+    def changed(day, train, change):
+        for at, row in enumerate(rows):
+            if row.startswith(f"2026-01-0{day},{train}"):
+                rows[at] = ",".join(change(row.split(",")))
+
+    changed(2, "ABC1,", lambda cells: [*cells[:6], "", ""])
+    changed(3, "ABC1,S,B", lambda cells: [*cells[:6], "", cells[7]])
+    changed(4, "ABC1,S,A", lambda cells: [*cells[:7], cells[7].replace("01-04", "01-05")])
+    changed(5, "", lambda cells: [*cells[:6], *cells[4:6]])
+    changed(6, "ABC2,S,C", lambda cells: [*cells[:4], "soon", *cells[5:]])
+    found = measure("\n".join([head, *rows[::-1]]))
+    assert found["left_out"] == {
+        "rows that cannot be read": 1,
+        "trains that were cancelled, or have no actual times": 1,
+        "stops with an actual time missing": 1,
+        "trains with times that are a day off": 1,
+        "outage days, with next to no delay": 1,
+    }
+    assert found["kept"]["trips"] == 60
+
+
+@pytest.mark.parametrize(
+    ("rows", "departs"),
+    [
+        (["28/03/2026,1,A,,23:58,,00:02", "28/03/2026,1,B,00:20,,00:24,"], "23:58"),
+        (
+            [
+                "2026-03-29,1,A,,2026-03-29T01:58+01:00,,2026-03-29T03:02+02:00",
+                "2026-03-29,1,B,2026-03-29T03:20+02:00,,,",
+            ],
+            "01:58",
+        ),
+    ],
+    ids=["midnight", "summer time"],
+)
+def test_a_delay_of_four_minutes(measure, rows, departs):
+    options = " ".join(
+        f"--column {role}={name}"
+        for role, name in zip(
+            (
+                "date",
+                "train",
+                "station",
+                "planned_arrival",
+                "planned_departure",
+                "actual_arrival",
+                "actual_departure",
+            ),
+            "abcdefg",
+        )
+    )
+    text = "\n".join(["a,b,c,d,e,f,g", *rows])
+    assert "--column" in measure(text)
+    measure(text, options)
+    assert all(words in Path("out.yaml").read_text() for words in (f"departs: {departs}", '"4:1"'))
+
+
+def test_onto_another_network(measure, load):
+    load(RUSH.replace("run: 9", "run: 7"))
+    measure(records(days=40), "--onto net.yaml")
+    graph = maxplan.load("out.yaml")
+    assert {change.after for change in maxplan.diff(maxplan.load("net.yaml"), graph).changes} == {9}
+    assert maxplan.punctuality(graph).measured
+    load(day_text([("a", "S", "XYZ", 480, 10, None)]))
+    assert "none of its runs" in measure(records(days=40), "--onto net.yaml")
+
+
+@pytest.mark.parametrize(
+    ("sections", "limit", "hit"),
+    [("", 5, 2), ("", 4.5, 0), ("sections: [{from: A, to: B, tracks: 2}]", 1, 2)],
+)
+def test_a_train_passes_a_late_one_unless_a_section_forbids_it(cli, load, sections, limit, hit):
+    """b would have to wait 5 min behind a."""
+    load(RUSH.replace("run: 9", "run: 10") + sections)
+    outcome = cli(f"simulate-delay net.yaml --train a --late 5 --overtake-after {limit} --format json")
+    assert outcome.json["trains_hit"] == hit
+
+
+def test_the_longest_wait_is_found_in_the_records(measure):
+    """The second train is planned 2 min behind, and stays behind if it has to wait at most 4 min."""
+    rows = ["date,train,station,planned_arrival,planned_departure,actual_arrival,actual_departure"]
+    for day in range(1, 29):
+        late = day % 10
+        for train, start, delay in ((1, 0, late), (2, 2, late * (late <= 4))):
+            rows += [
+                f"2026-02-{day:02},{train},A,,08:{start:02},,08:{start + delay:02}",
+                f"2026-02-{day:02},{train},B,08:{start + 10},,08:{start + 10 + delay},",
+            ]
+    assert measure("\n".join(rows), "--headway 2")["overtake_after"] == 4
