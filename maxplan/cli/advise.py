@@ -155,8 +155,8 @@ def punctuality(
         given["mean_share"] = float(parse.share(mean_delay, "--mean-delay"))
     else:
         given |= parse.times(graph, mean_delay=mean_delay)
-    if not rest["against"] and (rest["output"] or rest["columns"] or rest["first"] or rest["last"]):
-        raise InputError("-o, --column, --from and --until go with --against")
+    if not rest["against"] and any(rest[key] for key in ("output", "columns", "first", "last", "timezone")):
+        raise InputError("-o, --column, --from, --until and --timezone go with --against")
     encoding = click.get_current_context().params["encoding"]
     records = networks.open_records(rest["against"], encoding, rest) if rest["against"] else None
     with progress("Simulating") as report:

@@ -99,16 +99,21 @@ def save(
 
 
 def open_records(files: tuple[str, ...], encoding: str | None, given: dict[str, Any]) -> "Records":
-    """Takes --column, --from and --until out of `given`."""
+    """Takes --column, --from, --until and --timezone out of `given`."""
     from pathlib import Path
 
     from maxplan.files.decoding import Reading
-    from maxplan.importers.observed.columns import NAMES
-    from maxplan.importers.observed.records import Selection, read_records
+    from maxplan.importers.observed.columns import NAMES, Selection
+    from maxplan.importers.observed.records import read_records
 
     first, last = (
         text and parse.date(text, option)
         for text, option in ((given.pop("first"), "--from"), (given.pop("last"), "--until"))
     )
-    selection = Selection(parse.columns(given.pop("columns"), tuple(NAMES)), first or None, last or None)
+    selection = Selection(
+        parse.columns(given.pop("columns"), tuple(NAMES)),
+        first or None,
+        last or None,
+        parse.zone(given.pop("timezone")),
+    )
     return read_records([Path(file) for file in files], selection, Reading(encoding, notice))

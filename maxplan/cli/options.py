@@ -80,6 +80,11 @@ records = together(
     ),
     click.option("--from", "first", metavar="YYYY-MM-DD", help="The first day of the records to take."),
     click.option("--until", "last", metavar="YYYY-MM-DD", help="The last one."),
+    click.option(
+        "--timezone",
+        metavar="ZONE",
+        help="Turn the records' times into those of this zone, as in Europe/Zurich.",
+    ),
 )
 display_without_line = together(
     click.option(

@@ -140,3 +140,12 @@ def date(text: str, option: str) -> "datetime.date":
         return parse_date(text)
     except ValueError:
         raise InputError(f"{option}: '{text}' is not a date such as 2024-01-31") from None
+
+
+def zone(name: str | None) -> "datetime.tzinfo | None":
+    import zoneinfo
+
+    try:
+        return zoneinfo.ZoneInfo(name) if name else None
+    except (KeyError, ValueError, OSError):
+        raise InputError(f"--timezone: '{name}' is not known. Give one such as Europe/Zurich.") from None

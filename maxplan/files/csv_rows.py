@@ -90,9 +90,7 @@ def _plain_cells(lines: list[str], delimiter: str, width: int) -> list[str]:
 
     Such lines need no parsing, and splitting many at a time is several times faster.
     """
-    text = "".join(lines)
-    ending = "\r\n" if text.endswith("\r\n") else "\n"
-    text = text.removesuffix(ending).replace(ending, delimiter)
+    text = delimiter.join(map(str.rstrip, lines, repeat("\r\n")))
     if width == 1 or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
         return []
     blank = f" \t\xa0\x1a{delimiter}"

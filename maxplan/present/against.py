@@ -7,6 +7,7 @@ from maxplan.analysis.delay.punctuality import Punctuality
 from maxplan.errors import count_of
 from maxplan.present import punctuality
 from maxplan.present.page import Cell, Facts, Figure, Grid, Page, Sheet, Shown, percent
+from maxplan.present.text import visible
 
 
 class Tested(NamedTuple):
@@ -16,10 +17,11 @@ class Tested(NamedTuple):
 
 def answer(tested: Tested) -> str:
     (result, comparison), whole = tested, tested.comparison.whole
-    earlier = "" if whole.earlier is None else f", and the earlier days had {percent(whole.earlier)}"
+    earlier = "" if whole.earlier is None else f" The earlier days had {percent(whole.earlier)}."
+    unfair = f" This is no fair test: the file was measured from {comparison.fitted_days:,} of these days. Choose others with --from."
     return (
-        f"Within {result.graph.text(result.threshold)}, {percent(whole.predicted)} of departures are predicted, and {percent(whole.observed.on_time)} "
-        f"were observed on {count_of(comparison.days, 'day')}{earlier}."
+        f"Departures on time (at most {result.graph.text(result.threshold)} late): {percent(whole.predicted)} predicted, "
+        f"{percent(whole.observed.on_time)} observed on {count_of(comparison.days, 'day')}.{earlier}{unfair * bool(comparison.fitted_days)}"
     )
 
 
@@ -72,6 +74,7 @@ def page(tested: Tested, shown: Shown) -> Page:
         f"The mean delay is predicted as {graph.text(result.mean_delay)}, and was {graph.text(whole.observed.mean_delay)}.",
         punctuality.source_sentence(result),
         f"Left out of the records: {left_out}." * bool(left_out),
+        *(f"Check: {visible(text)}" for text in comparison.doubts),
     ]
     return Page(
         answer(tested),
@@ -90,9 +93,11 @@ def facts(tested: Tested, shown: Shown) -> Facts:
     def said(row: Row) -> dict[str, object]:
         return row.observed._asdict() | {"departures": row.departures, "earlier": row.earlier}
 
-    observed = said(comparison.whole) | {
-        key: {row.name: said(row) for row in rows} for key, rows in groups.items()
-    }
+    observed = (
+        said(comparison.whole)
+        | {"fitted_days": comparison.fitted_days}
+        | {key: {row.name: said(row) for row in rows} for key, rows in groups.items()}
+    )
     rows = [
         ("", comparison.whole),
         *((key.removesuffix("s"), row) for key, own in groups.items() for row in own),

@@ -112,7 +112,7 @@ def lowered_sentence(graph: EventGraph) -> str:
         text for text in graph.network.assumptions if text.startswith(LOWERED) and not text.endswith(": 0.")
     )
     cure = " `maxplan import --strict` keeps the source's own." if len(graph.network.lowered) else ""
-    return "".join(f"The import made this timetable fit. {text}{cure}" for text in said)
+    return f"The import made this timetable fit. {text}{cure}" if (text := " ".join(said)) else ""
 
 
 def lowered_grid(graph: EventGraph, shown: Shown) -> Grid:

@@ -31,6 +31,8 @@ class Summary(NamedTuple):
         together = Counter[tuple[str, str]]()
         for one in seen:
             together[one.start, one.end] += sign * (one.usual - one.planned)
+        # A stop with no planned length is meant to be short, not to take no time.
+        seen = [one for one in seen if one.planned or one.usual > MINUTE]
         found = [
             one
             for one in seen
@@ -63,14 +65,25 @@ def _grid(summary: Summary, title: str, found: list[Measured], shown: Shown) -> 
         return [summary.place(one), *times, summary.trains(one), one.observations]
 
     return shown.brief().grid(
-        title, ["Where", "Planned", "Usually", "Minimum", "Trains a day", "Observations"], found, row
+        title,
+        ["Where", "Planned", "Usually", "Minimum", f"Trains a {graph.period_word}", "Observations"],
+        found,
+        row,
     )
 
 
 def page(summary: Summary, shown: Shown) -> Page:
     calibrated, tight, spare = summary.calibrated, summary.ranked(1), summary.ranked(-1)
     tally = calibrated.imported.tally
-    answer = "Every run and stop usually keeps to its plan, within 30 s."
+    judged = sum(
+        one.kind == "run" and one.observations >= FEW and summary.trains(one) > 0
+        for one in calibrated.measured
+    )
+    answer = (
+        "Every run and stop usually keeps to its plan, within 30 s."
+        if judged
+        else "Nothing can be said of the plan."
+    )
     if tight:
         worst = tight[0]
         answer = (
@@ -79,6 +92,9 @@ def page(summary: Summary, shown: Shown) -> Page:
         )
     if spare:
         answer += f" Most is to spare on the {summary.place(spare[0])}: {say_duration(spare[0].planned - spare[0].usual)}."
+    if thin := len(calibrated.trains) - judged:
+        answer = answer.replace("Every run", "Every measured run")
+        answer += f" Not judged, with under {FEW} observations: {thin:,} of {count_of(len(calibrated.trains), 'run')} between stations."
     notes = [
         f"{calibrated.on_time:.1%} of {count_of(calibrated.departures, 'departure')} were at most 3 min late.",
         *tally.notes,

@@ -1,10 +1,11 @@
 """A prediction of punctuality beside what was observed, and beside simply repeating the earlier days."""
 
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.calibration.calibrate import station_ids
+from maxplan.analysis.calibration.calibrate import fitted_days, station_ids
 from maxplan.analysis.delay.punctuality import Punctuality, Score
 from maxplan.arrays import Indices
 from maxplan.errors import InputError, some_of
@@ -40,6 +41,8 @@ class Comparison(NamedTuple):
     stations: list[Row]
     days: int
     left_out: dict[str, int]
+    doubts: list[str]
+    fitted_days: int  # of the days, those within the dates that the network was measured from
 
 
 def errors(rows: list[Row]) -> Errors:
@@ -95,6 +98,7 @@ def compare(result: Punctuality, records: Records) -> Comparison:
             if count
         ]
 
+    days, (first, last) = set(records.day[records.journey[seen]].tolist()), fitted_days(graph.network)
     overall = Score(float(delay.mean()) / graph.scale, float(on_time.mean()))
     return Comparison(
         Row(
@@ -106,8 +110,10 @@ def compare(result: Punctuality, records: Records) -> Comparison:
         ),
         rows("line", records.names["line"], records.line[records.journey[seen]], result.lines),
         rows("station", stations, records.station[seen], result.stations),
-        len(set(records.day[records.journey[seen]].tolist())),
+        len(days),
         dict(+records.tally.left_out),
+        records.tally.doubts,
+        sum(first <= str(date.fromordinal(day)) <= last for day in days),
     )
 
 

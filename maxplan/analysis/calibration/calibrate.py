@@ -1,12 +1,16 @@
 """From records to a network with measured minimum times and disturbances."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
+from datetime import date
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from maxplan.analysis.calibration import extras
+from maxplan.analysis.calibration.applying import Applied, moved, with_minimums
 from maxplan.analysis.calibration.minimums import FEW, Measured, runs_and_stops, turnarounds
 from maxplan.arrays import Floats, group_by, ranges
 from maxplan.errors import InputError, count_of, some_of
@@ -17,13 +21,13 @@ from maxplan.importers.observed.usual import Usual, usual_day
 from maxplan.importers.trips import Assumptions
 from maxplan.model.build import build
 from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
 from maxplan.network import schema
 from maxplan.network.links import link
-from maxplan.network.network import MISSING, Network, Table
+from maxplan.network.network import LOWERED, MISSING, Network, Table
 from maxplan.network.values import MILLION, say_duration
 
 _MEASURED = "Measured from "  # how the assumption that tells of it starts
+_LOWERED = f"{LOWERED}, though measured as longer"
 _MOST_CELLS = 30_000_000  # days x events
 
 
@@ -46,30 +50,30 @@ def calibrate(records: Records, assumptions: Assumptions, onto: EventGraph | Non
     onward = segments["next"].copy()
     onward[unreal] = "none"
     graph = build(link(graph.network._replace(segments=segments.changed({"next": onward, "trip": None}))))
-    graph = build(link(_with_minimums(graph, measured, assumptions.strict)[0]))
+    applied = with_minimums(graph, measured, assumptions.strict)
+    graph = build(link(applied.network))
     patience, cases = extras.overtake_after(graph, np.maximum(delay, 0))
-    tables = {
-        "disturbances": extras.disturbances(graph, np.maximum(delay, 0), patience),
-        "record": _record(records),
-    }
+    disturbances = extras.disturbances(graph, np.maximum(delay, 0), patience)
 
-    target = graph if onto is None else onto
+    target, shifts = graph if onto is None else onto, {}
     names = station_ids(target, records.names["station"])
     measured = [one._replace(start=names[one.start], end=names[one.end]) for one in measured]
-    network, reached = _with_minimums(target, measured, assumptions.strict)
-    if not reached and onto:
-        raise InputError(
-            f"{onto.network.file}: none of its runs is in the records, whose stations are {some_of(records.names['station'], 6)}"
-        )
+    if onto:
+        before, applied = applied, with_minimums(onto, measured, assumptions.strict)
+        if not applied.reached:
+            raise InputError(
+                f"{onto.network.file}: none of its runs has {FEW} observations in the records, whose stations are {some_of(records.names['station'], 6)}"
+            )
+        # The disturbances hold what the recorded plan lacked. They must hold what this one lacks.
+        shifts = {key: applied.shortfall(key) for key in applied.lacking}
+        for kind, start, end in before.lacking:
+            if (key := (kind, names[start], names[end])) in shifts:
+                shifts[key] -= before.shortfall((kind, start, end))
+        measured = [one._replace(planned=applied.planned.get(one[:3], one.planned)) for one in measured]
+    network, reached = applied.network, applied.reached
     tables = {
-        name: table.changed(
-            {
-                key: np.array([names[text] for text in table[key]], dtype=object)
-                for key in ("from", "to", "station")
-                if key in table.columns
-            }
-        )
-        for name, table in tables.items()
+        "disturbances": moved(disturbances, "extra", names, target.unit, shifts),
+        "record": moved(_record(records), "delays", names, target.unit, {}),
     }
     rows = [
         (*one[:5], MISSING if one.minimum is None else one.minimum, *(count * MILLION for count in one[6:]))
@@ -83,9 +87,12 @@ def calibrate(records: Records, assumptions: Assumptions, onto: EventGraph | Non
         else f"A train waits at most {say_duration(patience)} behind a late one (--overtake-after)"
     )
     notes = [
-        f"{_MEASURED}{records.source}: the minimum times of {reached:,} of {count_of(len(network.segments), 'run')}, and of the stops and "
+        f"{_MEASURED}{records.source}, {date.fromordinal(records.day.min())} to {date.fromordinal(records.day.max())}: the minimum times of {reached:,} of {count_of(len(network.segments), 'run')}, and of the stops and "
         f"turnarounds with enough observations. The others stay as {'they were' if onto else 'assumed'}.",
-        f"{order}, going by {count_of(cases, 'case')}.",
+        f"{order}, going by {count_of(cases, 'case')}."
+        if cases >= FEW
+        else "Trains are assumed to keep their order: too few caught up with a late one to tell.",
+        *_lowered(target, applied),
         *[
             f"{count_of(len(unreal), 'guessed turnaround')} are left out, since late arrivals did not hold those departures."
         ]
@@ -98,7 +105,7 @@ def calibrate(records: Records, assumptions: Assumptions, onto: EventGraph | Non
         else Table.of(schema.DEFAULTS, {"overtake_after": [MISSING]})
     )
     network = network._replace(
-        assumptions=(*(text for text in network.assumptions if not text.startswith(_MEASURED)), *notes),
+        assumptions=(*filter(_still_holds, network.assumptions), *notes),
         defaults=defaults.changed({"overtake_after": np.array([MISSING if patience is None else patience])}),
         **tables,  # type: ignore[arg-type]
     )
@@ -111,6 +118,20 @@ def calibrate(records: Records, assumptions: Assumptions, onto: EventGraph | Non
         float((seen <= 180).mean()),
         len(seen),
     )
+
+
+def _still_holds(assumption: str) -> bool:
+    return not assumption.startswith((_MEASURED, _LOWERED)) and not (
+        assumption.startswith(LOWERED) and assumption.endswith(": 0.")
+    )
+
+
+def fitted_days(network: Network) -> tuple[str, str]:
+    """The first and last date of the records that it was measured from, or "" for both."""
+    found = (
+        re.match(rf"{_MEASURED}.*, ([\d-]{{10}}) to ([\d-]{{10}}): ", text) for text in network.assumptions
+    )
+    return next(((match[1], match[2]) for match in found if match), ("", ""))
 
 
 def _table(name: str, rows: Iterable[tuple[Any, ...]]) -> Table:
@@ -156,29 +177,19 @@ def _delays(records: Records, usual: Usual, graph: EventGraph) -> Floats:
     return delay
 
 
-def _with_minimums(graph: EventGraph, measured: list[Measured], strict: bool) -> tuple[Network, int]:
-    """And how many runs got one. Unless `strict`, none exceeds its planned time: what that lacks is a disturbance."""
-    if not graph.timed or graph.row is None:
-        raise InputError(f"{graph.network.file}: --onto needs a timed network, with departs and arrives")
-    known, segments = (
-        {one[:3]: one.minimum for one in measured if one.minimum is not None},
-        graph.network.segments,
+def _lowered(graph: EventGraph, applied: Applied) -> list[str]:
+    """`stability` repeats this, since it passes such a plan."""
+    places = sorted(
+        (key for key, own in applied.lacking.items() if any(own)), key=lambda key: -sum(applied.lacking[key])
     )
-    arcs = np.flatnonzero(graph.is_vehicle)
-    columns, reached = {key: segments[key].copy() for key in ("run", "dwell", "turnaround")}, 0
-    origin, end, onward = segments["from"].tolist(), segments["to"].tolist(), graph.onward.tolist()
-    for rule, row, planned in zip(
-        graph.rule[arcs].tolist(), graph.row[arcs].tolist(), graph.planned_spans(arcs).tolist()
-    ):
-        key, place = {
-            Rule.RUN: ("run", ("run", origin[row], end[row])),
-            Rule.DWELL: ("dwell", ("stop", end[row], end[onward[row]])),
-            Rule.TURNAROUND: ("turnaround", ("turnaround", end[row], "")),
-        }[rule]
-        if place in known:
-            columns[key][row] = known[place] if strict else min(known[place], max(planned, 0))
-            reached += rule == Rule.RUN
-    return graph.network._replace(segments=segments.changed(dict(columns))), reached
+    count = sum(map(bool, chain(*applied.lacking.values())))
+    said = (
+        f"{kind} {' → '.join(map(graph.station_name, [start, end][: 1 + (kind == 'run')]))}"
+        for kind, start, end in places
+    )
+    return [
+        f"{_LOWERED}: {count:,} ({some_of(said, 3)}). `maxplan import observed --strict` keeps them."
+    ] * bool(count)
 
 
 def _record(records: Records) -> Table:

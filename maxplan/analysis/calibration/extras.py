@@ -14,7 +14,7 @@ from maxplan.network.network import Table
 from maxplan.network.tallies import write_tally
 from maxplan.network.values import MILLION, MINUTE, SECOND
 
-_CLASSES = np.array([0, 60, 300])  # seconds late
+_CLASSES = np.array([0, 120, 300])  # seconds late
 _SMALLEST_POOL = 10
 _LONGEST_WAIT = 30  # minutes
 

@@ -6,7 +6,8 @@ import io
 import re
 import zlib
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date, datetime
+from datetime import date, datetime, tzinfo
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -15,7 +16,7 @@ import numpy as np
 
 from maxplan import limits
 from maxplan.arrays import Array
-from maxplan.errors import InputError, Place, error_at
+from maxplan.errors import InputError, Place, error_at, some_of
 from maxplan.files.csv_rows import Rows, lines_of, read_rows
 from maxplan.files.decoding import Reading, tidy, undecodable
 
@@ -45,7 +46,16 @@ _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?|(\d\d)([0-5]\d)
 _DATE = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)")
 _NOTHING = ("", "-", "na", "n/a", "nan", "nat", "null", "none")
 _CANCELLED = ("skipped", "canceled", "cancelled", "missing", "true", "1", "yes")
+_RAN = (*_NOTHING, "scheduled", "added", "ran", "false", "0", "no")
+_NEEDED = ("train", "station", "planned_departure", "actual_departure")
 _KEPT = 300_000  # texts whose value is remembered
+
+
+class Selection(NamedTuple):
+    columns: Mapping[str, str] = {}
+    first: date | None = None
+    last: date | None = None
+    zone: tzinfo | None = None
 
 
 class Columns(NamedTuple):
@@ -73,13 +83,15 @@ class _Known(dict[str, int]):
         return value
 
 
-def _time(text: str) -> int:
+def _time(text: str, zone: tzinfo | None) -> int:
     """With no date, it lies in the first days of the calendar."""
     if len(text) > 15 and text[4] == "-":
         try:
             at = datetime.fromisoformat(text)
-        except ValueError:
-            return _time(text.strip()) if text != text.strip() else WRONG
+            if zone and at.tzinfo:
+                at = at.astimezone(zone)
+        except (ValueError, OverflowError):
+            return _time(text.strip(), zone) if text != text.strip() else WRONG
         offset = at.utcoffset()
         second = at.toordinal() * SECONDS_A_DAY + at.hour * 3600 + at.minute * 60 + at.second
         return second * OFFSETS + OFFSETS // 2 + (offset.days * 96 + offset.seconds // 900 if offset else 0)
@@ -93,7 +105,7 @@ def _time(text: str) -> int:
 
 
 def read_columns(
-    path: Path, named: Mapping[str, str], reading: Reading, codes: dict[str, Codes], room: int
+    path: Path, selection: Selection, reading: Reading, codes: dict[str, Codes], room: int
 ) -> Columns:
     """`codes` number the trains, lines and stations of all files alike. At most `room` rows are read."""
     try:
@@ -115,8 +127,8 @@ def read_columns(
 
             lines = lines_of(io.TextIOWrapper(stream, encoding, newline=""), str(path), check_size)
             # A heading that is repeated does no harm unless it is one of these.
-            known = [*(name.lower() for name in named.values()), *chain(*NAMES.values())]
-            return _Reader(_header(lines, path, known), named, codes, room).read(reading)
+            known = [*(name.lower() for name in selection.columns.values()), *chain(*NAMES.values())]
+            return _Reader(_header(lines, path, known), selection, codes, room).read(reading)
     except UnicodeError:
         raise undecodable(Place(str(path)), encoding) from None
     except (OSError, EOFError, zlib.error, csv.Error) as error:
@@ -132,24 +144,24 @@ def _header(lines: Iterable[str], path: Path, known: list[str]) -> Rows:
         raise error_at(
             Place(str(path), 1),
             "its headings are not known",
-            f"Name them with --column ROLE=NAME, for: {', '.join(NAMES)}.",
+            f"Name them with --column ROLE=NAME. Needed: {', '.join(_NEEDED)}. "
+            f"Used if named: {', '.join(role for role in NAMES if role not in _NEEDED)}.",
         ) from None
 
 
 class _Reader:
-    def __init__(self, source: Rows, named: Mapping[str, str], codes: dict[str, Codes], room: int) -> None:
+    def __init__(self, source: Rows, selection: Selection, codes: dict[str, Codes], room: int) -> None:
         self.source, self.room, header = source, room, source.header
+        named, self.zone = selection.columns, selection.zone
         wanted = {role: (named[role].lower(),) if role in named else names for role, names in NAMES.items()}
         found = {role: next((name for name in names if name in header), "") for role, names in wanted.items()}
         self.at = {role: header.index(name) for role, name in found.items() if name}
-        if lacking := [
-            role
-            for role in dict.fromkeys(["train", "station", "planned_departure", "actual_departure", *named])
-            if role not in self.at
-        ]:
+        if lacking := [role for role in dict.fromkeys([*_NEEDED, *named]) if role not in self.at]:
             hint = f"Name one as in --column {lacking[0]}=NAME. The headings are: {', '.join(header[:30])}"
             raise error_at(source.place, f"no column is known to hold the {', '.join(lacking)}", hint)
-        self.dates, self.times = Codes(), _Known(_time)
+        if both := ({found[role] for role in TIMES[:2]} & {found[role] for role in TIMES[2:]}) - {""}:
+            raise error_at(source.place, f"the column {min(both)} cannot hold both planned and actual times")
+        self.dates, self.times = Codes(), _Known(partial(_time, zone=self.zone))
         self.readers: dict[str, dict[str, int]] = {
             **codes,
             **dict.fromkeys(TIMES, self.times),
@@ -162,7 +174,10 @@ class _Reader:
         self.parts: dict[str, list[Array]] = {role: [np.zeros(0, dtype=np.int64)] for role in [*self.at, ""]}
 
     def take(self, lines: Iterable[int], cells: list[str]) -> None:
-        width, numbers = len(self.source.header), np.fromiter(lines, np.int64)
+        width, numbers = (
+            len(self.source.header),
+            np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.fromiter(lines, np.int64),
+        )
         if (room := self.room - len(numbers)) < 0:
             raise error_at(Place(self.source.place.file), f"more rows than the limit of {limits.RECORDS:,}")
         self.room = room
@@ -174,10 +189,24 @@ class _Reader:
         if len(self.times) > _KEPT:
             self.times.clear()
 
+    def doubt(self, reading: Reading) -> None:
+        file = self.source.place.file
+        words = {text.strip().lower() for text in self.readers["status"]}.difference(_RAN, _CANCELLED)
+        if words:
+            reading.notify(
+                f"{file}: stops with the status {some_of(sorted(words), 5)} count as served. Write cancelled for any that was not."
+            )
+        stamps = (text for text, time in self.times.items() if time >= 0)
+        if not self.zone and {text.endswith(("Z", "+00:00")) for text in islice(stamps, 20_000)} == {True}:
+            reading.notify(
+                f"{file}: its times are in UTC, and so will the plan's be. For local times, give --timezone, as in Europe/Zurich."
+            )
+
     def read(self, reading: Reading) -> Columns:
         rows, width = self.source.plain_batches(self.take).rows, len(self.source.header)
         while batch := list(islice(rows, 2000)):
             self.take((line for line, _ in batch), [cell for _, row in batch for cell in row[:width]])
+        self.doubt(reading)
         values = {role: np.concatenate(parts) for role, parts in self.parts.items()}
         lines = values.pop("")
         if "date" in values:

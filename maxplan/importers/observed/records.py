@@ -1,7 +1,7 @@
 """Records, put in order and cleared of what cannot be true."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -12,17 +12,20 @@ from maxplan import limits
 from maxplan.arrays import Array, Floats, Indices, Mask, run_starts
 from maxplan.errors import InputError, Place, error_at, some_of
 from maxplan.files.decoding import Reading
-from maxplan.importers.observed.columns import NONE, OFFSETS, SECONDS_A_DAY, TIMES, WRONG, Codes, read_columns
+from maxplan.importers.observed.columns import (
+    NONE,
+    OFFSETS,
+    SECONDS_A_DAY,
+    TIMES,
+    WRONG,
+    Codes,
+    Selection,
+    read_columns,
+)
 from maxplan.importers.trips import Tally
 
 _DATED = 10 * SECONDS_A_DAY  # a time with a date lies beyond this
 _FEW_WRONG = 0.01  # of a file's rows; with more, its columns are more likely mistaken
-
-
-class Selection(NamedTuple):
-    columns: Mapping[str, str] = {}
-    first: date | None = None
-    last: date | None = None
 
 
 class Records(NamedTuple):
@@ -58,15 +61,25 @@ def read_records(paths: Sequence[Path], selection: Selection, reading: Reading) 
     files: list[dict[str, Array]] = []
     for path in dict.fromkeys(paths):
         values, lines = read_columns(
-            path, selection.columns, reading, codes, limits.RECORDS - sum(len(file["date"]) for file in files)
+            path, selection, reading, codes, limits.RECORDS - sum(len(file["date"]) for file in files)
         )
         files.append(_readable(values, lines, str(path), codes, tally))
-    rows = {role: np.concatenate([file.pop(role) for file in files]) for role in list(files[0])}
-    first, last = (bound.toordinal() for bound in (selection.first or date.min, selection.last or date.max))
-    rows = _kept(
-        rows, (rows["date"] >= first) & (rows["date"] <= last), "rows outside --from and --until", tally
+    rows = (
+        files[0]
+        if len(files) == 1
+        else {role: np.concatenate([file.pop(role) for file in files]) for role in list(files[0])}
     )
-    source = some_of((path.name for path in paths), 3)
+    del files, values
+    first, last = (bound.toordinal() for bound in (selection.first or date.min, selection.last or date.max))
+    source, chosen = (
+        some_of((path.name for path in paths), 3),
+        (rows["date"] >= first) & (rows["date"] <= last),
+    )
+    if len(chosen) and not chosen.any():
+        ends = (str(date.fromordinal(max(day, 1))) for day in (rows["date"].min(), rows["date"].max()))
+        why = "--from is after --until" if first > last else "no day is within --from and --until"
+        raise InputError(f"{source}: {why}. Its days are {' to '.join(ends)}.")
+    rows = _kept(rows, chosen, "rows outside --from and --until", tally)
     rows = _in_order(_planned(rows, tally), tally) if len(rows["date"]) else rows
     if not len(rows["date"]):
         raise InputError(
@@ -83,6 +96,10 @@ def read_records(paths: Sequence[Path], selection: Selection, reading: Reading) 
     )
     if np.isnan(records.departure_delay).all():
         raise InputError(f"{source}: no departure has an actual time")
+    if not (departure[~np.isnan(departure)].astype(np.int64) % 60).any():
+        tally.doubts.append(
+            "The records give whole minutes. If they drop the seconds, more trains count as on time than in records that keep them."
+        )
     return _with_lines(records)
 
 
@@ -95,7 +112,7 @@ def _readable(
     values: dict[str, Array], lines: Array, file: str, codes: dict[str, Codes], tally: Tally
 ) -> dict[str, Array]:
     blank = {"line": codes["line"][""], "sequence": NONE, "status": 0, **dict.fromkeys(TIMES, NONE)}
-    rows = {role: np.full(len(lines), value) for role, value in blank.items()} | values
+    rows = {role: np.full(len(lines), value) for role, value in blank.items() if role not in values} | values
     if "date" not in rows:
         # With no service date, the night's trains up to 03:00 count to the day before.
         planned = np.maximum(rows["planned_arrival"], rows["planned_departure"]) // OFFSETS

@@ -62,15 +62,59 @@ def test_a_turnaround_that_late_arrivals_do_not_hold_is_left_out(measure):
     assert not [row for row in measure(text)["measured"] if (row["kind"], row["from"]) == ("turnaround", "C")]
 
 
-def test_it_opens_with_where_the_plan_cannot_be_kept(cli):
+def slow_run(days=24):
+    """A to B is planned as 10 min, and takes 12."""
     rows = [
         f"2026-01-{day:02},1,{stop}"
-        for day in range(1, 25)
+        for day in range(1, days + 1)
         for stop in ("A,,08:00,,08:00", "B,08:10,08:11,08:12,08:13", "C,08:30,,08:29,")
     ]
     Path("r.csv").write_text(
         "\n".join(["date_of_service,rid,location,gbtt_pta,gbtt_ptd,actual_ta,actual_td", *rows])
     )
+
+
+@pytest.mark.parametrize("unit", ["min", "s"])
+@pytest.mark.parametrize(("allowed", "late"), [(9, 3), (10, 2), (13, 0)])
+def test_a_draft_is_as_late_as_it_lacks_time(cli, load, allowed, late, unit):
+    slow_run()
+    load(f"""version: 1\nunit: {unit}\nperiod: 24h\nsegments:
+- {{id: a, from: A, to: B, departs: "08:00", arrives: "08:{allowed:02}", next: b}}
+- {{id: b, from: B, to: C, departs: "08:{allowed + 1}", arrives: "08:40", next: none}}""")
+    said = cli("import observed r.csv --onto net.yaml -o out.yaml").out
+    assert (f"12 min, where {allowed} min is planned" in said) == bool(late)
+    assert ("measured as longer: 1 (run A → B)" in cli("stability out.yaml").out) == bool(late)
+    found = maxplan.punctuality(maxplan.load("out.yaml"))
+    assert found.stations["B"].mean_delay == pytest.approx(late * (60 if unit == "s" else 1), abs=0.01)
+
+
+def test_too_few_days_give_no_all_clear_and_the_same_days_no_fair_test(cli):
+    slow_run(3)
+    assert cli("import observed r.csv -o out.yaml").out.startswith("Nothing can be said")
+    assert (
+        "measured from 2 of these days" in cli("punctuality out.yaml --against r.csv --from 2026-01-02").out
+    )
+    assert "2026-01-01 to 2026-01-03" in cli("import observed r.csv -o x.yaml --from 2027-01-01").err
+    assert (
+        "both planned and actual"
+        in cli("import observed r.csv -o x.yaml --column actual_departure=gbtt_ptd").err
+    )
+
+
+def test_utc_and_unknown_statuses_are_named(cli):
+    Path("r.csv").write_text(
+        "train,station,planned_departure,actual_departure,status\n"
+        "1,A,2026-07-01T06:00Z,2026-07-01T06:01Z,\n1,B,2026-07-01T06:10Z,,ausgefallen"
+    )
+    said = cli("import observed r.csv -o out.yaml").err
+    assert "in UTC" in said and "ausgefallen" in said
+    assert "UTC" not in cli("import observed r.csv -o out.yaml --timezone Europe/Zurich").err
+    assert "departs: 08:00" in Path("out.yaml").read_text()
+    assert cli("import observed r.csv -o out.yaml --timezone ../Mars").status == 2
+
+
+def test_it_opens_with_where_the_plan_cannot_be_kept(cli):
+    slow_run()
     opening = cli("import observed r.csv -o out.yaml").out.splitlines()[0]
     assert all(
         words in opening for words in ("run A → B: it usually takes 12 min, where 10 min", "run B → C: 3 min")
