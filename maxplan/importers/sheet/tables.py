@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,25 +11,11 @@ from maxplan.errors import InputError, count_of
 from maxplan.files.grids import Grid
 from maxplan.importers.sheet import cells, words
 from maxplan.importers.sheet.blocks import Block, View, find_blocks, station_column, view_of
+from maxplan.importers.sheet.headings import ROLES, Row, Table, filled, half_days, header_row, title_of
 from maxplan.importers.sheet.runs import Entry, Reading, Run, drop_zeros, find_calls, is_swapped, step, stops
-from maxplan.importers.sheet.words import ARRIVAL, DEPARTURE
 from maxplan.network.values import DAY, HOUR
 
-_ROLES = (ARRIVAL, DEPARTURE)
 _ONE_TRAIN = 2 * HOUR  # at most, from a block's last time to the next one's first
-
-
-class _Row(NamedTuple):
-    at: int
-    station: str
-    role: str
-    section: tuple[str, ...]  # what the columns for day, line and direction say of it
-
-
-class _Table(NamedTuple):
-    block: Block
-    rows: list[_Row]
-    names: int  # the column with the stations
 
 
 def read(grid: Grid, layout: str | None) -> Reading | None:
@@ -87,7 +72,7 @@ def _refuse_stop_rows(blocks: list[Block]) -> None:
             )
 
 
-def _labelled(block: Block) -> _Table:
+def _labelled(block: Block) -> Table:
     view = block.view
     if (found := station_column(block)) is None:
         raise InputError(
@@ -104,17 +89,17 @@ def _labelled(block: Block) -> _Table:
         (
             own
             for own in meanings
-            if any(own) and 2 * sum(role in _ROLES for role in own) > sum(map(bool, own))
+            if any(own) and 2 * sum(role in ROLES for role in own) > sum(map(bool, own))
         ),
         None,
     )
-    sections = [_filled(own) for column, own in others.items() if column in near and _is_section(own)]
-    rows: list[_Row] = []
+    sections = [filled(own) for column, own in others.items() if column in near and _is_section(own)]
+    rows: list[Row] = []
     labels = block.labels(found[0])
     for number, (at, label) in enumerate(zip(block.rows.tolist(), labels)):
-        role = roles[number] if roles and roles[number] in _ROLES else ""
+        role = roles[number] if roles and roles[number] in ROLES else ""
         name, role = (label, role) if roles else words.split_role(label)
-        if words.meaning(name) in _ROLES and not roles and not (len(name) == 1 and name.isupper()):
+        if words.meaning(name) in ROLES and not roles and not (len(name) == 1 and name.isupper()):
             name, role = "", words.meaning(name)
         if not name or words.is_ditto(name):
             # A name may span the two rows of its arrival and departure; and the first of them may have no time.
@@ -124,30 +109,22 @@ def _labelled(block: Block) -> _Table:
                     f"{view.cell(at, found[0])}: this {'column' if view.turned else 'row'} has times, but no station\n  If it is read the wrong way round, give --layout."
                 )
             name = above if roles else words.split_role(above)[0]
-        rows.append(_Row(at, name, role, tuple(own[number] for own in sections)))
-    return _Table(block, rows, found[0])
+        rows.append(Row(at, name, role, tuple(own[number] for own in sections)))
+    return Table(block, rows, found[0])
 
 
 def _is_section(labels: list[str]) -> bool:
     """A column that says the same of many rows, such as their kind of day."""
-    filled = _filled(labels)
-    is_role = all(words.meaning(label) in _ROLES for label in filled)
+    whole = filled(labels)
+    is_role = all(words.meaning(label) in ROLES for label in whole)
     return (
-        bool(filled[0])
+        bool(whole[0])
         and not is_role
-        and 3 * (1 + sum(one != two for one, two in pairwise(filled))) <= len(labels) + 1
+        and 3 * (1 + sum(one != two for one, two in pairwise(whole))) <= len(labels) + 1
     )
 
 
-def _filled(labels: list[str]) -> list[str]:
-    """As merged cells mean them."""
-    filled = labels[:1]
-    for label in labels[1:]:
-        filled.append(label or filled[-1])
-    return filled
-
-
-def _parts(table: _Table) -> Iterator[_Table]:
+def _parts(table: Table) -> Iterator[Table]:
     """Cut where the section changes, and where the list of stations starts again."""
     view, start = table.block.view, 0
     rows = table.rows
@@ -168,9 +145,9 @@ def _parts(table: _Table) -> Iterator[_Table]:
             start = at
 
 
-def _joined(tables: list[_Table]) -> list[_Table]:
+def _joined(tables: list[Table]) -> list[Table]:
     """Where the trains of one table plainly go on in the next, the two are one."""
-    joined: list[_Table] = []
+    joined: list[Table] = []
     for table in sorted(tables, key=lambda table: (table.names, table.rows[0].at)):
         above = next(
             (
@@ -184,17 +161,17 @@ def _joined(tables: list[_Table]) -> list[_Table]:
         if above is not None and _goes_on(joined[above], table):
             one, two = joined[above].block, table.block
             block = Block(one.view, np.append(one.rows, two.rows), np.union1d(one.columns, two.columns))
-            joined[above] = _Table(block, joined[above].rows + table.rows, table.names)
+            joined[above] = Table(block, joined[above].rows + table.rows, table.names)
         else:
             joined.append(table)
     return sorted(joined, key=lambda table: (table.rows[0].at, table.block.columns[0]))
 
 
-def _goes_on(above: _Table, below: _Table) -> bool:
+def _goes_on(above: Table, below: Table) -> bool:
     view, columns = above.block.view, np.intersect1d(above.block.columns, below.block.columns)
     seen = {row.station for row in above.rows} - {above.rows[-1].station}
     days = [[label for label in table.rows[0].section if words.days_meant(label)] for table in (above, below)]
-    numbers = [_header(table, "train") for table in (above, below)]
+    numbers = [header_row(table, "train") for table in (above, below)]
     if days[0] != days[1] or any(row.station in seen for row in below.rows):
         return False
     # A row with a station's name heads no trains, whatever its cells hold.
@@ -215,85 +192,7 @@ def _goes_on(above: _Table, below: _Table) -> bool:
     return near >= 0.8 * len(columns)
 
 
-def _header(table: _Table, role: str) -> int | None:
-    """The row that gives each column's train, line or days: by its label, or for trains and days by its look."""
-    across = table.block.T
-    runs = across.beside()
-    above = [run for run in runs if run[0] < table.rows[0].at]
-    own = [
-        run
-        for run in runs
-        if run[0] > table.rows[-1].at
-        and not table.block.view.is_time[table.rows[-1].at + 1 : run[0], table.block.columns].any()
-    ]
-    # The labels of the table below may follow this one's at once.
-    footer = own[0][:1] if own and own[0][0] == table.rows[-1].at + 1 else []
-    for rows in [(above[0] if above else []) + footer * (role == "days"), *above[1:2]]:
-        said = {
-            row: [
-                words.meaning(text)
-                for text in across.view.text[max(table.block.columns[0] - 6, 0) : table.block.columns[0], row]
-            ]
-            for row in rows
-        }
-        if labelled := [
-            row
-            for row in rows
-            if role in said[row]
-            and any(across.labels(row))
-            and (role == "train" or set(said[row]) <= {role, ""})
-        ]:
-            return labelled[-1]
-        if role == "days":
-            return next(
-                (
-                    row
-                    for row in rows
-                    if (own_days := set(across.labels(row)) - {""}) and all(map(words.days_meant, own_days))
-                ),
-                None,
-            )
-        if role == "train":
-            score = {
-                row: len({text for text in across.labels(row) if re.search(r"\d", text)})
-                for row in rows
-                if "station" in said[row] or not set(said[row]) & {"other", "line", "days"}
-            }
-            best = max(score, key=lambda row: (score[row], row), default=None)
-            if best is not None and score[best] >= max(0.4 * len(table.block.columns), 1):
-                return best
-            plain = [
-                row
-                for row in score
-                if len({text for text in across.labels(row) if not words.is_passing(text)})
-                == len(table.block.columns)
-                and not any(words.meaning(text) in _ROLES for text in across.labels(row) if len(text) > 1)
-            ]
-            if plain and plain[-1] == table.rows[0].at - 1:
-                return plain[-1]
-    return None
-
-
-def _title(table: _Table) -> str:
-    """The words above a table, back to the times of the one before."""
-    block = table.block.T if table.block.view.turned else table.block
-    view, top = block.view, int(block.rows[0])
-    timed = np.flatnonzero(view.is_time[:top, block.columns].any(axis=1))
-    left = np.flatnonzero(view.is_time[block.rows, : block.columns[0]].any(axis=0))
-    area = np.s_[
-        timed[-1] + 1 if len(timed) else 0 : top, left[-1] + 1 if len(left) else 0 : block.columns[-1] + 1
-    ]
-    rows = (list(texts[found]) for texts, found in zip(view.text[area], view.is_word[area]))
-    return " ".join(
-        text
-        for row in rows
-        if len(row) <= 2 and len(row) < len(block.columns) + 1
-        for text in row
-        if not words.meaning(text)
-    )
-
-
-def _trains(table: _Table) -> Iterator[list[tuple[int, str]]]:
+def _trains(table: Table) -> Iterator[list[tuple[int, str]]]:
     """The columns of each train: one, or one for its arrivals and one for its departures."""
     across, columns = table.block.T, table.block.columns.tolist()
     rows = [
@@ -304,24 +203,24 @@ def _trains(table: _Table) -> Iterator[list[tuple[int, str]]]:
         or len(set(across.labels(row))) <= 2 < len(columns)
     ]
     row = next(
-        (row for row in rows if {words.meaning(text) for text in across.labels(row)} == set(_ROLES)), None
+        (row for row in rows if {words.meaning(text) for text in across.labels(row)} == set(ROLES)), None
     )
     roles = [""] * len(columns) if row is None else [words.meaning(text) for text in across.labels(row)]
     at = 0
     while at < len(columns):
-        size = 2 if roles[at : at + 2] == list(_ROLES) and columns[at + 1] == columns[at] + 1 else 1
+        size = 2 if roles[at : at + 2] == list(ROLES) and columns[at + 1] == columns[at] + 1 else 1
         yield list(zip(columns[at : at + size], roles[at : at + size]))
         at += size
 
 
-def _runs(table: _Table, reading: Reading) -> Iterator[Run]:
-    view, title = table.block.view, _title(table)
-    header = {role: _header(table, role) for role in ("train", "line", "days")}
+def _runs(table: Table, reading: Reading) -> Iterator[Run]:
+    view, title = table.block.view, title_of(table)
+    header = {role: header_row(table, role) for role in ("train", "line", "days")}
     section = table.rows[0].section
     days = next((label for label in section if words.days_meant(label)), "")
     headed = {table.block.heading(column): label for label, column in zip(section, _section_columns(table))}
     days = days or headed.get("days", "")
-    rows, halves = _with_untimed_rows(table), _half_days(table, title)
+    rows, halves = _with_untimed_rows(table), half_days(table, title)
     for columns in _trains(table):
         said = {
             role: ""
@@ -347,22 +246,6 @@ def _runs(table: _Table, reading: Reading) -> Iterator[Run]:
         yield run
 
 
-def _half_days(table: _Table, title: str) -> dict[int, int]:
-    """By column: 0 or 12 h, where a row of AM and PM, or the title, says which half of the day a train starts in."""
-    view, across, halves = table.block.view, table.block.T, {"am": 0, "pm": 12 * HOUR}
-    texts = view.text[np.ix_(table.block.rows, table.block.columns)].ravel()
-    if any(
-        time.half_day or max(time.times) >= 13 * HOUR for text in set(texts) if (time := view.times.get(text))
-    ):
-        return {}
-    for row in (row for run in across.beside()[:1] for row in run):
-        said = _filled([text.lower().replace(".", "") for text in across.labels(row)])
-        if set(said) <= halves.keys():
-            return dict(zip(table.block.columns.tolist(), map(halves.__getitem__, said)))
-    named = set(re.findall(r"\b[AP]M\b", title.replace(".", "")))
-    return dict.fromkeys(table.block.columns.tolist(), halves[named.pop().lower()]) if len(named) == 1 else {}
-
-
 def _in_half_day(run: Run, half: int) -> None:
     """From its first time on, each is the nearest to the one before that a dial of twelve hours allows."""
     time = run.entries[0].time % (12 * HOUR) + half if run.entries else 0
@@ -371,7 +254,7 @@ def _in_half_day(run: Run, half: int) -> None:
         run.entries[at] = entry._replace(time=time % DAY)
 
 
-def _section_columns(table: _Table) -> list[int]:
+def _section_columns(table: Table) -> list[int]:
     at = table.rows[0].at
     return [
         column
@@ -380,11 +263,11 @@ def _section_columns(table: _Table) -> list[int]:
     ]
 
 
-def _with_untimed_rows(table: _Table) -> list[_Row]:
+def _with_untimed_rows(table: Table) -> list[Row]:
     """A station's row with no time that can be read may yet hold mistyped ones."""
     view, known = table.block.view, {row.at: row for row in table.rows}
     rows = []
-    header = _header(table, "train")
+    header = header_row(table, "train")
     for at in range(max(table.rows[0].at - 1, 0), min(table.rows[-1].at + 2, len(view.text))):
         label, texts = view.text[at, table.names], view.text[at, table.block.columns]
         if at in known:
@@ -397,11 +280,11 @@ def _with_untimed_rows(table: _Table) -> list[_Row]:
             and not view.is_time[at, table.block.columns].any()
             and any(re.fullmatch(r"[\dOol]{1,2}[:;., ]?[\dOol]{2}|\d\d?:\w\w?\w?", text) for text in texts)
         ):
-            rows.append(_Row(at, *words.split_role(label), ()))
+            rows.append(Row(at, *words.split_role(label), ()))
     return rows
 
 
-def _enter(run: Run, view: View, row: _Row, column: int, reading: Reading) -> None:
+def _enter(run: Run, view: View, row: Row, column: int, reading: Reading) -> None:
     text = view.text[row.at, column]
     time = (
         view.times[text]
@@ -411,7 +294,7 @@ def _enter(run: Run, view: View, row: _Row, column: int, reading: Reading) -> No
         else None
     )
     if time:
-        roles = _ROLES if len(time.times) == 2 else (row.role,)
+        roles = ROLES if len(time.times) == 2 else (row.role,)
         run.entries += [
             Entry(row.station, role, value, row.at, column) for role, value in zip(roles, time.times)
         ]
