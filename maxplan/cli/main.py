@@ -13,19 +13,44 @@ from maxplan.cli import advise, analyse, exports, imports, pictures, starting
 from maxplan.cli.streams import notice
 from maxplan.errors import InfeasibleError, MaxplanError
 
+_PURPOSES = {
+    "Bring a timetable in": ("import", "examples", "schema"),
+    "See whether it holds, and where it is weak": (
+        "stability",
+        "hotspots",
+        "simulate-delay",
+        "recovery",
+        "punctuality",
+    ),
+    "See how often trains can run": ("eigen", "model"),
+    "Make it better": ("improve", "schedule", "diff"),
+    "Pass it on": ("report", "plot", "export"),
+}
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+
+class _ByPurpose(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for purpose, names in _PURPOSES.items():
+            with formatter.section(purpose):
+                formatter.write_dl(
+                    [(name.ljust(width), self.commands[name].get_short_help_str(100)) for name in names]
+                )
+
+
+@click.group(cls=_ByPurpose, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="maxplan")
 def maxplan() -> None:
-    """Analyse periodic railway timetables: how often trains can run, and what a delay does.
+    """Analyse railway timetables: whether they hold, where they are weak, and what to change.
 
     NETWORK is a YAML file; a sheet or a matrix; a GTFS, LinTim or Netzgrafik source; - for standard input; or the name of a
     bundled example. The exit status is 0 when done, 1 when the timetable fails the check or cannot be made, and 2 for bad input.
 
     \b
     Example:
+      maxplan hotspots feed.zip
+      maxplan improve feed.zip -o better.yaml
       maxplan eigen seoul.yaml
-      maxplan simulate-delay --tau 17 --delay AA:2:3
     """
 
 

@@ -59,6 +59,7 @@ def test_every_analysis_in_every_format(cli, load, command, network):
 def test_every_help_has_an_example(cli):
     names = ["", *maxplan.commands, *(f"import {name}" for name in maxplan.commands["import"].commands)]
     assert all(f"Example:\n    maxplan {name}" in cli(name, "--help").out for name in names)
+    assert all(f"\n  {name}  " in cli("--help").out for name in maxplan.commands)
     assert cli("--version").out.startswith("maxplan, version ")
 
 

@@ -180,7 +180,8 @@ def _delays(records: Records, usual: Usual, graph: EventGraph) -> Floats:
 def _lowered(graph: EventGraph, applied: Applied) -> list[str]:
     """`stability` repeats this, since it passes such a plan."""
     places = sorted(
-        (key for key, own in applied.lacking.items() if any(own)), key=lambda key: -sum(applied.lacking[key])
+        (key for key, own in applied.lacking.items() if any(own)),
+        key=lambda key: (key[0] != "run", -sum(applied.lacking[key])),
     )
     count = sum(map(bool, chain(*applied.lacking.values())))
     said = (
@@ -188,7 +189,7 @@ def _lowered(graph: EventGraph, applied: Applied) -> list[str]:
         for kind, start, end in places
     )
     return [
-        f"{_LOWERED}: {count:,} ({some_of(said, 3)}). `maxplan import observed --strict` keeps them."
+        f"{_LOWERED}: {count:,} ({some_of(dict.fromkeys(said), 3)}). `maxplan import observed --strict` keeps them."
     ] * bool(count)
 
 
