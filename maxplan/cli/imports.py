@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from maxplan.cli import networks, options, parse
+from maxplan.cli import import_options, networks, options, parse
 from maxplan.cli.streams import emit, notice, progress
 from maxplan.errors import InputError
 
@@ -13,21 +13,7 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from maxplan.files.decoding import Reading
-    from maxplan.importers.periods import Repeat
     from maxplan.importers.trips import Assumptions, Timetable
-
-_MINIMUMS = ("dwell", "turnaround", "headway", "transfer")
-_PERIOD = options.together(
-    click.option(
-        "--window",
-        metavar="HH:MM-HH:MM",
-        help="Look for a period among trips that start then. Default: all day.",
-    ),
-    click.option(
-        "--period", metavar="TIME", help="24h takes the whole day. Default: the shortest that fits, else 24h."
-    ),
-    click.option("--tolerance", metavar="TIME", default="0", help="How far a repeat may be off. Default: 0."),
-)
 
 
 @click.group("import")
@@ -38,109 +24,6 @@ def group() -> None:
     Example:
       maxplan import gtfs feed.zip -o city.yaml
     """
-
-
-def _shared(
-    supplement: str, headway: str, *, several: bool = False, own_line: bool = False
-) -> Callable[[options.Command], options.Command]:
-    def minimum(name: str, default: str | None, about: str) -> Any:
-        metavar = "TIME|none" if name in ("turnaround", "headway") else "TIME"
-        return click.option(f"--{name}", metavar=metavar, help=f"{about} Default: {default or 'as planned'}.")
-
-    return options.together(
-        click.argument("source", type=click.Path(readable=False), nargs=-1 if several else 1, required=True),
-        options.output("The network file to write.", required=True),
-        click.option(
-            "--supplement",
-            metavar="PERCENT",
-            help=f"Minimum run = planned less this. Default: {supplement}.",
-        ),
-        minimum("dwell", None, "Minimum stop."),
-        minimum("turnaround", "3min", "Minimum time between a vehicle's trips; none links no trips."),
-        minimum("headway", headway, "Minimum time between trains on one track."),
-        minimum("transfer", "2min", "Minimum time to change trains."),
-        click.option(
-            "--hold", metavar="TIME", help="Also hold each possible transfer whose buffer is at most this."
-        ),
-        click.option(
-            "--override", is_flag=True, help="Let the minimum times given here go before the source's own."
-        ),
-        click.option(
-            "--strict",
-            is_flag=True,
-            help="Never lower the source's own minimum times, so that `stability` fails on them.",
-        ),
-        click.option("--same", metavar="A=B", multiple=True, help="These two stations are one. Repeatable."),
-        click.option(
-            "--apart",
-            metavar="STATION",
-            multiple=True,
-            help="Never join this station to a neighbour. Repeatable.",
-        ),
-        click.option(
-            "--turn-at",
-            metavar="STATION",
-            multiple=True,
-            help="No train that ends here runs straight on. Repeatable.",
-        ),
-        click.option(
-            "--separate-tracks",
-            metavar="LINE|all",
-            multiple=True,
-            help="This line shares no headway with others. Repeatable.",
-        ),
-        click.option(
-            "--run-on",
-            metavar="STATION",
-            multiple=True,
-            help="Trains that end here run straight on, as any line. Repeatable.",
-        ),
-        click.option(
-            "--shared-tracks",
-            metavar="LINE|all",
-            multiple=True,
-            help="This line shares its track, whatever its platforms and times. Repeatable.",
-        ),
-        click.option(
-            "--details", is_flag=True, help="Also list all assumptions, counts, open ends and lowered times."
-        ),
-        options.encoding,
-        options.display_without_line if own_line else options.display,
-    )
-
-
-def _assumptions(given: dict[str, Any], usual: "Assumptions") -> "Assumptions":
-    """Takes its options out of `given`."""
-    typed: dict[str, Any] = {}
-    if (text := given.pop("supplement")) is not None:
-        typed["supplement"] = parse.share(text, "--supplement")
-        if not 0 <= typed["supplement"] < 1:
-            raise InputError("--supplement must be from 0 to below 100 percent")
-    for key in (*_MINIMUMS, "hold"):
-        if (text := given.pop(key)) is not None:
-            is_none = key in ("turnaround", "headway") and text.strip().lower() == "none"
-            typed[key] = None if is_none else parse.milliseconds(text, f"--{key}")
-    typed |= {
-        key: given.pop(key) for key in ("apart", "turn_at", "run_on", "separate_tracks", "shared_tracks")
-    }
-    typed["same"] = tuple(tuple(text.split("=", 1)) for text in given.pop("same"))
-    if any(len(pair) < 2 for pair in typed["same"]):
-        raise InputError("--same: write two stations, as in --same A=B")
-    override = frozenset(typed.keys() & _MINIMUMS if given.pop("override") else ())
-    return usual._replace(override=override, strict=given.pop("strict"), **typed)
-
-
-def _repeat(given: dict[str, Any]) -> "Repeat":
-    """Takes its options out of `given`."""
-    from maxplan.importers.periods import Repeat, Window
-    from maxplan.network.values import clock_span
-
-    window, period, tolerance = (given.pop(key) for key in ("window", "period", "tolerance"))
-    length = None if period is None else parse.milliseconds(period, "--period")
-    if length == 0:
-        raise InputError("--period must be above 0")
-    span = None if window is None else Window(*clock_span(window, "h"))
-    return Repeat(span, length, parse.milliseconds(tolerance, "--tolerance"))
 
 
 def _convert(
@@ -162,7 +45,7 @@ def _convert(
     from maxplan.present import imports as presenter
     from maxplan.present.page import Shown
 
-    assumptions = _assumptions(given, usual)
+    assumptions = import_options.assumptions(given, usual)
     imported = build_network(read(Path(source), Reading(encoding, notice)), assumptions)
     graph = build(link(imported.network))
     # A slip in these must not follow the writing.
@@ -186,9 +69,9 @@ def _convert(
     multiple=True,
     help="rail (default), train, metro, tram, bus, ferry, all, or a route_type.",
 )
-@_PERIOD
+@import_options.period
 @click.option("--ignore-blocks", is_flag=True, help="Match trips at terminals, whatever block_id says.")
-@_shared(supplement="5", headway="90s")
+@import_options.shared(supplement="5", headway="90s")
 def gtfs(
     date: str | None,
     routes: tuple[str, ...],
@@ -207,7 +90,13 @@ def gtfs(
 
     day = None if date is None else parse.date(date, "--date")
     choice = Choice(
-        day, _repeat(given), routes, modes, given["hold"] is not None, ignore_blocks, given["apart"]
+        day,
+        import_options.repeat(given),
+        routes,
+        modes,
+        given["hold"] is not None,
+        ignore_blocks,
+        given["apart"],
     )
 
     def with_progress(path: "Path", reading: "Reading") -> "Timetable":
@@ -223,7 +112,7 @@ def gtfs(
     metavar="TIME",
     help="What one unit of its times is, as in 1s. Default: as it says, else guessed.",
 )
-@_shared(supplement="0", headway="none")
+@import_options.shared(supplement="0", headway="none")
 def lintim(time_unit: str | None, **given: Any) -> None:
     """Import a LinTim or TimPassLib data set with its timetable.
 
@@ -242,7 +131,7 @@ def lintim(time_unit: str | None, **given: Any) -> None:
 
 
 @group.command()
-@_shared(supplement="5", headway="90s")
+@import_options.shared(supplement="5", headway="90s")
 def netzgrafik(**given: Any) -> None:
     """Import a JSON export of the Netzgrafik-Editor.
 
@@ -285,8 +174,8 @@ def netzgrafik(**given: Any) -> None:
     help="With one row a stop: the heading for train, line, station, arrival, departure, time, days, direction or sequence. Repeatable.",
 )
 @click.option("--transfers", metavar="FILE", help="A table of walking times between lines, for --hold.")
-@_PERIOD
-@_shared(supplement="5", headway="90s", several=True, own_line=True)
+@import_options.period
+@import_options.shared(supplement="5", headway="90s", several=True, own_line=True)
 def sheet(source: tuple[str, ...], transfers: str | None, **given: Any) -> None:
     """Import a timetable from CSV files or workbooks.
 
@@ -305,7 +194,7 @@ def sheet(source: tuple[str, ...], transfers: str | None, **given: Any) -> None:
         **{key: given.pop(key) for key in ("days", "sheets", "line", "layout")},
         columns=parse.columns(given.pop("columns"), ROLES),
         same=[text.split("=", 1) for text in given["same"]],
-        repeat=_repeat(given),
+        repeat=import_options.repeat(given),
     )
 
     def all_files(_: Path, reading: "Reading") -> "Timetable":
@@ -321,7 +210,7 @@ def sheet(source: tuple[str, ...], transfers: str | None, **given: Any) -> None:
 @click.option(
     "--onto", metavar="NETWORK", help="Put the measurements on this network, not on the records' usual day."
 )
-@_shared(supplement="5", headway="90s", several=True)
+@import_options.shared(supplement="5", headway="90s", several=True)
 def observed(
     source: tuple[str, ...], output: str, encoding: str | None, onto: str | None, **given: Any
 ) -> None:
@@ -342,7 +231,7 @@ def observed(
     from maxplan.present import observed as presenter
 
     assumptions, target = (
-        _assumptions(given, Assumptions()),
+        import_options.assumptions(given, Assumptions()),
         None if onto is None else networks.open_graph(onto, encoding),
     )
     if assumptions.same:

@@ -123,6 +123,11 @@ def folded(name: str) -> str:
     return re.sub(r"[\s\u0300-\u036f]+", "", unicodedata.normalize("NFKD", name)).casefold()
 
 
+def bare(name: str) -> str:
+    """Folded, and with only its letters and digits."""
+    return re.sub(r"[\W_]+", "", folded(name))
+
+
 def _too_large(name: str, limit: int) -> InputError:
     return InputError(f"{name}: the file is larger than the limit of {limit // 2**20:,} MB")
 

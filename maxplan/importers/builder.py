@@ -1,20 +1,19 @@
 """From trips with planned times, and assumptions, to a timed network."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import chain, repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, Ticks, encode, first_of_each
+from maxplan.arrays import Array, Ticks
 from maxplan.errors import InputError, some_of
-from maxplan.importers import overrides, tracks
+from maxplan.importers import overrides
+from maxplan.importers.assumed import in_words
+from maxplan.importers.headways import headways
 from maxplan.importers.holding import held_transfers
 from maxplan.importers.minimums import Between, Minimums, Undercut
-from maxplan.importers.skipping import Legs, shared_headways
 from maxplan.importers.stopping import StoppingPatterns
 from maxplan.importers.train_names import train_names
 from maxplan.importers.trips import (
@@ -25,16 +24,15 @@ from maxplan.importers.trips import (
     Tally,
     Timetable,
     Trip,
+    by_leg,
     stems,
 )
 from maxplan.importers.trust import Trust, assess
 from maxplan.importers.vehicles.linking import Linker
 from maxplan.network import schema
 from maxplan.network.names import ARRIVAL
-from maxplan.network.network import IMPORTED, LOWERED, MISSING, Network, Table, either, unless_zero
-from maxplan.network.values import DAY, HOUR, MINUTE, say_duration, show
-
-_OWN_TRACK = "further tracks, by platforms, overtaking or unrelated times (--shared-tracks)"
+from maxplan.network.network import IMPORTED, MISSING, Network, Table, either, unless_zero
+from maxplan.network.values import DAY, HOUR, say_duration
 
 
 class OpenEnd(NamedTuple):
@@ -93,20 +91,16 @@ class _Builder:
             "id": np.array(
                 [f"{name}_{n + 1}" for name, legs in zip(names, self.legs) for n in range(legs)], dtype=object
             ),
-            "line": self.by_leg(lambda trip: [trip.line] * len(trip.departs), object),
+            "line": by_leg(self.trips, lambda trip: [trip.line] * len(trip.departs), object),
             "train": np.array(train_names(self.trips, timetable), dtype=object).repeat(self.legs),
-            "trip": self.by_leg(lambda trip: [trip.source_id] + [""] * (len(trip.departs) - 1), object),
-            "from": self.by_leg(lambda trip: trip.stations[:-1], object),
-            "to": self.by_leg(lambda trip: trip.stations[1:], object),
-            "departs": self.by_leg(lambda trip: trip.departs),
-            "arrives": self.by_leg(lambda trip: trip.arrives),
+            "trip": by_leg(
+                self.trips, lambda trip: [trip.source_id] + [""] * (len(trip.departs) - 1), object
+            ),
+            "from": by_leg(self.trips, lambda trip: trip.stations[:-1], object),
+            "to": by_leg(self.trips, lambda trip: trip.stations[1:], object),
+            "departs": by_leg(self.trips, lambda trip: trip.departs),
+            "arrives": by_leg(self.trips, lambda trip: trip.arrives),
         }
-
-    def by_leg(self, values: Callable[[Trip], Iterable[Any]], dtype: type = np.int64) -> Array:
-        return np.fromiter(chain.from_iterable(map(values, self.trips)), dtype)
-
-    def guess(self, what: str, stations: Iterable[str]) -> None:
-        self.timetable.tally.guess(what, map(self.timetable.name_of, stations))
 
     def row(self, leg: Leg) -> int:
         return self.first[leg[0]] + leg[1]
@@ -121,9 +115,14 @@ class _Builder:
             link for link in links if linker.joined.get(link.before.stations[-1]) == link.after.stations[0]
         )
         terminals = dict.fromkeys(link.before.stations[-1] for link in joined)
-        self.guess("terminals made of two stops (--apart)", terminals)
+        self.timetable.guess("terminals made of two stops (--apart)", terminals)
         if self.assume.headway is not None:
-            self.add_headways()
+            found = headways(
+                self.timetable, self.trips, self.columns, self.assume, self.minimums, self.patterns
+            )
+            self.columns |= {"headway": found.headway, "track": found.track}
+            self.kept["further tracks, told apart by platforms or overtaking"] = found.further_tracks
+            self.shared += found.constraints
         self.columns["skip"] = unless_zero(self.columns["skip"])
         transfers, constraints = self.transfers(), self.constraints()
         keys = [key for key in schema.DEFAULTS if getattr(self.assume, key, None) is not None]
@@ -139,7 +138,7 @@ class _Builder:
             assumptions=(
                 f"{IMPORTED}{self.timetable.source}.",
                 *self.timetable.tally.notes,
-                *self.in_words(),
+                *in_words(self.assume, self.minimums, has_bounds=bool(self.trips[0].min_runs)),
             ),
             defaults=Table.of(schema.DEFAULTS, {key: [getattr(self.assume, key)] for key in keys}),
             stations=Table.of(schema.TABLES["stations"], {"id": list(used), **details}),
@@ -172,7 +171,7 @@ class _Builder:
     def add_runs_and_stops(self) -> None:
         columns, share = self.columns, 1 - self.assume.supplement
         planned = columns["arrives"] - columns["departs"]
-        run = either(self.by_leg(lambda trip: trip.min_runs or [MISSING] * len(trip.departs)), planned)
+        run = either(by_leg(self.trips, lambda trip: trip.min_runs or [MISSING] * len(trip.departs)), planned)
         wanted, events = np.rint(run * float(share)).astype(np.int64), 2 * np.arange(len(run))
         columns["run"] = self.minimums.fitted(
             "run", wanted, planned, run != planned, Between(events, events + 1)
@@ -181,7 +180,7 @@ class _Builder:
         self.check_runs(planned)
         inner = np.delete(np.arange(len(run)), self.last)
         stop = columns["departs"][inner + 1] - columns["arrives"][inner]
-        stated = self.by_leg(lambda trip: trip.min_dwells or [MISSING] * (len(trip.departs) - 1))
+        stated = by_leg(self.trips, lambda trip: trip.min_dwells or [MISSING] * (len(trip.departs) - 1))
         dwell = self.minimums.chosen("dwell", stated, stop, Between(2 * inner + 1, 2 * inner + 2))
         # Where a train reverses within its trip, only a dwell of its own keeps the turnaround from applying.
         own = (dwell != (self.assume.dwell or 0)) | (columns["to"][inner + 1] == columns["from"][inner])
@@ -206,7 +205,7 @@ class _Builder:
         self.kept["vehicle links from the source"] = min(own, len(links))
         self.kept["vehicle links matched at terminals"] = max(len(links) - own, 0)
         straight = (link.after.stations[0] for link in links if not link.turns and link.minimum == MISSING)
-        self.guess("trains that run straight on (--turn-at)", straight)
+        self.timetable.guess("trains that run straight on (--turn-at)", straight)
         self.timetable.tally.left_out["vehicle links of the source, by --turnaround none"] += max(
             own - len(links), 0
         )
@@ -256,65 +255,6 @@ class _Builder:
             )
             for departs, row in ends
         ]
-
-    def add_headways(self) -> None:
-        columns, separate = self.columns, self.assume.separate_tracks
-        departs, arrives = columns["departs"], columns["arrives"]
-        pair, _ = encode(list(zip(columns["from"].tolist(), columns["to"].tolist())))
-        leaves = self.by_leg(lambda trip: (trip.platforms or trip.stations)[:-1], object)
-        reaches = self.by_leg(lambda trip: (trip.platforms or trip.stations)[1:], object)
-        line, names = encode(columns["line"].tolist())
-        group = np.where(np.array([name in separate for name in names])[line], line, -1)
-        is_shared = np.array([name in self.assume.shared_tracks for name in names])[line]
-        is_shared = np.isin(pair, pair[is_shared])  # then so is every train that runs beside it
-        if self.timetable.on_clock and not any(trip.platforms for trip in self.trips):
-            group = np.where(tracks.on_own_track(pair, line, departs) & ~is_shared, line, group)
-        leaves, reaches = (
-            np.where(is_shared, columns["from"], leaves),
-            np.where(is_shared, columns["to"], reaches),
-        )
-        way, _ = encode(list(zip(pair.tolist(), group.tolist(), leaves.tolist(), reaches.tolist())))
-        track = tracks.assign_tracks(
-            way, line, departs, np.where(is_shared, 0, arrives - departs), self.period
-        )
-        gaps, between = tracks.planned_gaps(track, departs, arrives, self.period)
-        stated = np.repeat([trip.min_headway for trip in self.trips], self.legs)[between.first // 2]
-        headway = self.minimums.chosen("headway", stated, gaps, between)
-        columns["headway"] = np.where(headway == self.assume.headway, MISSING, headway)
-        columns["track"], self.kept["further tracks, told apart by platforms or overtaking"] = tracks.labels(
-            track, pair
-        )
-        example = first_of_each(track, int(track.max()) + 1)
-        self.guess(_OWN_TRACK, columns["from"][example[(columns["track"][example] != "") & (not separate)]])
-        if not self.timetable.lists_passes:
-            trip = np.arange(len(self.trips)).repeat(self.legs)
-            self.add_shared_headways(
-                Legs(
-                    columns["from"],
-                    columns["to"],
-                    (leaves, reaches),
-                    departs,
-                    arrives,
-                    track,
-                    trip,
-                    group,
-                    is_shared,
-                )
-            )
-
-    def add_shared_headways(self, legs: Legs) -> None:
-        first, then, gap, own_tracks = shared_headways(legs, self.patterns, self.period)
-        times = self.minimums.chosen("headway", np.full(len(gap), MISSING), gap, Between(first, then))
-        source, target = (
-            [self.columns["id"][event // 2] + ARRIVAL * (event % 2) for event in end.tolist()]
-            for end in (first, then)
-        )
-        self.shared += zip(source, target, times.tolist(), (gap // self.period).tolist(), repeat("headway"))
-        self.guess(
-            "headways of trains that skip stops (--separate-tracks)",
-            np.where(then % 2, legs.destination[then // 2], legs.origin[then // 2]),
-        )
-        self.guess(_OWN_TRACK, own_tracks)
 
     def transfers(self) -> Table:
         held = held_transfers(self.timetable, self.assume)
@@ -375,36 +315,3 @@ class _Builder:
                     )
                 )
         return Table.of(schema.TABLES["lowered"], dict(zip(schema.TABLES["lowered"], zip(*rows))))
-
-    def in_words(self) -> list[str]:
-        assume = self.assume
-
-        def minimum(key: str, otherwise: str) -> str:
-            value = getattr(assume, key)
-            assumed = otherwise if value is None else f"{show(value / MINUTE)} min"
-            own = (
-                f"the source's own in {self.minimums.stated[key]:,} places, else "
-                if self.minimums.stated[key]
-                else ""
-            )
-            return f"Minimum {key} (--{key}): {own}{assumed}."
-
-        basis = "the source's lower bound" if self.trips[0].min_runs else "the planned time"
-        own = "" if "transfer" in assume.override else "the source's own where it has one, else "
-        hold = (
-            ""
-            if assume.hold is None
-            else f", and each possible one with a buffer of at most {show(assume.hold / MINUTE)} min"
-        )
-        uses = Counter(undercut.is_own for undercut in self.minimums.lowered)
-        words = {True: "of the source's own", False: "assumed"}
-        lowered = " and ".join(f"{uses[key]:,} {words[key]}" for key in words if uses[key])
-        return [
-            f"Minimum run (--supplement): {basis} less {show(assume.supplement * 100)}%.",
-            minimum("dwell", "as planned"),
-            minimum("turnaround", "none, so trips are not linked by their vehicles"),
-            minimum("headway", "none is added"),
-            f"Minimum transfer (--transfer): {own}{show(assume.transfer / MINUTE)} min.",
-            f"Held transfers (--hold): those that the source plans{hold}.",
-            f"{LOWERED}, which undercuts them: {lowered or 0}.",
-        ]

@@ -3,14 +3,18 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from maxplan.arrays import Array
 from maxplan.files.decoding import tidy
 from maxplan.network.network import MISSING
-from maxplan.network.values import MINUTE, SECOND, say_duration, show
+from maxplan.network.values import MINUTE, SECOND, say_duration, show, write_clock
 
 _METRES = 0.1112  # in a millionth of a degree of latitude
 
@@ -173,6 +177,9 @@ class Timetable:
     def station(self, key: str) -> Station:
         return self.stations.get(key, Station())
 
+    def guess(self, what: str, stations: Iterable[str]) -> None:
+        self.tally.guess(what, map(self.name_of, stations))
+
     def name_of(self, station: str) -> str:
         return self.station(station).name or station
 
@@ -207,6 +214,11 @@ class Assumptions(NamedTuple):
         return assumed if stated == MISSING or key in self.override else stated
 
 
+def trip_name(line: str, start: int, number: str = "") -> str:
+    """Such as "S1_0805"."""
+    return f"{line[:24].strip()}_{number[:24] or write_clock(start)[:5].replace(':', '')}"
+
+
 def stems(trips: Iterable[str]) -> list[str]:
     """What the ids of these trips' segments start with."""
     return unique(re.sub(r"[^\w-]+", "-", tidy(name)).strip("-").replace("-_", "_") for name in trips)
@@ -223,3 +235,7 @@ def unique(names: Iterable[str]) -> list[str]:
         result.append(name if seen[name] == 1 else f"{name}-{seen[name]}")
         taken.add(result[-1])
     return result
+
+
+def by_leg(trips: list[Trip], values: Callable[[Trip], Iterable[Any]], dtype: type = np.int64) -> Array:
+    return np.fromiter(chain.from_iterable(map(values, trips)), dtype)

@@ -131,7 +131,7 @@ class EventGraph:
         if self.timed:
             onward = np.zeros_like(laps)
             onward[self.arcs.source[self.is_vehicle]] = self.arcs.periods[self.is_vehicle]
-            events = np.column_stack([self.departures[trains.order], self.arrivals[trains.order]]).ravel()
+            events = self.train_events()
             before = onward[events].cumsum() - onward[events]
             laps[events] = before - before[2 * trains.bounds[:-1]].repeat(2 * np.diff(trains.bounds))
         return laps
@@ -187,6 +187,10 @@ class EventGraph:
     def station_names(self) -> dict[str, str]:
         stations = self.network.stations
         return {key: name for key, name in zip(stations["id"], stations["name"]) if name}
+
+    def train_events(self) -> Indices:
+        """The events of all trains, train after train and in running order."""
+        return (self.departures[self.trains.order, None] + np.arange(1 + self.timed)).ravel()
 
     def planned_spans(self, arcs: Indices) -> Ticks:
         """How far apart the file's own times put the two events of these constraints."""

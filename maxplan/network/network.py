@@ -117,11 +117,6 @@ class Network(NamedTuple):
     def is_matrix(self) -> bool:
         return self.assumptions[:1] == (MATRIX,)
 
-    @property
-    def is_source(self) -> bool:
-        """Whether it was imported just now, so that `file` is a source and no network file."""
-        return (self.is_imported or self.is_matrix) and not self.text
-
     def default(self, key: str) -> int:
         return int(self.defaults[key][0]) if len(self.defaults) else MISSING
 

@@ -14,7 +14,7 @@ from maxplan.analysis.calibration.applying import Applied, moved, with_minimums
 from maxplan.analysis.calibration.minimums import FEW, Measured, runs_and_stops, turnarounds
 from maxplan.arrays import Floats, group_by, ranges
 from maxplan.errors import InputError, count_of, some_of
-from maxplan.files.decoding import folded
+from maxplan.files.decoding import bare
 from maxplan.importers.builder import Imported, build_network
 from maxplan.importers.observed.records import Records
 from maxplan.importers.observed.usual import Usual, usual_day
@@ -141,14 +141,9 @@ def _table(name: str, rows: Iterable[tuple[Any, ...]]) -> Table:
 def station_ids(graph: EventGraph, recorded: list[str]) -> dict[str, str]:
     """For each recorded station the network's, by its id or its name, however it is spelt."""
 
-    def plain(name: str) -> str:
-        return "".join(filter(str.isalnum, folded(name)))
-
     own = dict.fromkeys(graph.stations.tolist())
-    known = {plain(name): key for key in own for name in (graph.station_name(key), key)}
-    return {name: name if name in own else known.get(plain(name), name) for name in [*recorded, ""]} | {
-        "": ""
-    }
+    known = {bare(name): key for key in own for name in (graph.station_name(key), key)}
+    return {name: name if name in own else known.get(bare(name), name) for name in [*recorded, ""]} | {"": ""}
 
 
 def _delays(records: Records, usual: Usual, graph: EventGraph) -> Floats:

@@ -185,13 +185,7 @@ class _Comparison:
                             (self.length(link.time), None)[:: 1 if graph is old else -1],
                         )
                         verb = "removed" if graph is old else "added"
-                        kind = (
-                            "vehicle"
-                            if rule <= Rule.TURNAROUND
-                            else "transfer"
-                            if rule == Rule.TRANSFER
-                            else "constraint"
-                        )
+                        kind = _kind_of_change(rule)
                         yield (
                             "",
                             Change(f"{name} {_between(graph, link.arc)} {verb}", values[0], values[1], kind),
@@ -220,7 +214,7 @@ class _Comparison:
                     "transfer",
                 ),
             )
-        kind = "transfer" if is_transfer else "vehicle" if new.is_vehicle[other.arc] else "constraint"
+        kind = _kind_of_change(new.rule[other.arc])
         if not new.timed and one.span != other.span:
             yield (
                 "",
@@ -287,6 +281,10 @@ def _way(graph: EventGraph, train: Train) -> str:
 def _kind(graph: EventGraph, arc: int) -> str:
     rule = Rule(int(graph.rule[arc]))
     return kinds(graph, np.array([arc]))[0] if rule > Rule.TURNAROUND else rule.name.lower()
+
+
+def _kind_of_change(rule: int) -> str:
+    return "vehicle" if rule <= Rule.TURNAROUND else "transfer" if rule == Rule.TRANSFER else "constraint"
 
 
 def _between(graph: EventGraph, arc: int) -> str:

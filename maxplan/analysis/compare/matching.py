@@ -31,7 +31,7 @@ class Matching(NamedTuple):
 
 def _trains(graph: EventGraph, station: Callable[[str], str]) -> list[Train]:
     trains, segments, found = graph.trains, graph.network.segments, []
-    events = (graph.departures[trains.order, None] + np.arange(1 + graph.timed)).ravel()
+    events = graph.train_events()
     times = (
         [] if graph.planned is None else (graph.planned + graph.laps * (graph.period or 0))[events].tolist()
     )

@@ -39,10 +39,10 @@ class Trials:
     """
 
     def __init__(self, plan: Plan) -> None:
-        graph, arcs, trains = plan.graph, plan.graph.arcs, plan.graph.trains
+        graph, arcs = plan.graph, plan.graph.arcs
         need_runnable(graph)
         self.plan, self.baseline = plan, _baseline(plan)
-        on_trains = (graph.departures[trains.order, None] + np.arange(1 + graph.timed)).ravel()
+        on_trains = graph.train_events()
         events = np.append(on_trains, np.arange(len(on_trains), arcs.size))
         self.place = np.empty_like(events)
         self.place[events] = np.arange(arcs.size)

@@ -24,8 +24,8 @@ from maxplan.importers.gtfs.journeys import (
 from maxplan.importers.gtfs.routes import Route, choose_routes, read_routes
 from maxplan.importers.gtfs.rules import Rulebook, read_rules
 from maxplan.importers.gtfs.stops import read_stops
-from maxplan.importers.trips import Journey, Tally, Timetable, Trip, stems
-from maxplan.network.values import DAY, HOUR, write_clock
+from maxplan.importers.trips import Journey, Tally, Timetable, Trip, stems, trip_name
+from maxplan.network.values import DAY, HOUR
 
 _NIGHT_ENDS = 8 * HOUR  # a later window holds no trains of the day before
 
@@ -169,7 +169,7 @@ def _series(
     """Ids count through all `listed` journeys, so that leaving out a duplicate changes no other trip's."""
 
     def name(journey: Journey) -> str:
-        return f"{routes[journey.route].line[:24].strip()}_{write_clock(journey.start)[:5].replace(':', '')}"
+        return trip_name(routes[journey.route].line, journey.start)
 
     listed = sorted(listed, key=lambda journey: routes[journey.route].line)
     stem, series = dict(zip((journey[:2] for journey in listed), stems(map(name, listed)))), {}

@@ -10,8 +10,8 @@ import numpy as np
 from maxplan.arrays import Indices, encode
 from maxplan.errors import count_of
 from maxplan.importers.observed.records import Records
-from maxplan.importers.trips import Station, Timetable, Trip
-from maxplan.network.values import DAY, SECOND, write_clock
+from maxplan.importers.trips import Station, Timetable, Trip, trip_name
+from maxplan.network.values import DAY, SECOND
 
 _NEAR = 600  # seconds by which a train's plan may differ from day to day
 
@@ -67,7 +67,7 @@ def _trip(records: Records, journey: int, at: int, is_number: bool) -> Trip:
     rows, names = slice(*records.bounds[journey : journey + 2]), records.names
     line, departs = names["line"][records.line[journey]], (records.departs[rows][:-1] * SECOND).tolist()
     return Trip(
-        f"{line[:24]}_{write_clock(departs[0])[:5].replace(':', '')}",
+        trip_name(line, departs[0]),
         line,
         [names["station"][station] for station in records.station[rows].tolist()],
         departs,

@@ -139,7 +139,7 @@ def _numbers(view: View, style: str) -> list[int]:
 
 
 def find_blocks(view: View, layout: str | None) -> list[Block]:
-    """Each with its stations down. They are cut wherever they may end; `stations.joined` mends needless cuts."""
+    """Each with its stations down. They are cut wherever they may end; `tables.py` mends needless cuts."""
     whole = Block(view, np.flatnonzero(view.is_time.any(axis=1)), np.flatnonzero(view.is_time.any(axis=0)))
     pieces = list(_cut(whole))
     if layout is None:

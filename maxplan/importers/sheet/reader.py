@@ -13,7 +13,7 @@ from maxplan.importers import periods
 from maxplan.importers.sheet import cells, choosing, stop_rows, tables, walks
 from maxplan.importers.sheet.runs import Reading, Run
 from maxplan.importers.sheet.twins import near_twins
-from maxplan.importers.trips import Journey, Station, Tally, Timetable, Trip
+from maxplan.importers.trips import Journey, Station, Tally, Timetable, Trip, trip_name
 from maxplan.network.values import DAY, HOUR, write_clock
 
 STOP_ROWS = "stops"
@@ -192,5 +192,5 @@ def _journey(run: Run, start: int, key: str) -> Journey:
 
 def _trip(journey: Journey, number: str) -> Trip:
     times = [journey.start + offset for offset in journey.offsets]
-    name = f"{journey.route[:24].strip()}_{number[:24] or write_clock(journey.start)[:5].replace(':', '')}"
+    name = trip_name(journey.route, journey.start, number)
     return Trip(name, journey.route, journey.stations, times[::2], times[1::2], number=number)

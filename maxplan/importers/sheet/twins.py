@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from maxplan.errors import nearest
-from maxplan.files.decoding import folded
+from maxplan.files.decoding import bare
 from maxplan.importers.trips import Trip
 
 _MOST_COMPARED = 1500  # names, for slips of the pen
@@ -21,7 +21,7 @@ def stem(name: str) -> str:
     short = re.sub(
         r"[(（\[].*|(?<=[^\x00-\x7f])\d$|(?<=..)[역駅]$|(?i: (station|stn|bahnhof|bf)\.?)$", "", name
     )
-    return re.sub(r"[\W_]+", "", folded(short)) or name
+    return bare(short) or name
 
 
 def near_twins(trips: Sequence[Trip]) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from maxplan.files.decoding import folded
+from maxplan.files.decoding import bare, folded
 
 ARRIVAL, DEPARTURE = "arrival", "departure"
 ROLES = ("train", "line", "station", ARRIVAL, DEPARTURE, "time", "days", "direction", "sequence")
@@ -91,11 +91,7 @@ _LETTERS = "월화수목금토일", "月火水木金土日"
 _UNTIL = {"-", "–", "~", "to", "bis", "au", "a"}
 
 
-def _key(text: str) -> str:
-    return re.sub(r"[\W_]+", "", folded(text))
-
-
-_MEANING = {_key(word): meaning for meaning, words in _WORDS.items() for word in words.split(",")}
+_MEANING = {bare(word): meaning for meaning, words in _WORDS.items() for word in words.split(",")}
 
 
 @lru_cache(20_000)
@@ -105,8 +101,8 @@ def meaning(label: str) -> str:
     >>> [meaning(label) for label in ("Arr.", "Zug-Nr.", "비고(운행요일)", "Birk")]
     ['arrival', 'train', 'other', '']
     """
-    return _MEANING.get(_key(label)) or _MEANING.get(
-        _key(re.split(r"[(\[（/]", label)[0]),
+    return _MEANING.get(bare(label)) or _MEANING.get(
+        bare(re.split(r"[(\[（/]", label)[0]),
         "other" * bool(_NO_STOP.search(label) or _CONNECTING.search(label)),
     )
 
@@ -134,7 +130,7 @@ def split_role(label: str) -> tuple[str, str]:
 
 def is_passing(text: str) -> bool:
     """Blank, or a mark for a train that does not stop."""
-    return not (key := _key(text)) or key in _PASSING
+    return not (key := bare(text)) or key in _PASSING
 
 
 def tells_connections(text: str) -> bool:
