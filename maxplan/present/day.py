@@ -20,6 +20,12 @@ def conflict_sentence(graph: EventGraph) -> str:
     return f"The timetable has {count_of(len(found), 'conflict')}, which `maxplan stability` lists. The first: {found[0].sentence}."
 
 
+def weakest_sentence(found: Hotspots | None, shown: Shown) -> str:
+    if found is None:
+        return ""
+    return hotspots.answer(found, next(weak_places(found, hotspots.chosen_trials(found, shown)), None), shown)
+
+
 def lead(found: Hotspots | None, shown: Shown) -> tuple[str, list[str | Grid]]:
     """A sentence on the weakest place, and the tables that go with it."""
     if found is None:

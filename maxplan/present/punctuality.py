@@ -54,7 +54,7 @@ def page(result: Punctuality, shown: Shown, found: Hotspots | None = None) -> Pa
                 None,
                 [
                     day.conflict_sentence(graph) * graph.is_day,
-                    day.lead(found, shown)[0],
+                    day.weakest_sentence(found, shown),
                     source_sentence(result),
                     method,
                 ],
