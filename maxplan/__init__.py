@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from maxplan.analysis.delay.punctuality import punctuality as punctuality
     from maxplan.analysis.delay.recovery import recovery as recovery
     from maxplan.analysis.delay.simulate import simulate_delay as simulate_delay
+    from maxplan.analysis.design.reorder import reorder as reorder
     from maxplan.analysis.improve.improve import improve as improve
     from maxplan.analysis.timetable.schedule import schedule as schedule
     from maxplan.analysis.timetable.stability import stability as stability
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from maxplan.model.picking import departure as departure
     from maxplan.model.what_if import changed as changed
     from maxplan.sources import load as load
+    from maxplan.sources import load_brief as load_brief
 
 __version__ = "0.1.0"
 
@@ -48,8 +50,10 @@ _HOMES = {
     "hotspots": "analysis.delay.hotspots",
     "improve": "analysis.improve.improve",
     "load": "sources",
+    "load_brief": "sources",
     "punctuality": "analysis.delay.punctuality",
     "recovery": "analysis.delay.recovery",
+    "reorder": "analysis.design.reorder",
     "schedule": "analysis.timetable.schedule",
     "simulate_delay": "analysis.delay.simulate",
     "stability": "analysis.timetable.stability",

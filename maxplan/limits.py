@@ -2,6 +2,7 @@
 
 YAML_BYTES = 128 * 2**20
 CSV_BYTES = 256 * 2**20
+PESP_BYTES = 16 * 2**20
 JSON_BYTES = 64 * 2**20
 UNPACKED_BYTES = 4 * 2**30  # the GTFS tables that are read, together
 INNER_ARCHIVES, INNER_BYTES = 50, 2**29  # zip archives inside a feed's, together
@@ -22,6 +23,8 @@ CELLS = 10_000_000  # periods x events in one timetable
 LATE_CELLS = 1_000_000  # rows of one delay simulation
 RANDOM_CELLS = 10**11  # runs x periods x events of one punctuality study
 HITS = 50_000_000  # trains made late, over all the trials of one search for hotspots
+# Of a network whose timetable is made afresh: events; transfers and constraints; and pairs of trains at one place.
+DESIGN_EVENTS, DESIGN_LINKS, DESIGN_PAIRS = 20_000, 200_000, 150_000
 DENSE_STATES = 2_000
 TRANSIENT_STATES, TRANSIENT = (
     200,

@@ -5,15 +5,20 @@ import re
 import sys
 import warnings
 from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 
 from maxplan import limits
+from maxplan.errors import Problems
 from maxplan.files.decoding import Reading
+from maxplan.model.brief import Brief, brief_of
 from maxplan.model.build import build
 from maxplan.model.graph import EventGraph
 from maxplan.model.notices import notices
-from maxplan.network.links import Railway, link
-from maxplan.network.reader import read_text
+from maxplan.network.links import link
+from maxplan.network.network import Network
+from maxplan.network.reader import read_unlinked
+from maxplan.network.values import UNITS
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 
@@ -35,18 +40,55 @@ def load(
         InputError: The input is wrong. The message gives each mistake's file and line.
     """
     reading = Reading(encoding, notify or warnings.warn)
-    graph = build(_read(os.fspath(path), reading))
+    problems = Problems()
+    return _noticed(build(link(_read(os.fspath(path), reading, problems), problems)), reading)
+
+
+def load_brief(
+    path: str | os.PathLike[str],
+    *,
+    period: Fraction | float | None = None,
+    encoding: str | None = None,
+    notify: Callable[[str], None] | None = None,
+) -> Brief:
+    """Read what `reorder` is to make a timetable from: a brief with no times, a PESP instance, or whatever `load` reads.
+
+    Args:
+        path: A file or a folder; "-" is standard input.
+        period: In the network's unit. It goes before the file's own.
+        encoding: As in `load`.
+        notify: As in `load`.
+
+    Raises:
+        InputError: The input is wrong, has no period, or is a whole day or too large.
+    """
+    reading = Reading(encoding, notify or warnings.warn)
+    return read_brief(
+        os.fspath(path), reading, lambda unit: None if period is None else round(period * UNITS[unit])
+    )
+
+
+def read_brief(path: str, reading: Reading, period: Callable[[str], int | None]) -> Brief:
+    """`period` gives the one that is asked for, in ticks, from the file's unit."""
+    problems = Problems()
+    network = _read(path, reading, problems, whole=True)
+    brief = brief_of(network, period(network.unit), problems)
+    _noticed(brief.graph, reading)
+    return brief
+
+
+def _noticed(graph: EventGraph, reading: Reading) -> EventGraph:
     for text in notices(graph):
         reading.notify(text)
     return graph
 
 
-def _read(path: str, reading: Reading) -> Railway:
+def _read(path: str, reading: Reading, problems: Problems, *, whole: bool = False) -> Network:
     # The importers are loaded only when they are needed, so that a small network starts quickly.
     if path != "-" and _is_bundle(path):
         from maxplan.importers.unasked import from_bundle
 
-        return link(from_bundle(Path(path), reading))
+        return from_bundle(Path(path), reading, whole=whole)
     if path == "-":
         path = "<stdin>"
         text = reading.stream(sys.stdin.buffer, path, limits.YAML_BYTES) if sys.stdin else ""
@@ -55,13 +97,13 @@ def _read(path: str, reading: Reading) -> Railway:
     if text.lstrip().startswith("{") and '"trainrunSections"' in text and '"trainruns"' in text:
         from maxplan.importers.unasked import from_netzgrafik
 
-        return link(from_netzgrafik(text, Path(path), reading))
+        return from_netzgrafik(text, Path(path), reading)
     if not path.lower().endswith((".yaml", ".yml")) and not _NETWORK_KEY.search(text):
         from maxplan.importers.unasked import from_table
 
         if network := from_table(text, Path(path), reading):
-            return link(network)
-    return read_text(text, path, Path(path).parent, reading)
+            return network
+    return read_unlinked(text, path, Path(path).parent, reading, problems)
 
 
 def _is_bundle(path: str) -> bool:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import maxplan
-from maxplan.cli import networks, options, parse
+from maxplan.cli import networks, options, parse, reordering
 from maxplan.cli.answering import Answer, analysis
 from maxplan.cli.streams import notice
 from maxplan.errors import InputError
@@ -52,7 +52,7 @@ def eigen(graph: "EventGraph", anchor: str | None, method: str, **given: Any) ->
     return Answer(presenter, maxplan.eigen(graph, anchor=fixed, method=method), day=graph)
 
 
-@analysis()
+@analysis(reorder=reordering.answer)
 @options.tau_or_cycle_time
 @click.option(
     "--periods",
@@ -75,6 +75,7 @@ def eigen(graph: "EventGraph", anchor: str | None, method: str, **given: Any) ->
 )
 @click.option("--step", metavar="TIME", help="Move times by multiples of this only, as 1 or 30s.")
 @click.option("--window", metavar="FROM-TO", help="Of a day, print the trains that start then.")
+@reordering.settings
 @options.output("Write the network with this timetable in it.")
 def schedule(
     graph: "EventGraph",
@@ -89,11 +90,12 @@ def schedule(
 ) -> Answer:
     """Make a timetable that keeps every connection.
 
-    Exits with 1 if the period is below the cycle time.
+    It keeps the order of trains, unless --reorder is given. Exits with 1 if it finds none.
 
     \b
     Example:
       maxplan schedule seoul.yaml --tau 8 --clock 06:00 -o planned.yaml
+      maxplan schedule brief --reorder -o designed.yaml
     """
     from maxplan.analysis.timetable.schedule import scheduled_network
     from maxplan.limits import CELLS
@@ -104,9 +106,8 @@ def schedule(
         raise InputError(
             "--start gives a free run, which is not periodic: it takes no --anchor, --objective or -o"
         )
-    if clock is not None and ":" not in clock:
-        raise InputError(f"--clock: write it as 06:00, not '{clock}'")
-    at_zero = None if clock is None else parse.milliseconds(clock, "--clock", graph.unit, clock=True)
+    reordering.refuse_its_options(given)
+    at_zero = parse.clock_start(graph, clock)
     asked = parse.times(graph, tau=tau)
     usual = (
         7

@@ -37,8 +37,9 @@ class Answer(NamedTuple):
 
 def analysis(
     is_gate: Callable[[dict[str, Any]], bool] = lambda _: False,
+    reorder: Callable[..., Answer] | None = None,
 ) -> Callable[[Callable[..., Answer]], click.Command]:
-    """Makes a command of a function from a graph and its options to an answer."""
+    """Makes a command of a function from a graph and its options to an answer. With --reorder, `reorder` answers, from a brief."""
 
     def command(answer: Callable[..., Answer]) -> click.Command:
         @wraps(answer)
@@ -53,10 +54,11 @@ def analysis(
                     "Missing argument NETWORK: a gate does not fall back to an example.",
                     click.get_current_context(),
                 )
-            shown, graph = (
-                Shown(given["top"], given["line"], given["station"]),
-                networks.open_graph(network, encoding),
-            )
+            shown = Shown(given["top"], given["line"], given["station"])
+            if reorder and given["reorder"]:
+                brief = networks.open_brief(network, encoding, given["tau"], settings)
+                return _print(reorder(brief, **given), shown, given["format"])
+            graph = networks.open_graph(network, encoding)
             if settings:
                 return _what_if(lambda graph: answer(graph, **given), graph, settings, shown, given["format"])
             return _print(answer(graph, **given), shown, given["format"])

@@ -14,11 +14,12 @@ if TYPE_CHECKING:
 
     from maxplan.files.decoding import Reading
     from maxplan.importers.trips import Assumptions, Timetable
+    from maxplan.network.network import Network
 
 
 @click.group("import")
 def group() -> None:
-    """Turn a sheet, records, or a GTFS, LinTim or Netzgrafik timetable into a network.
+    """Turn a sheet, records, or a GTFS, LinTim, Netzgrafik or PESP file into a network.
 
     \b
     Example:
@@ -112,22 +113,75 @@ def gtfs(
     metavar="TIME",
     help="What one unit of its times is, as in 1s. Default: as it says, else guessed.",
 )
+@click.option(
+    "--whole",
+    is_flag=True,
+    help="For schedule --reorder: keep every activity, and assume nothing. The data set then needs no timetable.",
+)
 @import_options.shared(supplement="0", headway="none")
-def lintim(time_unit: str | None, **given: Any) -> None:
+def lintim(time_unit: str | None, whole: bool, **given: Any) -> None:
     """Import a LinTim or TimPassLib data set with its timetable.
 
-    The file's own lower bounds and headways are kept.
+    The file's own bounds, loads and headways are kept.
 
     \b
     Example:
       maxplan import lintim Schweiz_Fernverkehr --hold 3 -o swiss.yaml
     """
     from maxplan.importers.lintim.reader import ASSUMPTIONS, read
+    from maxplan.importers.lintim.whole import read_whole
 
     unit = None if time_unit is None else parse.milliseconds(time_unit, "--time-unit")
     if unit == 0:
         raise InputError("--time-unit must be above 0")
-    _convert(lambda path, reading: read(path, reading, unit), ASSUMPTIONS, **given)
+    if not whole:
+        return _convert(lambda path, reading: read(path, reading, unit), ASSUMPTIONS, **given)
+    if import_options.assumptions(given, ASSUMPTIONS)._replace(strict=False) != ASSUMPTIONS:
+        raise InputError("--whole takes the data set as it is, so it takes no option that assumes something")
+    return _take_over(lambda path, reading: read_whole(path, reading, unit), **given)
+
+
+@group.command()
+@click.argument("source", type=click.Path(readable=False))
+@options.output("The brief to write.", required=True)
+@click.option("--period", metavar="TIME", help="Default: as the file's first line says, else 60.")
+@options.encoding
+@options.form
+def pesp(period: str | None, **given: Any) -> None:
+    """Import a PESPlib instance, as a brief for `schedule --reorder`.
+
+    \b
+    Example:
+      maxplan import pesp R1L1.txt -o r1l1.yaml
+    """
+    from maxplan.importers.pesp import read
+
+    length = None if period is None else parse.milliseconds(period, "--period")
+    if length == 0:
+        raise InputError("--period must be above 0")
+    _take_over(lambda path, reading: read(path, reading, length), **given)
+
+
+def _take_over(
+    read: "Callable[[Path, Reading], Network]",
+    source: str,
+    output: str,
+    encoding: str | None,
+    format: str,
+    **_: Any,
+) -> None:
+    from pathlib import Path
+
+    from maxplan.files.decoding import Reading
+    from maxplan.model.build import build
+    from maxplan.network.links import link
+    from maxplan.present import brief as presenter
+
+    network = read(Path(source), Reading(encoding, notice))
+    if not network.is_brief:
+        build(link(network))  # what is written must open
+    networks.save(network, output, networks.source_files(Path(source)))
+    emit(presenter, presenter.Summary(network, output), format)
 
 
 @group.command()

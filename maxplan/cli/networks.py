@@ -3,39 +3,68 @@
 import os
 from typing import TYPE_CHECKING, Any
 
+import click
+
 from maxplan.cli import parse
 from maxplan.cli.streams import notice
-from maxplan.errors import InputError
+from maxplan.errors import InputError, Problems
 
 if TYPE_CHECKING:
     from pathlib import Path
 
     from maxplan.importers.observed.records import Records
+    from maxplan.model.brief import Brief
     from maxplan.model.graph import EventGraph
     from maxplan.network.network import Network
 
 
 def open_graph(name: str | None, encoding: str | None) -> "EventGraph":
     """NETWORK is a path, `-`, or a bundled example; with none, the two stations."""
+    from maxplan.model.build import build
+    from maxplan.network.links import link
+    from maxplan.sources import load
+
+    problems = Problems()
+    if example := _example(name, problems):
+        return build(link(example, problems))
+    return load(name or "", encoding=encoding, notify=notice)
+
+
+def open_brief(name: str | None, encoding: str | None, tau: str | None, settings: tuple[str, ...]) -> "Brief":
+    """The same for --reorder; with no NETWORK, the bundled brief."""
+    from maxplan.files.decoding import Reading
+    from maxplan.model.brief import brief_of
+    from maxplan.sources import read_brief
+
+    def period(unit: str) -> int | None:
+        return None if tau is None else parse.milliseconds(tau, "--tau", unit)
+
+    if example := _example(name, Problems(), "brief"):
+        brief = brief_of(example, period(example.unit))
+    else:
+        brief = read_brief(name or "", Reading(encoding, notice), period)
+    return brief.changed(with_settings(brief.graph, settings)) if settings else brief
+
+
+def _example(name: str | None, problems: Problems, default: str | None = None) -> "Network | None":
+    """The bundled example that is meant; None if a file is."""
     from pathlib import Path
 
     from maxplan.errors import suggest
     from maxplan.files.decoding import Reading
-    from maxplan.model.build import build
     from maxplan.network import examples
-    from maxplan.network.reader import read_text
-    from maxplan.sources import load
+    from maxplan.network.reader import read_unlinked
 
     example = (
         None
         if name is not None and os.path.isfile(name)
-        else examples.find(examples.DEFAULT if name is None else name)
+        else examples.find(default or examples.DEFAULT if name is None else name)
     )
     if example:
         why = "No network was given" if name is None else f"There is no file {name} here"
         notice(f"{why}: using the bundled example {example.name}.")
-        return build(
-            read_text(example.read_text(encoding="utf-8"), example.name, Path(), Reading(None, notice))
+        return read_unlinked(
+            example.read_text(encoding="utf-8"), example.name, Path(), Reading(None, notice), problems
         )
     if name != "-" and not os.path.exists(name or ""):
         near = [
@@ -43,7 +72,7 @@ def open_graph(name: str | None, encoding: str | None) -> "EventGraph":
             *(path.name for path in examples.bundled().values()),
         ]
         raise InputError(f"{name}: there is no such file. {suggest(name or '', near, 'You could try')}")
-    return load(name or "", encoding=encoding, notify=notice)
+    return None
 
 
 def input_files(graph: "EventGraph") -> "frozenset[Path]":
@@ -70,17 +99,10 @@ def with_settings(graph: "EventGraph", settings: tuple[str, ...]) -> "EventGraph
     return changed(graph, settings, notice) if settings else graph
 
 
-def save(
-    network: "Network", path: str, keep: "frozenset[Path]" = frozenset(), like: "EventGraph | None" = None
-) -> None:
-    """A network that was made from the graph `like` keeps the words of that one's file."""
+def check_output(path: str, keep: "frozenset[Path]") -> None:
     from pathlib import Path
 
-    import click
-
-    from maxplan.exporters.in_place import in_its_own_words
-    from maxplan.files.atomic import write_files
-    from maxplan.network.writer import write
+    from maxplan.files.atomic import check_target
 
     if path in ("", "-"):
         raise InputError("-o needs the name of a file")
@@ -88,14 +110,62 @@ def save(
         raise InputError(
             f"{path}: -o writes the network, as YAML. For a timetable, see `maxplan export`; for the result, redirect --format csv or json."
         )
-    files = like and in_its_own_words(
-        like, network, Path(path), click.get_current_context().params.get("encoding")
+    check_target(Path(path), keep)
+
+
+def save(
+    network: "Network", path: str, keep: "frozenset[Path]" = frozenset(), like: "EventGraph | None" = None
+) -> None:
+    """A network that was made from the graph `like` keeps the words of that one's file."""
+    from pathlib import Path
+
+    from maxplan.exporters.in_place import in_its_own_words
+
+    check_output(path, keep)
+    files = in_its_own_words(like, network, Path(path), _encoding()) if like else None
+    _write(
+        network,
+        files,
+        Path(path),
+        keep,
+        bool(like and not like.network.is_imported and not like.network.is_matrix),
     )
+
+
+def save_timed(network: "Network", path: str, keep: "frozenset[Path]", source: "Network") -> None:
+    """A timetable that was made from `source` keeps the words of that one's file."""
+    from pathlib import Path
+
+    from maxplan.exporters.in_place import with_new_cells
+
+    files = (
+        None
+        if source.segments.given("trains").any()
+        else with_new_cells(source, network, Path(path), _encoding())
+    )
+    _write(network, files, Path(path), keep, bool(source.text))
+
+
+def _encoding() -> str | None:
+    return click.get_current_context().params.get("encoding")
+
+
+def _write(
+    network: "Network",
+    files: "dict[Path, bytes] | None",
+    path: "Path",
+    keep: "frozenset[Path]",
+    had_words: bool,
+) -> None:
+    from maxplan.files.atomic import write_files
+    from maxplan.network.writer import write
+
     if files:
         write_files(files, keep)
-    written = list(files)[::-1] if files else write(network, Path(path), keep)
-    afresh = bool(like and not files and not like.network.is_imported and not like.network.is_matrix)
-    notice(f"Wrote {', '.join(map(str, written))}{', laid out afresh and without comments' * afresh}.")
+    written = list(files)[::-1] if files else write(network, path, keep)
+    notice(
+        f"Wrote {', '.join(map(str, written))}{', laid out afresh and without comments' * (had_words and not files)}."
+    )
 
 
 def open_records(files: tuple[str, ...], encoding: str | None, given: dict[str, Any]) -> "Records":

@@ -86,13 +86,14 @@ records = together(
         help="Turn the records' times into those of this zone, as in Europe/Zurich.",
     ),
 )
+form = click.option(
+    "--format",
+    type=click.Choice(["table", "json", "csv"], case_sensitive=False),
+    default="table",
+    help="Default: table.",
+)
 display_without_line = together(
-    click.option(
-        "--format",
-        type=click.Choice(["table", "json", "csv"], case_sensitive=False),
-        default="table",
-        help="Default: table.",
-    ),
+    form,
     top,
     click.option("--station", metavar="STATION", help="Show only this station's rows."),
 )

@@ -149,3 +149,10 @@ def zone(name: str | None) -> "datetime.tzinfo | None":
         return zoneinfo.ZoneInfo(name) if name else None
     except (KeyError, ValueError, OSError):
         raise InputError(f"--timezone: '{name}' is not known. Give one such as Europe/Zurich.") from None
+
+
+def clock_start(graph: "EventGraph", text: str | None) -> int | None:
+    """The milliseconds of --clock."""
+    if text is not None and ":" not in text:
+        raise InputError(f"--clock: write it as 06:00, not '{text}'")
+    return None if text is None else milliseconds(text, "--clock", graph.unit, clock=True)

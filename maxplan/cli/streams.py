@@ -84,22 +84,27 @@ def emit_facts(facts: "Facts", format: str, shown: "Shown") -> None:
 
 
 @contextmanager
-def progress(task: str) -> Iterator[Callable[[int, int], None]]:
-    """A function to call with the work done and its total: a bar on a terminal, a line now and then in a log."""
+def progress(task: str) -> Iterator[Callable[..., None]]:
+    """A function to call with the work done, its total, and perhaps a remark.
+
+    It draws a bar on a terminal, and writes a line now and then in a log.
+    """
     if sys.stderr and sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import Progress
 
         with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
             task_id = bar.add_task(task, total=None)
-            yield lambda done, total: bar.update(task_id, completed=done, total=total)
+            yield lambda done, total, remark="": bar.update(
+                task_id, completed=done, total=total, description=f"{task}: {remark}" if remark else task
+            )
         return
     last = time.monotonic()
 
-    def log(done: int, total: int) -> None:
+    def log(done: int, total: int, remark: str = "") -> None:
         nonlocal last
         if time.monotonic() > last + 5:
             last = time.monotonic()
-            notice(f"{task}: {done / max(total, 1):.0%}")
+            notice(f"{task}: {done / max(total, 1):.0%}{f', {remark}' * bool(remark)}")
 
     yield log

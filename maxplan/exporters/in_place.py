@@ -1,9 +1,10 @@
 """A changed network in the words of the file that it came from, so that a diff shows only the change."""
 
 import tempfile
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from maxplan.files.editing import Cells, RowEdit, YamlText, edited_csv
 from maxplan.model.build import build
 from maxplan.model.graph import EventGraph
 from maxplan.network import schema, values
-from maxplan.network.links import link
+from maxplan.network.links import link, link_numbered
 from maxplan.network.network import MISSING, Network, Table, either
 from maxplan.network.reader import read_text
 from maxplan.network.writer import plain_rows, quote
@@ -35,9 +36,43 @@ def in_its_own_words(
         or any(len(own) != len(changed.tables()[name]) for name, own in graph.network.tables().items())
     ):
         return None
+    return _checked(written, lambda: _Edits(written, changed).all(), changed, path, encoding)
+
+
+def with_new_cells(
+    written: Network, changed: Network, path: Path, encoding: str | None
+) -> dict[Path, bytes] | None:
+    """The same for a `changed` that has the rows of the file itself, with `every` not written out."""
+    tables = changed.tables()
+    if not written.text or any(len(own) != len(tables[name]) for name, own in written.tables().items()):
+        return None
+
+    def edits(old: Table, new: Table) -> dict[int, RowEdit]:
+        cells: dict[int, Cells] = {}
+        for key in (key for key in new.fields if key in new.columns):
+            for row in np.flatnonzero(old[key] != new[key]).tolist():
+                cells.setdefault(row, {})[key] = _cell(new, key, new[key][row], changed.unit)
+        return {row: RowEdit(own) for row, own in cells.items()}
+
+    return _checked(
+        written,
+        lambda: {name: edits(own, tables[name]) for name, own in written.tables().items()},
+        changed,
+        path,
+        encoding,
+    )
+
+
+def _checked(
+    written: Network,
+    edits: Callable[[], dict[str, dict[int, RowEdit]]],
+    changed: Network,
+    path: Path,
+    encoding: str | None,
+) -> dict[Path, bytes] | None:
     reading = Reading(encoding, lambda _: None)
     try:
-        files = _files(written, _Edits(written, changed).all(), changed.period, path, reading)
+        files = _files(written, edits(), changed.period, path, reading)
         with tempfile.TemporaryDirectory() as folder:
             for file, content in files.items():
                 Path(folder, file.name).write_bytes(content)
@@ -107,11 +142,7 @@ class _Edits:
     """A written row may stand for several of the network's, by `every`. It is written out only where they part."""
 
     def __init__(self, written: Network, changed: Network) -> None:
-        numbered = {
-            name: replace(table, lines=np.arange(len(table)), key_lines=None)
-            for name, table in written.tables().items()
-        }
-        self.railway = link(written._replace(**numbered))  # type: ignore[arg-type]
+        self.railway = link_numbered(written)
         self.written, self.old, self.new = written, self.railway.network, changed
         self.keeps_period = changed.period == written.period and written.timed
 
@@ -213,11 +244,8 @@ class _Edits:
 
     def cell(self, name: str, key: str, row: int, copy: int) -> "partial[str]":
         written, new = self.written.tables()[name], self.new.tables()[name]
-        value, kind = new[key][copy], new.fields[key].kind
-        if kind is not schema.Kind.MOMENT:
-            text = plain_rows(Table.of(new.fields, {key: [value]}), self.new.unit)
-            return partial(lambda text, _: text, text[0].get(key, "") if text else "0" * (value != MISSING))
-        if self.keeps_period:
+        value = new[key][copy]
+        if self.keeps_period and new.fields[key].kind is schema.Kind.MOMENT:
             start, period = "departs" if key == "arrives" else key, self.new.period or 1
             departs = int(written[start][row] + self.moves(name, start)[copy])
             value = departs + period * (departs < 0 <= written[start][row])
@@ -226,7 +254,14 @@ class _Edits:
                 # It stays within the period, if that is how it was written.
                 lap = values.DAY if written.on_clock else period
                 value -= lap * (written[key][row] < written[start][row] and value - departs < lap <= value)
-        return partial(_like, int(value), self.new.unit, written.on_clock)
+        return _cell(written, key, value, self.new.unit)
+
+
+def _cell(table: Table, key: str, value: Any, unit: str) -> "partial[str]":
+    if table.fields[key].kind is schema.Kind.MOMENT:
+        return partial(_like, int(value), unit, table.on_clock)
+    text = plain_rows(Table.of(table.fields, {key: [value]}), unit)
+    return partial(lambda text, _: text, text[0].get(key, "") if text else "0" * (value != MISSING))
 
 
 def _like(time: int, unit: str, on_clock: bool, old: str) -> str:

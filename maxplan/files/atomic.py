@@ -41,6 +41,14 @@ def write_files(files: dict[Path, bytes], keep: frozenset[Path] = frozenset()) -
         signal.raise_signal(number)
 
 
+def check_target(path: Path, keep: frozenset[Path]) -> None:
+    """Refuses now what writing would refuse after long work."""
+    try:
+        _target(path, keep).parent.stat()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
 def _target(path: Path, keep: frozenset[Path]) -> Path:
     target = Path(os.path.realpath(path))
     if target.exists() and any(other.exists() and target.samefile(other) for other in keep):

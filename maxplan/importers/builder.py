@@ -32,7 +32,7 @@ from maxplan.importers.vehicles.linking import Linker
 from maxplan.network import schema
 from maxplan.network.names import ARRIVAL
 from maxplan.network.network import IMPORTED, MISSING, Network, Table, either, unless_zero
-from maxplan.network.values import DAY, HOUR, say_duration
+from maxplan.network.values import DAY, HOUR, MILLION, say_duration
 
 
 class OpenEnd(NamedTuple):
@@ -107,6 +107,8 @@ class _Builder:
 
     def build(self) -> Imported:
         self.add_runs_and_stops()
+        if self.trips[0].max_times:
+            self.add_bounds_and_loads()
         linker = Linker(self.timetable, self.assume, self.patterns)
         links = linker.links(self.assume)
         self.add_links(links)
@@ -187,6 +189,28 @@ class _Builder:
         columns |= {key: np.full(len(run), MISSING) for key in ("dwell", "turnaround", "terminus", "skip")}
         columns["dwell"][inner[own]], columns["skip"][inner] = dwell[own], stop // self.period
 
+    def add_bounds_and_loads(self) -> None:
+        columns = self.columns
+        longest = by_leg(self.trips, lambda trip: [*trip.max_times, MISSING]).reshape(-1, 2).T
+        loads = by_leg(self.trips, lambda trip: [*trip.loads, MISSING]).reshape(-1, 2).T
+        columns["max_run"] = self.fitted_max(longest[0], columns["arrives"] - columns["departs"])
+        columns["max_dwell"] = self.fitted_max(
+            longest[1], np.roll(columns["departs"], -1) - columns["arrives"]
+        )
+        if (loads[0] != MISSING).any():  # a turnaround has nobody on board, and counts as one passenger
+            stops = either(loads[1], MILLION)
+            columns |= {
+                "passengers": loads[0],
+                "stop_passengers": np.where(stops == loads[0], MISSING, stops),
+            }
+
+    def fitted_max(self, longest: Ticks, planned: Ticks) -> Ticks:
+        """Raised to the planned time where that is more; but a strict import keeps the source's own."""
+        is_over = (longest != MISSING) & (planned > longest) & (not self.assume.strict)
+        if is_over.any():
+            self.timetable.tally.repaired["upper bounds raised to the planned time"] += int(is_over.sum())
+        return np.where(is_over, planned, longest)
+
     def check_runs(self, planned: Ticks) -> None:
         """A slip such as 22:08 for 10:08 leaves a trip in order, but keeps its train out for hours."""
         for row in np.flatnonzero(planned > 2 * HOUR).tolist():
@@ -265,7 +289,9 @@ class _Builder:
         rows = sorted(
             (self.row(feeder), self.row(connection), *times) for (feeder, connection), times in held.items()
         )
-        feeder, connection, wait, stated = np.array(rows, dtype=np.int64).reshape(-1, 4).T
+        feeder, connection, wait, stated, longest, passengers = (
+            np.array(rows, dtype=np.int64).reshape(-1, 6).T
+        )
         time, ids = (
             self.minimums.chosen("transfer", stated, wait, Between(2 * feeder + 1, 2 * connection)),
             self.columns["id"],
@@ -274,7 +300,11 @@ class _Builder:
             self.columns["to"][feeder] == self.columns["from"][connection]
         )
         columns = {"from": ids[feeder], "to": ids[connection], "time": np.where(usual, MISSING, time)}
-        return Table.of(schema.TABLES["transfers"], columns | {"skip": wait // self.period})
+        return Table.of(
+            schema.TABLES["transfers"],
+            columns
+            | {"skip": wait // self.period, "max": self.fitted_max(longest, wait), "passengers": passengers},
+        )
 
     def constraints(self) -> Table:
         rows, ids = list(self.shared), self.columns["id"]

@@ -10,22 +10,23 @@ LONGEST_PLANNED = 3 * HOUR  # in a whole day, the last arrival does not connect 
 _NOT_HELD = "possible transfers that are neither planned nor within --hold"
 
 
-def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple[Leg, Leg], tuple[int, int]]:
-    """The planned wait and the minimum time that the source states, by feeder and connection."""
-    held, period = {}, timetable.period
+def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple[Leg, Leg], tuple[int, ...]]:
+    """By feeder and connection: the planned wait; and the source's minimum time, longest time and passengers."""
+    held, period = dict[tuple[Leg, Leg], tuple[int, ...]](), timetable.period
     for interchange in timetable.interchanges:
         minimum = assumptions.minimum("transfer", interchange.minimum) or 0
         legs = sorted(interchange.connections, key=lambda leg: leg[0].departs[leg[1]] % period)
         times = [trip.departs[at] % period for trip, at in legs]
         # Two laps, so that a search can run past the end of the period.
         legs, times = legs * 2, times + [time + period for time in times]
+        stated = interchange.minimum, interchange.longest, interchange.passengers
         if interchange.wait is not None:
-            held[interchange.feeders[0], legs[0]] = interchange.wait, interchange.minimum
+            held[interchange.feeders[0], legs[0]] = interchange.wait, *stated
             continue
         if interchange.planned and legs:
             for feeder, connection, wait in _planned(interchange, legs, times, period):
                 if wait <= LONGEST_PLANNED:
-                    held[feeder, connection] = wait, interchange.minimum
+                    held[feeder, connection] = wait, *stated
                 else:
                     timetable.tally.left_out["planned transfers with a wait of over 3 hours"] += 1
         for feeder in interchange.feeders:
@@ -35,7 +36,7 @@ def held_transfers(timetable: Timetable, assumptions: Assumptions) -> dict[tuple
             timetable.tally.left_out[_NOT_HELD] += not (within or interchange.planned)
             for at in within:
                 if legs[at][0] is not feeder[0] or legs[at][1] != feeder[1] + 1:
-                    held.setdefault((feeder, legs[at]), (minimum + times[at] - ready, interchange.minimum))
+                    held.setdefault((feeder, legs[at]), (minimum + times[at] - ready, *stated))
     return held
 
 

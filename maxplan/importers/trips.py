@@ -58,6 +58,8 @@ class Trip:
     source_id: str = ""
     min_runs: Sequence[int] = ()
     min_dwells: Sequence[int] = ()  # after each leg but the last
+    max_times: Sequence[int] = ()  # of each run and each stop in turn
+    loads: Sequence[int] = ()  # their passengers, in millionths
     min_turnaround: int = MISSING
     min_headway: int = MISSING  # that the train behind it must keep
     ends_duty: bool = False  # the source says that the vehicle does not go on
@@ -117,6 +119,8 @@ class Interchange(NamedTuple):
     minimum: int = MISSING
     planned: bool = False
     wait: int | None = None  # of a planned one between just two legs, if the source says which repeats meet
+    longest: int = MISSING
+    passengers: int = MISSING  # in millionths
 
 
 class Separation(NamedTuple):

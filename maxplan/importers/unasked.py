@@ -8,23 +8,29 @@ from maxplan.errors import InputError, count_of
 from maxplan.files.bundle import Bundle
 from maxplan.files.decoding import Reading
 from maxplan.files.grids import read_grids, text_grid
-from maxplan.importers import matrix, netzgrafik
+from maxplan.importers import matrix, netzgrafik, pesp
 from maxplan.importers.builder import build_network
 from maxplan.importers.gtfs import reader as gtfs
 from maxplan.importers.gtfs.feed import is_gtfs
 from maxplan.importers.lintim import reader as lintim
 from maxplan.importers.lintim.files import is_lintim
+from maxplan.importers.lintim.whole import read_whole
 from maxplan.importers.sheet import reader as sheet
 from maxplan.importers.trips import Assumptions, Timetable
 from maxplan.network.network import Network
 from maxplan.network.values import DAY, say_duration
 
 
-def from_bundle(path: Path, reading: Reading) -> Network:
+def from_bundle(path: Path, reading: Reading, *, whole: bool = False) -> Network:
+    """With `whole`, a LinTim data set keeps every activity."""
     bundle = Bundle(path, reading)
     if is_gtfs(bundle) or (bundle.archives() and not is_lintim(bundle)):
         timetable = gtfs.read(path, reading, gtfs.Choice(), lambda done, total: None)
         return _network("gtfs", timetable, Assumptions(), path, reading)
+    if is_lintim(bundle) and whole:
+        network = read_whole(path, reading)
+        reading.notify(" ".join(network.assumptions))
+        return _placed(network, path)
     if is_lintim(bundle):
         return _network("lintim", lintim.read(path, reading), lintim.ASSUMPTIONS, path, reading)
     if bundle.has("workbook.xml", "content.xml"):
@@ -38,7 +44,11 @@ def from_bundle(path: Path, reading: Reading) -> Network:
 
 
 def from_table(text: str, path: Path, reading: Reading) -> Network | None:
-    """A matrix or a sheet; None if it is neither."""
+    """A PESP instance, a matrix or a sheet; None if it is none of them."""
+    if pesp.looks_like_one(text):
+        network = pesp.read_text(text, str(path), None)
+        reading.notify(" ".join(network.assumptions))
+        return network
     if matrix.looks_like_one(text):
         return matrix.read(text, str(path), reading.notify)
     heading = set(re.split(r"[,;\t]", text.partition("\n")[0].strip().lower()))
@@ -69,5 +79,9 @@ def _network(kind: str, timetable: Timetable, assume: Assumptions, path: Path, r
     told = [note for note in timetable.tally.notes if kind == "sheet" and note.startswith(("Read ", "Days "))]
     for text in [*told, *imported.doubts]:
         reading.notify(text)
+    return _placed(network, path)
+
+
+def _placed(network: Network, path: Path) -> Network:
     tables = {name: replace(table, file=str(path)) for name, table in network.tables().items()}
     return network._replace(file=str(path), defaults=replace(network.defaults, file=str(path)), **tables)  # type: ignore[arg-type]

@@ -57,7 +57,7 @@ def why_blocked(graph: EventGraph) -> str:
     )
     return (
         f"No retiming can help: in the planned order, {trains} would wait for each other for ever. "
-        f"They have to cross or pass somewhere else.\n  {cause}."
+        f"They have to cross or pass somewhere else{', which `maxplan schedule --reorder` can find' * (not graph.is_day)}.\n  {cause}."
     )
 
 

@@ -1,5 +1,6 @@
 """Resolving a network's references, and checking that they make a railway."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -101,6 +102,15 @@ def link(network: Network, problems: Problems | None = None) -> Railway:
     return _with_copies_named(
         link(write_out(network, onward, ends, railway.leaves_early())), ranges(np.ones_like(copies), copies)
     )._replace(written=network)
+
+
+def link_numbered(written: Network) -> Railway:
+    """In its tables, `lines` are the written rows that the rows are copies of."""
+    numbered = {
+        name: replace(table, lines=np.arange(len(table)), key_lines=None)
+        for name, table in written.tables().items()
+    }
+    return link(written._replace(**numbered))  # type: ignore[arg-type]
 
 
 def _with_copies_named(railway: Railway, copy: Counts) -> Railway:

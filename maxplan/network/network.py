@@ -109,6 +109,16 @@ class Network(NamedTuple):
         return bool(self.segments.given("arrives").any())
 
     @property
+    def is_brief(self) -> bool:
+        """It has a period, but neither times nor trains: a timetable is yet to be made for it."""
+        segments, constraints = self.segments, self.constraints
+        if self.period is None or any(segments.given(key).any() for key in ("departs", "arrives", "trains")):
+            return False
+        # Events with no times are a counted network, unless their constraints have a brief's keys.
+        is_meant = constraints.given("max") | constraints.given("passengers")
+        return bool(len(segments) or is_meant.any()) and not self.events.given("at").any()
+
+    @property
     def is_imported(self) -> bool:
         """Then its ids were made up by the import, and mean nothing to its user."""
         return any(text.startswith(IMPORTED) for text in self.assumptions[:1])

@@ -18,8 +18,13 @@ from maxplan.network.network import MISSING, Network, Table
 def read_text(text: str, file: str, folder: Path, reading: Reading) -> Railway:
     """Read, check and link the text of a network file, whose CSV tables lie in `folder`."""
     problems = Problems()
+    return link(read_unlinked(text, file, folder, reading, problems), problems)
+
+
+def read_unlinked(text: str, file: str, folder: Path, reading: Reading, problems: Problems) -> Network:
+    """Its mistakes of form are in `problems`, for `link` to report with its own."""
     network = _Reader(file, folder, reading, problems).network(yaml_nodes.parse(text, file, problems))
-    return link(network._replace(text=text), problems)
+    return network._replace(text=text)
 
 
 class _Reader:

@@ -40,6 +40,12 @@ _TURNAROUND = Field(Kind.DURATION, "Shortest stop where the train reverses.")
 _TRANSFER = Field(Kind.DURATION, "Time that passengers need to change trains.")
 _HEADWAY = Field(Kind.DURATION, "Shortest time after the train before.")
 _CLEARANCE = Field(Kind.DURATION, "Time until a single track or a platform is free again.", added=True)
+_MAX_RUN = Field(Kind.DURATION, "Longest planned running time.", added=True)
+_MAX_STOPS = {
+    "max_dwell": Field(Kind.DURATION, "Longest planned stop.", added=True),
+    "max_turnaround": Field(Kind.DURATION, "Longest planned stop where the train reverses.", added=True),
+}
+_MAX = Field(Kind.DURATION, "Longest planned time from the one to the other.", added=True)
 _SKIP = Field(
     Kind.COUNT, "How many occurrences of the target go by before the one that is meant; 0 by default."
 )
@@ -57,6 +63,8 @@ DEFAULTS: Fields = {
     "transfer": _TRANSFER,
     "headway": _HEADWAY,
     "clearance": _CLEARANCE,
+    "max_run": _MAX_RUN,
+    **_MAX_STOPS,
     "overtake_after": Field(
         Kind.DURATION, "For punctuality: the longest that a train waits behind a late one."
     ),
@@ -73,6 +81,7 @@ TABLES: dict[str, Fields] = {
             Kind.PLACES, "How many trains can be there at once; no limit if not given.", added=True
         ),
         "clearance": _CLEARANCE,
+        **_MAX_STOPS,
         "lat": Field(Kind.COORDINATE, "Latitude in degrees, for maps."),
         "lon": Field(Kind.COORDINATE, "Longitude in degrees, for maps."),
         "x": Field(Kind.COORDINATE, "Position to the east on a flat map, in any unit."),
@@ -108,11 +117,20 @@ TABLES: dict[str, Fields] = {
         "skip": _SKIP,
         "headway": _HEADWAY,
         "track": Field(Kind.TEXT, "Headways only separate segments with the same label (timed style)."),
+        "max_run": _MAX_RUN,
+        **_MAX_STOPS,
+        "passengers": Field(
+            Kind.WEIGHT, "The weight of its slack in a new timetable; 1 by default.", added=True
+        ),
+        "stop_passengers": Field(
+            Kind.WEIGHT, "The same for the stop after it; by default its passengers.", added=True
+        ),
     },
     "transfers": {
         "from": Field(Kind.TEXT, "The feeder segment.", True),
         "to": Field(Kind.TEXT, "The segment whose train waits.", True),
         "time": _TRANSFER,
+        "max": _MAX,
         "skip": _SKIP,
         "passengers": Field(Kind.WEIGHT, "The weight of the transfer; 1 by default."),
     },
@@ -120,8 +138,12 @@ TABLES: dict[str, Fields] = {
         "from": Field(Kind.TEXT, "The event that comes first.", True),
         "to": Field(Kind.TEXT, "The event that waits.", True),
         "time": Field(Kind.OFFSET, "Shortest time between them; may be negative.", True),
+        "max": _MAX,
         "skip": _SKIP,
         "kind": Field(Kind.TEXT, "A free label."),
+        "passengers": Field(
+            Kind.WEIGHT, "The weight of its slack in a new timetable; 0 by default.", added=True
+        ),
     },
     "events": {
         "id": Field(Kind.TEXT, "An event that belongs to no segment.", True),

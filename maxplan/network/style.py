@@ -16,7 +16,14 @@ def check_style(network: Network, problems: Problems) -> None:
     if not len(segments) and not len(events):
         problems.add(Place(network.file, 1), "the network has no segments and no events")
     counted, timed = segments.given("trains"), segments.given("arrives")
-    if counted.any() and timed.any():
+    if network.is_brief:
+        table = segments if len(segments) else events
+        problems.add(
+            table.place(0),
+            f"{table['id'][0]} has no {'trains' if len(segments) else 'at'}, and the file has no times: it is a brief",
+            f"`maxplan schedule {network.file} --reorder -o timetable.yaml` makes a timetable from it.\n  {_STYLES}",
+        )
+    elif counted.any() and timed.any():
         keys = [("trains", int(counted.argmax())), ("arrives", int(timed.argmax()))]
         (key, row), (other, first) = keys if counted.sum() <= timed.sum() else keys[::-1]
         message = (

@@ -56,6 +56,10 @@ def conflict_lines(result: Stability, shown: Shown) -> str:
         lines = [f"{conflict.location}: {conflict.sentence}" for conflict in found]
         if more := len(arcs) - len(found):
             lines.append(f"{count_of(more, 'more conflict')} left out; --top 0 shows all.")
+    long = result.too_long[: shown.cut(len(result.too_long))]
+    lines += [f"{one.location}: {one.sentence}" for one in long]
+    if more := len(result.too_long) - len(long):
+        lines.append(f"{count_of(more, 'more upper bound')} left out; --top 0 shows all.")
     return "\n".join(map(visible, [*lines, *_early_departures(result, shown)]))
 
 
@@ -160,6 +164,18 @@ def occupancy_grid(result: Stability, shown: Shown) -> Grid:
     return shown.grid(title, ["Section", "Tracks", "Worst hour", "Trains", "Occupancy"], result.sections, row)
 
 
+def _violations(result: Stability) -> Sheet:
+    """An upper bound that is exceeded has its key as its kind, the bound as its time, and what is over as negative slack."""
+    sheet = constraint_sheet(result.violations)
+    if not result.too_long:
+        return sheet
+    arcs = np.array([one.arc for one in result.too_long])
+    more = constraint_sheet(Constraints(result.graph, arcs))
+    rows = ((one.kind, one.longest, one.longest - one.planned, one.location) for one in result.too_long)
+    more |= Sheet.of(["kind", "time", "slack", "location"], rows)
+    return Sheet({key: [*column, *more[key]] for key, column in sheet.items()})
+
+
 def sheets(result: Stability) -> dict[str, Sheet]:
     """By kind of record."""
     doubtful = constraint_sheet(result.slips)
@@ -167,7 +183,7 @@ def sheets(result: Stability) -> dict[str, Sheet]:
         known = {"from": twin.source, "to": twin.target, "row_location": twin.location, **twin._asdict()}
         doubtful = Sheet({key: [*column, known.get(key)] for key, column in doubtful.items()})
     return {
-        "violation": constraint_sheet(result.violations),
+        "violation": _violations(result),
         "doubtful": doubtful,
         "conflict": Sheet.of(Conflict._fields[:6], (conflict[:6] for conflict in result.conflicts)),
         "section": Sheet.of(

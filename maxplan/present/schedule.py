@@ -115,6 +115,10 @@ def page(timetable: Timetable, shown: Shown) -> Page:
     ]
     if result.transfer_wait and result.timetable == EIGENVECTOR:
         notes[-1] += " --objective wait makes it as short as it can be."
+    if result.too_long:
+        notes.append(
+            f"It cannot keep the source's upper bounds, and exceeds {result.too_long:,} of them. -o raises those to fit."
+        )
     if result.least_slack is not None:
         notes.append(f"The least slack is {graph.text(result.least_slack)}.")
     is_day = graph.is_day and result.tau * graph.scale == DAY

@@ -22,6 +22,8 @@ from maxplan.present.page import (
 )
 from maxplan.present.records import circuit_facts, component_facts, constraint_sheet
 
+_REORDER = " `maxplan schedule --reorder` looks for an order that works."
+
 
 def answer(result: Stability) -> str:
     graph, reserve = result.graph, result.reserve
@@ -32,6 +34,9 @@ def answer(result: Stability) -> str:
         return f"FAIL: the timetable has {count_of(len(result.conflicts), 'conflict')} between trains{more}{_scope(result)}."
     if result.deadlock:
         return "FAIL: the timetable's trains wait for each other for ever."
+    if result.too_long and result.verdict != "unstable":
+        more = f", and has {count_of(len(result.violations), 'other violation')}" * bool(result.violations)
+        return f"FAIL: the timetable exceeds {count_of(len(result.too_long), 'upper bound')}{more}{_scope(result)}."
     doubts = len(result.slips) + len(result.twins) + len(graph.network.lowered)
     if result.strict and doubts and result.verdict != "unstable" and not result.violations:
         return f"FAIL: the timetable keeps its minimum times, but --strict does not accept its {count_of(doubts, 'doubtful point')}."
@@ -84,9 +89,14 @@ def advice(result: Stability) -> list[str]:
             needs = result.graph.text(result.cycle_time or 0)
             lines.append(
                 f"No retiming can help: in this order the trains need {needs}. Let them cross or pass elsewhere, or run fewer."
+                + _REORDER * (not result.is_day)
             )
         else:
             lines.append(f"No retiming can help: {cure}see what `maxplan improve` suggests.")
+    elif result.too_long:
+        lines.append(
+            "`maxplan schedule -o FILE` mends this if it can be done in the same order; with --reorder, in any."
+        )
     elif result.violations and not faults.rough_conflicts(result):
         lines.append(
             "This can be mended by retiming, with the same trains, order and connections: `maxplan schedule -o FILE` does so."

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Counts, Indices, Mask, Ticks, total, totals
-from maxplan.solver.components import sparse_matrix
+from maxplan.solver.cut import ENDLESS, source_side
 
-_ENDLESS = 2**30  # scipy's flows are 32-bit
 _PRICE = 100  # of the sum, against 1 for moving one entry as far: of equal answers, one that moves little
 
 
@@ -68,8 +67,6 @@ def minimise(problem: Problem, stop: Callable[[float], bool] = lambda _: False) 
 
 def _best_set(problem: Problem, x: Counts, move: int, price: int) -> tuple[Mask, bool]:
     """The smallest set that gains most by this move; and whether that was found with no rounding."""
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
-
     (lacks, room, reach, step), count, size = problem, len(x), abs(move)
     lack = lacks.amount - step * lacks.apart(x)
     near = np.flatnonzero(lack > -size * step)
@@ -86,21 +83,12 @@ def _best_set(problem: Problem, x: Counts, move: int, price: int) -> tuple[Mask,
     alone[is_stuck] = 0
     capacity = np.append((gain + loss)[bends], abs(alone))
     capacity //= np.gcd.reduce(capacity) or 1
-    if (coarse := total(capacity[len(bends) :][alone < 0]) // (_ENDLESS // 2) + 1) > 1:
+    if (coarse := total(capacity[len(bends) :][alone < 0]) // (ENDLESS // 2) + 1) > 1:
         capacity //= coarse
 
-    source, sink, every = count, count + 1, np.arange(count)
-    tails = np.concatenate([first[bends], np.where(alone < 0, source, every), tight.first, every[is_stuck]])
-    heads = np.concatenate(
-        [second[bends], np.where(alone < 0, every, sink), tight.second, np.full(is_stuck.sum(), sink)]
-    )
-    capacity = np.append(
-        capacity.clip(max=_ENDLESS).astype(np.int64), np.full(len(tails) - len(capacity), _ENDLESS)
-    )
-    network = sparse_matrix(count + 2, tails, heads, capacity)
-    network.data = network.data.clip(max=_ENDLESS).astype(np.int32)
-    unused = network - maximum_flow(network, source, sink).flow
-    unused.eliminate_zeros()
-    chosen = np.zeros(count + 2, dtype=bool)
-    chosen[breadth_first_order(unused, source, return_predecessors=False)] = True
-    return chosen[:count], coarse == 1
+    lacking, alone = capacity[: len(bends)], np.where(alone < 0, -1, 1) * capacity[len(bends) :]
+    alone[is_stuck] = ENDLESS
+    tails, heads = np.append(first[bends], tight.first), np.append(second[bends], tight.second)
+    return source_side(
+        alone, tails, heads, np.append(lacking, np.full(len(tight.first), ENDLESS))
+    ), coarse == 1

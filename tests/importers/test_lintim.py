@@ -67,9 +67,8 @@ def test_mistakes(cli, name, old, new, words):
 
 def test_a_time_outside_its_bounds_is_counted(imported):
     write(LINTIM | {"Timetable.csv": LINTIM["Timetable.csv"].replace("2; 12", "2; 9")})
-    assert list(imported("lintim").summary["repaired"].values()) == [
-        2
-    ]  # the drive before, and the wait after
+    # The drive before and the wait after: both are taken a period later, and their upper bounds are raised.
+    assert list(imported("lintim").summary["repaired"].values()) == [2, 2]
 
 
 def test_override_replaces_the_files_headways(imported):

@@ -8,6 +8,7 @@ import numpy as np
 
 from maxplan.arrays import Counts, Indices, encode, total, weighted_sum
 from maxplan.errors import InputError
+from maxplan.model.bounds import bounds
 from maxplan.model.graph import EventGraph
 from maxplan.model.rules import Rule
 from maxplan.network.network import Network, either
@@ -48,6 +49,11 @@ class Levers(NamedTuple):
             if graph.timed
             else (graph.includes_run, graph.arcs.source)
         )
+        if (
+            graph.timed and not graph.network.is_imported
+        ):  # one more train stands there for a whole period more
+            capped = bounds(graph)
+            acts[capped.arcs[capped.longest < graph.planned_spans(capped.arcs) + graph.period]] = False
         price = np.ones(len(segments), dtype=np.int64)
         # Single track has room for one train, so in a counted file its segments keep their counts.
         is_fixed = np.isin(graph.departures, graph.arcs.source[graph.rule == Rule.SINGLE_TRACK]) & (

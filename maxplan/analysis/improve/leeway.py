@@ -4,6 +4,7 @@ import numpy as np
 
 from maxplan.analysis.delay.trials import Trials
 from maxplan.arrays import Indices, Mask, encode, in_cyclic_order, ranges, run_starts
+from maxplan.model.bounds import bounds
 from maxplan.model.graph import EventGraph
 from maxplan.model.rules import Rule
 from maxplan.solver.tension import Pairs
@@ -19,6 +20,10 @@ def leeway(trials: Trials, most: int) -> Pairs:
     # At one instant, two events would pair or be ordered by their rows, not as they were.
     slack = np.minimum(plan.slack // plan.fineness, span - (graph.rule > Rule.TURNAROUND))
     parts = [Pairs(arcs.source, arcs.target, slack), *_orders(graph), _fleet(graph, most)]
+    capped = bounds(graph)
+    parts.append(
+        Pairs(arcs.target[capped.arcs], arcs.source[capped.arcs], capped.longest - span[capped.arcs])
+    )
     if trials.behind.any():
         events, layered = trials.events, trials.arcs
         parts.append(Pairs(events[layered.source], events[layered.target], trials.slack // plan.fineness))

@@ -11,8 +11,10 @@ from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.eigen import Anchor, anchored
 from maxplan.analysis.timetable.margin import margin
 from maxplan.analysis.timetable.plan import Plan, eigen_plan, has_own_times, period_of, plan_in_use
+from maxplan.analysis.timetable.too_long import exceeded, loosened, too_long, with_ceilings
 from maxplan.arrays import holding, magnitude, weighted_sum
 from maxplan.errors import InfeasibleError, InputError, MaxplanError, some_of
+from maxplan.model.bounds import Bounds, bounds, subject, written_at
 from maxplan.model.build import build
 from maxplan.model.constraints import describe_step
 from maxplan.model.graph import EventGraph
@@ -22,7 +24,6 @@ from maxplan.model.times import Times
 from maxplan.model.track.conflicts import conflicts
 from maxplan.network.links import link
 from maxplan.network.network import Network
-from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import settle
 
 
@@ -36,6 +37,7 @@ class Schedule:
     least_slack: Fraction | None
     timetable: str  # where the times come from
     anchored: bool
+    too_long: int = 0  # upper bounds of an import that it cannot keep
 
 
 def schedule(
@@ -84,14 +86,17 @@ def schedule(
             + ("With the trains in this order, no" if found else "No")
             + f" timetable can run every {graph.text(period / graph.scale)}: the shortest period is "
             f"{graph.text(critical.ratio / graph.scale)}. The limit is {critical.circuits[0].describe()}"
+            + "\n`maxplan schedule --reorder` tries other orders and pairings."
+            * (graph.timed and not graph.is_day)
         )
     plan = eigen_plan(graph, period) if objective == "eigen" else _mended(plan_in_use(graph, period))
-    plan = _least_wait(plan) if objective == "wait" else _most_margin(plan) if objective == "margin" else plan
+    plan, caps = _within_bounds(_most_margin(plan) if objective == "margin" else plan)
+    plan = _least_wait(plan, caps) if objective == "wait" else plan
     if step is not None:
         plan = _in_steps(
-            plan, graph.ticks(step, "the step"), objective is None and has_own_times(graph, period)
+            plan, caps, graph.ticks(step, "the step"), objective is None and has_own_times(graph, period)
         )
-    plan = _with_rigid_runs(plan)
+    plan = _with_rigid_runs(plan, caps)
     if anchor:
         plan = Plan.of(graph, period, *anchored(graph, plan.times, plan.fineness, anchor), plan.origin)
     if plan.violations:
@@ -102,7 +107,15 @@ def schedule(
     times = [Times(graph, row, scale, known) for row in starts[:, None] + plan.times]
     least = Fraction(int(plan.slack.min()), plan.scale) if len(plan.slack) else None
     result = Schedule(
-        graph, plan.tau, critical.cycle_time, times, plan.transfer_wait, least, plan.origin, bool(anchor)
+        graph,
+        plan.tau,
+        critical.cycle_time,
+        times,
+        plan.transfer_wait,
+        least,
+        plan.origin,
+        bool(anchor),
+        len(exceeded(plan).arcs),
     )
     if graph.timed and graph.is_track.any():
         scheduled_network(result)  # new times can change the order on the track, so they are checked afresh
@@ -118,11 +131,16 @@ def scheduled_network(result: Schedule) -> Network:
     period = math.ceil(result.tau * graph.scale)
     network = retimed(graph, first.ticks // (first.scale // graph.scale), period)
     again = build(link(network))
-    if violations := plan_in_use(again, Fraction(period)).violations:
+    plan = plan_in_use(again, Fraction(period))
+    if violations := plan.violations:
         found = conflicts(again)
         fault = found[0].sentence if found else f"{describe_step(again, violations.arcs[0])} is too short"
         raise InfeasibleError(f"Retiming does not mend this timetable. With the new times, {fault}.")
-    return network
+    if not len(exceeded(plan).arcs):
+        return network
+    if not network.is_imported:
+        raise InfeasibleError(f"With the times rounded to the millisecond, {too_long(plan)[0].sentence}.")
+    return loosened(plan)
 
 
 def without_conflicts(graph: EventGraph) -> Network:
@@ -165,16 +183,40 @@ def _mended(plan: Plan) -> Plan:
     return _pushed(plan, 0, f"{plan.origin}, retimed to mend its violations") if plan.violations else plan
 
 
-def _in_steps(plan: Plan, step: Fraction, from_own: bool) -> Plan:
+def _within_bounds(plan: Plan) -> tuple[Plan, Bounds]:
+    """With events moved later until the upper bounds hold; and those bounds.
+
+    An import's bounds are for its source's own period and minimum times, so they give way if they must.
+    """
+    graph, caps = plan.graph, bounds(plan.graph)
+    if not len(exceeded(plan).arcs):
+        return plan, caps
+    times, circuits = settle(*with_ceilings(plan, caps.arcs, caps.longest), plan.times)
+    if not circuits:
+        return replace(plan, times=times, origin=f"{plan.origin}, moved to keep the upper bounds"), caps
+    if graph.network.is_imported:
+        return plan, caps.take(caps.arcs < 0)
+    blamed = caps.arcs[circuits[0][circuits[0] >= len(graph.rule)] - len(graph.rule)].tolist()
+    lines = [
+        f"\n  {place}: {key}, for {subject(graph, arc)}"
+        for arc in blamed[:8]
+        for key, place in [written_at(graph, arc)]
+    ]
+    raise InfeasibleError(
+        f"With the trains in this order, no timetable keeps these upper bounds:{''.join(lines)}\n"
+        "`maxplan schedule --reorder` tries other orders and pairings."
+    )
+
+
+def _in_steps(plan: Plan, caps: Bounds, step: Fraction, from_own: bool) -> Plan:
     """Each time rounded up to a step, and moved on by whole steps where that leaves a constraint short."""
     if step <= 0:
         raise InputError("the step must be above 0")
     graph, plan = plan.graph, plan.refined(step)
     size, own = int(step * plan.fineness), graph.planned
     base = weighted_sum((plan.fineness * from_own, plan.times if own is None else own))
-    steps, circuits = settle(
-        graph.arcs, -(graph.arcs.slack(plan.cost, base) // size), -((base - plan.times) // size)
-    )
+    arcs, cost = with_ceilings(plan, caps.arcs, caps.longest)
+    steps, circuits = settle(arcs, -(arcs.slack(cost, base) // size), -((base - plan.times) // size))
     if circuits:
         raise InfeasibleError(
             f"In steps of {graph.text(step / graph.scale)}, no timetable keeps every constraint at this period. Try a finer --step."
@@ -182,17 +224,16 @@ def _in_steps(plan: Plan, step: Fraction, from_own: bool) -> Plan:
     return replace(plan, times=weighted_sum((1, base), (size, steps)))
 
 
-def _with_rigid_runs(plan: Plan) -> Plan:
+def _with_rigid_runs(plan: Plan, caps: Bounds) -> Plan:
     """A run that skips stations keeps its planned length, because its passing times are shares of that."""
     graph = plan.graph
     if not graph.timed or graph.passages is None or not len(rows := graph.passages.skipping):
         return plan
     runs = np.flatnonzero(graph.rule == Rule.RUN)[rows]
     longest = np.maximum(graph.planned_spans(runs), graph.arcs.time[runs])
-    cost = weighted_sum((plan.fineness, longest), (-plan.period, graph.arcs.periods[runs]))
-    there = graph.arcs.take(runs)
-    arcs = Arcs(there.size, *map(np.concatenate, zip(graph.arcs[1:], there[1:], there.reverse()[1:])))
-    times, circuits = settle(arcs, np.concatenate([plan.cost, cost, -cost]), plan.times)
+    arcs, cost = with_ceilings(plan, np.append(caps.arcs, runs), np.append(caps.longest, longest))
+    cost[runs] = -cost[-len(runs) :]
+    times, circuits = settle(arcs, cost, plan.times)
     if circuits:
         trains = some_of(dict.fromkeys(graph.train_names[arcs.source[circuits[0]]]), 6)
         raise InfeasibleError(
@@ -214,11 +255,12 @@ def _most_margin(plan: Plan) -> Plan:
     return _pushed(plan, int(room * plan.fineness), "the search for the largest least slack")
 
 
-def _least_wait(plan: Plan) -> Plan:
+def _least_wait(plan: Plan, caps: Bounds) -> Plan:
     from maxplan.solver.linear import least_weighted_slack
 
     weight = plan.graph.passengers
     if not weight.any():
         return replace(plan, origin=f"{plan.origin} (there is no transfer to shorten)")
-    times = least_weighted_slack(plan.graph.arcs, plan.cost, weight, plan.times)
+    arcs, cost = with_ceilings(plan, caps.arcs, caps.longest)
+    times = least_weighted_slack(arcs, cost, np.append(weight, 0 * caps.arcs), plan.times)
     return replace(plan, times=weighted_sum((1, times)), origin="the search for the least transfer waiting")

@@ -14,6 +14,7 @@ from maxplan.analysis.timetable.margin import margin
 from maxplan.analysis.timetable.occupancy import Occupancy, occupancies
 from maxplan.analysis.timetable.plan import OWN_TIMES, Plan, period_of, plan_in_use
 from maxplan.analysis.timetable.slips import doubtful
+from maxplan.analysis.timetable.too_long import TooLong, too_long
 from maxplan.analysis.timetable.unchecked import unchecked
 from maxplan.errors import InputError
 from maxplan.model.constraints import Circuit, Constraint, Constraints
@@ -48,6 +49,7 @@ class Stability:
     plan: Plan
     window: Window | None
     outside: int  # violations that are not in the window
+    too_long: list[TooLong]  # upper bounds that its own times exceed
 
     # A day's answer needs none of the next four, and on a large one they take seconds.
     @cached_property
@@ -89,7 +91,7 @@ def stability(
 ) -> Stability:
     """Check the timetable in use at period `tau`.
 
-    It passes with no violation, λ < τ (for `require="feasible"`, λ <= τ), and τ - λ >= `min_reserve`.
+    It passes with no violation and nothing `too_long`, λ < τ (for `require="feasible"`, λ <= τ), and τ - λ >= `min_reserve`.
 
     Args:
         graph: The network, from `load`, `from_arrays` or `from_matrix`.
@@ -128,9 +130,13 @@ def stability(
     slips = doubtful(graph)
     slips = slips[chosen[slips.arcs]]
     accepted &= not (strict and (slips or twins(graph) or len(graph.network.lowered)))
+    long = [one for one in too_long(plan) if chosen[one.arc]] if is_own else []
     return Stability(
         graph=graph,
-        passed=accepted and not violations and (wanted is None or reserve is None or reserve >= wanted),
+        passed=accepted
+        and not violations
+        and not long
+        and (wanted is None or reserve is None or reserve >= wanted),
         verdict=verdict,
         cycle_time=value,
         tau=plan.tau,
@@ -155,4 +161,5 @@ def stability(
         plan=plan,
         window=part,
         outside=len(everywhere) - len(violations),
+        too_long=long,
     )

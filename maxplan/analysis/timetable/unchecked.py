@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from maxplan.errors import some_of
+from maxplan.model.bounds import has_bounds
 from maxplan.model.graph import EventGraph
 
 
@@ -26,6 +27,8 @@ def unchecked(graph: EventGraph) -> list[str]:
         hops = {frozenset(hop): hop for way in passages.ways.values() for hop in pairwise(way)}
         names = ["–".join(map(graph.station_name, hop)) for key, hop in hops.items() if key not in declared]
         found.append(f"no track is declared on {some_of(names, 4)}")
+    if not graph.timed and has_bounds(network):
+        found.append("upper bounds on runs, stops and transfers need the timed style")
     if not has_headway(graph):
         found.append("no headway is given")
     limited = set(network.stations["id"][network.stations.given("platforms")]) if graph.timed else set()

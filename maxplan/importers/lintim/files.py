@@ -42,11 +42,13 @@ def is_lintim(bundle: Bundle) -> bool:
     return bundle.has("Config.cnf", *_FILES["events"], *_FILES["activities"])
 
 
-def find_files(bundle: Bundle, config: str, settings: dict[str, tuple[Place, str]]) -> dict[str, str]:
+def find_files(
+    bundle: Bundle, config: str, settings: dict[str, tuple[Place, str]], *, timed: bool
+) -> dict[str, str]:
     """The settings may name other files, from the folder above their own."""
     files = {}
     for key, names in _FILES.items():
-        is_needed = key in ("events", "activities", "timetable")
+        is_needed = key in ("events", "activities") or (timed and key == "timetable")
         place, named = settings.get(_FILE_SETTINGS[key], (None, ""))
         folders = posixpath.dirname(posixpath.dirname(config)), posixpath.dirname(config)
         paths = (posixpath.normpath(posixpath.join(folder, named)) for folder in folders)
@@ -58,6 +60,8 @@ def find_files(bundle: Bundle, config: str, settings: dict[str, tuple[Place, str
         elif is_needed:
             raise InputError(
                 f"{bundle.path}: there is no {' or '.join(names)}. Name the folder of the whole data set."
+                + "\n  If it has no timetable yet, `maxplan import lintim --whole` makes a brief of it."
+                * (key == "timetable")
             )
     return files
 
@@ -68,7 +72,7 @@ def read_frequencies(bundle: Bundle, name: str | None) -> dict[str, int]:
     return {cells[0]: integer(cells[3], "the frequency", place) for place, cells in rows}
 
 
-def _rows(text: str, file: str, width: int) -> Rows:
+def split_rows(text: str, file: str, width: int) -> Rows:
     for number, line in enumerate(split_lines(text), 1):
         place = Place(file, number)
         if not line.strip(' \t\r\n;,"\xa0\x1a') or line.lstrip(' \t"').startswith("#"):
@@ -98,7 +102,7 @@ def _plain(cell: str) -> str:
 
 
 def read_table(bundle: Bundle, name: str, width: int) -> Rows:
-    for at, (place, cells) in enumerate(_rows(bundle.text(name), bundle.label(name), width)):
+    for at, (place, cells) in enumerate(split_rows(bundle.text(name), bundle.label(name), width)):
         if at or any(cell[-1:].isdigit() for cell in cells):  # a header need not be a comment
             yield place, cells
 
@@ -108,7 +112,7 @@ def read_settings(
 ) -> dict[str, tuple[Place, str]]:
     """Later lines go before earlier ones, and an included file stands where it is named."""
     settings = {}
-    for place, (key, value, *_) in _rows(bundle.text(name), bundle.label(name), 2):
+    for place, (key, value, *_) in split_rows(bundle.text(name), bundle.label(name), 2):
         if key.lower() not in ("include", "include_if_exists"):
             settings[key.lower()] = place, value
             continue

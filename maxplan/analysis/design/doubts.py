@@ -1,0 +1,50 @@
+"""What a new timetable was free to do, although its planner may not have meant it."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from maxplan.analysis.design.activities import is_headway, weights
+from maxplan.analysis.design.families import Families
+from maxplan.errors import count_of, some_of
+from maxplan.model.bounds import bounds
+from maxplan.model.graph import EventGraph
+from maxplan.model.rules import Rule
+
+
+def doubts(graph: EventGraph, families: Families) -> list[str]:
+    network, found = graph.network, []
+    idle = (graph.rule == Rule.CONSTRAINT) & (weights(graph) == 0) & ~is_headway(graph)
+    idle[bounds(graph).arcs] = False
+    if idle.any() and graph.row is not None and not network.is_imported:
+        found.append(
+            f"{network.constraints.place(int(graph.row[idle][0]))}: a constraint with neither max nor passengers holds in any timetable, by "
+            f"waiting for a later train. That goes for {count_of(int(idle.sum()), 'constraint')}. To keep two events apart, give it kind: headway."
+        )
+    if twins := _loose_twins(graph, families):
+        found.append(
+            f"Nothing keeps {some_of(twins, 3)} evenly spaced. To do so, write one train with every."
+        )
+    if len({*network.segments["line"]}) > 1 and not len(network.transfers):
+        cure = (
+            "`maxplan import --hold` adds those that are close to being made"
+            if network.is_imported
+            else "List them under transfers"
+        )
+        found.append(f"The file has no transfers, so no waiting between lines was counted. {cure}.")
+    return found
+
+
+def _loose_twins(graph: EventGraph, families: Families) -> list[str]:
+    """Trains of one line with the same stops, that are neither one family nor tied by constraints."""
+    segments, trains, routes = graph.network.segments, graph.trains, defaultdict(list)
+    tied = graph.arcs.take(bounds(graph).arcs[graph.rule[bounds(graph).arcs] == Rule.CONSTRAINT])
+    for train in np.setdiff1d(
+        np.arange(len(trains.names)), graph.train_of[np.append(tied.source, tied.target)]
+    ).tolist():
+        own = trains.segments(train)
+        if families.leader[2 * own[0]] == 2 * own[0]:
+            routes[segments["line"][own[0]], segments["from"][own[0]], *segments["to"][own]].append(
+                trains.names[train]
+            )
+    return [" and ".join(names[:4]) for route, names in routes.items() if len(names) > 1 and route[0]]

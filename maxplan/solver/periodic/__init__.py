@@ -1,0 +1,1 @@
+"""Periodic event scheduling: times round a period that keep some bounds, with the least weighted slack."""
