@@ -175,6 +175,13 @@ TARGETS = {
         + "disturbances: [{kind: run, late: 1, extra: '-1:2 0:9 90s:1'}, {kind: start, line: RB1, extra: '0:3 4:1'}]\n"
     },
     "matrix": {"A.txt": "a,b,c\n15,,21\n17,-inf,19\n-2,10.5,ε\n"},
+    "brief": {"brief.yaml": example("brief")},
+    "bounded": {
+        "brief.yaml": TIMED.replace("to: R-out}", "to: R-out, max: 9}")
+        + "sections: [{from: Junction, to: Lake, tracks: 1}]\n"
+    },
+    "pesp": {"source.txt": sources.PESP},
+    "whole": sources.LINTIM,
     "lintim": sources.LINTIM,
     "netzgrafik": {"source.json": json.dumps(sources.netzgrafik(), indent=0)},
 }
@@ -198,6 +205,12 @@ def mutated(target, rng):
     form = ["--format", rng.choice(["table", "json", "csv"])]
     if network := next((name for name in ("net.yaml", "A.txt") if name in files), None):
         return [*rng.choice(COMMANDS).split(), network, *form]
+    if target in ("brief", "bounded", "pesp", "whole"):
+        source = "." if target == "whole" else next(iter(files))
+        more = rng.choice([[], [], ["--buffer", "1"], ["--step", "30s"]])
+        if target == "pesp" and more:
+            return ["import", "pesp", source, "-o", "out.yaml", *form]
+        return ["schedule", source, "--reorder", "--sweeps", "5", "-o", "out.yaml", *more, *form]
     if target == "observed":
         return ["import", "observed", "records.csv", "-o", "out.yaml", *form]
     if target == "workbook":
@@ -232,6 +245,10 @@ def mutated(target, rng):
     ]
 
 
+def must_hold(command):
+    return "--reorder" in command or (command[0] == "import" and command[1] != "pesp")
+
+
 def give_up(*_):
     raise RuntimeError("no answer within 20 s")
 
@@ -248,9 +265,9 @@ def main(seconds, seed=1000):
                 signal.alarm(20)
                 try:
                     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-                        if run(command) == 0 and command[0] == "import":
+                        if run(command) == 0 and must_hold(command):
                             assert run(["stability", "out.yaml", "--require", "feasible"]) == 0, (
-                                "an import must hold"
+                                "what was written must hold"
                             )
                 except Exception:
                     faults += 1

@@ -137,7 +137,7 @@ def write_colour(value: int) -> str:
 
 def write_decimal(millionths: int) -> str:
     whole_part, rest = divmod(abs(millionths), MILLION)
-    return f"{'-' * (millionths < 0)}{whole_part}.{rest:06d}".rstrip("0").rstrip(".")
+    return f"{'-' if millionths < 0 else ''}{whole_part}.{rest:06d}".rstrip("0").rstrip(".")
 
 
 def write_duration(milliseconds: int, unit: str) -> str:
@@ -156,7 +156,7 @@ def write_clock(milliseconds: int) -> str:
     """hh:mm, with seconds where there are some."""
     minutes, rest = divmod(abs(milliseconds), MINUTE)
     seconds = f":{rest // SECOND:02d}.{rest % SECOND:03d}".rstrip("0").rstrip(".") if rest else ""
-    return f"{'-' * (milliseconds < 0)}{minutes // 60:02d}:{minutes % 60:02d}{seconds}"
+    return f"{'-' if milliseconds < 0 else ''}{minutes // 60:02d}:{minutes % 60:02d}{seconds}"
 
 
 def show(value: Fraction | float) -> str:

@@ -64,6 +64,11 @@ def _weighted(graph: EventGraph, value: Fraction) -> str:
     return f"{float(value):,.2f}".rstrip("0").rstrip(".") + f" {graph.unit}"
 
 
+def _has_fleet(graph: EventGraph) -> bool:
+    """Only where some train's vehicle goes on as another, or as itself, is there more to count than trains under way."""
+    return graph.timed and bool((graph.onward[graph.trains.last] >= 0).any())
+
+
 def _answer(design: Design, graph: EventGraph) -> str:
     before, after = design.before, design.after
     assert after is not None
@@ -80,7 +85,7 @@ def _answer(design: Design, graph: EventGraph) -> str:
             else ""
         )
         text += f", against {_weighted(graph, before.weighted_slack)} before{change}"
-    if graph.timed and (graph.onward >= 0).any():
+    if _has_fleet(graph):
         text += f", and it needs {count_of(after.fleet, 'train')}"
         counted = design.brief.source.segments["trains"]
         had = before.fleet if before else int(counted.sum()) if counted.min() >= 0 else after.fleet
@@ -91,7 +96,8 @@ def _answer(design: Design, graph: EventGraph) -> str:
 def _notes(design: Design, timetable: schedule.Timetable) -> list[str]:
     result, graph = timetable.result, timetable.result.graph
     steps = f" Times are in steps of {graph.text(design.step)}." * (not design.is_unchanged)
-    notes = [f"It is the best found, not proven best: the search ended {_ENDS[design.ended]}.{steps}"]
+    found = f"It is the best found, not proven best: the search ended {_ENDS[design.ended]}."
+    notes = [(found if design.weighted_slack else "No timetable can have less.") + steps]
     if design.reordered:
         notes.append(f"The order changes for {some_of(design.reordered)}.")
     elif design.before and graph.timed and not design.is_unchanged:
@@ -100,13 +106,15 @@ def _notes(design: Design, timetable: schedule.Timetable) -> list[str]:
         notes.append(
             f"Every minimum time between two trains has a buffer of {graph.text(design.buffer)}, which counts as slack."
         )
-    if result.cycle_time == result.tau and graph.timed:
+    if result.cycle_time == result.tau:
         notes.append(
             f"It has no reserve: a delay on {critical_circuits(graph)[0].title()} never dies out. So `maxplan stability` "
             "passes it only with --require feasible."
             + " --buffer keeps time in hand between trains."
             * (not design.buffer)
         )
+    if graph.network.is_imported and graph.network.segments.on_clock and not design.is_unchanged:
+        notes.append("Trains keep their names, also where a name tells the old time.")
     notes += map(visible, design.doubts)
     return notes + [
         f"Not kept, as the file does not say: {'; '.join(loose)}." for loose in [unchecked(graph)] if loose
@@ -125,7 +133,7 @@ def _measure_grid(design: Design, graph: EventGraph) -> Grid:
     rows.append(["Weighted slack, in all", *(Figure(_weighted(graph, own.weighted_slack)) for own in both)])
     if graph.timed:
         rows.append(["Journey time of all trains", *(Figure(graph.text(sum(own.journeys))) for own in both)])
-        rows.append(["Fleet", *(own.fleet for own in both)])
+        rows.append(["Fleet" if _has_fleet(graph) else "Most trains under way", *(own.fleet for own in both)])
     return Grid(
         "A period's slack and waiting, weighted by passengers",
         ["Measure", *["Before", "Now"][-len(both) :]],
@@ -162,7 +170,14 @@ def _line_grid(design: Design, graph: EventGraph, shown: Shown) -> Grid:
             Figure(fleet),
         ]
 
-    header = ["Line", "Journey", "Shortest", "Before", "Now", "Line's fleet"]
+    header = [
+        "Line",
+        "Journey",
+        "Shortest",
+        "Before",
+        "Now",
+        "Line's fleet" if _has_fleet(graph) else "Under way",
+    ]
     return shown.grid(
         "Journey times", header, [own for own in _journeys(design, graph) if own[0] in lines], row
     )

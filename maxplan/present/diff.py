@@ -12,6 +12,8 @@ from maxplan.present.page import Cell, Facts, Figure, Grid, Page, Sheet, Shown, 
 
 _NOUNS = {
     "minimum": "minimum times",
+    "bound": "upper bounds",
+    "passengers": "passengers",
     "transfer": "transfers",
     "vehicle": "vehicles",
     "constraint": "constraints",

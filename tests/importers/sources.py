@@ -69,6 +69,19 @@ LINTIM = {
 }
 
 
+PESP = """\
+8 4 10
+1; 1; 2; 3; 4; 7
+2; 2; 3; 1; 3; 5
+3; 3; 4; 12; 15; 2
+4; 4; 1; 2; 11; 1
+5; 1; 3; 2; 8; 0
+6; 2; 4; -3; 6; 4
+7; 4; 2; 1; 10; 3
+8; 3; 1; 3; 12; 6
+"""
+
+
 def netzgrafik():
     """IC 1 runs A - B - C at 120+60, through B; its second section is drawn backwards. S 2 runs C - D one way, at 30."""
 

@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 
@@ -129,3 +130,29 @@ def test_a_line_with_one_set_of_events_runs_at_its_frequency(imported, frequency
     assert {minimum for minimum, _ in result.links("headway").values()} == {3} and result.summary[
         "fleet"
     ] == fleet
+
+
+LOADED = LINTIM | {
+    "Activities.csv": '1; "drive"; 1; 2; 10; 20; 7\n2; "wait"; 2; 3; 1; 4; 5\n3; "drive"; 3; 4; 10; 10; 3\n'
+    '4; "drive"; 5; 6; 68; 80; 2\n5; "change"; 4; 5; 4; 63; 11\n6; "headway"; 1; 5; 6; 22; 0\n'
+}
+
+
+def test_upper_bounds_and_loads_are_kept(imported, cli):
+    write(LOADED)
+    imported("lintim", "--hold 5 --turnaround none")
+    assert "max_run: 10" in Path("out.yaml").read_text()  # 20 half minutes
+    # The slack, in half minutes: 2 × 7 + 1 × 5 + 0 × 3 + 2 × 2 + 4 × 11.
+    made = cli("schedule out.yaml --reorder --sweeps 50 --format json").json
+    assert (made["weighted_slack_before"], made["transfer_wait_before"]) == (67 / 2, 44 / 2)
+
+
+@pytest.mark.parametrize("is_timed", [True, False])
+def test_a_whole_data_set_keeps_every_activity(cli, is_timed):
+    write({name: text for name, text in LOADED.items() if is_timed or name != "Timetable.csv"})
+    assert cli("import lintim source --whole -o whole.yaml --format json").json["brief"] != is_timed
+    made = cli("schedule whole.yaml --reorder --sweeps 50 --format json").json
+    # With no slack, event 5 would come 10 + 1 + 10 + 4 = 25 after event 1, but may come only 6 to 22 after.
+    # So it comes at 66. The 41 more go to the wait (3 × 5) and the first drive (10 × 7) before the change (28 × 11).
+    assert made["weighted_slack"] == (15 + 70 + 308) / 2
+    assert made["weighted_slack_before"] == (67 / 2 if is_timed else None)

@@ -10,11 +10,13 @@ import numpy as np
 from maxplan.analysis.compare.matching import Matching, Train, match
 from maxplan.arrays import Indices
 from maxplan.errors import some_of
+from maxplan.model.bounds import bounds
 from maxplan.model.constraints import kinds
 from maxplan.model.graph import EventGraph
 from maxplan.model.naming import describe, planned_time, who
 from maxplan.model.rules import Rule
 from maxplan.model.track.sections import clearances
+from maxplan.model.weights import weights
 from maxplan.network.network import MISSING, either
 from maxplan.network.values import MILLION, show
 
@@ -27,7 +29,7 @@ class Change(NamedTuple):
     what: str
     before: Value
     after: Value
-    kind: str  # period, added, removed, retimed, train, minimum, transfer, vehicle, constraint or track
+    kind: str  # period, added, removed, retimed, train, minimum, bound, passengers, transfer, vehicle, constraint or track
 
 
 class _Link(NamedTuple):
@@ -35,6 +37,7 @@ class _Link(NamedTuple):
     time: int
     span: int  # planned; with no times to go by, in periods
     passengers: int
+    longest: int
 
 
 def changes(old: EventGraph, new: EventGraph) -> list[Change]:
@@ -204,14 +207,17 @@ class _Comparison:
                     "transfer" if is_transfer else "minimum",
                 ),
             )
+        if one.longest != other.longest:
+            longest = self.length(one.longest), self.length(other.longest)
+            yield f"longest {name}", Change(f"longest {name} {where}", *longest, "bound")
         if one.passengers != other.passengers:
             yield (
                 "passengers",
                 Change(
-                    f"passengers of the transfer {where}",
+                    f"passengers of the {name} {where}",
                     show(one.passengers / MILLION),
                     show(other.passengers / MILLION),
-                    "transfer",
+                    "transfer" if is_transfer else "passengers",
                 ),
             )
         kind = _kind_of_change(new.rule[other.arc])
@@ -311,8 +317,10 @@ def _links(graph: EventGraph, number: Indices) -> dict[tuple[int, int, int], lis
         number[target].tolist(),
         np.where(graph.rule[arcs] == Rule.TURNAROUND, Rule.DWELL, graph.rule[arcs]).tolist(),
     )
-    found = defaultdict(list)
-    for key, *link in zip(keys, arcs.tolist(), time.tolist(), span.tolist(), graph.passengers[arcs].tolist()):
+    found, longest = defaultdict(list), np.full(len(graph.rule), MISSING)
+    longest[bounds(graph).arcs] = bounds(graph).longest
+    columns = arcs, time, span, weights(graph)[arcs], longest[arcs]
+    for key, *link in zip(keys, *(column.tolist() for column in columns)):
         found[key].append(_Link(*link))
     for links in found.values():
         links.sort(key=lambda link: link[1:])

@@ -9,11 +9,12 @@ import numpy as np
 from maxplan import limits
 from maxplan.analysis.design.draft import Draft, Laps, Reason
 from maxplan.analysis.design.families import Families
-from maxplan.arrays import Counts, Indices, Mask, Ticks
+from maxplan.arrays import Indices, Mask, Ticks
 from maxplan.model.bounds import bounds
 from maxplan.model.brief import Brief
 from maxplan.model.graph import EventGraph
 from maxplan.model.rules import Rule
+from maxplan.model.weights import weights
 from maxplan.network.network import MISSING, either
 from maxplan.network.values import MILLION
 from maxplan.solver.arcs import Arcs
@@ -29,20 +30,6 @@ class Activities(NamedTuple):
     arcs: Indices
     lower: Ticks
     upper: Ticks  # MISSING for none
-
-
-def weights(graph: EventGraph) -> Counts:
-    """By constraint, in millionths."""
-    assert graph.row is not None
-    segments, weight = graph.network.segments, graph.passengers.copy()
-    aboard = either(segments["passengers"], MILLION)
-    for which, column in (
-        (graph.is_vehicle, either(segments["stop_passengers"], aboard)),
-        (graph.rule == Rule.RUN, aboard),
-        (graph.rule == Rule.CONSTRAINT, either(graph.network.constraints["passengers"], 0)),
-    ):
-        weight[which] = column[graph.row[which]]
-    return weight
 
 
 def is_headway(graph: EventGraph) -> Mask:

@@ -186,6 +186,15 @@ class _Words:
                 for event in events
             )
             text = f"{self.station(row)} has {count_of(station.platforms, 'platform')} for {some_of(trains)}{self._clearance(station.clearance)}"
+        elif rule == Rule.RUN:
+            segment = int(graph.segment_of[graph.arcs.source[row]])
+            kind, place = "headway", self.network.segments.place(segment)
+            where = (
+                f"from {self.way(segment)}"
+                if graph.rule[row] == Rule.RUN
+                else f"at {graph.station_of(2 * segment + 1)}"
+            )
+            text = f"{some_of(map(self.train, events))} do not overtake {where}, since no train does in the import"
         elif rule == Rule.HEADWAY:
             arcs = np.flatnonzero((graph.rule == Rule.HEADWAY) & np.isin(graph.arcs.target, events))
             found = places(graph, int(arcs[0])) if len(arcs) else None

@@ -4,15 +4,17 @@ from collections import defaultdict
 
 import numpy as np
 
-from maxplan.analysis.design.activities import is_headway, weights
+from maxplan.analysis.design.activities import is_headway
 from maxplan.analysis.design.families import Families
+from maxplan.analysis.design.measures import Order
 from maxplan.errors import count_of, some_of
 from maxplan.model.bounds import bounds
 from maxplan.model.graph import EventGraph
 from maxplan.model.rules import Rule
+from maxplan.model.weights import weights
 
 
-def doubts(graph: EventGraph, families: Families) -> list[str]:
+def doubts(graph: EventGraph, families: Families, changes: list[Order]) -> list[str]:
     network, found = graph.network, []
     idle = (graph.rule == Rule.CONSTRAINT) & (weights(graph) == 0) & ~is_headway(graph)
     idle[bounds(graph).arcs] = False
@@ -25,6 +27,11 @@ def doubts(graph: EventGraph, families: Families) -> list[str]:
         found.append(
             f"Nothing keeps {some_of(twins, 3)} evenly spaced. To do so, write one train with every."
         )
+    if loops := _uncounted(graph, changes):
+        found.append(
+            f"It has trains overtake at {some_of(loops)}, where the file does not say that they can. "
+            "To forbid that, give the station its platforms, or a max_dwell below twice the headway."
+        )
     if len({*network.segments["line"]}) > 1 and not len(network.transfers):
         cure = (
             "`maxplan import --hold` adds those that are close to being made"
@@ -33,6 +40,17 @@ def doubts(graph: EventGraph, families: Families) -> list[str]:
         )
         found.append(f"The file has no transfers, so no waiting between lines was counted. {cure}.")
     return found
+
+
+def _uncounted(graph: EventGraph, changes: list[Order]) -> list[str]:
+    """The stations with no count of platforms, at which trains now overtake and none did before."""
+    stations = graph.network.stations
+    counted = set(map(graph.station_name, stations["id"][stations.given("platforms")]))
+    return [
+        own.place
+        for own in changes
+        if own.kind == "overtaking" and not own.before and own.place not in counted
+    ]
 
 
 def _loose_twins(graph: EventGraph, families: Families) -> list[str]:

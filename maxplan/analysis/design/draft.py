@@ -14,7 +14,7 @@ class Reason(NamedTuple):
     """A requirement that may be blamed."""
 
     rule: Rule
-    row: int  # the constraint of a bound; else the section, the station, or for a plain headway the segment
+    row: int  # the constraint of a bound or a queue; else the section, the station, or a plain headway's segment
     events: tuple[int, ...] = ()  # of the trains that it keeps apart
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.analysis.cycle.fleet import lines, whole_fleet
-from maxplan.analysis.design.activities import weights
 from maxplan.arrays import Labels, total, totals, weighted_sum
 from maxplan.model.graph import EventGraph
 from maxplan.model.rules import Rule
+from maxplan.model.weights import weights
 from maxplan.network.values import MILLION
 
 _PARTS = {

@@ -160,7 +160,7 @@ def reorder(
         is_unchanged=bool(keeps),
         order_changes=changes,
         reordered=trains,
-        doubts=doubts(made, families),
+        doubts=doubts(made, families, changes),
     )
 
 

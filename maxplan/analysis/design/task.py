@@ -15,6 +15,7 @@ from maxplan.analysis.design.activities import (
 )
 from maxplan.analysis.design.draft import Draft
 from maxplan.analysis.design.families import Families
+from maxplan.analysis.design.queues import queues
 from maxplan.analysis.design.track import Track
 from maxplan.analysis.design.uses import Section, Station, sections_of, stations_of
 from maxplan.model.bounds import bounds
@@ -35,6 +36,7 @@ class Task:
     activities: Activities
     sections: list[Section]
     stations: list[Station]
+    queues: list[list[int]]
 
     @classmethod
     def of(cls, brief: Brief, families: Families, buffer: int, step: int) -> "Task":
@@ -59,7 +61,9 @@ class Task:
             limits.DESIGN_LINKS,
             "transfers and constraints",
         )
-        return cls(graph, graph.period or 1, step, buffer, families, activities, sections, stations)
+        return cls(
+            graph, graph.period or 1, step, buffer, families, activities, sections, stations, queues(brief)
+        )
 
     def draft(self) -> Draft:
         draft, graph, families = Draft(self.families, self.period, self.step), self.graph, self.families
@@ -71,6 +75,8 @@ class Task:
             track.add_section(section)
         for station in self.stations:
             track.add_station(station)
+        for queue in self.queues:
+            track.add_queue(queue)
         return draft
 
 

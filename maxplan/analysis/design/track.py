@@ -81,16 +81,22 @@ class Track:
                 exits = first.end.after(-one.leaves), then.end.after(-other.leaves)
                 for ends in (entries, exits) if one < other else ():
                     draft.link(*ends, other.headway, period - one.headway, reason)
-                # If the second enters later, it leaves later: its lead at the far end has no fewer laps.
-                assert first.laps and then.laps
-                entry, leaving = (
-                    draft.link(*entries, max(other.headway, 1)),
-                    draft.link(*exits, other.headway),
-                )
-                draft.limit([(1, entry), (-1, leaving), (1, then.laps), (-1, first.laps)], 0, reason)
+                leads = draft.link(*entries, max(other.headway, 1)), draft.link(*exits, other.headway)
+                self._keep_behind(first, then, leads, reason)
             elif section.is_single and one < other:
                 there, back = (self._hold(own.arc, section.clearance) for own in (one, other))
                 self._keep_apart(there, back, Reason(Rule.SINGLE_TRACK, section.row, events))
+
+    def add_queue(self, arcs: list[int]) -> None:
+        for first, then in permutations([self._hold(arc, 0) for arc in arcs], 2):
+            leads = self.draft.link(first.start, then.start, 1), self.draft.link(first.end, then.end, 0)
+            events = tuple(sorted((first.event, then.event)))
+            self._keep_behind(first, then, leads, Reason(Rule.RUN, arcs[0], events))
+
+    def _keep_behind(self, first: _Hold, then: _Hold, leads: tuple[Laps, Laps], reason: Reason) -> None:
+        """If the second enters later, it leaves later: its lead at the far end has no fewer laps."""
+        assert first.laps and then.laps
+        self.draft.limit([(1, leads[0]), (-1, leads[1]), (1, then.laps), (-1, first.laps)], 0, reason)
 
     def _keep_apart(self, one: _Hold, other: _Hold, reason: Reason) -> None:
         """The two holds and the two gaps between them add up to one cycle, and no more."""

@@ -45,12 +45,14 @@ class Annealer:
             % self.problem.period
         )
 
-    def cooled(self, times: Ticks, hot: float, cold: float, sweeps: int, effort: Effort) -> Ticks | None:
-        """The best times that hold on the way from `hot` to `cold`, if any do. It cools faster if the effort runs out."""
+    def cooled(
+        self, times: Ticks, hot: float, cold: float, sweeps: int, effort: Effort, until: float = 1
+    ) -> Ticks | None:
+        """The best times that hold on the way from `hot` to `cold`, if any do. It hurries, to end by this share of the effort."""
         times, best, least, quenches, began = times.copy(), None, np.inf, 2, effort.spent
         self.prices.start_at(self.spread * _PENALTY)
         for sweep in range(sweeps + _MENDING):
-            done = max(sweep / sweeps, 1.2 * (effort.spent - began) / max(1 - began, 1e-9))
+            done = max(sweep / sweeps, 1.2 * (effort.spent - began) / max(until - began, 1e-9))
             heat = self.spread * hot * (cold / hot) ** done if done < 1 else 0
             batches, clusters = self.variants[self.rng.integers(len(self.variants))]
             if clusters and sweep % 3 == 0:
@@ -61,7 +63,7 @@ class Annealer:
             if holds and (cost := self.problem.cost(times)) < least:
                 best, least = times.copy(), cost
             quenches -= holds and done >= 1
-            if not effort.goes_on() or not quenches:
+            if not effort.goes_on() or not quenches or effort.spent >= until:
                 break
         return best
 

@@ -46,8 +46,9 @@ def run(task: Task, effort: Effort, tell: Callable[[Verdict], None]) -> None:
         coarse = lattice(problem, task.stride)
         annealer, conflicts = Annealer(coarse.problem, rng), list[list[int]]()
         near = annealer.random() if start is None else coarse.nearest(start)
-        found = annealer.cooled(near, _FRESH if start is None else _WARM[0], 0.1, _FRESH_SWEEPS, effort)
-        if found is None and task.decides and decide.is_available():
+        decides, heat = task.decides and decide.is_available(), _FRESH if start is None else _WARM[0]
+        found = annealer.cooled(near, heat, 0.1, _FRESH_SWEEPS, effort, 0.5 if decides else 1)
+        if found is None and decides:
 
             def blame(conflict: list[int]) -> None:
                 conflicts.append(conflict)
