@@ -60,7 +60,13 @@ def eigen(graph: "EventGraph", anchor: str | None, method: str, **given: Any) ->
     metavar="N",
     help="Show periods 0 to N-1. Default: 4; 2 in a timed file's tables; in a free run, 7.",
 )
-@options.anchor
+@click.option(
+    "--anchor",
+    "anchors",
+    metavar="EVENT=TIME",
+    multiple=True,
+    help="Shift all times so that this event has this time. With --reorder it is repeatable.",
+)
 @click.option("--start", metavar="TIMES", help="A free run from these times: 0, or AA=5,AB=6,BA=0.")
 @click.option(
     "--clock",
@@ -81,7 +87,7 @@ def schedule(
     graph: "EventGraph",
     tau: str | None,
     periods: int | None,
-    anchor: str | None,
+    anchors: tuple[str, ...],
     start: str | None,
     clock: str | None,
     objective: str | None,
@@ -102,7 +108,7 @@ def schedule(
     from maxplan.model.window import window_of
     from maxplan.present import schedule as presenter
 
-    if start is not None and (anchor or objective or output):
+    if start is not None and (anchors or objective or output):
         raise InputError(
             "--start gives a free run, which is not periodic: it takes no --anchor, --objective or -o"
         )
@@ -122,7 +128,7 @@ def schedule(
     if start is not None:
         run = maxplan.free_run(graph, parse.start_times(graph, start), **asked)
         return Answer(presenter, presenter.Timetable(run, at_zero))
-    fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
+    fixed = parse.event_time(graph, anchors[-1], "--anchor") if anchors else None
     result = maxplan.schedule(
         graph, anchor=fixed, objective=objective, **asked, **parse.times(graph, step=given["step"])
     )

@@ -43,7 +43,7 @@ def refuse_its_options(given: dict[str, Any]) -> None:
         raise InputError(f"--{stray[0].replace('_', '-')} needs --reorder")
 
 
-def answer(brief: "Brief", output: str | None, anchor: str | None, **given: Any) -> Answer:
+def answer(brief: "Brief", output: str | None, anchors: tuple[str, ...], **given: Any) -> Answer:
     from maxplan.present import design as presenter
     from maxplan.present.page import Shown
     from maxplan.present.schedule import Timetable
@@ -53,10 +53,8 @@ def answer(brief: "Brief", output: str | None, anchor: str | None, **given: Any)
         raise InputError(f"--reorder takes no --{stray[0]}")
     # Every slip is to show before the search, not a minute later.
     Shown(line=given["line"], station=given["station"]).events(graph)
-    at_zero, fixed = (
-        parse.clock_start(graph, given["clock"]),
-        anchor and parse.event_time(graph, anchor, "--anchor"),
-    )
+    at_zero = parse.clock_start(graph, given["clock"])
+    fixed = [parse.event_time(graph, anchor, "--anchor") for anchor in anchors]
     in_place = (
         output
         and os.path.realpath(output) == os.path.realpath(graph.network.file)
@@ -81,7 +79,7 @@ def answer(brief: "Brief", output: str | None, anchor: str | None, **given: Any)
             time_limit=None if limit is None else max(float(seconds or 0) - spent, 0),
             sweeps=given["sweeps"],
             seed=given["seed"] or 0,
-            anchor=fixed or None,
+            anchor=fixed,
             progress=lambda done, slack: report(
                 int(100 * done),
                 100,

@@ -261,7 +261,8 @@ def _cell(table: Table, key: str, value: Any, unit: str) -> "partial[str]":
     if table.fields[key].kind is schema.Kind.MOMENT:
         return partial(_like, int(value), unit, table.on_clock)
     text = plain_rows(Table.of(table.fields, {key: [value]}), unit)
-    return partial(lambda text, _: text, text[0].get(key, "") if text else "" if value == MISSING else "0")
+    blank = "" if value == MISSING and key != "skip" else "0"
+    return partial(lambda text, _: text, text[0].get(key, "") if text else blank)
 
 
 def _like(time: int, unit: str, on_clock: bool, old: str) -> str:

@@ -51,9 +51,9 @@ def brief_of(network: Network, period: int | None = None, problems: Problems | N
             Place(network.file), "a new timetable needs a period", "Put one in the file, or give --tau."
         )
     refuse_too_large(network._replace(period=period))
-    is_dated = segments.given("departs").any() or network.events.given("at").any()
+    is_dated = (segments.given("departs") if len(segments) else network.events.given("at")).any()
     if is_dated and not is_counted and len(segments) and not segments.given("arrives").all():
-        hint = "Give departs and arrives to every segment, or to none. To fix a time in a brief, tie it to an event with a constraint and its max."
+        hint = "Give departs and arrives to every segment, or to none. To fix a departure in a brief, use --anchor ID=TIME."
         problems.add(
             segments.place(int(segments.given("arrives").argmin())),
             "this segment has no arrives, but the file has times",

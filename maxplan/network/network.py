@@ -116,7 +116,7 @@ class Network(NamedTuple):
             return False
         # Events with no times are a counted network, unless their constraints have a brief's keys.
         is_meant = constraints.given("max") | constraints.given("passengers")
-        return bool(len(segments) or is_meant.any()) and not self.events.given("at").any()
+        return bool(len(segments) or (is_meant.any() and not self.events.given("at").any()))
 
     @property
     def is_imported(self) -> bool:

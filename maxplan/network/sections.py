@@ -11,8 +11,7 @@ from maxplan.network.network import Network
 def check_sections(network: Network, problems: Problems) -> None:
     sections, segments, stations = network.sections, network.segments, network.stations
     # A CSV file may have had such a column before it meant anything, so there it gets a notice instead.
-    is_counted = not network.timed and not network.is_brief
-    if is_counted and stations.given("platforms").any() and stations.file == network.file:
+    if not network.timed and stations.given("platforms").any() and stations.file == network.file:
         problems.add(
             stations.place(int(stations.given("platforms").argmax()), "platforms"),
             "platforms need the timed style: a counted file does not say when, or in what order, trains arrive",

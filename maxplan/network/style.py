@@ -23,6 +23,7 @@ def check_style(network: Network, problems: Problems) -> None:
             f"{table['id'][0]} has no {'trains' if len(segments) else 'at'}, and the file has no times: it is a brief",
             f"`maxplan schedule {network.file} --reorder -o timetable.yaml` makes a timetable from it.\n  {_STYLES}",
         )
+        problems.raise_any()  # the other checks would take it for a counted file
     elif counted.any() and timed.any():
         keys = [("trains", int(counted.argmax())), ("arrives", int(timed.argmax()))]
         (key, row), (other, first) = keys if counted.sum() <= timed.sum() else keys[::-1]

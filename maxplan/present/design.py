@@ -4,13 +4,17 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from maxplan.analysis.cycle.critical import critical_circuits
 from maxplan.analysis.design.blame import Requirement
-from maxplan.analysis.design.measures import Measures, Order
+from maxplan.analysis.design.measures import Measures, Wait
+from maxplan.analysis.design.orders import Order
 from maxplan.analysis.design.reorder import Design
 from maxplan.analysis.timetable.unchecked import unchecked
 from maxplan.errors import count_of, some_of
 from maxplan.model.graph import EventGraph
+from maxplan.model.naming import planned_time
 from maxplan.present import schedule
 from maxplan.present.page import Cell, Facts, Figure, Grid, Page, Sheet, Shown, capital
 from maxplan.present.period_tables import event_grids
@@ -53,6 +57,7 @@ def page(result: Result, shown: Shown) -> Page:
             "\n".join(_notes(design, timetable)),
             _measure_grid(design, graph),
             _line_grid(design, graph, shown),
+            _wait_grid(design, graph, shown),
             _order_grid(design, shown),
             *times,
         ],
@@ -102,6 +107,12 @@ def _notes(design: Design, timetable: schedule.Timetable) -> list[str]:
         notes.append(f"The order changes for {some_of(design.reordered)}.")
     elif design.before and graph.timed and not design.is_unchanged:
         notes.append("No train changes its order, or where it crosses or overtakes.")
+    if graph.timed and (loose := np.flatnonzero(graph.train_of < 0).tolist()):
+        times = (
+            f"{graph.events[event]} {'stays' if event in design.pinned else 'is'} at {graph.clock.phrase(planned_time(graph, event))}"
+            for event in loose
+        )
+        notes.append(visible(f"{some_of(times)}."))
     if design.buffer:
         notes.append(
             f"Every minimum time between two trains has a buffer of {graph.text(design.buffer)}, which counts as slack."
@@ -183,6 +194,14 @@ def _line_grid(design: Design, graph: EventGraph, shown: Shown) -> Grid:
     )
 
 
+def _wait_grid(design: Design, graph: EventGraph, shown: Shown) -> Grid:
+    def row(wait: Wait) -> list[Cell]:
+        return [*wait[:4], *("" if time is None else Figure(graph.text(time)) for time in wait[4:])]
+
+    header = ["From", "To", "At", "Passengers", "Shortest", "Before", "Now"]
+    return shown.brief().grid("Connections, those with most waiting first", header, design.waits, row)
+
+
 def _order_grid(design: Design, shown: Shown) -> Grid:
     def row(order: Order) -> list[Cell]:
         before = some_of(order.before) or "none" if design.before else ""
@@ -222,7 +241,7 @@ def _impossible(design: Design, shown: Shown) -> Page:
 
 def _undecided(design: Design) -> Page:
     cure = (
-        "Give it more time with --time-limit, or loosen the tightest bounds."
+        f"Give it more {'--sweeps' if design.ended == 'sweeps' else 'time with --time-limit'}, or loosen the tightest bounds."
         if design.can_prove
         else "Telling which takes python-sat, which the extra maxplan[sat] brings. In maxplan's folder, run: pip install '.[sat]'"
     )
@@ -266,8 +285,10 @@ def facts(result: Result, shown: Shown) -> Facts:
         ["line", "from", "to", "shortest", "before", "after"],
         _journeys(design, graph) if design.after else [],
     )
+    waits = Sheet.of(Wait._fields, design.waits)
     return Facts(
         known.summary | summary,
-        {"conflict": conflict, "order_changes": orders, "journeys": journeys} | known.json,
-        {"conflict": conflict, "order_change": orders, "journey": journeys} | known.csv,
+        {"conflict": conflict, "order_changes": orders, "journeys": journeys, "connections": waits}
+        | known.json,
+        {"conflict": conflict, "order_change": orders, "journey": journeys, "connection": waits} | known.csv,
     )

@@ -1,6 +1,7 @@
 """Runs, stops, transfers and constraints: how long each may take, and what its slack costs."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import combinations
 from typing import NamedTuple
 
@@ -109,16 +110,35 @@ def plain_tracks(graph: EventGraph) -> list[list[tuple[int, int]]]:
 
 
 def add_headways(draft: Draft, graph: EventGraph, families: Families, buffer: int) -> None:
-    leader, period = families.leader.tolist(), draft.period
+    leader, period, kept = families.leader.tolist(), draft.period, _unlowered(graph)
     for track in plain_tracks(graph):
         for (one, behind), (other, ahead) in combinations(track, 2):
             reason = Reason(Rule.HEADWAY, leader[2 * one] // 2, (leader[2 * one], leader[2 * other]))
+            behind, ahead = max(behind, kept(other, one)), max(ahead, kept(one, other))
             # Of two at one instant, the later row counts as the later train.
             lower, upper = ahead and ahead + buffer, period - (behind + buffer if behind else 1)
             for end in (0, 1):
                 draft.link(draft.points[2 * one + end], draft.points[2 * other + end], lower, upper, reason)
     if graph.network.is_imported and (usual := graph.network.default("headway")) != MISSING:
         _close_chains(draft, graph, leader, usual + buffer)
+
+
+def _unlowered(graph: EventGraph) -> Callable[[int, int], int]:
+    """The headway that one segment's train keeps behind another's. An import lowers one for the sake of one pair only."""
+    network = graph.network
+    if not network.is_imported or graph.planned is None:
+        return lambda first, then: 0
+    stated, usual = dict[str, int](), max(network.default("headway"), 0)
+    for kind, train, minimum in zip(*(network.lowered[key].tolist() for key in ("kind", "train", "minimum"))):
+        if kind == "headway":
+            stated[train] = max(minimum, stated.get(train, 0))
+    times, period = graph.planned.tolist(), graph.period or 1
+
+    def kept(first: int, then: int) -> int:
+        leads = ((times[2 * then + end] - times[2 * first + end]) % period for end in (0, 1))
+        return int(min(stated.get(graph.train_names[2 * then], usual), *leads))
+
+    return kept
 
 
 def _close_chains(draft: Draft, graph: EventGraph, leader: list[int], headway: int) -> None:

@@ -18,12 +18,13 @@ from maxplan.model.bounds import bounds, subject, written_at
 from maxplan.model.constraints import places
 from maxplan.model.naming import section_name, who
 from maxplan.model.rules import Rule
+from maxplan.network.names import ARRIVAL
 from maxplan.network.network import MISSING
 from maxplan.network.values import HOUR, SECOND
 
 
 class Requirement(NamedTuple):
-    kind: str  # the key of an upper bound; or single track, headway, platform, or run
+    kind: str  # the key of an upper bound; or single track, headway, platform, run, or at
     location: str  # file:line
     trains: list[str]
     text: str
@@ -113,9 +114,8 @@ def _single_track(task: Task, section: Section) -> int:
 def explained(task: Task, reasons: list[Reason]) -> Blame:
     words, reasons = _Words(task), [reason for reason in reasons if reason != ALWAYS]
     is_plain = not any(reason.events for reason in reasons)
-    return Blame(
-        words.circuit([reason.row for reason in reasons]) if is_plain else "", words.requirements(reasons)
-    )
+    arcs = [reason.row for reason in reasons]
+    return Blame(words.circuit(arcs) or words.uneven(arcs) if is_plain else "", words.requirements(reasons))
 
 
 class _Words:
@@ -186,6 +186,20 @@ class _Words:
                 for event in events
             )
             text = f"{self.station(row)} has {count_of(station.platforms, 'platform')} for {some_of(trains)}{self._clearance(station.clearance)}"
+        elif rule == Rule.CONSTRAINT:
+            rows = [
+                event - graph.arcs.size + len(self.network.events)
+                for event in events
+                if graph.train_of[event] < 0
+            ]
+            kind, place = (
+                "at",
+                self.network.events.place(rows[0]) if rows else self.network.segments.place(events[0] // 2),
+            )
+            text = " and ".join(
+                f"{graph.events[event]} is fixed at {graph.clock.phrase(task.pins[event])}"
+                for event in events
+            )
         elif rule == Rule.RUN:
             segment = int(graph.segment_of[graph.arcs.source[row]])
             kind, place = "headway", self.network.segments.place(segment)
@@ -219,6 +233,28 @@ class _Words:
 
     def _clearance(self, ticks: int) -> str:
         return f", with a clearance of {self.time(ticks)}" * bool(ticks)
+
+    def uneven(self, arcs: list[int]) -> str:
+        """If one bound asks a train to meet every repeat of one that runs more often: that."""
+        graph, families = self.graph, self.task.families
+        source, target = (
+            int(families.leader[end[arcs[0]]]) for end in (graph.arcs.source, graph.arcs.target)
+        )
+        _, lower, upper = self.task.activities
+        if (
+            len(arcs) > 1
+            or lower[arcs[0]] > upper[arcs[0]]
+            or not families.every[source] % families.cycle[arcs[0]]
+        ):
+            return ""
+        name = graph.events[source]
+        second = f"{name.removesuffix(ARRIVAL)}@2" + (
+            ARRIVAL if graph.rule[arcs[0]] == Rule.CONSTRAINT and name.endswith(ARRIVAL) else ""
+        )
+        return (
+            f"Each repeat of {self.train(source)} is to be met in time by {who(graph, target)}, which runs every "
+            f"{self.time(families.cycle[arcs[0]])}. To hold only one of them, write from: {second}."
+        )
 
     def circuit(self, arcs: list[int]) -> str:
         """If these bounds lead round one circuit: the sum that fails."""

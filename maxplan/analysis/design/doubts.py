@@ -1,12 +1,13 @@
 """What a new timetable was free to do, although its planner may not have meant it."""
 
 from collections import defaultdict
+from fractions import Fraction
 
 import numpy as np
 
 from maxplan.analysis.design.activities import is_headway
 from maxplan.analysis.design.families import Families
-from maxplan.analysis.design.measures import Order
+from maxplan.analysis.design.orders import Order
 from maxplan.errors import count_of, some_of
 from maxplan.model.bounds import bounds
 from maxplan.model.graph import EventGraph
@@ -14,7 +15,9 @@ from maxplan.model.rules import Rule
 from maxplan.model.weights import weights
 
 
-def doubts(graph: EventGraph, families: Families, changes: list[Order]) -> list[str]:
+def doubts(
+    before: EventGraph | None, graph: EventGraph, families: Families, changes: list[Order]
+) -> list[str]:
     network, found = graph.network, []
     idle = (graph.rule == Rule.CONSTRAINT) & (weights(graph) == 0) & ~is_headway(graph)
     idle[bounds(graph).arcs] = False
@@ -27,12 +30,18 @@ def doubts(graph: EventGraph, families: Families, changes: list[Order]) -> list[
         found.append(
             f"Nothing keeps {some_of(twins, 3)} evenly spaced. To do so, write one train with every."
         )
+    if before and (faster := _faster(before, graph)):
+        found.append(faster)
     if loops := _uncounted(graph, changes):
         found.append(
             f"It has trains overtake at {some_of(loops)}, where the file does not say that they can. "
             "To forbid that, give the station its platforms, or a max_dwell below twice the headway."
         )
-    if len({*network.segments["line"]}) > 1 and not len(network.transfers):
+    if (
+        len({*network.segments["line"]}) > 1
+        and not len(network.transfers)
+        and not network.constraints.given("passengers").any()
+    ):
         cure = (
             "`maxplan import --hold` adds those that are close to being made"
             if network.is_imported
@@ -40,6 +49,23 @@ def doubts(graph: EventGraph, families: Families, changes: list[Order]) -> list[
         )
         found.append(f"The file has no transfers, so no waiting between lines was counted. {cure}.")
     return found
+
+
+def _faster(before: EventGraph, after: EventGraph) -> str:
+    """The slack of a run may be its supplement, which the search takes for waste."""
+    old, new = (graph.planned_spans(np.flatnonzero(graph.rule == Rule.RUN)) for graph in (before, after))
+    if not (count := int((new < old).sum())):
+        return ""
+    saved = after.text(Fraction(int((old - new).clip(min=0).sum()), after.scale))
+    cure = (
+        "import with --supplement 0, if those minimums are only assumed"
+        if after.network.is_imported
+        else "make run longer"
+    )
+    return (
+        f"It plans {count_of(count, 'run')} faster than before, by {saved} in all, which leaves less time to make up delays. "
+        f"To keep the running supplements, {cure}."
+    )
 
 
 def _uncounted(graph: EventGraph, changes: list[Order]) -> list[str]:

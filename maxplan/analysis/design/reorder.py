@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -12,7 +12,9 @@ from maxplan.analysis.cycle.eigen import Anchor
 from maxplan.analysis.design.blame import Blame, Requirement, explained, overfull
 from maxplan.analysis.design.doubts import doubts
 from maxplan.analysis.design.families import Families, families_of
-from maxplan.analysis.design.measures import Measures, Order, measures, order_changes
+from maxplan.analysis.design.measures import Measures, Wait, measures, waits
+from maxplan.analysis.design.orders import Order, order_changes
+from maxplan.analysis.design.pins import asked_pins, given_pins
 from maxplan.analysis.design.task import Task, usual_steps
 from maxplan.analysis.design.timing import given_steps, settled, tidied, timed_network
 from maxplan.analysis.timetable.stability import stability
@@ -47,6 +49,8 @@ class Design:
     is_coarse: bool = False  # a finer step might allow what this one does not
     order_changes: list[Order] = field(default_factory=list)
     reordered: list[str] = field(default_factory=list)
+    waits: list[Wait] = field(default_factory=list)
+    pinned: list[int] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     blame: Blame = Blame("", [])
 
@@ -71,7 +75,7 @@ def reorder(
     seed: int = 0,
     buffer: Fraction | float = 0,
     step: Fraction | float | None = None,
-    anchor: Anchor | None = None,
+    anchor: Anchor | Sequence[Anchor] | None = None,
     progress: Progress | None = None,
 ) -> Design:
     """Choose times, pairings and the order of trains afresh, for the least weighted slack that can be found.
@@ -85,7 +89,7 @@ def reorder(
         seed: Of the random numbers.
         buffer: Is added to every minimum time between different trains.
         step: All times are multiples of this. By default the resolution of the file's times.
-        anchor: An event and its time, such as `("x1", 0)`. All times are shifted to fit.
+        anchor: An event and its time, such as `("x1", 0)`; or a list of them.
         progress: Is told the share of the search that is done, and roughly the least weighted slack so far.
 
     Returns:
@@ -107,21 +111,24 @@ def reorder(
     deadline, brief = time.monotonic() + seconds, _as_brief(network)
     graph, families = brief.graph, families_of(brief.graph, brief.has_times)
     extra = _whole_ticks(graph, buffer, "the buffer")
-    fixed = anchor and (graph.find(anchor[0]), round(graph.ticks(anchor[1], "the anchor's time")))
+    asked = asked_pins(brief, anchor)
+    pins = given_pins(brief) | asked
+    tried = usual_steps(brief, families, [extra, *np.diff(list(pins.values())).tolist()])
     before = measures(graph) if brief.has_times else None
     held = brief.has_times and _holds(graph)
     deadline -= min(seconds / 10, _CHECKING * len(graph.rule))
 
     times, blame, ended = None, None, "no more gain"
-    for ticks in usual_steps(brief, families, extra) if step is None else [_step(graph, families, step)]:
-        task = Task.of(brief, families, extra, ticks)
+    for ticks in tried if step is None else [_step(graph, families, step)]:
+        task = Task.of(brief, families, extra, ticks, pins)
         if blame := overfull(task):
             break
         times, blame, ended = _searched(brief, task, (seed, deadline, sweeps), progress)
         if not blame or ended == "interrupt":
             break
 
-    status = "found" if times is not None or (held and not extra) else "impossible" if blame else "undecided"
+    will_do = held and not extra and not asked
+    status = "found" if times is not None or will_do else "impossible" if blame else "undecided"
     design = Design(
         status,
         brief,
@@ -133,26 +140,23 @@ def reorder(
         held_before=held,
     )
     if status != "found":
-        is_coarse = ticks != usual_steps(brief, families, extra)[-1] and not overfull(task)
+        is_coarse = ticks != tried[-1] and not overfull(task)
         return replace(design, blame=blame or design.blame, is_coarse=is_coarse)
     if times is not None:
-        times = times + (fixed[1] - times[fixed[0]] if fixed else 0)
+        times = times + next((time - times[event] for event, time in pins.items()), 0)
         made = build(link(timed_network(brief, families, task.activities, times)))
         if not _holds(made):
             raise MaxplanError("the new timetable failed the exact check. This is a bug in maxplan.")
     # What was given may lie between the steps, and be the better for it.
     keeps = (
         before
-        and held
-        and not extra
-        and (
-            times is None
-            or (measures(made).weighted_slack >= before.weighted_slack and step is None and not fixed)
-        )
+        and will_do
+        and (times is None or (measures(made).weighted_slack >= before.weighted_slack and step is None))
     )
     made = graph if keeps else made
     names = np.array([who(graph, event) for event in families.leader.tolist()], dtype=object)
-    changes, trains = order_changes(graph if brief.has_times else None, made, names)
+    given = graph if brief.has_times else None
+    changes, trains = order_changes(given, made, names)
     return replace(
         design,
         timetable=made,
@@ -160,7 +164,9 @@ def reorder(
         is_unchanged=bool(keeps),
         order_changes=changes,
         reordered=trains,
-        doubts=doubts(made, families, changes),
+        waits=waits(given, made, names),
+        doubts=doubts(given, made, families, changes),
+        pinned=list(pins),
     )
 
 

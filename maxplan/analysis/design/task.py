@@ -2,6 +2,7 @@
 
 from collections.abc import Sized
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from maxplan.analysis.design.activities import (
     add_headways,
     plain_tracks,
 )
-from maxplan.analysis.design.draft import Draft
+from maxplan.analysis.design.draft import Draft, Reason
 from maxplan.analysis.design.families import Families
+from maxplan.analysis.design.pins import Pins
 from maxplan.analysis.design.queues import queues
 from maxplan.analysis.design.track import Track
 from maxplan.analysis.design.uses import Section, Station, sections_of, stations_of
@@ -37,9 +39,10 @@ class Task:
     sections: list[Section]
     stations: list[Station]
     queues: list[list[int]]
+    pins: Pins
 
     @classmethod
-    def of(cls, brief: Brief, families: Families, buffer: int, step: int) -> "Task":
+    def of(cls, brief: Brief, families: Families, buffer: int, step: int, pins: Pins) -> "Task":
         graph = brief.graph
         activities = activities_of(brief, families, buffer, step)
         sections = sections_of(graph, activities, buffer)
@@ -62,7 +65,16 @@ class Task:
             "transfers and constraints",
         )
         return cls(
-            graph, graph.period or 1, step, buffer, families, activities, sections, stations, queues(brief)
+            graph,
+            graph.period or 1,
+            step,
+            buffer,
+            families,
+            activities,
+            sections,
+            stations,
+            queues(brief),
+            pins,
         )
 
     def draft(self) -> Draft:
@@ -77,13 +89,16 @@ class Task:
             track.add_station(station)
         for queue in self.queues:
             track.add_queue(queue)
+        for (one, time), (other, then) in pairwise(self.pins.items()):
+            reason = Reason(Rule.CONSTRAINT, 0, (one, other))
+            draft.link(draft.points[one], draft.points[other], then - time, then - time, reason)
         return draft
 
 
-def usual_steps(brief: Brief, families: Families, buffer: int) -> list[int]:
+def usual_steps(brief: Brief, families: Families, asked: list[int]) -> list[int]:
     """The resolution of the file's own times, if it has any; then that of its bounds, if that is finer.
 
-    Each is from a second to a minute, if the period allows it.
+    Each fits the `asked` times too, and is from a second to a minute, if the period allows it.
     """
     graph, network = brief.graph, brief.graph.network
     assert graph.planned is not None
@@ -97,6 +112,6 @@ def usual_steps(brief: Brief, families: Families, buffer: int) -> list[int]:
     own = graph.planned * brief.has_times
     steps = []
     for times in [own] * brief.has_times + [np.append(own, stated[stated != MISSING])]:
-        step = int(np.gcd.reduce(np.append(times, buffer), initial=MINUTE))
+        step = int(np.gcd.reduce(np.append(times, asked), initial=MINUTE))
         steps.append(int(np.gcd.reduce(families.every, initial=step if step % SECOND == 0 else SECOND)))
     return list(dict.fromkeys(steps))

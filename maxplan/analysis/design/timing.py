@@ -1,5 +1,6 @@
 """From a time for each event to a timed network, with every pairing written down."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -128,7 +129,11 @@ def _written_out(brief: Brief, pairing: _Pairing, times: Ticks) -> Network:
     arrives = np.where(segments.on_clock | (run >= period), departs + run, (departs + run) % period)
     shortest = np.where(segments.given("run") | (run != graph.shortest_runs), graph.shortest_runs, MISSING)
     tables["segments"] = segments.changed({"departs": departs, "arrives": arrives, "run": shortest})
-    tables["events"] = network.events.changed({"at": times[2 * len(run) :]})
+    old, new = brief.source.events["at"], times[2 * len(run) :]
+    stays = (old != MISSING) & (old % period == new)
+    tables["events"] = replace(
+        network.events.changed({"at": np.where(stays, old, new)}), on_clock=brief.source.events.on_clock
+    )
     return network._replace(**tables)  # type: ignore[arg-type]
 
 

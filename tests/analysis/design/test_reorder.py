@@ -122,6 +122,68 @@ def test_an_express_does_not_cross_where_it_has_no_times(reorder, cli):
     assert cli("stability out.yaml --require feasible").status == 0
 
 
+def test_an_event_with_a_time_keeps_it(reorder):
+    text = LOOP + "events: [{id: in, at: 58}, {id: out, at: 25}]\nconstraints:\n"
+    text += "  - {from: in, to: d1, time: 5, passengers: 2}\n  - {from: u2@2.arr, to: out, time: 1, passengers: 1}\n"
+    made = reorder(text, "-o out.yaml --format json").json
+    for own in made, reorder(Path("out.yaml").read_text(), "--buffer 1 --format json").json:
+        assert (own["times"]["in"][0], own["times"]["out"][0]) == (58, 25)
+    assert {"from_train": "in", "to_train": "Down", "minimum": 5}.items() <= made["connections"][-1].items()
+
+
+def test_two_anchors_hold_or_are_blamed(reorder):
+    times = reorder(LOOP, "--anchor d1=5 --anchor u1=7 --format json").json["times"]
+    assert (times["d1"][0], times["u1"][0]) == (5, 7)
+    assert (
+        "d1 is fixed at minute 5 and u2 is fixed at minute 6"
+        in reorder(LOOP, "--anchor d1=5 --anchor u2=6").out
+    )
+
+
+def test_a_train_that_skips_stations_has_its_place_in_the_order(reorder):
+    text = """\
+period: 60
+defaults: {dwell: 1, headway: 3}
+sections: [{from: A, to: B, tracks: 1}, {from: B, to: C, tracks: 1}]
+segments:
+  - {id: s1, line: S, train: Slow, from: A, to: B, departs: 0, arrives: 4}
+  - {id: s2, line: S, from: B, to: C, departs: 5, arrives: 9, next: none}
+  - {id: f, line: F, train: Fast, from: A, to: C, departs: 6, arrives: 13, next: none}
+  - {id: b, line: B, train: Back, from: C, to: A, departs: 20, arrives: 29, next: none}
+constraints: [{from: f, to: s1, time: 3, passengers: 10}]
+"""
+    made = reorder(text, "--format json").json
+    assert [own["after"] for own in made["order_changes"]] == [["Slow", "Back", "Fast"]] * 2
+    assert [(own["before"], own["after"]) for own in made["connections"]] == [(54, 3)]
+
+
+def test_an_imports_lowered_headway_is_for_its_own_pair_only(reorder):
+    text = """\
+assumptions: [Imported from a feed.]
+period: 60
+defaults: {headway: 3}
+segments:
+  - {id: a, line: A, from: X, to: Y, departs: 0, arrives: 10, next: none}
+  - {id: b, line: B, from: X, to: Y, departs: 1, arrives: 11, next: none, headway: 1}
+  - {id: c, line: C, from: X, to: Y, departs: 30, arrives: 40, next: none}
+constraints: [{from: c, to: b, time: 0, max: 59, passengers: 1}]
+"""
+    assert reorder(text, "--format json").json["weighted_slack"] == 3
+
+
+def test_it_says_when_it_spends_supplements(reorder):
+    assert "runs faster than before" in reorder(VALLEY).out
+
+
+def test_an_hourly_train_cannot_meet_both_half_hours(reorder):
+    text = LOOP + "  - {id: bus, line: X, from: C, to: A, run: 5, next: none}\n".replace("to: A", "to: C")
+    text += "transfers: [{from: d2, to: bus, time: 2, max: 10}]\n"
+    assert (
+        "write from: d2@2." in reorder(text).out
+        and reorder(text.replace("from: d2,", "from: d2@2,")).status == 0
+    )
+
+
 def test_a_seed_repeats_its_result_on_two_cores(reorder):
     text = example("brief").replace("every: 30", "every: 60")
     text += "events: [" + ", ".join(f"e{n}" for n in range(12)) + "]\n"  # enough for a second process
