@@ -8,10 +8,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 import maxplan
-from benchmarks import commands, cure, days, files, observed, punctuality, solver, track
+from benchmarks import commands, cure, days, design, files, observed, punctuality, solver, track
 from benchmarks.measure import DATA, scratch
 
-PARTS = ["days", "cure", "observed", "solver", "commands", "growth", "track", "punctuality"]
+PARTS = ["days", "cure", "design", "observed", "solver", "commands", "growth", "track", "punctuality"]
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument("--only", choices=PARTS, action="append", help="run this part; repeatable")
@@ -27,12 +27,14 @@ print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_ve
 compileall.compile_dir(Path(maxplan.__file__).parent, quiet=1)  # as installing does
 with scratch() as name:
     folder = Path(name)
-    real = files.import_real(folder) if {*parts} - {"growth", "track", "cure", "observed"} else {}
+    real = files.import_real(folder) if {*parts} - {"growth", "track", "cure", "design", "observed"} else {}
     if "days" in parts and real:
         days.run(folder, real["New York day"], options.seeds)
         days.sheet(folder, options.seeds)
     if "cure" in parts:
         cure.run()
+    if "design" in parts:
+        design.run(folder)
     if "observed" in parts and DATA.is_dir():
         observed.run(folder, options.seeds)
     if "solver" in parts:

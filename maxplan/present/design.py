@@ -247,7 +247,11 @@ def _undecided(design: Design) -> Page:
     )
     return Page(
         f"Undecided: the search ended {_ENDS[design.ended]} with no timetable, and no proof that there is none.",
-        [cure],
+        [
+            cure,
+            visible(f"The fullest places, even in the best order: {some_of(design.fullest)}.")
+            * bool(design.fullest),
+        ],
     )
 
 

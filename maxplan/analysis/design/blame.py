@@ -47,6 +47,14 @@ def overfull(task: Task) -> Blame | None:
     return None
 
 
+def fullest(task: Task) -> list[str]:
+    """The places with the least room, each with the share of it that its trains need in any order."""
+    shares = sorted(
+        ((needed / room, place) for needed, room, _, place, _ in _needs(task, _Words(task))), reverse=True
+    )
+    return [f"{place} ({share:.0%})" for share, place in shares[:3] if share >= 0.5]
+
+
 def _needs(task: Task, words: "_Words") -> Iterator[tuple[int, int, int, str, Reason]]:
     """What some trains need of a place at the least, what it has, how many they are, and what it is called."""
     graph, period, leader = task.graph, task.period, task.families.leader

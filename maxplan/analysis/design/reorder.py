@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from maxplan.analysis.cycle.eigen import Anchor
-from maxplan.analysis.design.blame import Blame, Requirement, explained, overfull
+from maxplan.analysis.design.blame import Blame, Requirement, explained, fullest, overfull
 from maxplan.analysis.design.doubts import doubts
 from maxplan.analysis.design.families import Families, families_of
 from maxplan.analysis.design.measures import Measures, Wait, measures, waits
@@ -52,6 +52,7 @@ class Design:
     waits: list[Wait] = field(default_factory=list)
     pinned: list[int] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    fullest: list[str] = field(default_factory=list)
     blame: Blame = Blame("", [])
 
     @property
@@ -141,7 +142,7 @@ def reorder(
     )
     if status != "found":
         is_coarse = ticks != tried[-1] and not overfull(task)
-        return replace(design, blame=blame or design.blame, is_coarse=is_coarse)
+        return replace(design, blame=blame or design.blame, is_coarse=is_coarse, fullest=fullest(task))
     if times is not None:
         times = times + next((time - times[event] for event, time in pins.items()), 0)
         made = build(link(timed_network(brief, families, task.activities, times)))

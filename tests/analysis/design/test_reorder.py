@@ -235,6 +235,12 @@ def test_with_no_sat_solver_it_is_undecided(reorder, monkeypatch):
     assert outcome.status == 1 and outcome.out.startswith("Undecided") and "maxplan[sat]" in outcome.out
 
 
+def test_undecided_names_the_fullest_places(reorder, monkeypatch):
+    monkeypatch.setattr(decide, "is_available", lambda: False)
+    outcome = reorder(LOOP, "--anchor d1=5 --anchor u2=6")
+    assert "the single track A–B (87%)" in outcome.out  # 4 × (12 + 1) of 60
+
+
 def test_an_import_overtakes_only_where_it_may(cli):
     # S waits 12 min at B. F would save that much for its own connection by passing it there.
     Path("plan.yaml").write_text(
