@@ -69,6 +69,13 @@ def bounds(graph: EventGraph) -> Bounds:
     return every.take(np.argsort(every.arcs))
 
 
+def longest_times(graph: EventGraph) -> Ticks:
+    """By constraint; MISSING where it has no bound."""
+    own, longest = bounds(graph), np.full(len(graph.rule), MISSING)
+    longest[own.arcs] = own.longest
+    return longest
+
+
 def source_of(graph: EventGraph, arc: int) -> tuple[str, str, int]:
     """The table, key and row of a constraint's bound."""
     own = bounds(graph)

@@ -75,6 +75,11 @@ class EventGraph:
         """The constraints that follow one train."""
         return self.rule <= Rule.TURNAROUND
 
+    @cached_property
+    def links_trains(self) -> Mask:
+        """The constraints by which a vehicle goes on from the end of its train. For a timed graph."""
+        return np.asarray(self.is_vehicle & np.isin(self.arcs.source, self.arrivals[self.trains.last]))
+
     @property
     def is_track(self) -> Mask:
         """The constraints that follow from declared sections and platforms."""

@@ -11,7 +11,17 @@ from maxplan.model.constraints import Circuit
 from maxplan.model.graph import EventGraph
 from maxplan.model.rules import Rule
 from maxplan.present.events import STEP_HEADER, step_cells
-from maxplan.present.page import Cell, Grid, Shown, capital, in_unit, length, length_heading, percent
+from maxplan.present.page import (
+    Cell,
+    Grid,
+    Shown,
+    capital,
+    in_unit,
+    length,
+    length_heading,
+    more_left_out,
+    percent,
+)
 
 
 def limit_sentence(circuits: list[Circuit]) -> str:
@@ -23,9 +33,7 @@ def circuit_blocks(circuits: list[Circuit], shown: Shown) -> list[str | Grid]:
     most = len(circuits) if shown.top == 0 else 3
     blocks: list[str | Grid] = [_circuit_grid(circuit, shown) for circuit in circuits[:most]]
     if len(circuits) > most:
-        blocks.append(
-            f"{count_of(len(circuits) - most, 'more critical circuit')} left out; --top 0 shows all."
-        )
+        blocks.append(more_left_out(len(circuits) - most, "critical circuit"))
     return blocks
 
 

@@ -16,7 +16,7 @@ from maxplan.errors import count_of, some_of
 from maxplan.model.graph import EventGraph
 from maxplan.model.naming import planned_time
 from maxplan.present import schedule
-from maxplan.present.page import Cell, Facts, Figure, Grid, Page, Sheet, Shown, capital
+from maxplan.present.page import Cell, Facts, Figure, Grid, Page, Sheet, Shown, capital, more_left_out
 from maxplan.present.period_tables import event_grids
 from maxplan.present.text import visible
 from maxplan.present.timetable import timetable_grids
@@ -71,7 +71,7 @@ def _weighted(graph: EventGraph, value: Fraction) -> str:
 
 def _has_fleet(graph: EventGraph) -> bool:
     """Only where some train's vehicle goes on as another, or as itself, is there more to count than trains under way."""
-    return graph.timed and bool((graph.onward[graph.trains.last] >= 0).any())
+    return graph.timed and bool(graph.links_trains.any())
 
 
 def _answer(design: Design, graph: EventGraph) -> str:
@@ -216,11 +216,8 @@ def _impossible(design: Design, shown: Shown) -> Page:
     graph, conflict = design.brief.graph, design.conflict
     listed = conflict[: shown.cut(len(conflict))]
     lines = [visible(f"{own.location}: {own.text}") for own in listed]
-    lines += [
-        f"{count_of(more, 'more requirement')} left out; --top 0 shows all."
-        for more in [len(conflict) - len(listed)]
-        if more
-    ]
+    if more := len(conflict) - len(listed):
+        lines.append(more_left_out(more, "requirement"))
     which = (
         "This requirement cannot hold"
         if len(conflict) == 1

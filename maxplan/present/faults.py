@@ -8,7 +8,7 @@ from maxplan.analysis.timetable.occupancy import Occupancy
 from maxplan.analysis.timetable.plan import OWN_TIMES
 from maxplan.analysis.timetable.slips import head_on
 from maxplan.analysis.timetable.stability import Stability
-from maxplan.errors import count_of, some_of
+from maxplan.errors import some_of
 from maxplan.model.constraints import Constraints, places
 from maxplan.model.graph import EventGraph
 from maxplan.model.naming import describe, planned_time, section_name, who
@@ -18,7 +18,18 @@ from maxplan.model.window import touched
 from maxplan.network.network import LOWERED, MISSING
 from maxplan.network.values import DAY, HOUR, say_clock
 from maxplan.present.events import STEP_HEADER, step_cells, touching
-from maxplan.present.page import Cell, Grid, Late, Sheet, Shown, cell_text, length, length_heading, percent
+from maxplan.present.page import (
+    Cell,
+    Grid,
+    Late,
+    Sheet,
+    Shown,
+    cell_text,
+    length,
+    length_heading,
+    more_left_out,
+    percent,
+)
 from maxplan.present.records import constraint_sheet
 from maxplan.present.text import visible
 
@@ -55,11 +66,11 @@ def conflict_lines(result: Stability, shown: Shown) -> str:
         found = [conflict_of(graph, arc) for arc in arcs[: shown.cut(len(arcs))].tolist()]
         lines = [f"{conflict.location}: {conflict.sentence}" for conflict in found]
         if more := len(arcs) - len(found):
-            lines.append(f"{count_of(more, 'more conflict')} left out; --top 0 shows all.")
+            lines.append(more_left_out(more, "conflict"))
     long = result.too_long[: shown.cut(len(result.too_long))]
     lines += [f"{one.location}: {one.sentence}" for one in long]
     if more := len(result.too_long) - len(long):
-        lines.append(f"{count_of(more, 'more upper bound')} left out; --top 0 shows all.")
+        lines.append(more_left_out(more, "upper bound"))
     return "\n".join(map(visible, [*lines, *_early_departures(result, shown)]))
 
 

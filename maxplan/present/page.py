@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from maxplan.arrays import Indices, Mask
+from maxplan.errors import count_of
 from maxplan.model.graph import EventGraph
 from maxplan.model.picking import at_station, line_called
 from maxplan.network.values import SECOND, show
@@ -111,6 +112,10 @@ class Shown(NamedTuple):
             [[cells[at] for at in used] for cells in rows],
             len(items) - len(rows),
         )
+
+
+def more_left_out(count: int, noun: str) -> str:
+    return f"{count_of(count, f'more {noun}')} left out; --top 0 shows all."
 
 
 def cell_text(cell: Cell) -> str:

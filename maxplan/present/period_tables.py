@@ -5,10 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from maxplan.arrays import encode
-from maxplan.errors import count_of
 from maxplan.model.graph import EventGraph
 from maxplan.present.events import EVENT_HEADER, event_cells
-from maxplan.present.page import Cell, Grid, Shown
+from maxplan.present.page import Cell, Grid, Shown, more_left_out
 
 FEW_EVENTS = 6  # that fit side by side
 _PERIODS_ABREAST = 7
@@ -53,5 +52,5 @@ def event_grids(
     more = len(periods) - len(first)
     return [
         *grids,
-        f"{count_of(more, f'more {graph.period_word}')} left out; --top 0 shows all." if more else "",
+        more_left_out(more, graph.period_word) if more else "",
     ]

@@ -6,8 +6,7 @@ from typing import IO
 
 from rich.cells import cell_len
 
-from maxplan.errors import count_of
-from maxplan.present.page import Grid, Late, Page, cell_text
+from maxplan.present.page import Grid, Late, Page, cell_text, more_left_out
 from maxplan.present.text import printable
 
 _Part = tuple[str, str] | Grid  # a line with its style, or a table
@@ -29,7 +28,7 @@ def _parts(page: Page) -> Iterator[_Part]:
             yield from [("", ""), (block.title, "bold")]
             yield block
             if block.left_out:
-                yield f"{count_of(block.left_out, 'more row')} left out; --top 0 shows all.", "dim"
+                yield more_left_out(block.left_out, "row"), "dim"
 
 
 def _plain(page: Page, encoding: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from maxplan.analysis.compare.matching import Matching, Train, match
 from maxplan.arrays import Indices
 from maxplan.errors import some_of
-from maxplan.model.bounds import bounds
+from maxplan.model.bounds import longest_times
 from maxplan.model.constraints import kinds
 from maxplan.model.graph import EventGraph
 from maxplan.model.naming import describe, planned_time, who
@@ -317,9 +317,8 @@ def _links(graph: EventGraph, number: Indices) -> dict[tuple[int, int, int], lis
         number[target].tolist(),
         np.where(graph.rule[arcs] == Rule.TURNAROUND, Rule.DWELL, graph.rule[arcs]).tolist(),
     )
-    found, longest = defaultdict(list), np.full(len(graph.rule), MISSING)
-    longest[bounds(graph).arcs] = bounds(graph).longest
-    columns = arcs, time, span, weights(graph)[arcs], longest[arcs]
+    found = defaultdict(list)
+    columns = arcs, time, span, weights(graph)[arcs], longest_times(graph)[arcs]
     for key, *link in zip(keys, *(column.tolist() for column in columns)):
         found[key].append(_Link(*link))
     for links in found.values():

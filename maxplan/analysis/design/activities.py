@@ -11,7 +11,7 @@ from maxplan import limits
 from maxplan.analysis.design.draft import Draft, Laps, Reason
 from maxplan.analysis.design.families import Families
 from maxplan.arrays import Indices, Mask, Ticks
-from maxplan.model.bounds import bounds
+from maxplan.model.bounds import longest_times
 from maxplan.model.brief import Brief
 from maxplan.model.graph import EventGraph
 from maxplan.model.rules import Rule
@@ -44,9 +44,8 @@ def activities_of(brief: Brief, families: Families, buffer: int, step: int) -> A
     graph, arcs = brief.graph, brief.graph.arcs
     first, then = graph.train_of[arcs.source], graph.train_of[arcs.target]
     between = ((first != then) & (first >= 0) & (then >= 0)) | (graph.rule == Rule.TRANSFER)
-    between |= (graph.rule == Rule.TURNAROUND) & np.isin(arcs.source, graph.arrivals[graph.trains.last])
-    upper, own = np.full(len(graph.rule), MISSING), bounds(graph)
-    upper[own.arcs] = own.longest
+    between |= (graph.rule == Rule.TURNAROUND) & graph.links_trains
+    upper = longest_times(graph)
     # A timed file cannot pair an event with an earlier one. A fixed time is no minimum that a buffer could add to.
     lower = np.maximum(arcs.time + buffer * (between & (upper != arcs.time)), 0)
     upper = np.where(is_headway(graph), either(upper, families.cycle - 1), upper)
@@ -70,7 +69,7 @@ def add_activities(
 ) -> dict[int, Laps]:
     """Returns the laps of each."""
     arcs, laps, firsts = graph.arcs, {}, dict[tuple[int, ...], int]()
-    along = graph.is_vehicle & ~np.isin(arcs.source, graph.arrivals[graph.trains.last])
+    along = graph.is_vehicle & ~graph.links_trains
     columns = (
         arcs.source,
         arcs.target,

@@ -9,10 +9,11 @@ from maxplan.analysis.design.activities import is_headway
 from maxplan.analysis.design.families import Families
 from maxplan.analysis.design.orders import Order
 from maxplan.errors import count_of, some_of
-from maxplan.model.bounds import bounds
+from maxplan.model.bounds import longest_times
 from maxplan.model.graph import EventGraph
 from maxplan.model.rules import Rule
 from maxplan.model.weights import weights
+from maxplan.network.network import MISSING
 
 
 def doubts(
@@ -20,7 +21,7 @@ def doubts(
 ) -> list[str]:
     network, found = graph.network, []
     idle = (graph.rule == Rule.CONSTRAINT) & (weights(graph) == 0) & ~is_headway(graph)
-    idle[bounds(graph).arcs] = False
+    idle &= longest_times(graph) == MISSING
     if idle.any() and graph.row is not None and not network.is_imported:
         found.append(
             f"{network.constraints.place(int(graph.row[idle][0]))}: a constraint with neither max nor passengers holds in any timetable, by "
@@ -82,7 +83,7 @@ def _uncounted(graph: EventGraph, changes: list[Order]) -> list[str]:
 def _loose_twins(graph: EventGraph, families: Families) -> list[str]:
     """Trains of one line with the same stops, that are neither one family nor tied by constraints."""
     segments, trains, routes = graph.network.segments, graph.trains, defaultdict(list)
-    tied = graph.arcs.take(bounds(graph).arcs[graph.rule[bounds(graph).arcs] == Rule.CONSTRAINT])
+    tied = graph.arcs.take((graph.rule == Rule.CONSTRAINT) & (longest_times(graph) != MISSING))
     for train in np.setdiff1d(
         np.arange(len(trains.names)), graph.train_of[np.append(tied.source, tied.target)]
     ).tolist():

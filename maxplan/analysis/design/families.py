@@ -85,7 +85,7 @@ def _is_bare(graph: EventGraph, rows: Network) -> Mask:
 def _any_will_do(graph: EventGraph, families: Families, has_every: bool) -> Mask:
     """The constraints that may lead to another of their target's family. Within a train, that would gain nothing."""
     arcs, variable, whole = graph.arcs, families.variable, np.bincount(families.variable)
-    turns = np.flatnonzero(graph.is_vehicle & np.isin(arcs.source, graph.arrivals[graph.trains.last]))
+    turns = np.flatnonzero(graph.links_trains)
     free = families.is_bare & ((graph.rule == Rule.TRANSFER) | ((graph.rule == Rule.CONSTRAINT) & has_every))
     # Vehicles change places only where a whole family goes on as a whole family.
     for own in np.unique(variable[arcs.source[turns]]).tolist():

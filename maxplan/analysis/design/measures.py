@@ -55,7 +55,7 @@ class Wait(NamedTuple):
 def measures(graph: EventGraph) -> Measures:
     arcs, span = graph.arcs, graph.planned_spans(np.arange(len(graph.rule)))
     cost = weighted_sum((weights(graph), span - arcs.time))
-    inside = graph.is_vehicle & ~np.isin(arcs.source, graph.arrivals[graph.trains.last])
+    inside = graph.is_vehicle & ~graph.links_trains
     journeys, shortest = (
         [
             Fraction(int(time), graph.scale)

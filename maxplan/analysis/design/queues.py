@@ -23,10 +23,10 @@ def queues(brief: Brief) -> list[list[int]]:
     groups = defaultdict[tuple[object, ...], list[int]](list)  # by place, and then by tracks
     for row, own in track.items():
         groups[own,].append(int(runs[row]))
-    for arc in np.flatnonzero(graph.rule == Rule.DWELL).tolist():
+    for arc in np.flatnonzero((graph.rule == Rule.DWELL) & ~graph.links_trains).tolist():
         row = int(graph.row[arc])
         ways = track.get(row), track.get(int(graph.onward[row]))
-        if None not in ways and platforms[row] == MISSING and row not in graph.trains.last:
+        if None not in ways and platforms[row] == MISSING:
             groups[graph.stations[2 * row + 1], *ways].append(arc)
 
     def has_overtaking(arcs: list[int]) -> bool:

@@ -122,7 +122,8 @@ def reorder(
     times, blame, ended = None, None, "no more gain"
     for ticks in tried if step is None else [_step(graph, families, step)]:
         task = Task.of(brief, families, extra, ticks, pins)
-        if blame := overfull(task):
+        blame = overload = overfull(task)
+        if overload:
             break
         times, blame, ended = _searched(brief, task, (seed, deadline, sweeps), progress)
         if not blame or ended == "interrupt":
@@ -139,35 +140,41 @@ def reorder(
         decide.is_available(),
         before=before,
         held_before=held,
+        pinned=list(pins),
     )
     if status != "found":
-        is_coarse = ticks != tried[-1] and not overfull(task)
+        is_coarse = ticks != tried[-1] and not overload
         return replace(design, blame=blame or design.blame, is_coarse=is_coarse, fullest=fullest(task))
     if times is not None:
-        times = times + next((time - times[event] for event, time in pins.items()), 0)
-        made = build(link(timed_network(brief, families, task.activities, times)))
-        if not _holds(made):
-            raise MaxplanError("the new timetable failed the exact check. This is a bug in maxplan.")
-    # What was given may lie between the steps, and be the better for it.
-    keeps = (
-        before
-        and will_do
-        and (times is None or (measures(made).weighted_slack >= before.weighted_slack and step is None))
-    )
-    made = graph if keeps else made
+        made = _checked(brief, task, times)
+        after = measures(made)
+        # What was given may lie between the steps, and be the better for it.
+        if not (before and will_do and step is None) or after.weighted_slack < before.weighted_slack:
+            return _described(replace(design, after=after), made, families)
+    return _described(replace(design, after=before, is_unchanged=True), graph, families)
+
+
+def _checked(brief: Brief, task: Task, times: Ticks) -> EventGraph:
+    """The timetable with these times, turned round the period to meet its fixed ones."""
+    times = times + next((time - times[event] for event, time in task.pins.items()), 0)
+    made = build(link(timed_network(brief, task.families, task.activities, times)))
+    if not _holds(made):
+        raise MaxplanError("the new timetable failed the exact check. This is a bug in maxplan.")
+    return made
+
+
+def _described(design: Design, made: EventGraph, families: Families) -> Design:
+    graph = design.brief.graph
     names = np.array([who(graph, event) for event in families.leader.tolist()], dtype=object)
-    given = graph if brief.has_times else None
+    given = graph if design.brief.has_times else None
     changes, trains = order_changes(given, made, names)
     return replace(
         design,
         timetable=made,
-        after=measures(made),
-        is_unchanged=bool(keeps),
         order_changes=changes,
         reordered=trains,
         waits=waits(given, made, names),
         doubts=doubts(given, made, families, changes),
-        pinned=list(pins),
     )
 
 
