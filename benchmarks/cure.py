@@ -8,9 +8,9 @@ from scipy.optimize import linprog
 
 import maxplan
 from benchmarks.measure import DATA, row, table
-from maxplan.model.build import build
-from maxplan.model.retime import retimed
-from maxplan.network.links import link
+from maxplan.graph.build import build_graph
+from maxplan.graph.retime import retimed
+from maxplan.timetable.links import link
 
 LATE, MOST, PIECES = 300, 120, 5  # seconds, seconds, and the straight pieces of the price
 
@@ -37,7 +37,7 @@ def plain_lp(graph: maxplan.EventGraph) -> maxplan.EventGraph:
         method="highs-ds",
     )
     moves = np.rint(result.x[:count]).astype(np.int64) * 1000
-    return build(link(retimed(graph, graph.planned + moves[graph.train_of], graph.period)))
+    return build_graph(link(retimed(graph, graph.planned + moves[graph.train_of], graph.period)))
 
 
 def run() -> None:

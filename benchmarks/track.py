@@ -6,7 +6,7 @@ from pathlib import Path
 
 import maxplan
 from benchmarks.measure import row, table, timed
-from maxplan.model.build import build
+from maxplan.graph.build import build_graph
 
 _HEAD = """\
 unit: s
@@ -30,6 +30,6 @@ def run(folder: Path, largest: int, repeats: int) -> None:
     table("Track", "Timetable", *(f"{size:,} trains (ms)" for size in sizes), "Time grows by")
     for name, time in (("No conflict", 240), ("Every second train in conflict", 290)):
         railways = [maxplan.load(_shuttles(folder, size, time)).railway for size in sizes]
-        rounds = [[timed(partial(build, railway))[0] for railway in railways] for _ in range(repeats)]
+        rounds = [[timed(partial(build_graph, railway))[0] for railway in railways] for _ in range(repeats)]
         small, large = map(statistics.median, zip(*rounds))
         row(name, f"{1000 * small:,.0f}", f"{1000 * large:,.0f}", f"{large / small:.1f}")

@@ -22,31 +22,31 @@ if TYPE_CHECKING:
     from maxplan.errors import InfeasibleError as InfeasibleError
     from maxplan.errors import InputError as InputError
     from maxplan.errors import MaxplanError as MaxplanError
-    from maxplan.model.direct import from_arrays as from_arrays
-    from maxplan.model.direct import from_matrix as from_matrix
-    from maxplan.model.first_order import first_order as first_order
-    from maxplan.model.graph import EventGraph as EventGraph
-    from maxplan.model.picking import departure as departure
-    from maxplan.model.what_if import changed as changed
+    from maxplan.graph.direct import from_arrays as from_arrays
+    from maxplan.graph.direct import from_matrix as from_matrix
+    from maxplan.graph.first_order import first_order as first_order
+    from maxplan.graph.graph import EventGraph as EventGraph
+    from maxplan.graph.picking import departure as departure
+    from maxplan.graph.what_if import changed as changed
     from maxplan.sources import load as load
     from maxplan.sources import load_brief as load_brief
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "EventGraph": "model.graph",
+    "EventGraph": "graph.graph",
     "InfeasibleError": "errors",
     "InputError": "errors",
     "MaxplanError": "errors",
     "cycle_time": "analysis.cycle.critical",
-    "changed": "model.what_if",
+    "changed": "graph.what_if",
     "diff": "analysis.compare.diff",
-    "departure": "model.picking",
+    "departure": "graph.picking",
     "eigen": "analysis.cycle.eigen",
-    "first_order": "model.first_order",
+    "first_order": "graph.first_order",
     "free_run": "analysis.delay.free_run",
-    "from_arrays": "model.direct",
-    "from_matrix": "model.direct",
+    "from_arrays": "graph.direct",
+    "from_matrix": "graph.direct",
     "hotspots": "analysis.delay.hotspots",
     "improve": "analysis.improve.improve",
     "load": "sources",

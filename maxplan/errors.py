@@ -18,7 +18,7 @@ class InfeasibleError(MaxplanError):
     """The input is sound, but the timetable cannot be made or does not hold. The command line exits with 1."""
 
 
-class Place(NamedTuple):
+class FileLine(NamedTuple):
     file: str
     line: int = 0
 
@@ -26,7 +26,7 @@ class Place(NamedTuple):
         return f"{self.file}:{self.line}" if self.line else self.file
 
 
-def error_at(place: Place, message: str, hint: str = "") -> InputError:
+def error_at(place: FileLine, message: str, hint: str = "") -> InputError:
     return InputError(f"{place}: {message}" + (f"\n  {hint}" if hint else ""))
 
 
@@ -34,9 +34,9 @@ class Problems:
     """Collects mistakes, so that one run reports them all."""
 
     def __init__(self) -> None:
-        self._found: dict[str, Place] = {}
+        self._found: dict[str, FileLine] = {}
 
-    def add(self, place: Place, message: str, hint: str = "") -> None:
+    def add(self, place: FileLine, message: str, hint: str = "") -> None:
         self._found[str(error_at(place, message, hint))] = place
         if len(self._found) >= MOST_PROBLEMS:
             raise InputError(f"{self._report()}\nStopped after {MOST_PROBLEMS} mistakes; there may be more.")

@@ -11,14 +11,14 @@ from pathlib import Path
 from maxplan import limits
 from maxplan.errors import Problems
 from maxplan.files.decoding import Reading
-from maxplan.model.brief import Brief, brief_of
-from maxplan.model.build import build
-from maxplan.model.graph import EventGraph
-from maxplan.model.notices import notices
-from maxplan.network.links import link
-from maxplan.network.network import Network
-from maxplan.network.reader import read_unlinked
-from maxplan.network.values import UNITS
+from maxplan.formats.network.reader import read_unlinked
+from maxplan.graph.brief import Brief, brief_of
+from maxplan.graph.build import build_graph
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.notices import notices
+from maxplan.timetable.links import link
+from maxplan.timetable.network import Network
+from maxplan.timetable.values import UNITS
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 
@@ -41,7 +41,7 @@ def load(
     """
     reading = Reading(encoding, notify or warnings.warn)
     problems = Problems()
-    return _noticed(build(link(_read(os.fspath(path), reading, problems), problems)), reading)
+    return _noticed(build_graph(link(_read(os.fspath(path), reading, problems), problems)), reading)
 
 
 def load_brief(
@@ -86,7 +86,7 @@ def _noticed(graph: EventGraph, reading: Reading) -> EventGraph:
 def _read(path: str, reading: Reading, problems: Problems, *, whole: bool = False) -> Network:
     # The importers are loaded only when they are needed, so that a small network starts quickly.
     if path != "-" and _is_bundle(path):
-        from maxplan.importers.unasked import from_bundle
+        from maxplan.formats.unasked import from_bundle
 
         return from_bundle(Path(path), reading, whole=whole)
     if path == "-":
@@ -95,11 +95,11 @@ def _read(path: str, reading: Reading, problems: Problems, *, whole: bool = Fals
     else:
         text = reading.file(Path(path), limits.YAML_BYTES)
     if text.lstrip().startswith("{") and '"trainrunSections"' in text and '"trainruns"' in text:
-        from maxplan.importers.unasked import from_netzgrafik
+        from maxplan.formats.unasked import from_netzgrafik
 
         return from_netzgrafik(text, Path(path), reading)
     if not path.lower().endswith((".yaml", ".yml")) and not _NETWORK_KEY.search(text):
-        from maxplan.importers.unasked import from_table
+        from maxplan.formats.unasked import from_table
 
         if network := from_table(text, Path(path), reading):
             return network

@@ -18,7 +18,7 @@ from pathlib import Path
 import openpyxl
 
 from maxplan.cli.main import run
-from tests.importers import sources
+from tests.formats import sources
 from tests.samples import TIMED, VALLEY, example
 
 PIECES = [

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 import maxplan
-from maxplan.network import schema
-from tests.importers import sources
+from maxplan.timetable import schema
+from tests.formats import sources
 from tests.samples import ROOT, RUSH
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -13,7 +13,7 @@ from maxplan.cli.streams import emit, notice, progress
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
-    from maxplan.model.graph import EventGraph
+    from maxplan.graph.graph import EventGraph
 
 
 @analysis()
@@ -53,8 +53,8 @@ def improve(
       maxplan improve seoul.yaml --target 6.5 -o better.yaml
     """
     from maxplan.analysis.timetable.schedule import without_conflicts
-    from maxplan.present import improve as presenter
-    from maxplan.present import shifting
+    from maxplan.present.improve import improve as presenter
+    from maxplan.present.improve import shifting
 
     seconds = parse.milliseconds(time_limit, "--time-limit", "s") / 1000
     given = parse.times(graph, target=target, **{key: rest[key] for key in ("late", "max_shift", "step")})
@@ -99,7 +99,7 @@ def hotspots(graph: "EventGraph", window: str | None, at: str | None, **rest: An
     Example:
       maxplan hotspots feed.zip --window 07:00-09:00
     """
-    from maxplan.present import hotspots as presenter
+    from maxplan.present.delay import hotspots as presenter
 
     given = parse.times(graph, **{key: rest.pop(key) for key in ("tau", "late", "max_knock_on")})
     with progress("Delaying each train") as report:
@@ -145,7 +145,7 @@ def punctuality(
     Example:
       maxplan punctuality seoul.yaml --tau 8 --mean-delay 20s
     """
-    from maxplan.present import punctuality as presenter
+    from maxplan.present.delay import punctuality as presenter
 
     given = parse.times(
         graph, tau=tau, threshold=threshold, max_wait=max_wait, overtake_after=rest["overtake_after"]
@@ -165,7 +165,7 @@ def punctuality(
         notice(presenter.UNBOUNDED)
     if records:
         from maxplan.analysis.calibration.against import compare
-        from maxplan.present import against
+        from maxplan.present.calibration import against
 
         tested = against.Tested(result, compare(result, records))
         return Answer(
@@ -197,7 +197,7 @@ def diff(old: str, new: str, encoding: str | None, tau: str | None, **display: A
     Example:
       maxplan diff old.yaml new.yaml --format markdown
     """
-    from maxplan.present import diff as presenter
+    from maxplan.present.compare import diff as presenter
 
     before, after = (networks.open_graph(name, encoding) for name in (old, new))
     emit(presenter, maxplan.diff(before, after, **parse.times(after, tau=tau)), **display)

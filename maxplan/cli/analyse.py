@@ -12,7 +12,7 @@ from maxplan.cli.streams import notice
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
-    from maxplan.model.graph import EventGraph
+    from maxplan.graph.graph import EventGraph
 
 
 @analysis()
@@ -28,7 +28,7 @@ def model(graph: "EventGraph", first_order: bool, star: bool, **given: Any) -> A
       maxplan model two-stations --first-order
     """
     from maxplan.analysis.cycle import powers
-    from maxplan.present import model as presenter
+    from maxplan.present.cycle import model as presenter
 
     system = maxplan.first_order(graph) if first_order else None
     return Answer(presenter, presenter.Model(graph, system, powers.star(graph) if star else None))
@@ -46,7 +46,7 @@ def eigen(graph: "EventGraph", anchor: str | None, method: str, **given: Any) ->
     Example:
       maxplan eigen seoul.yaml --anchor x1=0
     """
-    from maxplan.present import eigen as presenter
+    from maxplan.present.cycle import eigen as presenter
 
     fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
     return Answer(presenter, maxplan.eigen(graph, anchor=fixed, method=method), day=graph)
@@ -104,9 +104,9 @@ def schedule(
       maxplan schedule brief --reorder -o designed.yaml
     """
     from maxplan.analysis.timetable.schedule import scheduled_network
+    from maxplan.graph.window import window_of
     from maxplan.limits import CELLS
-    from maxplan.model.window import window_of
-    from maxplan.present import schedule as presenter
+    from maxplan.present.timetable import schedule as presenter
 
     if start is not None and (anchors or objective or output):
         raise InputError(
@@ -127,7 +127,7 @@ def schedule(
     asked["periods"] = periods or min(usual, CELLS // graph.arcs.size)
     if start is not None:
         run = maxplan.free_run(graph, parse.start_times(graph, start), **asked)
-        return Answer(presenter, presenter.Timetable(run, at_zero))
+        return Answer(presenter, presenter.ScheduleView(run, at_zero))
     fixed = parse.event_time(graph, anchors[-1], "--anchor") if anchors else None
     result = maxplan.schedule(
         graph, anchor=fixed, objective=objective, **asked, **parse.times(graph, step=given["step"])
@@ -145,7 +145,7 @@ def schedule(
             )
 
     return Answer(
-        presenter, presenter.Timetable(result, at_zero, window_of(graph, given["window"])), save=save
+        presenter, presenter.ScheduleView(result, at_zero, window_of(graph, given["window"])), save=save
     )
 
 
@@ -176,7 +176,7 @@ def stability(
     Example:
       maxplan stability seoul.yaml --tau 8 --min-reserve 30s
     """
-    from maxplan.present import stability as presenter
+    from maxplan.present.timetable import stability as presenter
 
     result = maxplan.stability(
         graph,
@@ -217,9 +217,9 @@ def simulate_delay(
       maxplan simulate-delay feed.zip --at Central --time 08:27 --late 5
       maxplan simulate-delay two-stations --tau 17 --delay AA:2:3
     """
-    from maxplan.model.naming import example_delay
-    from maxplan.present import simulate as presenter
-    from maxplan.present.late_trains import Run
+    from maxplan.graph.naming import example_delay
+    from maxplan.present.delay import simulate as presenter
+    from maxplan.present.delay.late_trains import DelayView
 
     injected, on_clock = parse.delays(graph, given)
     result = maxplan.simulate_delay(
@@ -230,7 +230,9 @@ def simulate_delay(
     )
     if not injected:
         notice(f"No delay was given, so this is the undisturbed run. Try {example_delay(graph)}")
-    return Answer(presenter, Run.of(result, on_clock, by_event=by_event or everything, everything=everything))
+    return Answer(
+        presenter, DelayView.of(result, on_clock, by_event=by_event or everything, everything=everything)
+    )
 
 
 @analysis()
@@ -255,8 +257,8 @@ def recovery(
     Example:
       maxplan recovery two-stations --tau 17 --from AA
     """
-    from maxplan.model.picking import event_or_train
-    from maxplan.present import recovery as presenter
+    from maxplan.graph.picking import event_or_train
+    from maxplan.present.delay import recovery as presenter
 
     source = source and event_or_train(graph, source, last=False)
     target = target and event_or_train(graph, target, last=True)

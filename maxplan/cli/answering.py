@@ -14,9 +14,9 @@ from maxplan.errors import InfeasibleError, MaxplanError
 if TYPE_CHECKING:
     from types import ModuleType
 
-    from maxplan.model.graph import EventGraph
-    from maxplan.model.window import Window
-    from maxplan.present.page import Page, Shown
+    from maxplan.graph.graph import EventGraph
+    from maxplan.graph.window import Window
+    from maxplan.present.page import Page, RowFilter
 
 
 class Answer(NamedTuple):
@@ -27,11 +27,11 @@ class Answer(NamedTuple):
     window: "Window | None" = None
     save: Callable[[], None] | None = None  # writes what -o asks for
 
-    def page(self, shown: "Shown") -> "Page":
+    def page(self, shown: "RowFilter") -> "Page":
         if self.day and self.day.is_day:
-            from maxplan.analysis.delay.hotspots import in_passing
+            from maxplan.analysis.delay.hotspots import hotspots_if_cheap
 
-            return self.presenter.page(self.result, shown, in_passing(self.day, self.window))  # type: ignore[no-any-return]
+            return self.presenter.page(self.result, shown, hotspots_if_cheap(self.day, self.window))  # type: ignore[no-any-return]
         return self.presenter.page(self.result, shown)  # type: ignore[no-any-return]
 
 
@@ -44,7 +44,7 @@ def analysis(
     def command(answer: Callable[..., Answer]) -> click.Command:
         @wraps(answer)
         def run(network: str | None, encoding: str | None, settings: tuple[str, ...], **given: Any) -> int:
-            from maxplan.present.page import Shown
+            from maxplan.present.page import RowFilter
 
             click.get_current_context().meta["started"] = (
                 time.monotonic()
@@ -54,7 +54,7 @@ def analysis(
                     "Missing argument NETWORK: a gate does not fall back to an example.",
                     click.get_current_context(),
                 )
-            shown = Shown(given["top"], given["line"], given["station"])
+            shown = RowFilter(given["top"], given["line"], given["station"])
             if reorder and given["reorder"]:
                 brief = networks.open_brief(network, encoding, given["tau"], settings)
                 return _print(reorder(brief, **given), shown, given["format"])
@@ -71,7 +71,7 @@ def analysis(
     return command
 
 
-def _print(answer: Answer, shown: "Shown", form: str) -> int:
+def _print(answer: Answer, shown: "RowFilter", form: str) -> int:
     if answer.save:
         answer.save()
     if form == "table":
@@ -85,7 +85,7 @@ def _what_if(
     answer: Callable[["EventGraph"], Answer],
     graph: "EventGraph",
     settings: tuple[str, ...],
-    shown: "Shown",
+    shown: "RowFilter",
     form: str,
 ) -> int:
     from maxplan.present import what_if

@@ -9,9 +9,9 @@ from maxplan.cli.streams import notice
 from maxplan.errors import InputError, count_of, some_of
 
 if TYPE_CHECKING:
-    from maxplan.exporters.gtfs import Publisher
-    from maxplan.exporters.runs import Run
-    from maxplan.model.graph import EventGraph
+    from maxplan.formats.gtfs.writer import Publisher
+    from maxplan.graph.graph import EventGraph
+    from maxplan.graph.runs import Run
 
 _SHARED = options.together(
     click.argument("network", type=click.Path(allow_dash=True, readable=False)),
@@ -37,8 +37,8 @@ def group() -> None:
 
 
 def _runs(graph: "EventGraph", start: str | None, until: str | None) -> "list[Run]":
-    from maxplan.exporters.runs import runs_of
-    from maxplan.network.values import DAY, SECOND
+    from maxplan.graph.runs import runs_of
+    from maxplan.timetable.values import DAY, SECOND
 
     span = None
     if start is not None or until is not None:
@@ -75,7 +75,7 @@ def sheet(network: str, encoding: str | None, start: str | None, until: str | No
     Example:
       maxplan export sheet junction --from 06:00 --until 10:00 -o morning.xlsx
     """
-    from maxplan.exporters.sheet import as_csv, as_workbook
+    from maxplan.formats.sheet.writer import as_csv, as_workbook
 
     if not output.lower().endswith((".xlsx", ".csv")):
         raise InputError(f"{output}: the name must end in .xlsx or .csv")
@@ -92,8 +92,8 @@ def _publisher(
     import zoneinfo
     from pathlib import Path
 
-    from maxplan.exporters.gtfs import Publisher, known_places, read_places
     from maxplan.files.decoding import Reading
+    from maxplan.formats.gtfs.writer import Publisher, known_places, read_places
 
     places = known_places(graph)
     if given["stations"] is not None:
@@ -164,7 +164,7 @@ def gtfs(
     Example:
       maxplan export gtfs cured.yaml -o feed.zip --agency Metro --url https://example.org --timezone Asia/Seoul --date 2026-12-14
     """
-    from maxplan.exporters.gtfs import feed
+    from maxplan.formats.gtfs.writer import feed
 
     if not output.lower().endswith(".zip"):
         raise InputError(f"{output}: the name must end in .zip")

@@ -9,8 +9,8 @@ from maxplan.cli import options, parse
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
-    from maxplan.importers.periods import Repeat
-    from maxplan.importers.trips import Assumptions
+    from maxplan.derive.periods import Repeat
+    from maxplan.derive.trips import Assumptions
 
 _MINIMUMS = ("dwell", "turnaround", "headway", "transfer")
 period = options.together(
@@ -118,12 +118,12 @@ def assumptions(given: dict[str, Any], usual: "Assumptions") -> "Assumptions":
 
 def repeat(given: dict[str, Any]) -> "Repeat":
     """Takes its options out of `given`."""
-    from maxplan.importers.periods import Repeat, Window
-    from maxplan.network.values import clock_span
+    from maxplan.derive.periods import Repeat, StartWindow
+    from maxplan.timetable.values import clock_span
 
     window, text, tolerance = (given.pop(key) for key in ("window", "period", "tolerance"))
     length = None if text is None else parse.milliseconds(text, "--period")
     if length == 0:
         raise InputError("--period must be above 0")
-    span = None if window is None else Window(*clock_span(window, "h"))
+    span = None if window is None else StartWindow(*clock_span(window, "h"))
     return Repeat(span, length, parse.milliseconds(tolerance, "--tolerance"))

@@ -12,9 +12,9 @@ from maxplan.errors import InputError
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from maxplan.derive.trips import Assumptions, SourceTrips
     from maxplan.files.decoding import Reading
-    from maxplan.importers.trips import Assumptions, Timetable
-    from maxplan.network.network import Network
+    from maxplan.timetable.network import Network
 
 
 @click.group("import")
@@ -28,7 +28,7 @@ def group() -> None:
 
 
 def _convert(
-    read: "Callable[[Path, Reading], Timetable]",
+    read: "Callable[[Path, Reading], SourceTrips]",
     usual: "Assumptions",
     source: str,
     output: str,
@@ -39,18 +39,18 @@ def _convert(
     from pathlib import Path
 
     from maxplan.analysis.cycle import fleet
+    from maxplan.derive.builder import build_network
     from maxplan.files.decoding import Reading
-    from maxplan.importers.builder import build_network
-    from maxplan.model.build import build
-    from maxplan.network.links import link
-    from maxplan.present import imports as presenter
-    from maxplan.present.page import Shown
+    from maxplan.graph.build import build_graph
+    from maxplan.present.imports import trains as presenter
+    from maxplan.present.page import RowFilter
+    from maxplan.timetable.links import link
 
     assumptions = import_options.assumptions(given, usual)
     imported = build_network(read(Path(source), Reading(encoding, notice)), assumptions)
-    graph = build(link(imported.network))
+    graph = build_graph(link(imported.network))
     # A slip in these must not follow the writing.
-    Shown(line=given.get("line"), station=given["station"]).events(graph)
+    RowFilter(line=given.get("line"), station=given["station"]).events(graph)
     summary = presenter.Summary(
         imported, graph, fleet.lines(graph), fleet.whole_fleet(graph), given.pop("details")
     )
@@ -86,11 +86,11 @@ def gtfs(
     Example:
       maxplan import gtfs feed.zip --route 11 --route 12 --window 10:00-14:00 -o blue.yaml
     """
-    from maxplan.importers.gtfs.reader import Choice, read
-    from maxplan.importers.trips import Assumptions
+    from maxplan.derive.trips import Assumptions
+    from maxplan.formats.gtfs.reader import FeedChoice, read
 
     day = None if date is None else parse.date(date, "--date")
-    choice = Choice(
+    choice = FeedChoice(
         day,
         import_options.repeat(given),
         routes,
@@ -100,7 +100,7 @@ def gtfs(
         given["apart"],
     )
 
-    def with_progress(path: "Path", reading: "Reading") -> "Timetable":
+    def with_progress(path: "Path", reading: "Reading") -> "SourceTrips":
         with progress("Reading stop times") as report:
             return read(path, reading, choice, report)
 
@@ -128,8 +128,8 @@ def lintim(time_unit: str | None, whole: bool, **given: Any) -> None:
     Example:
       maxplan import lintim Schweiz_Fernverkehr --hold 3 -o swiss.yaml
     """
-    from maxplan.importers.lintim.reader import ASSUMPTIONS, read
-    from maxplan.importers.lintim.whole import read_whole
+    from maxplan.formats.lintim.reader import ASSUMPTIONS, read
+    from maxplan.formats.lintim.whole import read_whole
 
     unit = None if time_unit is None else parse.milliseconds(time_unit, "--time-unit")
     if unit == 0:
@@ -154,7 +154,7 @@ def pesp(period: str | None, **given: Any) -> None:
     Example:
       maxplan import pesp R1L1.txt -o r1l1.yaml
     """
-    from maxplan.importers.pesp import read
+    from maxplan.formats.pesp.reader import read
 
     length = None if period is None else parse.milliseconds(period, "--period")
     if length == 0:
@@ -173,13 +173,13 @@ def _take_over(
     from pathlib import Path
 
     from maxplan.files.decoding import Reading
-    from maxplan.model.build import build
-    from maxplan.network.links import link
-    from maxplan.present import brief as presenter
+    from maxplan.graph.build import build_graph
+    from maxplan.present.imports import brief as presenter
+    from maxplan.timetable.links import link
 
     network = read(Path(source), Reading(encoding, notice))
     if not network.is_brief:
-        build(link(network))  # what is written must open
+        build_graph(link(network))  # what is written must open
     networks.save(network, output, networks.source_files(Path(source)))
     emit(presenter, presenter.Summary(network, output), format)
 
@@ -193,8 +193,8 @@ def netzgrafik(**given: Any) -> None:
     Example:
       maxplan import netzgrafik netzgrafik.json -o concept.yaml
     """
-    from maxplan.importers.netzgrafik import read
-    from maxplan.importers.trips import Assumptions
+    from maxplan.derive.trips import Assumptions
+    from maxplan.formats.netzgrafik.reader import read
 
     _convert(read, Assumptions(), **given)
 
@@ -239,19 +239,19 @@ def sheet(source: tuple[str, ...], transfers: str | None, **given: Any) -> None:
     """
     from pathlib import Path
 
+    from maxplan.derive.trips import Assumptions
     from maxplan.files.grids import read_grids
-    from maxplan.importers.sheet.reader import Choice, read
-    from maxplan.importers.sheet.words import ROLES
-    from maxplan.importers.trips import Assumptions
+    from maxplan.formats.sheet.reader import SheetChoice, read
+    from maxplan.formats.sheet.words import ROLES
 
-    choice = Choice(
+    choice = SheetChoice(
         **{key: given.pop(key) for key in ("days", "sheets", "line", "layout")},
         columns=parse.columns(given.pop("columns"), ROLES),
         same=[text.split("=", 1) for text in given["same"]],
         repeat=import_options.repeat(given),
     )
 
-    def all_files(_: Path, reading: "Reading") -> "Timetable":
+    def all_files(_: Path, reading: "Reading") -> "SourceTrips":
         walks = [] if transfers is None else read_grids(Path(transfers), reading)
         grids = [grid for name in dict.fromkeys(source) for grid in read_grids(Path(name), reading)]
         return read(grids, choice._replace(transfers=next(iter(walks), None)))
@@ -279,10 +279,10 @@ def observed(
     from pathlib import Path
 
     from maxplan.analysis.calibration.calibrate import calibrate
-    from maxplan.importers.trips import Assumptions
-    from maxplan.model.build import build
-    from maxplan.network.links import link
-    from maxplan.present import observed as presenter
+    from maxplan.derive.trips import Assumptions
+    from maxplan.graph.build import build_graph
+    from maxplan.present.imports import observed as presenter
+    from maxplan.timetable.links import link
 
     assumptions, target = (
         import_options.assumptions(given, Assumptions()),
@@ -291,7 +291,7 @@ def observed(
     if assumptions.same:
         raise InputError("--same does not apply to records: give each station one name there")
     calibrated = calibrate(networks.open_records(source, encoding, given), assumptions, target)
-    summary = presenter.Summary(calibrated, build(link(calibrated.imported.network)))
+    summary = presenter.Summary(calibrated, build_graph(link(calibrated.imported.network)))
     inputs = frozenset(map(Path, source)).union(networks.input_files(target) if target else ())
     networks.save(calibrated.imported.network, output, inputs)
     del given["details"]

@@ -12,28 +12,28 @@ from maxplan.errors import InputError, Problems
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from maxplan.importers.observed.records import Records
-    from maxplan.model.brief import Brief
-    from maxplan.model.graph import EventGraph
-    from maxplan.network.network import Network
+    from maxplan.derive.records import Records
+    from maxplan.graph.brief import Brief
+    from maxplan.graph.graph import EventGraph
+    from maxplan.timetable.network import Network
 
 
 def open_graph(name: str | None, encoding: str | None) -> "EventGraph":
     """NETWORK is a path, `-`, or a bundled example; with none, the two stations."""
-    from maxplan.model.build import build
-    from maxplan.network.links import link
+    from maxplan.graph.build import build_graph
     from maxplan.sources import load
+    from maxplan.timetable.links import link
 
     problems = Problems()
     if example := _example(name, problems):
-        return build(link(example, problems))
+        return build_graph(link(example, problems))
     return load(name or "", encoding=encoding, notify=notice)
 
 
 def open_brief(name: str | None, encoding: str | None, tau: str | None, settings: tuple[str, ...]) -> "Brief":
     """The same for --reorder; with no NETWORK, the bundled brief."""
     from maxplan.files.decoding import Reading
-    from maxplan.model.brief import brief_of
+    from maxplan.graph.brief import brief_of
     from maxplan.sources import read_brief
 
     def period(unit: str) -> int | None:
@@ -52,8 +52,8 @@ def _example(name: str | None, problems: Problems, default: str | None = None) -
 
     from maxplan.errors import suggest
     from maxplan.files.decoding import Reading
-    from maxplan.network import examples
-    from maxplan.network.reader import read_unlinked
+    from maxplan.formats.network import examples
+    from maxplan.formats.network.reader import read_unlinked
 
     example = (
         None
@@ -94,7 +94,7 @@ def source_files(source: "Path") -> "frozenset[Path]":
 
 
 def with_settings(graph: "EventGraph", settings: tuple[str, ...]) -> "EventGraph":
-    from maxplan.model.what_if import changed
+    from maxplan.graph.what_if import changed
 
     return changed(graph, settings, notice) if settings else graph
 
@@ -119,7 +119,7 @@ def save(
     """A network that was made from the graph `like` keeps the words of that one's file."""
     from pathlib import Path
 
-    from maxplan.exporters.in_place import in_its_own_words
+    from maxplan.formats.network.in_place import in_its_own_words
 
     check_output(path, keep)
     files = in_its_own_words(like, network, Path(path), _encoding()) if like else None
@@ -136,7 +136,7 @@ def save_timed(network: "Network", path: str, keep: "frozenset[Path]", source: "
     """A timetable that was made from `source` keeps the words of that one's file."""
     from pathlib import Path
 
-    from maxplan.exporters.in_place import with_new_cells
+    from maxplan.formats.network.in_place import with_new_cells
 
     files = (
         None
@@ -158,7 +158,7 @@ def _write(
     had_words: bool,
 ) -> None:
     from maxplan.files.atomic import write_files
-    from maxplan.network.writer import write
+    from maxplan.formats.network.writer import write
 
     if files:
         write_files(files, keep)
@@ -173,8 +173,8 @@ def open_records(files: tuple[str, ...], encoding: str | None, given: dict[str, 
     from pathlib import Path
 
     from maxplan.files.decoding import Reading
-    from maxplan.importers.observed.columns import NAMES, Selection
-    from maxplan.importers.observed.records import read_records
+    from maxplan.formats.observed.columns import NAMES, Selection
+    from maxplan.formats.observed.records import read_records
 
     first, last = (
         text and parse.date(text, option)

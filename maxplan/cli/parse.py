@@ -8,12 +8,12 @@ if TYPE_CHECKING:
     import datetime
     from fractions import Fraction
 
-    from maxplan.model.graph import EventGraph
-    from maxplan.model.picking import Picked
+    from maxplan.graph.graph import EventGraph
+    from maxplan.graph.picking import Picked
 
 
 def milliseconds(text: str, option: str, unit: str = "min", *, clock: bool = False) -> int:
-    from maxplan.network.values import duration
+    from maxplan.timetable.values import duration
 
     try:
         value = duration(text, unit, clock=clock)
@@ -26,7 +26,7 @@ def milliseconds(text: str, option: str, unit: str = "min", *, clock: bool = Fal
 
 def share(text: str, option: str) -> "Fraction":
     """A percentage, with or without its sign."""
-    from maxplan.network.values import number
+    from maxplan.timetable.values import number
 
     try:
         return number(text.strip().removesuffix("%")) / 100
@@ -91,7 +91,7 @@ class Delays(NamedTuple):
 
 def picked(graph: "EventGraph", given: dict[str, Any]) -> "Picked | None":
     """The departure that --train, --at and --time pick. Takes these options out of `given`."""
-    from maxplan.model.picking import pick
+    from maxplan.graph.picking import pick
 
     train, at, time = (given.pop(key) for key in ("train", "at", "time"))
     line = given.get("line")
@@ -134,7 +134,7 @@ def time_of_day(text: str, option: str) -> int:
 
 
 def date(text: str, option: str) -> "datetime.date":
-    from maxplan.importers.gtfs.calendar import parse_date
+    from maxplan.formats.gtfs.calendar import parse_date
 
     try:
         return parse_date(text)

@@ -16,12 +16,12 @@ from maxplan.errors import InputError
 
 if TYPE_CHECKING:
     from maxplan.analysis.timetable.plan import Plan
-    from maxplan.model.graph import EventGraph
-    from maxplan.model.window import Window
-    from maxplan.present.against import Tested
+    from maxplan.graph.graph import EventGraph
+    from maxplan.graph.window import Window
+    from maxplan.present.calibration.against import Tested
+    from maxplan.present.delay.late_trains import DelayView
     from maxplan.present.figures.station_axis import Subject
-    from maxplan.present.late_trains import Run
-    from maxplan.present.report import Weak
+    from maxplan.present.report.report import Weak
 
 _DELAYS = ("delays", "late", "train", "at", "time", "max_wait")
 _OWN_OPTIONS = {
@@ -64,37 +64,39 @@ def save_comparison(tested: "Tested", output: str) -> None:
     )
 
 
-def _run(plan: "Plan", given: dict[str, Any], *, always: bool = False) -> "Run | None":
+def _run(plan: "Plan", given: dict[str, Any], *, always: bool = False) -> "DelayView | None":
     """The simulation of the delays that the options give, if they give any."""
-    from maxplan.present.late_trains import Run
+    from maxplan.present.delay.late_trains import DelayView
 
     injected, on_clock = parse.delays(plan.graph, given)
     if not (injected or always):
         return None
     wait = parse.times(plan.graph, max_wait=given.get("max_wait"))
-    return Run.of(
+    return DelayView.of(
         maxplan.simulate_delay(plan.graph, injected, tau=plan.tau, periods=given.get("periods"), **wait),
         on_clock,
     )
 
 
 def _weak_places(graph: "EventGraph", window: "Window | None") -> "Weak | None":
-    from maxplan.analysis.delay.hotspots import in_passing
+    from maxplan.analysis.delay.hotspots import hotspots_if_cheap
     from maxplan.analysis.improve.cures import cures
-    from maxplan.present.late_trains import Run
-    from maxplan.present.report import Weak
+    from maxplan.present.delay.late_trains import DelayView
+    from maxplan.present.report.report import Weak
 
-    if (found := in_passing(graph, window)) is None:
+    if (found := hotspots_if_cheap(graph, window)) is None:
         return None
     remedy = cures(found, _ADVICE_SECONDS)
     events = [graph.events[found.starts[cure.spot.worst]] for cure in remedy.places]
     return Weak(
-        found, remedy, [Run.of(maxplan.simulate_delay(graph, [(event, 0, found.late)])) for event in events]
+        found,
+        remedy,
+        [DelayView.of(maxplan.simulate_delay(graph, [(event, 0, found.late)])) for event in events],
     )
 
 
-def _subject(graph: "EventGraph", given: dict[str, Any], run: "Run | None") -> "Subject":
-    from maxplan.model.picking import line_called, stations_called
+def _subject(graph: "EventGraph", given: dict[str, Any], run: "DelayView | None") -> "Subject":
+    from maxplan.graph.picking import line_called, stations_called
     from maxplan.present.figures import station_axis
     from maxplan.present.figures.subjects import lines_by_interest
 
@@ -111,8 +113,8 @@ def _drawing(kind: str, graph: "EventGraph", given: dict[str, Any]) -> Callable[
     """Runs the analyses that a figure needs, and returns the call that draws it."""
     from maxplan.analysis.cycle.critical import critical_circuits
     from maxplan.analysis.timetable.schedule import timetable_in_use
-    from maxplan.network.values import clock_span
     from maxplan.present.figures import delay, diagram, hotspots, network, precedence, recovery
+    from maxplan.timetable.values import clock_span
 
     if kind in ("network", "graph"):
         return partial((network if kind == "network" else precedence).draw, graph, critical_circuits(graph))
@@ -185,7 +187,7 @@ def plot(
             notice(f"--{key.replace('delays', 'delay').replace('_', '-')} plays no part in a {kind} figure.")
     if ending in ("dot", "gv"):
         from maxplan.analysis.cycle.critical import critical_circuits
-        from maxplan.present.dot import dot
+        from maxplan.present.figures.dot import dot
 
         graph = networks.with_settings(networks.open_graph(network, encoding), settings)
         return _save(output, dot(graph, critical_circuits(graph)).encode(), graph)
@@ -221,9 +223,9 @@ def report(network: str | None, encoding: str | None, output: str, tau: str | No
     """
     _need_extra()
     from maxplan.analysis.timetable.schedule import timetable_in_use
-    from maxplan.present import stability
     from maxplan.present.page import Page
-    from maxplan.present.report import Findings, answer, html
+    from maxplan.present.report.report import Findings, answer, html
+    from maxplan.present.timetable import stability
 
     unchanged = networks.open_graph(network, encoding)
     graph, aside = networks.with_settings(unchanged, given["settings"]), ""

@@ -13,7 +13,7 @@ from maxplan.cli.streams import progress
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
-    from maxplan.model.brief import Brief
+    from maxplan.graph.brief import Brief
 
 _OWN = ("time_limit", "sweeps", "seed", "buffer")
 settings = options.together(
@@ -44,15 +44,15 @@ def refuse_its_options(given: dict[str, Any]) -> None:
 
 
 def answer(brief: "Brief", output: str | None, anchors: tuple[str, ...], **given: Any) -> Answer:
-    from maxplan.present import design as presenter
-    from maxplan.present.page import Shown
-    from maxplan.present.schedule import Timetable
+    from maxplan.present.design import design as presenter
+    from maxplan.present.page import RowFilter
+    from maxplan.present.timetable.schedule import ScheduleView
 
     graph = brief.graph
     if stray := [key for key in ("start", "objective", "window") if given[key] is not None]:
         raise InputError(f"--reorder takes no --{stray[0]}")
     # Every slip is to show before the search, not a minute later.
-    Shown(line=given["line"], station=given["station"]).events(graph)
+    RowFilter(line=given["line"], station=given["station"]).events(graph)
     at_zero = parse.clock_start(graph, given["clock"])
     fixed = [parse.event_time(graph, anchor, "--anchor") for anchor in anchors]
     in_place = (
@@ -95,5 +95,5 @@ def answer(brief: "Brief", output: str | None, anchors: tuple[str, ...], **given
             networks.save_timed(made.railway.written, output, keep, brief.source)
 
     periods = given["periods"] or (4 if given["format"] != "table" else 1)
-    timetable = Timetable(maxplan.schedule(made, periods=periods), at_zero)
+    timetable = ScheduleView(maxplan.schedule(made, periods=periods), at_zero)
     return Answer(presenter, presenter.Result(design, timetable), save=save)

@@ -15,11 +15,11 @@ def examples(name: str | None) -> None:
     Example:
       maxplan examples two-stations > mine.yaml
     """
-    from maxplan.network.examples import bundled, find, summary
-    from maxplan.present.page import Grid, Page
+    from maxplan.formats.network.examples import bundled, find, summary
+    from maxplan.present.page import Page, TextTable
 
     if name is None:
-        grid = Grid(
+        grid = TextTable(
             "Examples", ["Name", "What it is"], [[key, summary(path)] for key, path in bundled().items()]
         )
         return print_page(
@@ -43,7 +43,7 @@ def schema() -> None:
     """
     import json
 
-    from maxplan.network.json_schema import json_schema
+    from maxplan.formats.network.json_schema import json_schema
 
     write([json.dumps(json_schema(), indent=2), "\n"])
 

@@ -13,7 +13,7 @@ from maxplan.present.text import printable
 if TYPE_CHECKING:
     from types import ModuleType
 
-    from maxplan.present.page import Facts, Page, Shown
+    from maxplan.present.page import Facts, Page, RowFilter
 
 
 def notice(message: str) -> None:
@@ -59,9 +59,9 @@ def print_page(page: "Page") -> None:
 
 def emit(presenter: "ModuleType", result: Any, format: str, **selection: Any) -> None:
     """Print a result through its presenter module, in the format asked for."""
-    from maxplan.present.page import Shown
+    from maxplan.present.page import RowFilter
 
-    shown = Shown(**selection)
+    shown = RowFilter(**selection)
     if format == "table":
         return print_page(presenter.page(result, shown))
     if format == "markdown":
@@ -71,7 +71,7 @@ def emit(presenter: "ModuleType", result: Any, format: str, **selection: Any) ->
     return emit_facts(presenter.facts(result, shown), format, shown)
 
 
-def emit_facts(facts: "Facts", format: str, shown: "Shown") -> None:
+def emit_facts(facts: "Facts", format: str, shown: "RowFilter") -> None:
     from maxplan.present import data
 
     if shown.line is not None or shown.station is not None:

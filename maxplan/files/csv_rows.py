@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import IO, Any, NamedTuple
 
 from maxplan import limits
-from maxplan.errors import InputError, Place, error_at
+from maxplan.errors import FileLine, InputError, error_at
 
 _HEADER_WITHIN = 50
 _BATCH = 2000  # lines
@@ -27,7 +27,7 @@ def unguard(text: str) -> str:
 
 class Rows(NamedTuple):
     header: list[str]  # trimmed and in lower case
-    place: Place  # of the header
+    place: FileLine  # of the header
     delimiter: str
     lines: Iterator[str]  # those after the header, to be read once
 
@@ -53,7 +53,7 @@ def lines_of(stream: IO[str], file: str, after_block: Callable[[], None]) -> Ite
         rest = stream.readline(limits.LINE_CHARACTERS)
         if len(rest) == limits.LINE_CHARACTERS:
             raise error_at(
-                Place(file), f"a line is longer than the limit of {limits.LINE_CHARACTERS:,} characters"
+                FileLine(file), f"a line is longer than the limit of {limits.LINE_CHARACTERS:,} characters"
             )
         yield from split_lines(block + rest)
         after_block()
@@ -77,8 +77,8 @@ def read_rows(lines: Iterable[str], file: str, known: Collection[str]) -> Rows:
             if (score := len(set(cells).intersection(known))) > best:
                 best, index, delimiter, header = score, number, candidate, cells
     if not best:
-        raise error_at(Place(file, 1), "no header row found", f"The columns are: {', '.join(known)}")
-    place = Place(file, index + 1)
+        raise error_at(FileLine(file, 1), "no header row found", f"The columns are: {', '.join(known)}")
+    place = FileLine(file, index + 1)
     for key in known:
         if header.count(key) > 1:
             raise error_at(place, f"the column {key} is given twice")
@@ -124,7 +124,7 @@ def picked(
     ):
         if len(cells) > width and "".join(cells[width:]).strip():
             error = error_at(
-                Place(source.place.file, number),
+                FileLine(source.place.file, number),
                 f"{len(cells)} cells under {width} headings",
                 "Quote a name with a comma.",
             )
@@ -144,7 +144,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _cells(
-    lines: Iterable[str], header: Place, delimiter: str, width: int
+    lines: Iterable[str], header: FileLine, delimiter: str, width: int
 ) -> Iterator[tuple[int, list[str]]]:
     latest: deque[str] = deque(maxlen=1)
     reader = csv.reader(
@@ -169,5 +169,5 @@ def _cells(
                 or latest[0].count('"') % 2
             ):
                 hint = 'Look for a " that is not closed.'
-                raise error_at(Place(header.file, line), f"not valid CSV: {error}", hint) from None
+                raise error_at(FileLine(header.file, line), f"not valid CSV: {error}", hint) from None
             rows = chain([_split(latest[0], delimiter)], reader)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from maxplan.errors import InputError, Place, error_at
+from maxplan.errors import FileLine, InputError, error_at
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -45,7 +45,7 @@ class Reading(NamedTuple):
             return data.decode(encoding).lstrip("\ufeff")
         except UnicodeError as error:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise undecodable(Place(name, line), encoding) from None
+            raise undecodable(FileLine(name, line), encoding) from None
 
     def encoding_of(self, data: bytes | bytearray, name: str) -> str:
         """What a mark or valid UTF-8 shows; else the encoding that was asked for; else a guess, with a notice."""
@@ -56,7 +56,7 @@ class Reading(NamedTuple):
                 raise InputError(f"{self.encoding} is not a known encoding. Try cp949 or cp1252.") from None
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             raise error_at(
-                Place(name, 1), "this is a workbook or an archive, not text", "Save a table as CSV."
+                FileLine(name, 1), "this is a workbook or an archive, not text", "Save a table as CSV."
             )
         for mark, encoding in _MARKS.items():
             if data.startswith(mark):
@@ -102,19 +102,19 @@ def foreign_lines(data: bytes) -> list[bytes]:
     return lines
 
 
-def undecodable(place: Place, encoding: str) -> InputError:
+def undecodable(place: FileLine, encoding: str) -> InputError:
     return error_at(place, f"these bytes are not {encoding} text", _CURE)
 
 
-def tidy(name: str) -> str:
+def tidy_name(name: str) -> str:
     """One spelling for a name: no outer space, and accents and Hangul composed."""
     return unicodedata.normalize("NFC", name.strip())
 
 
-def folded(name: str) -> str:
+def folded_name(name: str) -> str:
     """What is left of a name without its letter case, spaces and accents.
 
-    >>> folded(" Zürich  HB") == folded("ZURICH HB")
+    >>> folded_name(" Zürich  HB") == folded_name("ZURICH HB")
     True
     """
     if name.isascii():
@@ -123,9 +123,9 @@ def folded(name: str) -> str:
     return re.sub(r"[\s\u0300-\u036f]+", "", unicodedata.normalize("NFKD", name)).casefold()
 
 
-def bare(name: str) -> str:
+def letters_and_digits(name: str) -> str:
     """Folded, and with only its letters and digits."""
-    return re.sub(r"[\W_]+", "", folded(name))
+    return re.sub(r"[\W_]+", "", folded_name(name))
 
 
 def _too_large(name: str, limit: int) -> InputError:

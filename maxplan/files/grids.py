@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from maxplan import limits
-from maxplan.errors import InputError, Place, error_at
+from maxplan.errors import FileLine, InputError, error_at
 from maxplan.files.bundle import Bundle
 from maxplan.files.csv_rows import unguard
-from maxplan.files.decoding import Reading, tidy
+from maxplan.files.decoding import Reading, tidy_name
 
 _SAMPLE = 60  # lines that decide the delimiter
 _NAMED_STYLES = re.compile(rb"<(cellStyleXfs|cellStyles)\b[^>]*(?<!/)>.*</\1>", re.DOTALL)
@@ -67,7 +67,9 @@ def read_grids(path: Path, reading: Reading) -> list[Grid]:
     if opening == b"PK\x03\x04":
         return _workbook(path, reading)
     if opening == b"\xd0\xcf\x11\xe0":
-        raise error_at(Place(str(path), 1), "this is an old or a locked workbook", "Save it as .xlsx or CSV.")
+        raise error_at(
+            FileLine(str(path), 1), "this is an old or a locked workbook", "Save it as .xlsx or CSV."
+        )
     return [text_grid(reading.file(path, limits.CSV_BYTES), str(path))]
 
 
@@ -82,13 +84,15 @@ def text_grid(text: str, file: str) -> Grid:
             lines.append(reader.line_num)
             _check_size(cells := cells + len(row) + 1, file)
     except csv.Error as error:
-        raise error_at(Place(file, reader.line_num), f"not valid CSV: {error}") from None
+        raise error_at(FileLine(file, reader.line_num), f"not valid CSV: {error}") from None
     for before, line, row in zip([0, *lines], lines, rows):
         if line - before > 1 and any(
             cell.count("\n") > 3 or ("\n" in cell and cell.count(delimiter) > 2) for cell in row
         ):
             raise error_at(
-                Place(file, before + 1), "a cell runs over several rows", 'Look for a " that is not closed.'
+                FileLine(file, before + 1),
+                "a cell runs over several rows",
+                'Look for a " that is not closed.',
             )
     if declared:
         rows[0] = []
@@ -116,7 +120,7 @@ def _grid(file: str, sheet: str, rows: list[list[str]], lines: Sequence[int], *,
     _check_size(width * len(rows), file)
     # Each distinct text is cleaned once, and then shared.
     clean = {
-        cell: " ".join(tidy(cell).replace("\ufeff", "").strip("\0").split())
+        cell: " ".join(tidy_name(cell).replace("\ufeff", "").strip("\0").split())
         for cell in set[str]().union(*rows)
     }
     clean = {cell: unguard(text) for cell, text in clean.items()} if guarded else clean
@@ -128,7 +132,7 @@ def _grid(file: str, sheet: str, rows: list[list[str]], lines: Sequence[int], *,
 def _workbook(path: Path, reading: Reading) -> list[Grid]:
     bundle = Bundle(path, reading)
     if not bundle.has("workbook.xml"):
-        raise error_at(Place(str(path), 1), "this is not an .xlsx workbook", "Save it as .xlsx or CSV.")
+        raise error_at(FileLine(str(path), 1), "this is not an .xlsx workbook", "Save it as .xlsx or CSV.")
     need_workbooks()
     parts = [name for name in bundle.names if name.endswith((".xml", ".rels"))]
     bundle.check_sizes(parts)

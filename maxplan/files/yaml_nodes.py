@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import yaml
 
 from maxplan import limits
-from maxplan.errors import InputError, Place, Problems, error_at
+from maxplan.errors import FileLine, InputError, Problems, error_at
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq")}
@@ -62,7 +62,7 @@ def parse(text: str, file: str, problems: Problems) -> Node:
         odd = re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]", text)
         line = text.count("\n", 0, odd.start() if odd else 0) + 1
         hint = "Remove it, or check the file's encoding."
-        raise error_at(Place(file, line), "a control character, which YAML does not allow", hint) from None
+        raise error_at(FileLine(file, line), "a control character, which YAML does not allow", hint) from None
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputError:
@@ -71,7 +71,7 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputErr
     for at in range(found, max(found - 3, -1), -1):  # the parser may notice a line or two late
         for pattern, (cause, cure) in _SLIPS.items():
             if re.search(pattern, lines[at]):
-                return error_at(Place(file, at + 1), cause, cure)
+                return error_at(FileLine(file, at + 1), cause, cure)
     context, hint = (
         error.context or "",
         "Check the indentation, and put quotes around a name with : , [ ] { }.",
@@ -82,7 +82,7 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputErr
         hint = (
             "Look for a missing bracket, comma, colon or quote, and put quotes around a name with , [ ] { }."
         )
-    return error_at(Place(file, found + 1), f"not valid YAML: {error.problem} {context}".strip(), hint)
+    return error_at(FileLine(file, found + 1), f"not valid YAML: {error.problem} {context}".strip(), hint)
 
 
 class _Walker:
@@ -106,7 +106,7 @@ class _Walker:
         return root
 
     def error(self, event: Any, message: str, hint: str = "") -> InputError:
-        return error_at(Place(self.file, event.start_mark.line + 1), message, hint)
+        return error_at(FileLine(self.file, event.start_mark.line + 1), message, hint)
 
     def node(self, event: Any, depth: int) -> Node:
         kind, before = type(event), self.values
@@ -177,14 +177,16 @@ class _Walker:
 
     def repeated(self, node: Mapping, key: str, value: Node, line: int) -> None:
         if not (key.isdigit() and value == ""):  # split decimal commas get a better message later
-            first = Place(self.file, node.line_of(key))
-            self.problems.add(Place(self.file, line), f"{key} is given twice, first at {first}")
+            first = FileLine(self.file, node.line_of(key))
+            self.problems.add(FileLine(self.file, line), f"{key} is given twice, first at {first}")
 
     def merge(self, node: Mapping) -> None:
         merged = node.pop("<<")
         for other in merged if isinstance(merged, Sequence) else [merged]:
             if not isinstance(other, Mapping):
-                raise error_at(Place(self.file, node.line_of("<<")), "<< needs a mapping, or a list of them")
+                raise error_at(
+                    FileLine(self.file, node.line_of("<<")), "<< needs a mapping, or a list of them"
+                )
             for key, value in other.items():
                 if key not in node:
                     node.put(key, value, other.line_of(key))

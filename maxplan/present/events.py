@@ -1,10 +1,10 @@
 """Events and constraints as the cells of a table. `Shown.grid` drops the columns that stay empty."""
 
 from maxplan.arrays import Indices
-from maxplan.model.constraints import Constraints, kinds
-from maxplan.model.graph import EventGraph
-from maxplan.model.naming import names_tell_line, planned_time, who
-from maxplan.present.page import Cell, Shown
+from maxplan.graph.constraints import Constraints, constraint_kinds
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.naming import names_tell_line, planned_time, train_or_event_name
+from maxplan.present.page import Cell, RowFilter
 
 EVENT_HEADER = ["Event", "Train", "Line", "Station", "Planned"]
 STEP_HEADER = ["From", "To", "Kind", "Line", "Station", "Events"]
@@ -44,7 +44,7 @@ def step_cells(graph: EventGraph, path: Indices) -> list[Cell]:
     ends = source, target = int(graph.arcs.source[path[0]]), int(graph.arcs.target[path[-1]])
     lines = " → ".join(filter(None, dict.fromkeys(line_cell(graph, end) for end in ends)))
     stations = " → ".join(map(graph.station_name, filter(None, dict.fromkeys(graph.stations[[*ends]]))))
-    kind = kinds(graph, path[:1])[0]
+    kind = constraint_kinds(graph, path[:1])[0]
     if len(path) > 1:
         kind = f"{len(path)} runs and stops" if graph.is_vehicle[path[0]] else f"{len(path)} x {kind}"
     if not graph.timed:
@@ -54,8 +54,8 @@ def step_cells(graph: EventGraph, path: Indices) -> list[Cell]:
     then = graph.clock.cell(ticks) if graph.clock.on_clock else None
     same_train = graph.train_of[source] == graph.train_of[target] >= 0 and graph.is_vehicle[path].all()
     return [
-        f"{who(graph, source)}, {time_cell(graph, source)}",
-        ("" if same_train else f"{who(graph, target)}, ") + time_cell(graph, target, then),
+        f"{train_or_event_name(graph, source)}, {time_cell(graph, source)}",
+        ("" if same_train else f"{train_or_event_name(graph, target)}, ") + time_cell(graph, target, then),
         kind,
         lines,
         stations,
@@ -63,7 +63,7 @@ def step_cells(graph: EventGraph, path: Indices) -> list[Cell]:
     ]
 
 
-def touching(constraints: Constraints, shown: Shown) -> Constraints:
+def touching(constraints: Constraints, shown: RowFilter) -> Constraints:
     """Those with an end on the chosen line or at the chosen station."""
     if shown.line is None and shown.station is None:
         return constraints

@@ -11,25 +11,25 @@ import numpy as np
 
 from maxplan.arrays import Indices, Mask
 from maxplan.errors import count_of
-from maxplan.model.graph import EventGraph
-from maxplan.model.picking import at_station, line_called
-from maxplan.network.values import SECOND, show
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.picking import at_station, line_called
+from maxplan.timetable.values import SECOND, show
 
 _LONGEST_WHOLE, _USUAL_TOP, _BRIEF_TOP = 40, 20, 10  # rows
 
 
-class Figure(str):
+class NumericCell(str):
     """Text that lines up like a number."""
 
 
-class Late(Figure):
+class LateCell(NumericCell):
     """A figure that stands out."""
 
 
 Cell: TypeAlias = str | Fraction | float | None
 
 
-class Grid(NamedTuple):
+class TextTable(NamedTuple):
     title: str
     header: list[str]
     rows: list[list[Cell]]
@@ -41,7 +41,7 @@ class Grid(NamedTuple):
 
 class Page(NamedTuple):
     answer: str
-    blocks: Sequence[str | Grid]  # empty ones are passed over
+    blocks: Sequence[str | TextTable]  # empty ones are passed over
 
 
 class Sheet(dict[str, Sequence[Any]]):
@@ -76,7 +76,7 @@ class Facts(NamedTuple):
     csv: dict[str, Sheet]  # the same, by kind of record
 
 
-class Shown(NamedTuple):
+class RowFilter(NamedTuple):
     """Which rows the tables show."""
 
     top: int | None = None  # 0 for all
@@ -89,7 +89,7 @@ class Shown(NamedTuple):
             return count if count <= _LONGEST_WHOLE else _USUAL_TOP
         return min(self.top or count, count)
 
-    def brief(self) -> "Shown":
+    def brief(self) -> "RowFilter":
         """For a table of which only the head is of interest."""
         return self._replace(top=_BRIEF_TOP) if self.top is None else self
 
@@ -102,11 +102,13 @@ class Shown(NamedTuple):
             chosen &= at_station(graph, self.station)
         return chosen
 
-    def grid(self, title: str, header: list[str], items: Any, row: Callable[[Any], Iterable[Cell]]) -> Grid:
+    def grid(
+        self, title: str, header: list[str], items: Any, row: Callable[[Any], Iterable[Cell]]
+    ) -> TextTable:
         """A table of the first items. Columns with nothing in them are left out."""
         rows = [list(row(item)) for item in items[: self.cut(len(items))]]
         used = [at for at in range(len(header)) if any(cells[at] != "" for cells in rows)]
-        return Grid(
+        return TextTable(
             title,
             [header[at] for at in used],
             [[cells[at] for at in used] for cells in rows],
@@ -122,8 +124,8 @@ def cell_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else "-" if cell is None else show(cell)
 
 
-def percent(share: Fraction | float | None) -> Figure:
-    return Figure("-" if share is None else f"{float(share):.1%}")
+def percent(share: Fraction | float | None) -> NumericCell:
+    return NumericCell("-" if share is None else f"{float(share):.1%}")
 
 
 def in_unit(graph: EventGraph, heading: str) -> str:
@@ -132,7 +134,7 @@ def in_unit(graph: EventGraph, heading: str) -> str:
 
 def length(graph: EventGraph, value: Fraction | float | None) -> Cell:
     """A length of time for a table: in words, but a bare number in a counted file, as in the paper."""
-    return Figure(graph.text(value)) if graph.timed and value is not None else value
+    return NumericCell(graph.text(value)) if graph.timed and value is not None else value
 
 
 def length_heading(graph: EventGraph, heading: str) -> str:

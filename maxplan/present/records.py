@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from maxplan.analysis.cycle.components import Component
-from maxplan.model.constraints import Circuit, Constraints, kinds, places
-from maxplan.model.graph import EventGraph
-from maxplan.model.times import to_floats
+from maxplan.graph.constraints import Circuit, Constraints, constraint_kinds, constraint_locations
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.times import to_floats
 from maxplan.present.page import Sheet
 
 
@@ -31,12 +31,12 @@ def constraint_sheet(constraints: Constraints, *, located: bool = True) -> Sheet
     sheet.update(
         time=to_floats(chosen.time, graph.scale).tolist(),
         periods=chosen.periods.tolist(),
-        kind=kinds(graph, arcs),
+        kind=constraint_kinds(graph, arcs),
     )
     if constraints.slack is not None:
         sheet["slack"] = to_floats(constraints.slack[arcs], constraints.scale).tolist()
     if located:
-        found = [places(graph, arc) for arc in arcs.tolist()]
+        found = [constraint_locations(graph, arc) for arc in arcs.tolist()]
         sheet["location"], sheet["row_location"] = (
             [pair and str(pair[at]) for pair in found] for at in (0, 1)
         )

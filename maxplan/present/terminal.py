@@ -6,10 +6,10 @@ from typing import IO
 
 from rich.cells import cell_len
 
-from maxplan.present.page import Grid, Late, Page, cell_text, more_left_out
+from maxplan.present.page import LateCell, Page, TextTable, cell_text, more_left_out
 from maxplan.present.text import printable
 
-_Part = tuple[str, str] | Grid  # a line with its style, or a table
+_Part = tuple[str, str] | TextTable  # a line with its style, or a table
 
 
 def render(page: Page, stream: IO[str]) -> str:
@@ -35,7 +35,7 @@ def _plain(page: Page, encoding: str) -> str:
     """With nothing to wrap, padding by display width does. rich's layout would take minutes for --top 0."""
     lines = []
     for part in _parts(page):
-        if not isinstance(part, Grid):
+        if not isinstance(part, TextTable):
             lines.append(printable(part[0], encoding))
             continue
         columns = []
@@ -64,7 +64,7 @@ def _fitted(page: Page, stream: IO[str], encoding: str) -> str:
     def text(content: str, style: str) -> Text:
         return Text(printable(content, encoding), style="" if console.no_color else style)
 
-    def table(grid: Grid) -> Table:
+    def table(grid: TextTable) -> Table:
         drawn = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0, header_style="")
         for at, heading in enumerate(grid.header):
             drawn.add_column(
@@ -72,7 +72,7 @@ def _fitted(page: Page, stream: IO[str], encoding: str) -> str:
             )
         for row in grid.rows:
             drawn.add_row(
-                *(text(cell_text(cell), "bold red" if isinstance(cell, Late) else "") for cell in row)
+                *(text(cell_text(cell), "bold red" if isinstance(cell, LateCell) else "") for cell in row)
             )
         if (
             console.measure(drawn, options=console.options.update_width(10_000)).maximum + len(grid.header)
@@ -83,5 +83,5 @@ def _fitted(page: Page, stream: IO[str], encoding: str) -> str:
 
     with console.capture() as captured:
         for part in _parts(page):
-            console.print(table(part) if isinstance(part, Grid) else text(*part))
+            console.print(table(part) if isinstance(part, TextTable) else text(*part))
     return captured.get()

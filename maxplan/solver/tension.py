@@ -30,7 +30,7 @@ class Pairs(NamedTuple):
         return self.take(chosen[self.first] | chosen[self.second])
 
 
-class Problem(NamedTuple):
+class TensionProblem(NamedTuple):
     lacks: Pairs
     room: Pairs  # `x[first] - x[second]` is at most this, which is 0 or more
     reach: Counts  # `abs(x)` is at most this
@@ -39,12 +39,14 @@ class Problem(NamedTuple):
     def cost(self, x: Counts) -> int:
         return total(np.maximum(self.lacks.amount - self.step * self.lacks.apart(x), 0))
 
-    def only(self, free: Mask) -> "Problem":
+    def only(self, free: Mask) -> "TensionProblem":
         """With all other entries held at 0."""
-        return Problem(self.lacks.touching(free), self.room.touching(free), self.reach * free, self.step)
+        return TensionProblem(
+            self.lacks.touching(free), self.room.touching(free), self.reach * free, self.step
+        )
 
 
-def minimise(problem: Problem, stop: Callable[[float], bool] = lambda _: False) -> tuple[Counts, bool]:
+def minimise(problem: TensionProblem, stop: Callable[[float], bool] = lambda _: False) -> tuple[Counts, bool]:
     """x, and whether it is proven best. `stop` is told the share of the work that is done, and may end it."""
     problem = problem.only(problem.reach > 0)
     x, is_exact = np.zeros(len(problem.reach), dtype=np.int64), True
@@ -65,7 +67,7 @@ def minimise(problem: Problem, stop: Callable[[float], bool] = lambda _: False) 
     return x, is_exact
 
 
-def _best_set(problem: Problem, x: Counts, move: int, price: int) -> tuple[Mask, bool]:
+def _best_set(problem: TensionProblem, x: Counts, move: int, price: int) -> tuple[Mask, bool]:
     """The smallest set that gains most by this move; and whether that was found with no rounding."""
     (lacks, room, reach, step), count, size = problem, len(x), abs(move)
     lack = lacks.amount - step * lacks.apart(x)

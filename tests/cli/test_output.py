@@ -195,7 +195,7 @@ def test_a_terminal_of_80_columns(monkeypatch, no_colour):
 
     from maxplan import load, stability
     from maxplan.present import page, terminal
-    from maxplan.present import stability as presenter
+    from maxplan.present.timetable import stability as presenter
 
     class Terminal(io.StringIO):
         def isatty(self):
@@ -206,7 +206,7 @@ def test_a_terminal_of_80_columns(monkeypatch, no_colour):
     if not no_colour:
         monkeypatch.delenv("NO_COLOR")
     Path("net.yaml").write_text(example("seoul"), encoding="utf-8")
-    out = terminal.render(presenter.page(stability(load("net.yaml"), tau=7), page.Shown()), Terminal())
+    out = terminal.render(presenter.page(stability(load("net.yaml"), tau=7), page.RowFilter()), Terminal())
     assert ("\x1b" in out) != bool(no_colour) and "…" not in out
     assert max(Text.from_ansi(line).cell_len for line in out.splitlines()) <= 80
 

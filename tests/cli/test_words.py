@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 import maxplan
-from maxplan.network.values import duration, say_duration
+from maxplan.timetable.values import duration, say_duration
 from tests import oracle
-from tests.importers import sources
+from tests.formats import sources
 from tests.samples import VALLEY, random_timed
 
 ON_A_DAY = [

@@ -15,10 +15,10 @@ from matplotlib.text import Text
 import maxplan
 from maxplan.analysis.timetable.schedule import timetable_in_use
 from maxplan.cli import pictures
+from maxplan.present.delay.late_trains import DelayView
 from maxplan.present.figures import diagram, station_axis
 from maxplan.present.figures.station_axis import of_lines
-from maxplan.present.late_trains import Run
-from tests.importers import sources
+from tests.formats import sources
 from tests.samples import RUSH, TIMED, VALLEY, example, loop
 
 KINDS = ["timetable", "network", "delay", "recovery", "graph"]
@@ -73,7 +73,7 @@ def test_the_ending_picks_the_format_and_the_layout_is_stable(cli, ending, mark)
 def test_the_diagram_draws_actual_over_planned(two_stations):
     run = maxplan.simulate_delay(two_stations, [("AA", 2, 3)], tau=17)
     axes = diagram.draw(
-        timetable_in_use(two_stations, 17), of_lines(two_stations, ["2"]), Run.of(run), (50, 90)
+        timetable_in_use(two_stations, 17), of_lines(two_stations, ["2"]), DelayView.of(run), (50, 90)
     ).axes[0]
     planned, actual = (
         {tuple(stroke[:2, 0]) for stroke in lines.get_segments()} for lines in axes.collections

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import maxplan
 from maxplan.cli import main
-from tests.importers import sources
+from tests.formats import sources
 from tests.samples import RUSH, TIMED, VALLEY, example
 
 DAY = """\

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from maxplan.cli import main
-from tests.importers import sources
+from tests.formats import sources
 from tests.released import record
 
 # Sentences for people, which may change freely.

@@ -8,16 +8,16 @@ import numpy as np
 from maxplan.analysis.calibration.calibrate import fitted_days, station_ids
 from maxplan.analysis.delay.punctuality import Punctuality, Score
 from maxplan.arrays import Indices
+from maxplan.derive.records import Records
 from maxplan.errors import InputError, some_of
-from maxplan.importers.observed.records import Records
-from maxplan.model.graph import EventGraph
-from maxplan.network.tallies import read_tally
-from maxplan.network.values import DAY, SECOND
+from maxplan.graph.graph import EventGraph
+from maxplan.timetable.tallies import read_tally
+from maxplan.timetable.values import DAY, SECOND
 
 ENOUGH = 100  # departures, for a line or a station to count in the mean error
 
 
-class Row(NamedTuple):
+class ComparedRow(NamedTuple):
     """The shares on time."""
 
     name: str
@@ -36,16 +36,16 @@ class Errors(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    whole: Row
-    lines: list[Row]
-    stations: list[Row]
+    whole: ComparedRow
+    lines: list[ComparedRow]
+    stations: list[ComparedRow]
     days: int
     left_out: dict[str, int]
     doubts: list[str]
     fitted_days: int  # of the days, those within the dates that the network was measured from
 
 
-def errors(rows: list[Row]) -> Errors:
+def errors(rows: list[ComparedRow]) -> Errors:
     """Over the same rows for both, so that they can be compared."""
     rows = [row for row in rows if row.predicted is not None and row.departures >= ENOUGH]
     both = [row for row in rows if row.earlier is not None]
@@ -81,13 +81,13 @@ def compare(result: Punctuality, records: Records) -> Comparison:
     )
     earlier = {} if result.window else earlier  # the record is of whole days
 
-    def rows(role: str, names: list[str], group: Indices, predicted: dict[str, Score]) -> list[Row]:
+    def rows(role: str, names: list[str], group: Indices, predicted: dict[str, Score]) -> list[ComparedRow]:
         counts, late, kept = (
             np.bincount(group, weights, len(names)).tolist()
             for weights in (None, delay / graph.scale, on_time)
         )
         return [
-            Row(
+            ComparedRow(
                 name,
                 count,
                 Score(total / count, hits / count),
@@ -101,7 +101,7 @@ def compare(result: Punctuality, records: Records) -> Comparison:
     days, (first, last) = set(records.day[records.journey[seen]].tolist()), fitted_days(graph.network)
     overall = Score(float(delay.mean()) / graph.scale, float(on_time.mean()))
     return Comparison(
-        Row(
+        ComparedRow(
             "",
             len(delay),
             overall,

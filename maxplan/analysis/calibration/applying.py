@@ -9,11 +9,11 @@ import numpy as np
 from maxplan.analysis.calibration.minimums import Measured
 from maxplan.arrays import Array
 from maxplan.errors import InputError
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.network.network import Network, Table
-from maxplan.network.tallies import read_tally, write_tally
-from maxplan.network.values import SECOND
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.timetable.network import Network, Table
+from maxplan.timetable.tallies import read_tally, write_tally
+from maxplan.timetable.values import SECOND
 
 Key = tuple[str, str, str]  # kind, from, to
 

@@ -13,18 +13,18 @@ from maxplan.analysis.calibration import extras
 from maxplan.analysis.calibration.applying import Applied, moved, with_minimums
 from maxplan.analysis.calibration.minimums import FEW, Measured, runs_and_stops, turnarounds
 from maxplan.arrays import Floats, group_by, ranges
+from maxplan.derive.builder import Imported, build_network
+from maxplan.derive.records import Records
+from maxplan.derive.trips import Assumptions
+from maxplan.derive.usual_day import Usual, usual_day
 from maxplan.errors import InputError, count_of, some_of
-from maxplan.files.decoding import bare
-from maxplan.importers.builder import Imported, build_network
-from maxplan.importers.observed.records import Records
-from maxplan.importers.observed.usual import Usual, usual_day
-from maxplan.importers.trips import Assumptions
-from maxplan.model.build import build
-from maxplan.model.graph import EventGraph
-from maxplan.network import schema
-from maxplan.network.links import link
-from maxplan.network.network import LOWERED, MISSING, Network, Table
-from maxplan.network.values import MILLION, say_duration
+from maxplan.files.decoding import letters_and_digits
+from maxplan.graph.build import build_graph
+from maxplan.graph.graph import EventGraph
+from maxplan.timetable import schema
+from maxplan.timetable.links import link
+from maxplan.timetable.network import LOWERED, MISSING, Network, Table
+from maxplan.timetable.values import MILLION, say_duration
 
 _MEASURED = "Measured from "  # how the assumption that tells of it starts
 _LOWERED = f"{LOWERED}, though measured as longer"
@@ -42,16 +42,18 @@ class Calibrated(NamedTuple):
 def calibrate(records: Records, assumptions: Assumptions, onto: EventGraph | None = None) -> Calibrated:
     usual, tally = usual_day(records), records.tally
     imported, measured = build_network(usual.timetable, assumptions), runs_and_stops(records)
-    graph = build(link(imported.network))
+    graph = build_graph(link(imported.network))
     delay = _delays(records, usual, graph)
     turns, unreal = turnarounds(graph, delay)
     measured += turns
     segments = graph.network.segments
     onward = segments["next"].copy()
     onward[unreal] = "none"
-    graph = build(link(graph.network._replace(segments=segments.changed({"next": onward, "trip": None}))))
+    graph = build_graph(
+        link(graph.network._replace(segments=segments.changed({"next": onward, "trip": None})))
+    )
     applied = with_minimums(graph, measured, assumptions.strict)
-    graph = build(link(applied.network))
+    graph = build_graph(link(applied.network))
     patience, cases = extras.overtake_after(graph, np.maximum(delay, 0))
     disturbances = extras.disturbances(graph, np.maximum(delay, 0), patience)
 
@@ -142,8 +144,10 @@ def station_ids(graph: EventGraph, recorded: list[str]) -> dict[str, str]:
     """For each recorded station the network's, by its id or its name, however it is spelt."""
 
     own = dict.fromkeys(graph.stations.tolist())
-    known = {bare(name): key for key in own for name in (graph.station_name(key), key)}
-    return {name: name if name in own else known.get(bare(name), name) for name in [*recorded, ""]} | {"": ""}
+    known = {letters_and_digits(name): key for key in own for name in (graph.station_name(key), key)}
+    return {
+        name: name if name in own else known.get(letters_and_digits(name), name) for name in [*recorded, ""]
+    } | {"": ""}
 
 
 def _delays(records: Records, usual: Usual, graph: EventGraph) -> Floats:

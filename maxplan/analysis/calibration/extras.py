@@ -8,11 +8,11 @@ from maxplan.analysis.calibration.minimums import FEW
 from maxplan.analysis.delay.disturbances import Place, places_of, wider
 from maxplan.analysis.delay.propagation import may_overtake
 from maxplan.arrays import Floats, group_by
-from maxplan.model.graph import EventGraph
-from maxplan.network import schema
-from maxplan.network.network import Table
-from maxplan.network.tallies import write_tally
-from maxplan.network.values import MILLION, MINUTE, SECOND
+from maxplan.graph.graph import EventGraph
+from maxplan.timetable import schema
+from maxplan.timetable.network import Table
+from maxplan.timetable.tallies import write_tally
+from maxplan.timetable.values import MILLION, MINUTE, SECOND
 
 _CLASSES = np.array([0, 120, 300])  # seconds late
 _SMALLEST_POOL = 10

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Floats, Indices, Mask, group_by
-from maxplan.importers.observed.records import Records
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.network.values import HOUR, SECOND
+from maxplan.derive.records import Records
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.timetable.values import HOUR, SECOND
 
 FEW = 20  # observations, below which a wider pool is used
 LATE = 120  # seconds, from which a train hurries

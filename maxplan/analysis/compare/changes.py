@@ -10,22 +10,22 @@ import numpy as np
 from maxplan.analysis.compare.matching import Matching, Train, match
 from maxplan.arrays import Indices
 from maxplan.errors import some_of
-from maxplan.model.bounds import longest_times
-from maxplan.model.constraints import kinds
-from maxplan.model.graph import EventGraph
-from maxplan.model.naming import describe, planned_time, who
-from maxplan.model.rules import Rule
-from maxplan.model.track.sections import clearances
-from maxplan.model.weights import weights
-from maxplan.network.network import MISSING, either
-from maxplan.network.values import MILLION, show
+from maxplan.graph.bounds import longest_times
+from maxplan.graph.constraints import constraint_kinds
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.naming import describe_event, planned_time, train_or_event_name
+from maxplan.graph.rules import Rule
+from maxplan.graph.track.sections import clearances
+from maxplan.graph.weights import weights
+from maxplan.timetable.network import MISSING, first_given
+from maxplan.timetable.values import MILLION, show
 
 _STYLES = ("counted", "timed")
 _MANY = 4  # equal changes, from which they are told as one
 Value = Fraction | int | str | None  # a Fraction is a length of time, in the new network's unit
 
 
-class Change(NamedTuple):
+class Difference(NamedTuple):
     what: str
     before: Value
     after: Value
@@ -40,7 +40,7 @@ class _Link(NamedTuple):
     longest: int
 
 
-def changes(old: EventGraph, new: EventGraph) -> list[Change]:
+def changes(old: EventGraph, new: EventGraph) -> list[Difference]:
     return list(_Comparison(old, new, match(old, new)).all())
 
 
@@ -51,17 +51,18 @@ class _Comparison:
     def length(self, ticks: int | None) -> Fraction | None:
         return None if ticks in (None, MISSING) else Fraction(int(ticks or 0), self.new.scale)
 
-    def all(self) -> Iterator[Change]:
+    def all(self) -> Iterator[Difference]:
         old, new, matching = self.old, self.new, self.matching
         if old.period != new.period:
-            yield Change("period", self.length(old.period), self.length(new.period), "period")
+            yield Difference("period", self.length(old.period), self.length(new.period), "period")
         if old.timed != new.timed:
-            yield Change("style", _STYLES[old.timed], _STYLES[new.timed], "period")
+            yield Difference("style", _STYLES[old.timed], _STYLES[new.timed], "period")
         yield from (
-            Change(f"train {train.name} added", None, _way(new, train), "added") for train in matching.added
+            Difference(f"train {train.name} added", None, _way(new, train), "added")
+            for train in matching.added
         )
         yield from (
-            Change(f"train {train.name} removed", _way(old, train), None, "removed")
+            Difference(f"train {train.name} removed", _way(old, train), None, "removed")
             for train in matching.removed
         )
         for one, other in matching.pairs:
@@ -72,12 +73,12 @@ class _Comparison:
         )
         yield from self.track()
 
-    def train(self, one: Train, other: Train) -> Iterator[Change]:
+    def train(self, one: Train, other: Train) -> Iterator[Difference]:
         old, new = self.old, self.new
         if one.name != other.name and one.is_named and other.is_named:
-            yield Change(f"train {one.name} renamed", one.name, other.name, "train")
+            yield Difference(f"train {one.name} renamed", one.name, other.name, "train")
         if one.line != other.line:
-            yield Change(f"line of train {other.name}", one.line or None, other.line or None, "train")
+            yield Difference(f"line of train {other.name}", one.line or None, other.line or None, "train")
         if one.stations != other.stations:
             stops = (
                 ", ".join(graph.station_of(event) for event in [train.events[0], *train.events[1::2]])
@@ -85,11 +86,11 @@ class _Comparison:
                 else _way(graph, train)
                 for graph, train in ((old, one), (new, other))
             )
-            yield Change(f"stops of train {other.name}", next(stops), next(stops), "train")
+            yield Difference(f"stops of train {other.name}", next(stops), next(stops), "train")
         if one.times == other.times or old.timed != new.timed:
             return
         if not one.times or not other.times:
-            yield Change(
+            yield Difference(
                 f"train {other.name} retimed",
                 _time(old, one.events[0]),
                 _time(new, other.events[0]),
@@ -110,24 +111,24 @@ class _Comparison:
             where = f" at {stations}" * (len(set(moves.values())) > 1)
             what = f"train {other.name} retimed, {'up to ' * (len({moves[event] for event in moved}) > 1)}{amount}{where}"
             what += "; its first new time is an arrival" * old.is_arrival(first)
-            yield Change(what, _time(old, first), _time(new, int(self.matching.event[first])), "retimed")
+            yield Difference(what, _time(old, first), _time(new, int(self.matching.event[first])), "retimed")
 
-    def loose_events(self) -> Iterator[Change]:
+    def loose_events(self) -> Iterator[Difference]:
         old, new, event = self.old, self.new, self.matching.event
         for at in np.flatnonzero(old.train_of < 0).tolist():
             if event[at] < 0:
-                yield Change(f"event {old.events[at]} removed", old.events[at], None, "constraint")
+                yield Difference(f"event {old.events[at]} removed", old.events[at], None, "constraint")
             elif _tick(old, at) != _tick(new, event[at]):
-                yield Change(
+                yield Difference(
                     f"event {old.events[at]} retimed", _time(old, at), _time(new, event[at]), "constraint"
                 )
         for at in np.setdiff1d(np.flatnonzero(new.train_of < 0), event).tolist():
-            yield Change(f"event {new.events[at]} added", None, new.events[at], "constraint")
+            yield Difference(f"event {new.events[at]} added", None, new.events[at], "constraint")
 
-    def headways(self) -> Iterator[tuple[str, Change]]:
+    def headways(self) -> Iterator[tuple[str, Difference]]:
         """By the train that has to keep one: which train is ahead of it follows from the times."""
         old, new = (
-            either(graph.network.segments["headway"], graph.network.default("headway"))
+            first_given(graph.network.segments["headway"], graph.network.default("headway"))
             for graph in (self.old, self.new)
         )
         then = self.matching.event[self.old.departures]
@@ -142,27 +143,27 @@ class _Comparison:
                 name = "minimum headway" if key == "headway" else key
                 yield (
                     name,
-                    Change(
-                        f"{name} of {describe(self.new, then[rows[at]])}",
+                    Difference(
+                        f"{name} of {describe_event(self.new, then[rows[at]])}",
                         values[0],
                         values[1],
                         "minimum" if key == "headway" else key,
                     ),
                 )
 
-    def counted_runs(self) -> Iterator[tuple[str, Change]]:
+    def counted_runs(self) -> Iterator[tuple[str, Difference]]:
         """In a counted file a run is part of other constraints, and a segment with no next has none."""
         for one, other in () if self.new.timed else self.matching.pairs:
             runs = self.old.shortest_runs[one.events[0]], self.new.shortest_runs[other.events[0]]
             if runs[0] != runs[1]:
                 yield (
                     "minimum run",
-                    Change(
+                    Difference(
                         f"minimum run of {other.name}", self.length(runs[0]), self.length(runs[1]), "minimum"
                     ),
                 )
 
-    def links(self) -> Iterator[tuple[str, Change]]:
+    def links(self) -> Iterator[tuple[str, Difference]]:
         old, new, event = self.old, self.new, self.matching.event
         is_new = np.ones(new.arcs.size, dtype=bool)
         is_new[event[event >= 0]] = False
@@ -191,16 +192,18 @@ class _Comparison:
                         kind = _kind_of_change(rule)
                         yield (
                             "",
-                            Change(f"{name} {_between(graph, link.arc)} {verb}", values[0], values[1], kind),
+                            Difference(
+                                f"{name} {_between(graph, link.arc)} {verb}", values[0], values[1], kind
+                            ),
                         )
 
-    def link(self, one: _Link, other: _Link) -> Iterator[tuple[str, Change]]:
+    def link(self, one: _Link, other: _Link) -> Iterator[tuple[str, Difference]]:
         old, new, name, where = self.old, self.new, _kind(self.new, other.arc), _between(self.new, other.arc)
         is_transfer = new.rule[other.arc] == Rule.TRANSFER
         if one.time != other.time:
             yield (
                 f"minimum {name}",
-                Change(
+                Difference(
                     f"minimum {name} {where}",
                     self.length(one.time),
                     self.length(other.time),
@@ -209,11 +212,11 @@ class _Comparison:
             )
         if one.longest != other.longest:
             longest = self.length(one.longest), self.length(other.longest)
-            yield f"longest {name}", Change(f"longest {name} {where}", *longest, "bound")
+            yield f"longest {name}", Difference(f"longest {name} {where}", *longest, "bound")
         if one.passengers != other.passengers:
             yield (
                 "passengers",
-                Change(
+                Difference(
                     f"passengers of the {name} {where}",
                     show(one.passengers / MILLION),
                     show(other.passengers / MILLION),
@@ -224,7 +227,7 @@ class _Comparison:
         if not new.timed and one.span != other.span:
             yield (
                 "",
-                Change(
+                Difference(
                     f"{'trains on' if kind == 'vehicle' else 'periods of'} the {name} {where}",
                     one.span,
                     other.span,
@@ -237,9 +240,12 @@ class _Comparison:
             and new.rule[other.arc] != Rule.RUN
             and 2 * abs(other.span - one.span) > (new.period or 0)
         ):
-            yield "", Change(f"planned {name} {where}", self.length(one.span), self.length(other.span), kind)
+            yield (
+                "",
+                Difference(f"planned {name} {where}", self.length(one.span), self.length(other.span), kind),
+            )
 
-    def track(self) -> Iterator[Change]:
+    def track(self) -> Iterator[Difference]:
         facts = [
             _track(graph, station) for graph, station in zip((self.old, self.new), self.matching.stations)
         ]
@@ -251,7 +257,7 @@ class _Comparison:
                     None if value == MISSING else value if is_count else self.length(value)
                     for _, value in (one, other)
                 ]
-                yield Change(f"{key[0]} {other[0] or one[0]}", values[0], values[1], "track")
+                yield Difference(f"{key[0]} {other[0] or one[0]}", values[0], values[1], "track")
 
 
 def _tick(graph: EventGraph, event: int) -> int | None:
@@ -286,7 +292,7 @@ def _way(graph: EventGraph, train: Train) -> str:
 
 def _kind(graph: EventGraph, arc: int) -> str:
     rule = Rule(int(graph.rule[arc]))
-    return kinds(graph, np.array([arc]))[0] if rule > Rule.TURNAROUND else rule.name.lower()
+    return constraint_kinds(graph, np.array([arc]))[0] if rule > Rule.TURNAROUND else rule.name.lower()
 
 
 def _kind_of_change(rule: int) -> str:
@@ -296,8 +302,8 @@ def _kind_of_change(rule: int) -> str:
 def _between(graph: EventGraph, arc: int) -> str:
     source, target = int(graph.arcs.source[arc]), int(graph.arcs.target[arc])
     if graph.rule[arc] <= Rule.DWELL and graph.timed and graph.train_of[source] == graph.train_of[target]:
-        return f"of {describe(graph, source)}"
-    return f"from {describe(graph, source)} to {who(graph, target) if graph.is_vehicle[arc] else describe(graph, target)}"
+        return f"of {describe_event(graph, source)}"
+    return f"from {describe_event(graph, source)} to {train_or_event_name(graph, target) if graph.is_vehicle[arc] else describe_event(graph, target)}"
 
 
 def _links(graph: EventGraph, number: Indices) -> dict[tuple[int, int, int], list[_Link]]:
@@ -340,14 +346,14 @@ def _track(graph: EventGraph, station: Callable[[str], str]) -> dict[tuple[str, 
     for row in np.flatnonzero(stations.given("platforms")).tolist():
         place, clearance = (
             f"at {graph.station_name(stations['id'][row])}",
-            either(stations["clearance"][row], network.default("clearance"), 0),
+            first_given(stations["clearance"][row], network.default("clearance"), 0),
         )
         facts["platforms", station(stations["id"][row])] = place, int(stations["platforms"][row])
         facts["clearance", station(stations["id"][row])] = place, int(clearance)
     return facts
 
 
-def _gathered(found: list[tuple[str, Change]]) -> Iterator[Change]:
+def _gathered(found: list[tuple[str, Difference]]) -> Iterator[Difference]:
     """A new default changes thousands of constraints alike, which is one change."""
     groups = defaultdict(list)
     for at, (name, change) in enumerate(found):

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from maxplan.analysis.compare.changes import Change, changes
+from maxplan.analysis.compare.changes import Difference, changes
 from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.fleet import whole_fleet
-from maxplan.analysis.delay.hotspots import Hotspots, in_passing
+from maxplan.analysis.delay.hotspots import Hotspots, hotspots_if_cheap
 from maxplan.analysis.timetable.stability import Stability, stability
-from maxplan.model.graph import EventGraph
+from maxplan.graph.graph import EventGraph
 
 
-class Measures(NamedTuple):
+class KeyFigures(NamedTuple):
     """Those that need a period are None with none."""
 
     passed: bool | None
@@ -29,9 +29,9 @@ class Measures(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Diff:
-    changes: list[Change]
-    before: Measures
-    after: Measures
+    changes: list[Difference]
+    before: KeyFigures
+    after: KeyFigures
     graphs: tuple[EventGraph, EventGraph]
     verdicts: tuple[Stability | None, Stability | None]
     hotspots: tuple[Hotspots | None, Hotspots | None]
@@ -55,25 +55,25 @@ def diff(old: EventGraph, new: EventGraph, *, tau: Fraction | float | None = Non
 
 def _measured(
     graph: EventGraph, ticks: Fraction | None, scale: int
-) -> tuple[Measures, Stability | None, Hotspots | None]:
+) -> tuple[KeyFigures, Stability | None, Hotspots | None]:
     def converted(time: Fraction | None) -> Fraction | None:
         return None if time is None else time * graph.scale / scale
 
     sizes = len(graph.trains.names), whole_fleet(graph)
     if ticks is None and graph.period is None:
         return (
-            Measures(
+            KeyFigures(
                 None, None, converted(critical_of(graph).cycle_time), None, None, None, *sizes, None, None
             ),
             None,
             None,
         )
     tau = None if ticks is None else ticks / graph.scale
-    result, found = stability(graph, tau=tau), in_passing(graph, None, tau)
+    result, found = stability(graph, tau=tau), hotspots_if_cheap(graph, None, tau)
     harm = (found.knock_on, found.in_unit(found.harm.max())) if found else (None, None)
     verdict = result.passed, result.verdict, converted(result.cycle_time), converted(result.reserve)
     return (
-        Measures(
+        KeyFigures(
             *verdict,
             len(result.violations),
             len(result.conflicts),

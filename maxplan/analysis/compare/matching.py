@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Indices
-from maxplan.model.graph import EventGraph
-from maxplan.network.values import HOUR
+from maxplan.graph.graph import EventGraph
+from maxplan.timetable.values import HOUR
 
 
 class Train(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 from maxplan.analysis.cycle.critical import Critical, critical_of
 from maxplan.analysis.cycle.fleet import fleets
 from maxplan.arrays import group_by, holding, magnitude
-from maxplan.model.graph import EventGraph, once_per_graph
-from maxplan.model.times import Times
+from maxplan.graph.graph import EventGraph, once_per_graph
+from maxplan.graph.times import Times
 from maxplan.solver.paths import shortest_paths
 from maxplan.solver.ratio import group_ratios
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Indices, Mask, Ticks, first_of_each, weighted_sum
-from maxplan.model.constraints import Circuit
-from maxplan.model.deadlock import need_runnable
-from maxplan.model.graph import EventGraph, once_per_graph
+from maxplan.graph.constraints import Circuit
+from maxplan.graph.deadlock import need_runnable
+from maxplan.graph.graph import EventGraph, once_per_graph
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.choice import running_order
 from maxplan.solver.components import Components, inner_arcs, strong_components

@@ -11,9 +11,9 @@ from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.powers import Powers, powers
 from maxplan.arrays import Ticks, weighted_sum
 from maxplan.errors import InputError, MaxplanError
-from maxplan.model.constraints import Circuit
-from maxplan.model.graph import EventGraph
-from maxplan.model.times import Times
+from maxplan.graph.constraints import Circuit
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.times import Times
 
 Anchor = tuple[str, Fraction | float]
 
@@ -99,7 +99,7 @@ def anchored(graph: EventGraph, times: Ticks, denominator: int, anchor: Anchor) 
 
 
 def _by_lp(graph: EventGraph) -> Fraction | None:
-    from maxplan.model.first_order import first_order
+    from maxplan.graph.first_order import first_order
     from maxplan.solver.arcs import Arcs
     from maxplan.solver.linear import ratio_by_lp
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Counts, Indices, distinct, encode, first_of_each, totals
-from maxplan.model.graph import EventGraph
+from maxplan.graph.graph import EventGraph
 from maxplan.solver.components import inner_arcs
 
 

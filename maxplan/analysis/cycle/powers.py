@@ -9,10 +9,10 @@ import numpy as np
 from maxplan import limits
 from maxplan.analysis.cycle.critical import critical_of
 from maxplan.arrays import Floats, magnitude
-from maxplan.model import maxplus
-from maxplan.model.first_order import first_order
-from maxplan.model.graph import EventGraph
-from maxplan.model.times import Times
+from maxplan.graph import maxplus
+from maxplan.graph.first_order import first_order
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.times import Times
 from maxplan.solver.components import inner_arcs
 from maxplan.solver.paths import shortest_paths
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from maxplan.analysis.delay.propagation import Propagation, is_dropped
 from maxplan.arrays import Array, Indices, Mask, group_by
-from maxplan.model.rules import Rule
+from maxplan.graph.rules import Rule
 
 
 class _Level(NamedTuple):

@@ -7,9 +7,9 @@ import numpy as np
 from maxplan import limits
 from maxplan.arrays import Floats, Indices, encode
 from maxplan.errors import error_at
-from maxplan.model.graph import EventGraph
-from maxplan.network.network import either
-from maxplan.network.tallies import read_tally
+from maxplan.graph.graph import EventGraph
+from maxplan.timetable.network import first_given
+from maxplan.timetable.tallies import read_tally
 
 KINDS = START, RUN, STOP = "start", "run", "stop"
 Place = tuple[str, str, str, str]  # kind, line, from, to; "" for any
@@ -48,7 +48,7 @@ def disturbances_of(graph: EventGraph) -> Disturbances:
     table, unit = graph.network.disturbances, graph.unit
     if not graph.timed:
         raise error_at(table.place(0), "disturbances need a timed network")
-    late = either(table["late"], 0)
+    late = first_given(table["late"], 0)
     classes = np.unique(np.append(late, 0))
     values, pools, size = [np.zeros(1)], dict[Place, dict[int, tuple[int, int]]](), 1
     for row, (kind, line, start, end) in enumerate(

@@ -13,8 +13,8 @@ from maxplan.analysis.delay.propagation import Propagation
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.analysis.timetable.schedule import check_periods, period_or_cycle_time
 from maxplan.arrays import holding, magnitude, weighted_sum
-from maxplan.model.graph import EventGraph
-from maxplan.model.times import Times
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.times import Times
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,11 +14,11 @@ from maxplan.analysis.delay.trials import Hits, Trials
 from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
 from maxplan.arrays import Counts, Indices, Ticks, encode, group_by, ranges, run_starts, total, totals
 from maxplan.errors import InputError, MaxplanError
-from maxplan.model.constraints import kinds
-from maxplan.model.graph import EventGraph, once_per_graph
-from maxplan.model.picking import at_station
-from maxplan.model.window import Span, Window, window_of, within
-from maxplan.network.values import HOUR, MINUTE
+from maxplan.graph.constraints import constraint_kinds
+from maxplan.graph.graph import EventGraph, once_per_graph
+from maxplan.graph.picking import at_station
+from maxplan.graph.window import Span, Window, events_in_window, window_of
+from maxplan.timetable.values import HOUR, MINUTE
 
 LATE = 5 * MINUTE
 _IN_PASSING = 10**7  # constraints looked at, beside a share for each event
@@ -42,7 +42,7 @@ class Hour(NamedTuple):
     trains: int
 
 
-class Place(NamedTuple):
+class JumpPlace(NamedTuple):
     """Where a delay jumps to a train of this line."""
 
     station: str
@@ -161,7 +161,13 @@ class Hotspots:
         arcs = np.flatnonzero(np.bincount(self.hits.arc))
         target = graph.arcs.target[arcs]
         number[arcs], keys = encode(
-            list(zip(graph.stations[target].tolist(), graph.lines[target].tolist(), kinds(graph, arcs)))
+            list(
+                zip(
+                    graph.stations[target].tolist(),
+                    graph.lines[target].tolist(),
+                    constraint_kinds(graph, arcs),
+                )
+            )
         )
         return number[self.hits.arc], keys
 
@@ -178,15 +184,15 @@ class Hotspots:
         order, bounds = self._hits_by_trial
         return order.take(ranges(bounds[trials], self.hit[trials]))
 
-    def places_of(self, hits: Indices | slice) -> list[Place]:
+    def places_of(self, hits: Indices | slice) -> list[JumpPlace]:
         """Each train's worst delay counts where it reaches that train, so the places add up to the knock-on."""
         place, keys = self._jumps
         sums = totals(self.hits.delay[hits], place[hits], len(keys))
         order = np.argsort(-sums, kind="stable")[: np.count_nonzero(sums)]
-        return [Place._make((*keys[at], self.in_unit(sums[at]))) for at in order.tolist()]
+        return [JumpPlace._make((*keys[at], self.in_unit(sums[at]))) for at in order.tolist()]
 
     @cached_property
-    def places(self) -> list[Place]:
+    def places(self) -> list[JumpPlace]:
         return self.places_of(slice(None))
 
 
@@ -249,7 +255,9 @@ def find_hotspots(
     return Hotspots(graph, trials.plan.tau, ticks / graph.scale, window, at, limit, trials, starts, hits)
 
 
-def in_passing(graph: EventGraph, window: Window | None, tau: Fraction | None = None) -> Hotspots | None:
+def hotspots_if_cheap(
+    graph: EventGraph, window: Window | None, tau: Fraction | None = None
+) -> Hotspots | None:
     """For another answer about a day to lead with. None if there are none to be had quickly."""
     try:
         return find_hotspots(graph, window=window, tau=tau, budget=_IN_PASSING + 500 * graph.arcs.size)
@@ -268,7 +276,7 @@ def _starts(graph: EventGraph, window: Window | None, at: str | None) -> Indices
     if not len(events):
         raise InputError(f"no train leaves {at}: trains only end there")
     events = events[run_starts(graph.train_of[events])]
-    events = events[within(graph, window)[events]]
+    events = events[events_in_window(graph, window)[events]]
     if not len(events):
         raise InputError(f"no train {f'leaves {at}' if at else 'starts its trip'} in the window {window}")
     return np.asarray(events)

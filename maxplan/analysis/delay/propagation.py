@@ -13,9 +13,9 @@ import numpy as np
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Indices, Mask, Ticks
 from maxplan.errors import InputError
-from maxplan.model.deadlock import need_runnable
-from maxplan.model.graph import EventGraph, once_per_graph
-from maxplan.model.rules import Rule
+from maxplan.graph.deadlock import need_runnable
+from maxplan.graph.graph import EventGraph, once_per_graph
+from maxplan.graph.rules import Rule
 from maxplan.solver.components import strong_components
 
 

@@ -15,12 +15,12 @@ from maxplan.analysis.delay.propagation import Propagation, non_negative
 from maxplan.analysis.timetable.plan import period_of, plan_in_use
 from maxplan.arrays import Floats, Mask, encode
 from maxplan.errors import InputError
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.model.times import to_floats
-from maxplan.model.window import Span, Window, window_of, within
-from maxplan.network.values import HOUR, MINUTE
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.graph.times import to_floats
+from maxplan.graph.window import Span, Window, events_in_window, window_of
 from maxplan.solver.ratio import max_ratio
+from maxplan.timetable.values import HOUR, MINUTE
 
 _BATCH_VALUES = 16_000_000  # the floats that one batch of runs may hold
 _DEFAULT_WORK = 10**8  # event-periods, beyond which the default runs and periods shrink
@@ -125,7 +125,7 @@ def punctuality(
         by_share if mean_delay is None else float(non_negative(graph, mean_delay, "the mean"))
     )
     part = window_of(graph, window)
-    measured = within(graph, part)[graph.departures]
+    measured = events_in_window(graph, part)[graph.departures]
     events = graph.departures[measured]
     trial = _Trial(rules, mean / graph.scale, measured, warm_up, periods, float(late / graph.scale))
     trial.own = own

@@ -11,15 +11,15 @@ from maxplan.analysis.delay.sparse_engine import Wiring
 from maxplan.analysis.timetable.plan import OWN_TIMES, Plan, period_of, plan_in_use
 from maxplan.arrays import Indices, Mask
 from maxplan.errors import InfeasibleError, InputError, count_of
-from maxplan.model.constraints import Constraints, describe_step
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.model.times import Times
-from maxplan.model.track.conflicts import conflicts
-from maxplan.model.window import Span, Window, window_of, within
-from maxplan.network.values import MINUTE
+from maxplan.graph.conflicts import conflicts
+from maxplan.graph.constraints import Constraints, describe_step
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.graph.times import Times
+from maxplan.graph.window import Span, Window, events_in_window, window_of
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.paths import shortest_paths
+from maxplan.timetable.values import MINUTE
 
 LARGEST_MATRIX = 60  # events
 TEST_DELAY = 3 * MINUTE
@@ -105,7 +105,7 @@ def recovery(
             }
     times, step, is_end = found
     part = window_of(graph, window)
-    times.known = times.known & within(graph, part)
+    times.known = times.known & events_in_window(graph, part)
     ranking = np.flatnonzero(times.known)
     ranking = ranking[np.argsort(times.ticks[ranking], kind="stable")]
     reach = _reaches(plan, ranking) if source is None and target is None and graph.railway else {}

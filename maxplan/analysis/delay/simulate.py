@@ -16,9 +16,9 @@ from maxplan.analysis.delay.propagation import Propagation, is_dropped, non_nega
 from maxplan.analysis.delay.sparse_engine import Period, Spread, Wiring
 from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
 from maxplan.errors import InputError
-from maxplan.model.constraints import Circuit, Constraint, Constraints
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
+from maxplan.graph.constraints import Circuit, Constraint, Constraints
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
 
 Delay = tuple[str, int, Fraction | float]  # event, period, amount
 
@@ -27,7 +27,7 @@ _PATIENCE = 500  # periods
 _ON_PLAN = Period({}, {}, {})
 
 
-class Row(NamedTuple):
+class LateEvent(NamedTuple):
     event: str
     period: int
     planned: Fraction
@@ -38,7 +38,7 @@ class Row(NamedTuple):
     cause: Constraint | None
 
 
-class Dropped(NamedTuple):
+class DroppedTransfer(NamedTuple):
     transfer: Constraint
     period: int  # of the train that left
     wait: Fraction  # that keeping it would have needed
@@ -55,7 +55,7 @@ class Simulation:
     recovered_at: int | None  # back on plan
     died_out_at: int | None  # back on the baseline, which violations keep off plan
     circuit: Circuit | None  # that keeps the delay alive
-    dropped_transfers: list[Dropped]
+    dropped_transfers: list[DroppedTransfer]
     plan: Plan
     cells: list[Cell]  # late in the run or in its baseline, in the periods that are shown
     all_cells: list[Cell]  # the same, as far as the run was followed
@@ -82,7 +82,7 @@ class Simulation:
         return self.toll.clears_after if self.outcome == "dies out" else None
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[LateEvent]:
         """The events that are off their baseline."""
         rows = []
         for cell in self.chosen_cells(everything=False):
@@ -91,7 +91,7 @@ class Simulation:
             plan, baseline, actual, primary, knock_on = (Fraction(step, self.plan.scale) for step in steps)
             cause = Constraints(self.graph, np.array([cell.cause]))[0] if cell.cause >= 0 else None
             rows.append(
-                Row(
+                LateEvent(
                     self.graph.events[cell.event],
                     cell.period,
                     plan,
@@ -230,7 +230,7 @@ class _Study:
             died_out_at=died_out,
             circuit=self.circuit,
             dropped_transfers=[
-                Dropped(t, k, Fraction(wait, scale)) for t, (k, _, wait) in zip(transfers, dropped)
+                DroppedTransfer(t, k, Fraction(wait, scale)) for t, (k, _, wait) in zip(transfers, dropped)
             ],
             plan=self.plan,
             cells=[cell for cell in self.cells if cell.period < shown],

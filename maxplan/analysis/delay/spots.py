@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.delay.hotspots import Hotspots, Place
+from maxplan.analysis.delay.hotspots import Hotspots, JumpPlace
 from maxplan.arrays import Indices, Mask, encode, run_starts, total, totals
-from maxplan.network.values import MINUTE
+from maxplan.timetable.values import MINUTE
 
 _APART = 30 * MINUTE  # at most, from one train of a group to the next
 _NEARLY = 0.75  # of a line's worst hour, for the hours beside it to count as weak too
@@ -20,11 +20,11 @@ class Spot(NamedTuple):
     trials: Indices  # in order of time
     knock_on: Fraction  # of all of them
     hits: Indices
-    places: list[Place]  # one for each station: all its knock-on, with the line and kind that have most
+    places: list[JumpPlace]  # one for each station: all its knock-on, with the line and kind that have most
 
 
 def _spot(found: Hotspots, trials: Indices) -> Spot:
-    hits, stations = found.hits_of(trials), dict[str, Place]()
+    hits, stations = found.hits_of(trials), dict[str, JumpPlace]()
     for place in found.places_of(hits):
         main = stations.get(place.station)
         stations[place.station] = main._replace(knock_on=main.knock_on + place.knock_on) if main else place

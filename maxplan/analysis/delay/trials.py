@@ -15,7 +15,7 @@ from maxplan.analysis.delay.sparse_engine import Spread, Wiring
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Indices, Mask, Ticks, run_starts, weighted_sum
 from maxplan.errors import InfeasibleError, InputError
-from maxplan.model.deadlock import need_runnable
+from maxplan.graph.deadlock import need_runnable
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.components import inner_arcs
 

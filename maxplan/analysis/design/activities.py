@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.analysis.design.draft import Draft, Laps, Reason
+from maxplan.analysis.design.draft import Laps, ProblemBuilder, Reason
 from maxplan.analysis.design.families import Families
 from maxplan.arrays import Indices, Mask, Ticks
-from maxplan.model.bounds import longest_times
-from maxplan.model.brief import Brief
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.model.weights import weights
-from maxplan.network.network import MISSING, either
-from maxplan.network.values import MILLION
+from maxplan.graph.bounds import longest_times
+from maxplan.graph.brief import Brief
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.graph.weights import weights
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.components import strong_components
+from maxplan.timetable.network import MISSING, first_given
+from maxplan.timetable.values import MILLION
 
 # Of equal timetables, that one is best whose trains wait at their terminals, and else at stations.
 _SHUNNED = {Rule.RUN: 3, Rule.DWELL: 2, Rule.TRANSFER: 1}
@@ -48,13 +48,13 @@ def activities_of(brief: Brief, families: Families, buffer: int, step: int) -> A
     upper = longest_times(graph)
     # A timed file cannot pair an event with an earlier one. A fixed time is no minimum that a buffer could add to.
     lower = np.maximum(arcs.time + buffer * (between & (upper != arcs.time)), 0)
-    upper = np.where(is_headway(graph), either(upper, families.cycle - 1), upper)
+    upper = np.where(is_headway(graph), first_given(upper, families.cycle - 1), upper)
     planned = graph.planned_spans(np.arange(len(lower))) * brief.has_times
     if graph.network.is_imported:  # its other constraints join and divide trains, which must stay together
-        upper = np.where(graph.rule == Rule.CONSTRAINT, either(upper, np.maximum(planned, lower)), upper)
+        upper = np.where(graph.rule == Rule.CONSTRAINT, first_given(upper, np.maximum(planned, lower)), upper)
     if graph.passages is not None:  # passing times are shares of the run, so its length is settled first
         runs = np.flatnonzero(graph.rule == Rule.RUN)[graph.passages.skipping]
-        longest = either(upper, limits.MILLISECONDS)[runs]
+        longest = first_given(upper, limits.MILLISECONDS)[runs]
         lower[runs] = (
             -(-np.maximum(lower[runs], np.minimum(planned[runs], longest // step * step)) // step) * step
         )
@@ -65,7 +65,7 @@ def activities_of(brief: Brief, families: Families, buffer: int, step: int) -> A
 
 
 def add_activities(
-    draft: Draft, graph: EventGraph, families: Families, activities: Activities
+    draft: ProblemBuilder, graph: EventGraph, families: Families, activities: Activities
 ) -> dict[int, Laps]:
     """Returns the laps of each."""
     arcs, laps, firsts = graph.arcs, {}, dict[tuple[int, ...], int]()
@@ -108,7 +108,7 @@ def plain_tracks(graph: EventGraph) -> list[list[tuple[int, int]]]:
     return [own for own in tracks.values() if any(gap for _, gap in own)]
 
 
-def add_headways(draft: Draft, graph: EventGraph, families: Families, buffer: int) -> None:
+def add_headways(draft: ProblemBuilder, graph: EventGraph, families: Families, buffer: int) -> None:
     leader, period, kept = families.leader.tolist(), draft.period, _unlowered(graph)
     for track in plain_tracks(graph):
         for (one, behind), (other, ahead) in combinations(track, 2):
@@ -140,7 +140,7 @@ def _unlowered(graph: EventGraph) -> Callable[[int, int], int]:
     return kept
 
 
-def _close_chains(draft: Draft, graph: EventGraph, leader: list[int], headway: int) -> None:
+def _close_chains(draft: ProblemBuilder, graph: EventGraph, leader: list[int], headway: int) -> None:
     """An import keeps a train that skips stops apart from its neighbours only. Now any two may be neighbours."""
     assert graph.planned is not None
     chains = graph.arcs.take(is_headway(graph) | (graph.rule == Rule.HEADWAY))

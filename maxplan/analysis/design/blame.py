@@ -14,13 +14,13 @@ from maxplan.analysis.design.draft import ALWAYS, Reason
 from maxplan.analysis.design.task import Task
 from maxplan.analysis.design.uses import Section
 from maxplan.errors import count_of, some_of
-from maxplan.model.bounds import bounds, subject, written_at
-from maxplan.model.constraints import places
-from maxplan.model.naming import section_name, who
-from maxplan.model.rules import Rule
-from maxplan.network.names import ARRIVAL
-from maxplan.network.network import MISSING
-from maxplan.network.values import HOUR, SECOND
+from maxplan.graph.bounds import bounds, subject, written_at
+from maxplan.graph.constraints import constraint_locations
+from maxplan.graph.naming import section_name, train_or_event_name
+from maxplan.graph.rules import Rule
+from maxplan.timetable.names import ARRIVAL
+from maxplan.timetable.network import MISSING
+from maxplan.timetable.values import HOUR, SECOND
 
 
 class Requirement(NamedTuple):
@@ -144,7 +144,9 @@ class _Words:
         often = [
             f"every {self.time(every)}" if every < self.task.period else f"{count} at their present spacing"
         ] * int(count > 1)
-        return who(self.graph, event) + f" ({', '.join([*often, *details])})" * bool(often or details)
+        return train_or_event_name(self.graph, event) + f" ({', '.join([*often, *details])})" * bool(
+            often or details
+        )
 
     def requirements(self, reasons: list[Reason]) -> list[Requirement]:
         """Those about one place are told as one."""
@@ -158,8 +160,10 @@ class _Words:
 
     def _bound(self, arc: int) -> Requirement:
         graph, (_, lower, upper) = self.graph, self.task.activities
-        ends = dict.fromkeys(who(graph, end[arc]) for end in (graph.arcs.source, graph.arcs.target))
-        minimum, row = places(graph, arc) or ("", "")
+        ends = dict.fromkeys(
+            train_or_event_name(graph, end[arc]) for end in (graph.arcs.source, graph.arcs.target)
+        )
+        minimum, row = constraint_locations(graph, arc) or ("", "")
         kind, place, least, most = "headway", row, self.time(lower[arc]), self.time(upper[arc])
         text = f"takes {least} to {most}" if lower[arc] < upper[arc] else f"takes exactly {least}"
         if lower[arc] > upper[arc]:
@@ -219,7 +223,7 @@ class _Words:
             text = f"{some_of(map(self.train, events))} do not overtake {where}, since no train does in the import"
         elif rule == Rule.HEADWAY:
             arcs = np.flatnonzero((graph.rule == Rule.HEADWAY) & np.isin(graph.arcs.target, events))
-            found = places(graph, int(arcs[0])) if len(arcs) else None
+            found = constraint_locations(graph, int(arcs[0])) if len(arcs) else None
             kind, place = "headway", found[0] if found else self.network.segments.place(row)
             headway = int(graph.arcs.time[arcs].max(initial=0)) + task.buffer
             text = f"{some_of(map(self.train, events))} keep a headway of {self.time(headway)} from {self.way(row)}"
@@ -237,7 +241,7 @@ class _Words:
                     "headway",
                     f"on {name}, {listed} keep a headway of {self.time(headway)}, and do not overtake",
                 )
-        return Requirement(kind, str(place), [who(graph, event) for event in events], text)
+        return Requirement(kind, str(place), [train_or_event_name(graph, event) for event in events], text)
 
     def _clearance(self, ticks: int) -> str:
         return f", with a clearance of {self.time(ticks)}" * bool(ticks)
@@ -260,7 +264,7 @@ class _Words:
             ARRIVAL if graph.rule[arcs[0]] == Rule.CONSTRAINT and name.endswith(ARRIVAL) else ""
         )
         return (
-            f"Each repeat of {self.train(source)} is to be met in time by {who(graph, target)}, which runs every "
+            f"Each repeat of {self.train(source)} is to be met in time by {train_or_event_name(graph, target)}, which runs every "
             f"{self.time(families.cycle[arcs[0]])}. To hold only one of them, write from: {second}."
         )
 

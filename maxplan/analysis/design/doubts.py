@@ -9,11 +9,11 @@ from maxplan.analysis.design.activities import is_headway
 from maxplan.analysis.design.families import Families
 from maxplan.analysis.design.orders import Order
 from maxplan.errors import count_of, some_of
-from maxplan.model.bounds import longest_times
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.model.weights import weights
-from maxplan.network.network import MISSING
+from maxplan.graph.bounds import longest_times
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.graph.weights import weights
+from maxplan.timetable.network import MISSING
 
 
 def doubts(

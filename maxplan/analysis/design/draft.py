@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.analysis.design.families import Families
-from maxplan.model.rules import Rule
+from maxplan.graph.rules import Rule
 from maxplan.solver.periodic.problem import Limits, Links, Problem
 
 
@@ -38,7 +38,7 @@ class Laps(NamedTuple):
     shift: int
 
 
-class Draft:
+class ProblemBuilder:
     """Takes ticks, and rounds them inwards to whole steps. What copies of trains repeat is kept once."""
 
     def __init__(self, families: Families, period: int, step: int) -> None:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Indices, Mask, Ticks, encode, first_of_each, group_by
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.network.links import link_numbered
-from maxplan.network.names import ARRIVAL
-from maxplan.network.network import Network
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.timetable.links import link_numbered
+from maxplan.timetable.names import ARRIVAL
+from maxplan.timetable.network import Network
 
 _COPY = re.compile(r"@\d+$")
 

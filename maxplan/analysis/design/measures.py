@@ -8,10 +8,10 @@ import numpy as np
 
 from maxplan.analysis.cycle.fleet import lines, whole_fleet
 from maxplan.arrays import Labels, total, totals, weighted_sum
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.model.weights import weights
-from maxplan.network.values import MILLION
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.graph.weights import weights
+from maxplan.timetable.values import MILLION
 
 _PARTS = {
     "runs": Rule.RUN,

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Labels
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
 
 
 class Order(NamedTuple):

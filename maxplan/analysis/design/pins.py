@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from maxplan.analysis.cycle.eigen import Anchor
-from maxplan.model.brief import Brief
+from maxplan.graph.brief import Brief
 
 Pins = dict[int, int]  # ticks, by event
 

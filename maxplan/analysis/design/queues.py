@@ -6,9 +6,9 @@ from itertools import permutations
 import numpy as np
 
 from maxplan.analysis.design.activities import plain_tracks
-from maxplan.model.brief import Brief
-from maxplan.model.rules import Rule
-from maxplan.network.network import MISSING
+from maxplan.graph.brief import Brief
+from maxplan.graph.rules import Rule
+from maxplan.timetable.network import MISSING
 
 
 def queues(brief: Brief) -> list[list[int]]:

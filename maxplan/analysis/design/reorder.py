@@ -20,14 +20,14 @@ from maxplan.analysis.design.timing import given_steps, settled, tidied, timed_n
 from maxplan.analysis.timetable.stability import stability
 from maxplan.arrays import Ticks
 from maxplan.errors import InputError, MaxplanError
-from maxplan.model.brief import Brief, brief_of
-from maxplan.model.build import build
-from maxplan.model.graph import EventGraph
-from maxplan.model.naming import who
-from maxplan.network.links import link
+from maxplan.graph.brief import Brief, brief_of
+from maxplan.graph.build import build_graph
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.naming import train_or_event_name
 from maxplan.solver.periodic import decide
 from maxplan.solver.periodic.lattice import MOST_STEPS, stride_for
 from maxplan.solver.periodic.search import search
+from maxplan.timetable.links import link
 
 Progress = Callable[[float, float | None], None]
 _CHECKING = 4e-5  # seconds a constraint that are kept for checking and writing
@@ -157,7 +157,7 @@ def reorder(
 def _checked(brief: Brief, task: Task, times: Ticks) -> EventGraph:
     """The timetable with these times, turned round the period to meet its fixed ones."""
     times = times + next((time - times[event] for event, time in task.pins.items()), 0)
-    made = build(link(timed_network(brief, task.families, task.activities, times)))
+    made = build_graph(link(timed_network(brief, task.families, task.activities, times)))
     if not _holds(made):
         raise MaxplanError("the new timetable failed the exact check. This is a bug in maxplan.")
     return made
@@ -165,7 +165,7 @@ def _checked(brief: Brief, task: Task, times: Ticks) -> EventGraph:
 
 def _described(design: Design, made: EventGraph, families: Families) -> Design:
     graph = design.brief.graph
-    names = np.array([who(graph, event) for event in families.leader.tolist()], dtype=object)
+    names = np.array([train_or_event_name(graph, event) for event in families.leader.tolist()], dtype=object)
     given = graph if design.brief.has_times else None
     changes, trains = order_changes(given, made, names)
     return replace(

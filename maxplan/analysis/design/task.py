@@ -14,18 +14,18 @@ from maxplan.analysis.design.activities import (
     add_headways,
     plain_tracks,
 )
-from maxplan.analysis.design.draft import Draft, Reason
+from maxplan.analysis.design.draft import ProblemBuilder, Reason
 from maxplan.analysis.design.families import Families
 from maxplan.analysis.design.pins import Pins
 from maxplan.analysis.design.queues import queues
 from maxplan.analysis.design.track import Track
-from maxplan.analysis.design.uses import Section, Station, sections_of, stations_of
-from maxplan.model.bounds import bounds
-from maxplan.model.brief import Brief, need_room
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.network.network import MISSING
-from maxplan.network.values import MINUTE, SECOND
+from maxplan.analysis.design.uses import Section, StationUse, sections_of, stations_of
+from maxplan.graph.bounds import bounds
+from maxplan.graph.brief import Brief, need_room
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.timetable.network import MISSING
+from maxplan.timetable.values import MINUTE, SECOND
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class Task:
     families: Families
     activities: Activities
     sections: list[Section]
-    stations: list[Station]
+    stations: list[StationUse]
     queues: list[list[int]]
     pins: Pins
 
@@ -77,8 +77,12 @@ class Task:
             pins,
         )
 
-    def draft(self) -> Draft:
-        draft, graph, families = Draft(self.families, self.period, self.step), self.graph, self.families
+    def draft(self) -> ProblemBuilder:
+        draft, graph, families = (
+            ProblemBuilder(self.families, self.period, self.step),
+            self.graph,
+            self.families,
+        )
         track = Track(
             draft, graph, families, self.activities, add_activities(draft, graph, families, self.activities)
         )

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.analysis.design.activities import Activities
-from maxplan.analysis.design.draft import Draft
+from maxplan.analysis.design.draft import ProblemBuilder
 from maxplan.analysis.design.families import Families, pairing_tables
 from maxplan.arrays import Indices, Mask, Ticks, first_of_each
-from maxplan.model.brief import Brief
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.network.copies import count_copies
-from maxplan.network.network import MISSING, Network, Table, either
+from maxplan.graph.brief import Brief
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
 from maxplan.solver.periodic.polish import polished
 from maxplan.solver.periodic.problem import Problem
+from maxplan.timetable.copies import count_copies
+from maxplan.timetable.network import MISSING, Network, Table, first_given
 
 _TIDYING = 2  # seconds
 
@@ -27,7 +27,7 @@ class _Pairing(NamedTuple):
     target: Indices
 
 
-def given_steps(brief: Brief, families: Families, draft: Draft) -> Ticks | None:
+def given_steps(brief: Brief, families: Families, draft: ProblemBuilder) -> Ticks | None:
     """The file's own times, for the solver."""
     graph = brief.graph
     if not brief.has_times or graph.planned is None:
@@ -40,7 +40,7 @@ def given_steps(brief: Brief, families: Families, draft: Draft) -> Ticks | None:
     return steps % (draft.period // draft.step)
 
 
-def tidied(problem: Problem, draft: Draft, steps: Ticks) -> Ticks:
+def tidied(problem: Problem, draft: ProblemBuilder, steps: Ticks) -> Ticks:
     """An equally good timetable, whose slack lies where it is least in the way."""
     weight, shunned = problem.links.weight, np.zeros(len(problem.links.weight))
     shunned[list(draft.shunned)] = list(draft.shunned.values())
@@ -148,7 +148,7 @@ def _compact(graph: EventGraph, families: Families, span: Ticks, whole: Network)
             _skips(graph, which, span, repeat, getattr(whole, name)),
             first_of_each(rows, len(table)),
         )
-        if (either(skip, 0) != either(skip, 0)[first][rows]).any():
+        if (first_given(skip, 0) != first_given(skip, 0)[first][rows]).any():
             return None
         tables[name] = table.changed({"skip": skip[first]})
     first = count_copies(written).cumsum() - count_copies(written)

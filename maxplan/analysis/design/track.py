@@ -8,13 +8,13 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 from maxplan.analysis.design.activities import Activities
-from maxplan.analysis.design.draft import Draft, Laps, Point, Reason
+from maxplan.analysis.design.draft import Laps, Point, ProblemBuilder, Reason
 from maxplan.analysis.design.families import Families
-from maxplan.analysis.design.uses import Section, Station, Visit
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.network.network import MISSING
-from maxplan.network.values import SECOND
+from maxplan.analysis.design.uses import Section, StationUse, Visit
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.timetable.network import MISSING
+from maxplan.timetable.values import SECOND
 
 
 class _Hold(NamedTuple):
@@ -32,7 +32,7 @@ class _Hold(NamedTuple):
 class Track:
     def __init__(
         self,
-        draft: Draft,
+        draft: ProblemBuilder,
         graph: EventGraph,
         families: Families,
         activities: Activities,
@@ -129,7 +129,7 @@ class Track:
         frees, laps = draft.end_of_stay(hold.start, hold.end, hold.cycle)
         return hold._replace(end=frees, laps=laps, shortest=1, longest=hold.cycle)
 
-    def add_station(self, station: Station) -> None:
+    def add_station(self, station: StationUse) -> None:
         draft, holds = self.draft, [self._stay(visit, station.clearance) for visit in station.visits]
         if sum(-(-hold.longest // hold.cycle) for hold in holds) <= station.platforms:
             return

@@ -8,10 +8,10 @@ import numpy as np
 from maxplan.analysis.design.activities import Activities
 from maxplan.analysis.design.families import Families
 from maxplan.errors import error_at
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.model.track.sections import clearances, headways
-from maxplan.network.network import either
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.graph.track.sections import clearances, headways
+from maxplan.timetable.network import first_given
 
 
 class Passage(NamedTuple):
@@ -36,7 +36,7 @@ class Section(NamedTuple):
     passages: list[Passage]
 
 
-class Station(NamedTuple):
+class StationUse(NamedTuple):
     row: int
     platforms: int
     clearance: int
@@ -70,7 +70,7 @@ def sections_of(graph: EventGraph, activities: Activities, buffer: int) -> list[
 
 def stations_of(
     graph: EventGraph, families: Families, activities: Activities, sections: list[Section], buffer: int
-) -> list[Station]:
+) -> list[StationUse]:
     network, arcs, stations = graph.network, graph.arcs, graph.network.stations
     if not len(network.segments) or not stations.given("platforms").any():
         return []
@@ -104,9 +104,9 @@ def stations_of(
             passing |= {(ends[end ^ own.backwards], own.segment): after[end] for end in (0, 1) if after[end]}
     for (station, segment), time in passing.items():
         visits.get(station, []).append(Visit(2 * segment, time))
-    gaps = (either(stations["clearance"], network.default("clearance"), 0) + buffer).tolist()
+    gaps = (first_given(stations["clearance"], network.default("clearance"), 0) + buffer).tolist()
     return [
-        Station(row, int(stations["platforms"][row]), gaps[row], visits[key])
+        StationUse(row, int(stations["platforms"][row]), gaps[row], visits[key])
         for row, key in enumerate(stations["id"])
         if visits.get(key)
     ]

@@ -8,12 +8,12 @@ import numpy as np
 
 from maxplan.arrays import Counts, Indices, encode, total, weighted_sum
 from maxplan.errors import InputError
-from maxplan.model.bounds import bounds
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.network.network import Network, either
+from maxplan.graph.bounds import bounds
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.components import strong_components
+from maxplan.timetable.network import Network, first_given
 
 
 class Levers(NamedTuple):
@@ -113,5 +113,7 @@ class Levers(NamedTuple):
         if self.drops:
             return network._replace(transfers=network.transfers.take(amounts == 0))
         key = "skip" if self.graph.timed else "trains"
-        column = np.where(amounts == 0, network.segments[key], either(network.segments[key], 0) + amounts)
+        column = np.where(
+            amounts == 0, network.segments[key], first_given(network.segments[key], 0) + amounts
+        )
         return network._replace(segments=network.segments.changed({key: column}))

@@ -21,13 +21,13 @@ from maxplan.solver.interruptible import interruptible
 from maxplan.solver.ratio import settle
 
 
-class Answer(NamedTuple):
+class CheapestChanges(NamedTuple):
     amounts: Counts
     price: int
     lower_bound: int
 
 
-def cheapest(levers: Levers, target: Fraction, time_limit: float) -> Answer:
+def cheapest(levers: Levers, target: Fraction, time_limit: float) -> CheapestChanges:
     """`target` is in ticks, and must be within reach."""
     return _Search(levers, target, time.monotonic() + time_limit).run()
 
@@ -52,7 +52,7 @@ class _Search:
         """Of two answers at one price, the one that changes less is better."""
         return self.price(amounts), int(abs(amounts).sum())
 
-    def run(self) -> Answer:
+    def run(self) -> CheapestChanges:
         amounts, bound = self.levers.nothing(), 0
         best = self.forced(amounts)
         while True:
@@ -64,7 +64,7 @@ class _Search:
                 or self.time_left <= 0
                 or (self.price(best) <= bound and best.min() >= 0)
             ):
-                return Answer(best, self.price(best), min(bound, self.price(best)))
+                return CheapestChanges(best, self.price(best), min(bound, self.price(best)))
             amounts, proven = self.relaxed()
             bound = max(bound, proven)
 

@@ -11,7 +11,7 @@ from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.delay.spots import Spot, weak_places
 from maxplan.analysis.improve.shifter import best_moves, caused_by, shifting_problem
 from maxplan.analysis.improve.shifting import MAX_SHIFT, Shift, listed, own_step
-from maxplan.solver.tension import Pairs, Problem
+from maxplan.solver.tension import Pairs, TensionProblem
 
 _PLACES, _FEW = 3, 6
 
@@ -59,5 +59,5 @@ def cures(found: Hotspots, time_limit: float) -> Cures:
     )
 
 
-def _with_more(problem: Problem, lacks: Pairs, times: int) -> Problem:
+def _with_more(problem: TensionProblem, lacks: Pairs, times: int) -> TensionProblem:
     return problem._replace(lacks=Pairs(*map(np.concatenate, zip(problem.lacks, *[lacks] * times))))

@@ -15,16 +15,16 @@ from maxplan.analysis.improve.changes import Levers
 from maxplan.analysis.timetable.plan import eigen_plan, period_of
 from maxplan.arrays import Counts, Indices
 from maxplan.errors import InfeasibleError, InputError, MaxplanError
-from maxplan.model.build import build
-from maxplan.model.constraints import Circuit
-from maxplan.model.graph import EventGraph
-from maxplan.model.track.conflicts import conflicts
-from maxplan.model.window import Span, window_of
-from maxplan.network.links import link
-from maxplan.network.network import Network
-from maxplan.network.values import MINUTE
+from maxplan.graph.build import build_graph
+from maxplan.graph.conflicts import conflicts
+from maxplan.graph.constraints import Circuit
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.window import Span, window_of
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import max_ratio
+from maxplan.timetable.links import link
+from maxplan.timetable.network import Network
+from maxplan.timetable.values import MINUTE
 
 TIME_LIMIT = 30.0  # seconds
 
@@ -140,7 +140,7 @@ def _crowded(levers: Levers, amounts: Counts, target: Fraction) -> Indices:
     graph, pulled = levers.graph, levers.at_platforms(amounts)
     if not len(pulled):
         return pulled
-    after = build(link(levers.network(amounts)))
+    after = build_graph(link(levers.network(amounts)))
     known = {(conflict.place, *conflict.trains) for conflict in conflicts(graph)}
     if full := [
         conflict.place for conflict in conflicts(after) if (conflict.place, *conflict.trains) not in known
@@ -197,7 +197,7 @@ def _options(graph: EventGraph, circuit: Indices) -> Iterator[_Option]:
         for lever in (owner for owner in levers.owner[circuit].tolist() if owner >= 0):
             arcs, _ = levers.applied(levers.only(lever))
             if len(levers.at_platforms(levers.only(lever))):
-                after = build(link(_pulled(levers, lever)))
+                after = build_graph(link(_pulled(levers, lever)))
                 if after.deadlock is not None or len(conflicts(after)) > len(conflicts(graph)):
                     continue
                 arcs = after.arcs
@@ -242,7 +242,7 @@ def _result(
 ) -> Improvement:
     """Rebuilds the changed network from its tables, so that the exact solver has the last word."""
     graph = before.graph
-    after = critical_of(build(link(network))) if changes else before
+    after = critical_of(build_graph(link(network))) if changes else before
     if target is not None:
         if after.ratio is not None and after.ratio > target:
             raise MaxplanError("the search's answer failed the exact check")

@@ -4,9 +4,9 @@ import numpy as np
 
 from maxplan.analysis.delay.trials import Trials
 from maxplan.arrays import Indices, Mask, encode, in_cyclic_order, ranges, run_starts
-from maxplan.model.bounds import bounds
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
+from maxplan.graph.bounds import bounds
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
 from maxplan.solver.tension import Pairs
 
 

@@ -5,10 +5,10 @@ import numpy as np
 from maxplan.arrays import SAFE, Counts, Indices, Ticks, group_by
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.components import strong_components
-from maxplan.solver.tension import Pairs, Problem
+from maxplan.solver.tension import Pairs, TensionProblem
 
 
-def in_order(problem: Problem, x: Counts) -> list[Indices]:
+def in_order(problem: TensionProblem, x: Counts) -> list[Indices]:
     """Groups of trains: each time the one that saves most for each train, of those that have room by then.
 
     Trains that need each other's room are one group. Most groups are a single train.
@@ -55,7 +55,7 @@ def _rows_by(key: Indices, count: int) -> list[Indices]:
     return np.split(order, bounds[1:-1])
 
 
-def savings(problem: Problem, x: Counts, groups: list[Indices]) -> Ticks:
+def savings(problem: TensionProblem, x: Counts, groups: list[Indices]) -> Ticks:
     """What each group saves, after those before it."""
     turn = np.full(len(x), len(groups))
     for number, trains in enumerate(groups):

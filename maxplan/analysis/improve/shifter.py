@@ -15,7 +15,7 @@ from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.improve.leeway import held_up, leeway
 from maxplan.analysis.improve.shift_order import in_order
 from maxplan.arrays import Counts, Indices, Mask
-from maxplan.solver.tension import Pairs, Problem, minimise
+from maxplan.solver.tension import Pairs, TensionProblem, minimise
 
 Stop = Callable[[float], bool]  # is told the share of the work that is done
 
@@ -32,7 +32,7 @@ class _OutOfTime(Exception):
     pass
 
 
-def shifting_problem(found: Hotspots, most: int, step: int, stop: Stop) -> Problem | None:
+def shifting_problem(found: Hotspots, most: int, step: int, stop: Stop) -> TensionProblem | None:
     """For shifts of up to `most` steps of `step` ticks, over all trains of the timetable. None if stopped."""
     graph, trials, fineness = found.graph, found.trials, found.plan.fineness
     closer = 2 * most * step
@@ -47,16 +47,16 @@ def shifting_problem(found: Hotspots, most: int, step: int, stop: Stop) -> Probl
         room, reach = leeway(trials, closer), np.where(held_up(trials), 0, most)
         reach[-1] = 0
         lacks = Pairs(hits.trial, hits.train, hits.delay - closer * fineness)
-        return Problem(lacks, room._replace(amount=room.amount // step), reach, step * fineness)
+        return TensionProblem(lacks, room._replace(amount=room.amount // step), reach, step * fineness)
     return None
 
 
-def caused_by(problem: Problem, trains: Indices) -> Problem:
+def caused_by(problem: TensionProblem, trains: Indices) -> TensionProblem:
     """With only the knock-on of these trains' delays."""
     return problem._replace(lacks=problem.lacks.take(np.isin(problem.lacks.first, trains)))
 
 
-def best_moves(problem: Problem, limit: int | None, stop: Stop) -> Moves:
+def best_moves(problem: TensionProblem, limit: int | None, stop: Stop) -> Moves:
     """With a `limit` on the trains that move, the better of two choices of them; each is then solved exactly."""
     best = Moves(*minimise(problem, lambda done: stop(_MEASURING + (1 - _MEASURING) * done)))
     if limit is None or np.count_nonzero(best.steps) <= limit:
@@ -74,7 +74,7 @@ def best_moves(problem: Problem, limit: int | None, stop: Stop) -> Moves:
     return Moves(min(choices, key=problem.cost), False)
 
 
-def _grown(problem: Problem, limit: int, stop: Stop) -> Counts:
+def _grown(problem: TensionProblem, limit: int, stop: Stop) -> Counts:
     """Adds the trains that would gain most alone, a few at a time."""
     x = np.zeros_like(problem.reach)
     for left in range(min(limit, _GROWING_ROUNDS), 0, -1):
@@ -88,7 +88,7 @@ def _grown(problem: Problem, limit: int, stop: Stop) -> Counts:
     return x
 
 
-def _gains_alone(problem: Problem, x: Counts) -> Counts:
+def _gains_alone(problem: TensionProblem, x: Counts) -> Counts:
     """Roughly the most that each train could save with all others held."""
     (first, second, amount), room, reach, step = problem
     up, down, spare = reach - x, reach + x, room.amount + room.apart(x)

@@ -18,13 +18,13 @@ from maxplan.analysis.improve.shifter import Moves, best_moves, caused_by, shift
 from maxplan.analysis.timetable.waiting import mean_waits
 from maxplan.arrays import Counts
 from maxplan.errors import InputError, MaxplanError
-from maxplan.model.build import build
-from maxplan.model.graph import EventGraph
-from maxplan.model.retime import retimed
-from maxplan.model.window import Window
-from maxplan.network.links import link
-from maxplan.network.values import DAY, MINUTE, SECOND
-from maxplan.solver.tension import Problem
+from maxplan.graph.build import build_graph
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.retime import retimed
+from maxplan.graph.window import Window
+from maxplan.solver.tension import TensionProblem
+from maxplan.timetable.links import link
+from maxplan.timetable.values import DAY, MINUTE, SECOND
 
 MAX_SHIFT = 2 * MINUTE
 _CHECKING = 6e-6  # seconds for each event, kept back for ordering the shifts and checking the new timetable
@@ -101,7 +101,7 @@ def shift_trains(
     return _result(before, after, shifts, x * ticks, (most, ticks, limit, is_best, timed_out, saved))
 
 
-def listed(found: Hotspots, problem: Problem, x: Counts, step: int) -> list[Shift]:
+def listed(found: Hotspots, problem: TensionProblem, x: Counts, step: int) -> list[Shift]:
     """The most useful first, by the knock-on that `problem` counts."""
     graph, groups = found.graph, in_order(problem, x)
     saved = savings(problem, x, groups)
@@ -144,7 +144,7 @@ def _checked(before: Hotspots, by_event: Counts) -> Hotspots:
     """Reads the shifted timetable afresh, and measures it with the same trains."""
     graph = before.graph
     assert graph.planned is not None and graph.period
-    shifted = build(link(retimed(graph, graph.planned + by_event, graph.period)))
+    shifted = build_graph(link(retimed(graph, graph.planned + by_event, graph.period)))
     after = find_hotspots(shifted, before.late, before.window, starts=before.starts)
     if len(after.plan.violations) > len(before.plan.violations):
         raise MaxplanError("the shifted timetable failed the exact check")

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import totals
-from maxplan.model.graph import EventGraph
-from maxplan.model.track.points import Runs
-from maxplan.model.track.sections import Queue, clearances, headways
-from maxplan.model.window import Window
-from maxplan.network.values import DAY, HOUR
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.track.points import Runs
+from maxplan.graph.track.sections import Queue, clearances, headways
+from maxplan.graph.window import Window
+from maxplan.timetable.values import DAY, HOUR
 
 
 class Occupancy(NamedTuple):

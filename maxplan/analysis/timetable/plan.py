@@ -10,13 +10,13 @@ import numpy as np
 from maxplan.analysis.cycle.critical import critical_of
 from maxplan.arrays import Indices, Ticks, total, weighted_sum
 from maxplan.errors import InputError
-from maxplan.model.clock import Clock
-from maxplan.model.constraints import Constraints
-from maxplan.model.graph import EventGraph, once_per_graph
-from maxplan.model.naming import planned_time
-from maxplan.model.rules import Rule
-from maxplan.model.times import Times
-from maxplan.network.values import DAY, MILLION
+from maxplan.graph.clock import Clock
+from maxplan.graph.constraints import Constraints
+from maxplan.graph.graph import EventGraph, once_per_graph
+from maxplan.graph.naming import planned_time
+from maxplan.graph.rules import Rule
+from maxplan.graph.times import Times
+from maxplan.timetable.values import DAY, MILLION
 
 EIGENVECTOR, OWN_TIMES = "the eigenvector", "the file"
 

@@ -14,17 +14,17 @@ from maxplan.analysis.timetable.plan import Plan, eigen_plan, has_own_times, per
 from maxplan.analysis.timetable.too_long import exceeded, loosened, too_long, with_ceilings
 from maxplan.arrays import holding, magnitude, weighted_sum
 from maxplan.errors import InfeasibleError, InputError, MaxplanError, some_of
-from maxplan.model.bounds import Bounds, bounds, subject, written_at
-from maxplan.model.build import build
-from maxplan.model.constraints import describe_step
-from maxplan.model.graph import EventGraph
-from maxplan.model.retime import retimed
-from maxplan.model.rules import Rule
-from maxplan.model.times import Times
-from maxplan.model.track.conflicts import conflicts
-from maxplan.network.links import link
-from maxplan.network.network import Network
+from maxplan.graph.bounds import Bounds, bounds, subject, written_at
+from maxplan.graph.build import build_graph
+from maxplan.graph.conflicts import conflicts
+from maxplan.graph.constraints import describe_step
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.retime import retimed
+from maxplan.graph.rules import Rule
+from maxplan.graph.times import Times
 from maxplan.solver.ratio import settle
+from maxplan.timetable.links import link
+from maxplan.timetable.network import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +130,7 @@ def scheduled_network(result: Schedule) -> Network:
     graph, first = result.graph, result.times[0]
     period = math.ceil(result.tau * graph.scale)
     network = retimed(graph, first.ticks // (first.scale // graph.scale), period)
-    again = build(link(network))
+    again = build_graph(link(network))
     plan = plan_in_use(again, Fraction(period))
     if violations := plan.violations:
         found = conflicts(again)

@@ -6,11 +6,11 @@ import numpy as np
 
 from maxplan.analysis.timetable.plan import plan_in_use
 from maxplan.arrays import Indices, Mask
-from maxplan.model.constraints import Constraints
-from maxplan.model.graph import EventGraph
-from maxplan.model.notices import hand_made_single_track
-from maxplan.model.rules import Rule
-from maxplan.network.values import MINUTE
+from maxplan.graph.constraints import Constraints
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.notices import hand_made_single_track
+from maxplan.graph.rules import Rule
+from maxplan.timetable.values import MINUTE
 
 
 def doubtful(graph: EventGraph) -> Constraints:

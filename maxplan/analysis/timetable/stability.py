@@ -17,11 +17,11 @@ from maxplan.analysis.timetable.slips import doubtful
 from maxplan.analysis.timetable.too_long import TooLong, too_long
 from maxplan.analysis.timetable.unchecked import unchecked
 from maxplan.errors import InputError
-from maxplan.model.constraints import Circuit, Constraint, Constraints
-from maxplan.model.graph import EventGraph
-from maxplan.model.notices import Twins, twins
-from maxplan.model.track.conflicts import Conflict, conflicts
-from maxplan.model.window import Span, Window, touched, window_of
+from maxplan.graph.conflicts import Conflict, conflicts
+from maxplan.graph.constraints import Circuit, Constraint, Constraints
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.notices import Twins, twins
+from maxplan.graph.window import Span, Window, constraints_in_window, window_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,9 @@ class Stability:
     @cached_property
     def tightest(self) -> Constraints:
         """All that hold, by slack."""
-        return self.plan.by_slack(np.flatnonzero((self.plan.slack >= 0) & touched(self.graph, self.window)))
+        return self.plan.by_slack(
+            np.flatnonzero((self.plan.slack >= 0) & constraints_in_window(self.graph, self.window))
+        )
 
     @cached_property
     def critical_circuits(self) -> list[Circuit]:
@@ -121,7 +123,7 @@ def stability(
     wanted = None if min_reserve is None else graph.ticks(min_reserve, "the reserve") / graph.scale
     blocked, is_own = graph.deadlock is not None, plan.origin == OWN_TIMES
     value, part = None if blocked else critical_of(graph).cycle_time, window_of(graph, window)
-    chosen, everywhere = touched(graph, part), plan.violations
+    chosen, everywhere = constraints_in_window(graph, part), plan.violations
     violations = everywhere[chosen[everywhere.arcs]]
     reserve = None if value is None else plan.tau - value
     verdict = "stable" if reserve is None or reserve > 0 else "critical" if reserve == 0 else "unstable"

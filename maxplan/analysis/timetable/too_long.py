@@ -7,9 +7,9 @@ import numpy as np
 
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Indices, Ticks, weighted_sum
-from maxplan.model.bounds import Bounds, bounds, source_of, subject, written_at
-from maxplan.network.network import Network
+from maxplan.graph.bounds import Bounds, bounds, source_of, subject, written_at
 from maxplan.solver.arcs import Arcs
+from maxplan.timetable.network import Network
 
 
 class TooLong(NamedTuple):

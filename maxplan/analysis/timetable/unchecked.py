@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from maxplan.errors import some_of
-from maxplan.model.bounds import has_bounds
-from maxplan.model.graph import EventGraph
+from maxplan.graph.bounds import has_bounds
+from maxplan.graph.graph import EventGraph
 
 
 def has_headway(graph: EventGraph) -> bool:

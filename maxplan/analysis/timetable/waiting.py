@@ -3,8 +3,8 @@
 import numpy as np
 
 from maxplan.arrays import Ticks, encode, in_cyclic_order
-from maxplan.model.graph import EventGraph
-from maxplan.network.values import HOUR
+from maxplan.graph.graph import EventGraph
+from maxplan.timetable.values import HOUR
 
 
 def mean_waits(graph: EventGraph, moves: Ticks) -> tuple[float | None, float | None]:

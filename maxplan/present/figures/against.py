@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from maxplan.analysis.calibration.against import ENOUGH
-from maxplan.present.against import Tested, answer
+from maxplan.present.calibration.against import Tested, answer
 from maxplan.present.figures.canvas import BLUE, GREY, Labeller, add_legend, label, new_figure
 
 _NAMED = 6  # the largest errors

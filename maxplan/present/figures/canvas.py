@@ -23,10 +23,10 @@ from matplotlib.transforms import Bbox
 from rich.cells import cell_len, set_cell_size
 
 from maxplan.arrays import Floats
-from maxplan.model.clock import Clock
-from maxplan.model.graph import EventGraph
-from maxplan.network.values import MINUTE, say_clock, write_colour
+from maxplan.graph.clock import Clock
+from maxplan.graph.graph import EventGraph
 from maxplan.present.text import visible
+from maxplan.timetable.values import MINUTE, say_clock, write_colour
 
 # Okabe and Ito's colours. None carries a meaning alone: width, dashes or hatching always go with it.
 BLUE, RED, GREY, PALE = "#0072B2", "#D55E00", "#707070", "#C8C8C8"

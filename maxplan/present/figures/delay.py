@@ -10,12 +10,12 @@ from maxplan.analysis.delay.by_train import Cell
 from maxplan.analysis.delay.simulate import Simulation
 from maxplan.arrays import Floats, Indices, encode
 from maxplan.errors import InputError
-from maxplan.model.naming import example_delay, who
-from maxplan.model.rules import Rule
-from maxplan.network.values import MINUTE
+from maxplan.graph.naming import example_delay, train_or_event_name
+from maxplan.graph.rules import Rule
+from maxplan.present.delay.late_trains import DelayView
+from maxplan.present.delay.simulate import answer, summary
 from maxplan.present.figures.canvas import BLUE, PALE, RED, add_legend, heat_map, label, new_figure, time_axis
-from maxplan.present.late_trains import Run
-from maxplan.present.simulate import answer, summary
+from maxplan.timetable.values import MINUTE
 
 _MOST_ROWS = 18
 _MOST_COLUMNS = 60
@@ -29,7 +29,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 _BY_TRAIN = {"Primary": "The delayed train", "Knock-on": "Other trains", "Structural": "From violations"}
 
 
-def draw(run: Run, by: str | None = None) -> Figure:
+def draw(run: DelayView, by: str | None = None) -> Figure:
     """`by` is "train", "line" or "station". By default a timed network is told by train."""
     result, graph = run.result, run.result.graph
     if not result.cells:
@@ -79,7 +79,7 @@ def _worst_of_each_train(result: Simulation, first: Indices, last: Indices) -> t
     graph, worst = result.graph, dict[tuple[object, int], Cell]()
     for cell, start, end in zip(result.cells, first.tolist(), last.tolist()):
         for column in range(start, end + 1):
-            key = who(graph, cell.event) if graph.timed else cell[:2], column
+            key = train_or_event_name(graph, cell.event) if graph.timed else cell[:2], column
             worst[key] = max(worst.get(key, cell), cell, key=lambda cell: cell.delay)
     return list(worst.values()), np.array([column for _, column in worst])
 
@@ -103,7 +103,7 @@ class _Columns(NamedTuple):
     are_periods: bool  # within a few periods, times tell more
 
 
-def _columns(run: Run) -> _Columns:
+def _columns(run: DelayView) -> _Columns:
     result, graph = run.result, run.result.graph
     periods = np.array([cell.period for cell in result.cells])
     if not graph.timed or (np.ptp(periods) >= 3 and (graph.is_day or not run.clock.on_clock)):

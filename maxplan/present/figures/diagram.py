@@ -15,11 +15,11 @@ from matplotlib.patheffects import Normal, Stroke
 from maxplan.analysis.timetable.plan import OWN_TIMES, Plan
 from maxplan.arrays import Indices
 from maxplan.errors import InputError
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
-from maxplan.model.times import to_floats
-from maxplan.model.track.conflicts import conflicts
-from maxplan.network.values import HOUR
+from maxplan.graph.conflicts import conflicts
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
+from maxplan.graph.times import to_floats
+from maxplan.present.delay.late_trains import DelayView, answer
 from maxplan.present.figures.canvas import (
     RED,
     Labeller,
@@ -30,7 +30,7 @@ from maxplan.present.figures.canvas import (
     time_axis,
 )
 from maxplan.present.figures.station_axis import StationAxis, Subject
-from maxplan.present.late_trains import Run, answer
+from maxplan.timetable.values import HOUR
 
 _MOST_STROKES = 20_000
 _MOST_STATIONS = 64  # that are named
@@ -54,7 +54,7 @@ class _Stroke(NamedTuple):
 
 
 def draw(
-    plan: Plan, subject: Subject, run: Run | None = None, window: tuple[float, float] | None = None
+    plan: Plan, subject: Subject, run: DelayView | None = None, window: tuple[float, float] | None = None
 ) -> Figure:
     """`window` is in the network's unit, from midnight on the clock. With `run`, late trains lie over the plan."""
     graph, trains = plan.graph, _Trains(plan, subject, run)
@@ -100,7 +100,7 @@ def draw(
     return figure
 
 
-def start_of(run: Run) -> tuple[float, float]:
+def start_of(run: DelayView) -> tuple[float, float]:
     """A window in which most of a delay has been passed on, but short enough to tell trains apart."""
     trains, scale = run.result.trains, run.result.graph.scale
     times = [float(run.clock.origin + run.ticks(train.first)) for train in trains]
@@ -193,7 +193,7 @@ def _name_trains(axes: Axes, plan: Plan, strokes: list[_Stroke]) -> None:
 class _Trains:
     """The times of a subject's trains, in the network's unit, on the axis of the figure."""
 
-    def __init__(self, plan: Plan, subject: Subject, run: Run | None) -> None:
+    def __init__(self, plan: Plan, subject: Subject, run: DelayView | None) -> None:
         self.graph = graph = plan.graph
         self.rows, self.axis, self.tau = subject.segments, StationAxis(graph, subject), float(plan.tau)
         self.clock = run.clock if run else plan.clock_through(graph.departures[self.rows[0]])

@@ -9,10 +9,10 @@ from matplotlib.lines import Line2D
 
 from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.delay.spots import weak_places
+from maxplan.present.delay.hotspots import answer, by_line
 from maxplan.present.figures.canvas import BLUE, RED, Labeller, add_legend, heat_map, label, new_figure
 from maxplan.present.figures.network import Map
-from maxplan.present.hotspots import answer, by_line
-from maxplan.present.page import Shown
+from maxplan.present.page import RowFilter
 
 _MOST_LINES, _MOST_NAMES = 30, 10
 _LARGEST = 15  # the radius of a station's circle, in points
@@ -21,7 +21,7 @@ _LARGEST = 15  # the radius of a station's circle, in points
 def draw(found: Hotspots) -> Figure:
     chart, rows = Map(found.graph), min(len(by_line(found)[1]), _MOST_LINES)
     heights = [1 + 0.22 * rows, min(chart.height, 6.5)]
-    note = f"{answer(found, next(weak_places(found), None), Shown())} {chart.note}"
+    note = f"{answer(found, next(weak_places(found), None), RowFilter())} {chart.note}"
     figure = new_figure(f"Hotspots of {found.graph.network.name or 'the network'}", note, sum(heights) + 1.4)
     above, below = figure.subplots(2, 1, height_ratios=heights)
     _draw_hours(above, found)

@@ -13,10 +13,9 @@ from matplotlib.lines import Line2D
 
 from maxplan.arrays import Array, Floats
 from maxplan.errors import InputError
-from maxplan.model.constraints import Circuit
-from maxplan.model.graph import EventGraph
-from maxplan.network.network import Table
-from maxplan.present.circuits import limit_sentence
+from maxplan.graph.constraints import Circuit
+from maxplan.graph.graph import EventGraph
+from maxplan.present.cycle.circuits import limit_sentence
 from maxplan.present.figures.canvas import (
     GREY,
     PALETTE,
@@ -29,6 +28,7 @@ from maxplan.present.figures.canvas import (
     new_figure,
 )
 from maxplan.present.figures.layout import lay_out
+from maxplan.timetable.network import Table
 
 _DASHES: list[Any] = [
     "-",

@@ -11,14 +11,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
 from maxplan.arrays import Array, Floats, Indices, total
-from maxplan.model.constraints import Circuit
-from maxplan.model.graph import EventGraph
-from maxplan.model.naming import who
-from maxplan.network.values import show
-from maxplan.present.circuits import legs_of, limit_sentence
+from maxplan.graph.constraints import Circuit
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.naming import train_or_event_name
+from maxplan.present.cycle.circuits import legs_of, limit_sentence
 from maxplan.present.events import own_id, time_cell
 from maxplan.present.figures.canvas import GREY, RED, Labeller, add_legend, label, new_figure
 from maxplan.present.figures.layout import lay_out
+from maxplan.timetable.values import show
 
 _MOST_EVENTS, _MOST_ARCS, _MOST_LEGS = 30, 60, 14
 _STYLES: dict[bool, dict[str, Any]] = {
@@ -103,7 +103,7 @@ def _draw_graph(
 ) -> None:
     labeller, boxes, seen = Labeller(axes), {}, Counter[tuple[int, int]]()
     for event, point in position.items():
-        name = label(own_id(graph, event) or who(graph, event), 30)
+        name = label(own_id(graph, event) or train_or_event_name(graph, event), 30)
         if (graph.arcs.size > _MOST_EVENTS or graph.network.is_imported) and graph.stations[event]:
             name += (
                 "\n"

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from maxplan.analysis.delay.recovery import Recovery
-from maxplan.model.naming import who
-from maxplan.model.times import to_floats
+from maxplan.graph.naming import train_or_event_name
+from maxplan.graph.times import to_floats
+from maxplan.present.delay.recovery import REACH, one_a_train
 from maxplan.present.events import time_cell
 from maxplan.present.figures.canvas import BLUE, heat_map, label, new_figure
-from maxplan.present.recovery import REACH, one_a_train
 
 _MOST_EVENTS = 20
 
@@ -44,7 +44,7 @@ def _most_fragile(result: Recovery) -> Figure:
             filter(
                 None,
                 [
-                    label(who(graph, e), 26),
+                    label(train_or_event_name(graph, e), 26),
                     label(graph.station_of(e), 18),
                     time_cell(graph, e) if graph.timed else "",
                 ],

@@ -10,8 +10,8 @@ import numpy as np
 
 from maxplan.arrays import Floats, Indices
 from maxplan.errors import InputError
-from maxplan.model.graph import EventGraph
-from maxplan.model.rules import Rule
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.rules import Rule
 
 _Path = tuple[str, ...]
 _DETOUR = 2.5  # how much longer a stopping train may take than one that runs through on its track

@@ -4,8 +4,8 @@ from collections import Counter
 
 from maxplan.analysis.cycle.critical import critical_circuits
 from maxplan.analysis.delay.simulate import Simulation
-from maxplan.model.graph import EventGraph, once_per_graph
-from maxplan.model.track.conflicts import conflicts
+from maxplan.graph.conflicts import conflicts
+from maxplan.graph.graph import EventGraph, once_per_graph
 
 
 def lines_by_interest(graph: EventGraph, run: Simulation | None) -> list[str]:

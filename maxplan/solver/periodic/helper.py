@@ -14,11 +14,11 @@ from queue import SimpleQueue
 
 from maxplan.solver.periodic.decide import Verdict
 from maxplan.solver.periodic.effort import Effort
-from maxplan.solver.periodic.runner import Task, run
+from maxplan.solver.periodic.runner import SearchTask, run
 
 
 class Helper:
-    def __init__(self, task: Task, effort: Effort) -> None:
+    def __init__(self, task: SearchTask, effort: Effort) -> None:
         self.news: SimpleQueue[Verdict] = SimpleQueue()
         home = str(Path(__file__).parents[3])
         program = f"import sys; sys.path.append({home!r}); from {__name__} import serve; serve()"
@@ -33,7 +33,7 @@ class Helper:
         self.thread = threading.Thread(target=self._listen, args=(task, effort), daemon=True)
         self.thread.start()
 
-    def _listen(self, task: Task, effort: Effort) -> None:
+    def _listen(self, task: SearchTask, effort: Effort) -> None:
         assert self.process.stdin and self.process.stdout
         with suppress(OSError, EOFError, pickle.UnpicklingError):
             pickle.dump((task, effort.deadline, effort.sweeps), self.process.stdin)

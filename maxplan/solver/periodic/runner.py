@@ -23,7 +23,7 @@ _POOL, _ALONE = 4, 0.75  # timetables at first, and the share of the effort afte
 _STALE = 12  # rounds with no gain, after which a timetable that is not the best starts afresh
 
 
-class Task(NamedTuple):
+class SearchTask(NamedTuple):
     problem: Problem
     stride: int
     start: Ticks | None  # it need not hold
@@ -38,7 +38,7 @@ class _Member:
     stale: int = 0
 
 
-def run(task: Task, effort: Effort, tell: Callable[[Verdict], None]) -> None:
+def run(task: SearchTask, effort: Effort, tell: Callable[[Verdict], None]) -> None:
     """`tell` gets ever better times, or ever smaller conflicts."""
     problem, start, rng = task.problem, task.start, np.random.default_rng(task.seed)
     was_decided = False

@@ -12,7 +12,7 @@ from maxplan.solver.periodic.effort import Effort
 from maxplan.solver.periodic.helper import Helper
 from maxplan.solver.periodic.polish import polished
 from maxplan.solver.periodic.problem import Problem
-from maxplan.solver.periodic.runner import Task, run
+from maxplan.solver.periodic.runner import SearchTask, run
 
 _ALONE = 30  # events; up to here a second process costs more than it brings
 _POLISHING = 1e-4  # seconds a link that are kept for the end
@@ -36,7 +36,7 @@ def search(
     """`progress` is told the share that is done, and the least cost so far. Ctrl-C ends the search, not the caller."""
     kept = min(seconds / 10, _POLISHING * len(problem.links.source))
     effort, latest = Effort(time.time() + seconds - kept, sweeps), [Verdict(), Verdict()]
-    task, helper, ended = Task(problem, stride, start, (seed, 1), True), None, ""
+    task, helper, ended = SearchTask(problem, stride, start, (seed, 1), True), None, ""
     if start is not None and problem.holds(start):
         latest[0] = Verdict(start)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import maxplan
-from tests.importers.sources import records
+from tests.formats.sources import records
 from tests.samples import RUSH, day_text
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import maxplan
-from maxplan.network.writer import write
+from maxplan.formats.network.writer import write
 from tests.samples import RUSH, TIMED, VALLEY, counted_text, example, random_counted, random_day, random_timed
 
 
@@ -14,7 +14,7 @@ def changes(load, old, new):
 
 @pytest.mark.filterwarnings("ignore")
 def test_the_same_network_however_it_is_written(load, monkeypatch):
-    monkeypatch.setattr("maxplan.network.writer.LARGEST_INLINE", 2)
+    monkeypatch.setattr("maxplan.formats.network.writer.LARGEST_INLINE", 2)
     for seed in range(12):
         for text in (
             random_day(seed),

@@ -9,8 +9,8 @@ from maxplan.analysis.delay import sparse_engine
 from maxplan.analysis.delay.dense_engine import Sweep
 from maxplan.analysis.delay.propagation import Propagation
 from maxplan.analysis.timetable.schedule import timetable_in_use
-from maxplan.model.maxplus import multiply
-from maxplan.model.rules import Rule
+from maxplan.graph.maxplus import multiply
+from maxplan.graph.rules import Rule
 from tests import oracle
 from tests.samples import TIMED, counted_text, loop, random_counted, random_graphs, random_timed
 

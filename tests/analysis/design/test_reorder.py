@@ -9,7 +9,7 @@ import maxplan
 from maxplan import limits
 from maxplan.solver.periodic import decide
 from tests.brief_oracle import least_slack, random_brief
-from tests.importers import sources
+from tests.formats import sources
 from tests.samples import TIMED, VALLEY, example
 
 # The two trains can cross only at B.

@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 import maxplan
-from maxplan.model.build import build
-from maxplan.model.retime import retimed
-from maxplan.network.links import link
-from maxplan.solver.tension import Pairs, Problem, minimise
+from maxplan.graph.build import build_graph
+from maxplan.graph.retime import retimed
+from maxplan.solver.tension import Pairs, TensionProblem, minimise
+from maxplan.timetable.links import link
 from tests import track_oracle
 from tests.samples import RUSH, day_text, loop, random_day, random_timed
 
 
 def shifted(graph, by_train):
     moves = np.array([int(by_train.get(name, 0) * graph.scale) for name in graph.train_names])
-    return build(link(retimed(graph, graph.planned + moves, graph.period)))
+    return build_graph(link(retimed(graph, graph.planned + moves, graph.period)))
 
 
 def pairings(graph):
@@ -32,7 +32,7 @@ def test_the_least_sum_is_that_of_trying_everything(factor):
     for seed in range(60):
         rng = random.Random(seed)
         reach = np.array([rng.choice([0, 2, 3, 3]) for _ in range(4)])
-        problem = Problem(
+        problem = TensionProblem(
             random_pairs(rng, 7, -4 * factor, 9 * factor), random_pairs(rng, 3, 0, 3), reach, 2 * factor
         )
         every = map(np.array, itertools.product(*(range(-most, most + 1) for most in reach)))

@@ -7,8 +7,8 @@ import pytest
 
 import maxplan
 from maxplan.analysis.timetable.schedule import scheduled_network
-from maxplan.model.maxplus import multiply
-from maxplan.network.writer import write
+from maxplan.formats.network.writer import write
+from maxplan.graph.maxplus import multiply
 from tests import oracle
 from tests.samples import TIMED, loop, random_graphs, random_timed
 

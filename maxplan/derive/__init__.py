@@ -1,0 +1,1 @@
+"""What a source does not say: vehicles, headways, transfers, minimum times and the period."""

@@ -1,0 +1,245 @@
+"""The one form that every reader yields: trips with planned times, in milliseconds."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from maxplan.arrays import Array
+from maxplan.files.decoding import tidy_name
+from maxplan.timetable.network import MISSING
+from maxplan.timetable.values import MINUTE, SECOND, say_duration, show, write_clock
+
+_METRES = 0.1112  # in a millionth of a degree of latitude
+
+
+class SourceStation(NamedTuple):
+    """Coordinates are in millionths."""
+
+    name: str = ""
+    lat: int = MISSING
+    lon: int = MISSING
+    x: int = MISSING
+    y: int = MISSING
+
+    def metres_to(self, other: "SourceStation") -> tuple[float, float] | None:
+        """East and north; None where a place is not known."""
+        if MISSING in (self.lat, self.lon, other.lat, other.lon):
+            return None
+        return _METRES * (other.lon - self.lon) * math.cos(math.radians(self.lat / 1e6)), _METRES * (
+            other.lat - self.lat
+        )
+
+    def distance(self, other: "SourceStation") -> float | None:
+        way = self.metres_to(other)
+        return way and math.hypot(*way)
+
+
+@dataclass(eq=False, slots=True)
+class Trip:
+    """A train's journey. Leg i runs from `stations[i]` to `stations[i + 1]`.
+
+    The minimum times are those that the source states; it need not state any.
+    """
+
+    name: str  # the stem of its segments' ids
+    line: str
+    stations: Sequence[str]
+    departs: Sequence[int]  # by leg
+    arrives: Sequence[int]
+    platforms: Sequence[str] = ()  # by station
+    number: str = ""  # the operator's
+    source_id: str = ""
+    min_runs: Sequence[int] = ()
+    min_dwells: Sequence[int] = ()  # after each leg but the last
+    max_times: Sequence[int] = ()  # of each run and each stop in turn
+    loads: Sequence[int] = ()  # their passengers, in millionths
+    min_turnaround: int = MISSING
+    min_headway: int = MISSING  # that the train behind it must keep
+    ends_duty: bool = False  # the source says that the vehicle does not go on
+    starts_duty: bool = False
+
+
+Leg = tuple[Trip, int]
+
+
+class Journey(NamedTuple):
+    """One run of a trip on the clock, before a day is folded into a period."""
+
+    start: int
+    trip_id: str
+    route: str
+    block: str
+    stops: tuple[str, ...]
+    stations: tuple[str, ...]
+    offsets: list[int]  # from the start: each leg's departure and arrival in turn
+    no_pickup: tuple[bool, ...]  # by stop
+    no_drop_off: tuple[bool, ...]
+
+    def time(self, leg: int, *, arrival: bool) -> int:
+        return self.start + self.offsets[2 * leg + arrival]
+
+    @property
+    def end(self) -> int:
+        return self.start + self.offsets[-1]
+
+
+class Work(NamedTuple):
+    """What a vehicle does between two trips, on routes that are not imported."""
+
+    runs: int
+    stops: int
+    layovers: tuple[int, ...]
+
+
+class Continuation(NamedTuple):
+    """One vehicle runs both trips, `wait` apart."""
+
+    before: Trip
+    after: Trip
+    wait: int
+    minimum: int = MISSING
+    turns: bool = True  # False where it runs straight on
+    parts: int | None = None  # where a train divides in mid-trip: the leg of `before` that brings it there
+    joins: int | None = None  # where trains join in mid-trip: the leg of `after` that takes them on
+    work: Work | None = None
+
+
+class Interchange(NamedTuple):
+    """Passengers can change from any of these legs to any of those."""
+
+    feeders: Sequence[Leg]
+    connections: Sequence[Leg]
+    minimum: int = MISSING
+    planned: bool = False
+    wait: int | None = None  # of a planned one between just two legs, if the source says which repeats meet
+    longest: int = MISSING
+    passengers: int = MISSING  # in millionths
+
+
+class Separation(NamedTuple):
+    """Any other minimum time that the source states between two events, which are planned `wait` apart."""
+
+    before: Leg
+    before_is_arrival: bool
+    after: Leg
+    after_is_arrival: bool
+    wait: int
+    minimum: int
+    kind: str
+
+
+class DroppedTrip(NamedTuple):
+    trip: str
+    reason: str  # with its file and line
+
+
+@dataclass
+class ImportLog:
+    """What an import has to tell its user."""
+
+    notes: list[str] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+    repaired: Counter[str] = field(default_factory=Counter)
+    guessed: Counter[str] = field(default_factory=Counter)  # each with the option that overrides it
+    guessed_at: dict[str, list[str]] = field(default_factory=dict)  # the stations or blocks of each guess
+    dropped: list[DroppedTrip] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # what may make the result wrong, each with its cure
+
+    def guess(self, what: str, places: Iterable[str]) -> None:
+        """One place for each time that it was made."""
+        if found := Counter(places):
+            self.guessed[what] += found.total()
+            self.guessed_at.setdefault(what, []).extend(place for place, _ in found.most_common())
+
+    def drop(self, trip: str, kind: str, reason: str) -> None:
+        self.left_out[kind] += 1
+        self.dropped.append(DroppedTrip(trip, reason))
+
+
+@dataclass
+class SourceTrips:
+    name: str
+    source: str  # in words
+    period: int
+    stations: dict[str, SourceStation]
+    trips: list[Trip]
+    tally: ImportLog
+    continuations: list[Continuation] = field(default_factory=list)
+    interchanges: Iterable[Interchange] = ()
+    separations: list[Separation] = field(default_factory=list)
+    colours: dict[str, int] = field(default_factory=dict)  # by line
+    on_clock: bool = False  # times count from midnight, not from the start of a period
+    lists_passes: bool = True  # a trip names every station on its way, not only its stops
+
+    def station(self, key: str) -> SourceStation:
+        return self.stations.get(key, SourceStation())
+
+    def guess(self, what: str, stations: Iterable[str]) -> None:
+        self.tally.guess(what, map(self.name_of, stations))
+
+    def name_of(self, station: str) -> str:
+        return self.station(station).name or station
+
+
+class Assumptions(NamedTuple):
+    """Minimum times for where the source states none."""
+
+    supplement: Fraction = Fraction(5, 100)  # a share of the planned run
+    dwell: int | None = None  # None: as planned
+    turnaround: int | None = 3 * MINUTE  # None: trips are not linked by their vehicles
+    headway: int | None = 90 * SECOND  # None: trains are not linked by their track
+    transfer: int = 2 * MINUTE
+    hold: int | None = None  # None: only planned transfers are held
+    override: frozenset[str] = frozenset()  # these go before the source's own minimum times
+    strict: bool = False  # the source's own minimum times are never lowered
+    same: tuple[tuple[str, str], ...] = ()  # pairs of stations that are one
+    apart: tuple[str, ...] = ()  # stations that are never joined to a neighbour
+    turn_at: tuple[str, ...] = ()  # stations at which no train runs straight on
+    run_on: tuple[str, ...] = ()  # stations at which trains run straight on if they can
+    shared_tracks: tuple[str, ...] = ()  # lines that share their track, whatever their platforms and times
+    separate_tracks: tuple[str, ...] = ()  # lines that share no track with others
+
+    def in_brief(self) -> str:
+        parts = [f"runs can be {show(self.supplement * 100)}% shorter than planned"] * bool(self.supplement)
+        times = {key: getattr(self, key) for key in ("dwell", "turnaround", "headway", "transfer")}
+        return ", ".join(
+            parts + [f"a {key} needs {say_duration(time)}" for key, time in times.items() if time is not None]
+        )
+
+    def minimum(self, key: str, stated: int) -> int | None:
+        assumed: int | None = getattr(self, key)
+        return assumed if stated == MISSING or key in self.override else stated
+
+
+def trip_name(line: str, start: int, number: str = "") -> str:
+    """Such as "S1_0805"."""
+    return f"{line[:24].strip()}_{number[:24] or write_clock(start)[:5].replace(':', '')}"
+
+
+def stems(trips: Iterable[str]) -> list[str]:
+    """What the ids of these trips' segments start with."""
+    return unique(re.sub(r"[^\w-]+", "-", tidy_name(name)).strip("-").replace("-_", "_") for name in trips)
+
+
+def unique(names: Iterable[str]) -> list[str]:
+    """Repeated names get a number, in the order given."""
+    names, seen, result = list(names), Counter[str](), []
+    taken = set(names)
+    for name in names:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name}-{seen[name]}" in taken:
+            seen[name] += 1
+        result.append(name if seen[name] == 1 else f"{name}-{seen[name]}")
+        taken.add(result[-1])
+    return result
+
+
+def by_leg(trips: list[Trip], values: Callable[[Trip], Iterable[Any]], dtype: type = np.int64) -> Array:
+    return np.fromiter(chain.from_iterable(map(values, trips)), dtype)

@@ -1,1 +1,0 @@
-"""From a network to the forms that others read."""

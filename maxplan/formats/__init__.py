@@ -1,0 +1,1 @@
+"""A folder for each format, with its detection, options, reader and writer."""

@@ -1,0 +1,1 @@
+"""A max-plus matrix as text."""

@@ -1,0 +1,1 @@
+"""The network file: YAML, with tables inline or as CSV."""

@@ -1,0 +1,63 @@
+"""The declared schema as a JSON Schema, for editors."""
+
+from typing import Any
+
+from maxplan import limits
+from maxplan.timetable import schema
+from maxplan.timetable.schema import Kind
+
+_TIME = r"([0-9]*[.,]?[0-9]+\s*[A-Za-z]*|([0-9]+\s*[A-Za-z]+\s*){2,3}|[0-9]+(:[0-5][0-9]){1,2}(\.[0-9]+)?)$"
+_UNSIGNED = {"type": ["number", "string"], "pattern": "^" + _TIME}
+_SIGNED = {"type": ["number", "string"], "pattern": "^[+-]?" + _TIME}
+
+_KINDS: dict[Kind, dict[str, Any]] = {
+    # An editor's YAML reader takes names such as 010, NO or null for other types; maxplan does not.
+    Kind.TEXT: {"type": ["string", "number", "boolean", "null"]},
+    Kind.UNIT: {"enum": ["min", "s"]},
+    Kind.DURATION: _UNSIGNED | {"minimum": 0},
+    Kind.INTERVAL: _UNSIGNED | {"exclusiveMinimum": 0},
+    Kind.OFFSET: _SIGNED,
+    Kind.MOMENT: _SIGNED,
+    Kind.COUNT: {"type": "integer", "minimum": 0},
+    Kind.PLACES: {"type": "integer", "minimum": 1, "maximum": limits.PLATFORMS},
+    Kind.WEIGHT: {"type": "number", "minimum": 0},
+    Kind.COORDINATE: {"type": "number"},
+    Kind.FLAG: {"type": "boolean"},
+    Kind.COLOUR: {"type": ["string", "number"], "pattern": "^#?[0-9A-Fa-f]{6}$"},
+}
+
+
+def json_schema() -> dict[str, Any]:
+    document = _row(schema.SETTINGS)
+    document["properties"]["version"] |= {"const": schema.VERSION}
+    document["properties"] |= {
+        "assumptions": {
+            "type": "array",
+            "items": {"type": "string"},
+            "description": "Notes shown in reports.",
+        },
+        "defaults": _row(schema.DEFAULTS),
+        **{name: _table(name, fields) for name, fields in schema.TABLES.items()},
+    }
+    return {"$schema": "http://json-schema.org/draft-07/schema#", "title": "maxplan network", **document}
+
+
+def _row(fields: schema.Fields) -> dict[str, Any]:
+    return {
+        "type": "object",
+        "properties": {
+            key: _KINDS[field.kind] | {"description": field.about} for key, field in fields.items()
+        },
+        "required": [key for key, field in fields.items() if field.required],
+        "additionalProperties": False,
+    }
+
+
+def _table(name: str, fields: schema.Fields) -> dict[str, Any]:
+    row = _row(fields)
+    forms: list[dict[str, Any]] = [{"type": ["string", "null"], "description": "A CSV file beside this one."}]
+    if name in schema.NAMED:
+        details = row | {"type": ["object", "null"], "required": []}
+        forms.append({"type": "object", "additionalProperties": details})
+        row = {"anyOf": [row, _KINDS[Kind.TEXT]]}
+    return {"anyOf": [{"type": "array", "items": row}, *forms]}

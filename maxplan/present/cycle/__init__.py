@@ -1,0 +1,1 @@
+"""How often can trains run?"""

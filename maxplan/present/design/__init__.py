@@ -1,0 +1,1 @@
+"""Which timetable is best, in any order of the trains?"""

@@ -1,0 +1,1 @@
+"""What did an import read, and what did it assume?"""

@@ -1,0 +1,1 @@
+"""Which timetable does it, and does a given one hold?"""

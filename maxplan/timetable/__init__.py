@@ -1,0 +1,1 @@
+"""The timetable: its tables, its trains, its origin and its edits."""
