@@ -1,9 +1,13 @@
-"""The errors that a user can cause, and the collecting of a file's mistakes."""
+"""The errors that a user can cause, and the words that their messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 MOST_PROBLEMS = 20
+
+_names_flags = ContextVar("names_flags", default=False)
 
 
 class MaxplanError(Exception):
@@ -20,52 +24,99 @@ class InfeasibleError(MaxplanError):
 
 class FileLine(NamedTuple):
     file: str
-    line: int = 0
+    line: int = 0  # 0 where it is not known
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}" if self.line else self.file
 
 
 def error_at(place: FileLine, message: str, hint: str = "") -> InputError:
-    return InputError(f"{place}: {message}" + (f"\n  {hint}" if hint else ""))
+    """Returns an error that starts with its file and line, as a compiler's does."""
+    text = f"{place}: {message}"
+    if hint:
+        text += f"\n  {hint}"
+    return InputError(text)
 
 
 class Problems:
     """Collects mistakes, so that one run reports them all."""
 
     def __init__(self) -> None:
-        self._found: dict[str, FileLine] = {}
+        self._places: dict[str, FileLine] = {}  # by message
 
     def add(self, place: FileLine, message: str, hint: str = "") -> None:
-        self._found[str(error_at(place, message, hint))] = place
-        if len(self._found) >= MOST_PROBLEMS:
+        self._places[str(error_at(place, message, hint))] = place
+        if len(self._places) >= MOST_PROBLEMS:
             raise InputError(f"{self._report()}\nStopped after {MOST_PROBLEMS} mistakes; there may be more.")
 
     def raise_any(self) -> None:
-        if self._found:
+        if self._places:
             raise InputError(self._report())
 
     def _report(self) -> str:
-        return "\n".join(sorted(self._found, key=self._found.__getitem__))
+        return "\n".join(sorted(self._places, key=self._places.__getitem__))
+
+
+def option(name: str, value: object = None, *, flag: str | None = None) -> str:
+    """Returns an option as the user types it: a parameter in Python, and a flag on the command line.
+
+    `flag` is needed only where it is not the name with dashes.
+
+    >>> option("max_wait"), option("period", "24h"), option("strict", True)
+    ('`max_wait`', "period='24h'", 'strict=True')
+    >>> with naming_flags():
+    ...     option("max_wait"), option("period", "24h"), option("strict", True)
+    ('--max-wait', '--period 24h', '--strict')
+    """
+    if not _names_flags.get():
+        return f"`{name}`" if value is None else f"{name}={value!r}"
+    flag = flag or "--" + name.rstrip("_").replace("_", "-")
+    if value is None or value is True:
+        return flag
+    return f'{flag} "{value}"' if " " in str(value) else f"{flag} {value}"
+
+
+def command(on_command_line: str, in_python: str) -> str:
+    """Returns one of two ways to run something, for a hint: the one that fits this user."""
+    return f"`maxplan {on_command_line}`" if _names_flags.get() else f"`maxplan.{in_python}`"
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Within this, `option` and `command` speak of the command line."""
+    token = _names_flags.set(True)
+    try:
+        yield
+    finally:
+        _names_flags.reset(token)
+
+
+def missing_extra(task: str, packages: Iterable[str], extra: str) -> InputError:
+    """Returns the error for a task whose optional packages are not installed."""
+    return InputError(
+        f"{task} need {', '.join(packages)}, which the extra maxplan[{extra}] brings.\n"
+        f"  In maxplan's folder, run: pip install '.[{extra}]' (or, with pipx: pipx install --force '.[{extra}]')"
+    )
 
 
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The choice that `word` is most likely a slip for."""
+    """Returns the choice that `word` is most likely a slip for, if any."""
     import difflib
 
-    # difflib is slow on many or long words, and slips keep roughly their length.
-    folded = {choice.casefold(): choice for choice in choices if abs(len(choice) - len(word)) < 5}
+    # difflib is slow on many or long words, and a slip keeps roughly its length.
+    by_key = {choice.casefold(): choice for choice in choices if abs(len(choice) - len(word)) < 5}
     key = word.casefold()
-    if key in folded or len(key) > 100:
-        return folded.get(key)
-    pool = list(folded)
+    if key in by_key or len(key) > 100:
+        return by_key.get(key)
+    pool = list(by_key)
     if len(pool) > 2000:
         pool = [choice for choice in pool if choice[:3] == key[:3] or choice[-3:] == key[-3:]][:2000]
-    return next((folded[match] for match in difflib.get_close_matches(key, pool, 1, cutoff)), None)
+    matches = difflib.get_close_matches(key, pool, 1, cutoff)
+    return by_key[matches[0]] if matches else None
 
 
 def suggest(word: str, choices: Iterable[str], heading: str = "Known") -> str:
-    """A hint for an unknown word: the nearest choice, or else some of them."""
+    """Returns a hint for an unknown word: the nearest choice, or else some of them."""
     choices = list(choices)
     if near := nearest(word, choices):
         return f"Did you mean {near}?"
@@ -73,11 +124,12 @@ def suggest(word: str, choices: Iterable[str], heading: str = "Known") -> str:
 
 
 def some_of(names: Iterable[object], most: int = 8) -> str:
-    """A list for a sentence, cut short where it is long."""
+    """Returns a list for a sentence, cut short where it is long."""
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(str, names[:most])) + more
 
 
 def count_of(number: int, noun: str) -> str:
+    """Returns such as "1 train" or "1,200 trains"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -71,7 +71,7 @@ def test_the_readme_shows_real_output():
 
 
 def test_every_key_is_documented():
-    keys = {*schema.SETTINGS, *schema.SECTIONS}.union(*schema.TABLES.values())
+    keys = {*schema.SETTINGS, *schema.SECTIONS}.union(schema.ORIGIN, *schema.TABLES.values())
     assert [key for key in keys if f"`{key}`" not in (ROOT / "docs/format.md").read_text("utf-8")] == []
 
 
@@ -95,7 +95,15 @@ def layers():
 
 def test_imports_go_the_way_that_the_architecture_says():
     allowed, package = layers(), ROOT / "maxplan"
-    for_all = ("errors.py", "arrays.py", "limits.py", "__init__.py", "__main__.py", "__version__.py")
+    for_all = (
+        "errors.py",
+        "arrays.py",
+        "limits.py",
+        "result.py",
+        "__init__.py",
+        "__main__.py",
+        "__version__.py",
+    )
 
     def part_of(path):
         return next((part for part in allowed if path.startswith(part)), path)

@@ -9,9 +9,9 @@ from typing import NoReturn
 import click
 
 from maxplan import __version__
-from maxplan.cli import advise, analyse, exports, imports, pictures, starting
+from maxplan.cli import compare, cycle, delay, exports, imports, improve, pictures, starting, timetable
 from maxplan.cli.streams import notice
-from maxplan.errors import InfeasibleError, MaxplanError
+from maxplan.errors import InfeasibleError, MaxplanError, naming_flags
 
 _PURPOSES = {
     "Bring a timetable in": ("import", "examples", "schema"),
@@ -54,7 +54,7 @@ def maxplan() -> None:
     """
 
 
-for module in (analyse, advise, imports, exports, pictures, starting):
+for module in (cycle, timetable, delay, improve, compare, imports, exports, pictures, starting):
     for command in module.COMMANDS:
         maxplan.add_command(command)
 
@@ -75,12 +75,9 @@ def _spread(arguments: Sequence[str]) -> list[str]:
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. Only a verdict gives 1, so that a gate can trust it."""
     try:
-        return int(
-            maxplan.main(
-                _spread(sys.argv[1:] if arguments is None else arguments), "maxplan", standalone_mode=False
-            )
-            or 0
-        )
+        words = _spread(sys.argv[1:] if arguments is None else arguments)
+        with naming_flags():
+            return int(maxplan.main(words, "maxplan", standalone_mode=False) or 0)
     except click.ClickException as error:
         usage = error.ctx if isinstance(error, click.UsageError) else None
         hint = (

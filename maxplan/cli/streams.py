@@ -13,7 +13,7 @@ from maxplan.present.text import printable
 if TYPE_CHECKING:
     from types import ModuleType
 
-    from maxplan.present.page import Facts, Page, RowFilter
+    from maxplan.present.page import Page, RowFilter
 
 
 def notice(message: str) -> None:
@@ -71,7 +71,7 @@ def emit(presenter: "ModuleType", result: Any, format: str, **selection: Any) ->
     return emit_facts(presenter.facts(result, shown), format, shown)
 
 
-def emit_facts(facts: "Facts", format: str, shown: "RowFilter") -> None:
+def emit_facts(facts: Any, format: str, shown: "RowFilter") -> None:
     from maxplan.present import data
 
     if shown.line is not None or shown.station is not None:

@@ -9,7 +9,6 @@ import numpy as np
 from maxplan import limits
 from maxplan.arrays import Array, Ticks
 from maxplan.derive import overrides
-from maxplan.derive.assumed import in_words
 from maxplan.derive.headways import headways
 from maxplan.derive.holding import held_transfers
 from maxplan.derive.minimums import Between, Minimums, Undercut
@@ -31,7 +30,8 @@ from maxplan.derive.vehicles.linking import Linker
 from maxplan.errors import InputError, some_of
 from maxplan.timetable import schema
 from maxplan.timetable.names import ARRIVAL
-from maxplan.timetable.network import IMPORTED, MISSING, Network, Table, first_given, unless_zero
+from maxplan.timetable.network import MISSING, Network, Table, first_given, unless_zero
+from maxplan.timetable.origin import Origin
 from maxplan.timetable.values import DAY, HOUR, MILLION, say_duration
 
 
@@ -122,7 +122,11 @@ class _Builder:
             found = headways(
                 self.timetable, self.trips, self.columns, self.assume, self.minimums, self.patterns
             )
-            self.columns |= {"headway": found.headway, "track": found.track}
+            self.columns |= {
+                "headway": found.headway,
+                "real_headway": found.real_headway,
+                "track": found.track,
+            }
             self.kept["further tracks, told apart by platforms or overtaking"] = found.further_tracks
             self.shared += found.constraints
         self.columns["skip"] = unless_zero(self.columns["skip"])
@@ -137,11 +141,8 @@ class _Builder:
             name=self.timetable.name,
             unit="min",
             period=self.period,
-            assumptions=(
-                f"{IMPORTED}{self.timetable.source}.",
-                *self.timetable.tally.notes,
-                *in_words(self.assume, self.minimums, has_bounds=bool(self.trips[0].min_runs)),
-            ),
+            notes=tuple(self.timetable.tally.notes),
+            origin=self.origin(),
             defaults=Table.of(schema.DEFAULTS, {key: [getattr(self.assume, key)] for key in keys}),
             stations=Table.of(schema.TABLES["stations"], {"id": list(used), **details}),
             lines=Table.of(schema.TABLES["lines"], {"id": list(colours), "colour": list(colours.values())}),
@@ -168,6 +169,28 @@ class _Builder:
             self.open_ends(trust),
             trust,
             self.assume.in_brief(),
+        )
+
+    def origin(self) -> Origin:
+        stated = self.minimums.stated
+        return Origin(
+            format=self.timetable.format,
+            source=self.timetable.source,
+            date=self.timetable.date,
+            imported=True,
+            supplement=100 * self.assume.supplement,
+            dwell=self.assume.dwell,
+            turnaround=self.assume.turnaround,
+            headway=self.assume.headway,
+            transfer=self.assume.transfer,
+            hold=self.assume.hold,
+            overrides_transfers="transfer" in self.assume.override,
+            stated_runs=sum(len(trip.min_runs) for trip in self.trips),
+            stated_dwells=stated["dwell"],
+            stated_turnarounds=stated["turnaround"],
+            stated_headways=stated["headway"],
+            lowered=len(self.minimums.lowered),
+            lowered_stated=sum(undercut.is_own for undercut in self.minimums.lowered),
         )
 
     def add_runs_and_stops(self) -> None:
@@ -324,9 +347,12 @@ class _Builder:
             )[0]
             ends = ids[self.row(before)] + ARRIVAL * from_arrival, ids[self.row(after)] + ARRIVAL * to_arrival
             rows.append((*ends, time, wait // self.period, kind))
-        return Table.of(
+        table = Table.of(
             schema.TABLES["constraints"], dict(zip(("from", "to", "time", "skip", "kind"), zip(*rows)))
         )
+        real = np.full(len(table), MISSING)
+        real[: len(self.shared)][table["kind"][: len(self.shared)] == "headway"] = self.assume.headway or 0
+        return table.changed({"real_time": np.where(real > table["time"], real, MISSING)})
 
     def lowered(self) -> Table:
         """Where the source breaks its own minimum times. The file keeps these, for `stability` to tell."""

@@ -20,6 +20,7 @@ _Constraint = tuple[str, str, int, int, str]  # from, to, time, skip, kind
 
 class Headways(NamedTuple):
     headway: Array  # by leg, where it is not the default
+    real_headway: Array  # by leg, where the headway was lowered to the plan
     track: Array
     further_tracks: int
     constraints: list[_Constraint]
@@ -56,6 +57,8 @@ def headways(
     gaps, between = tracks.planned_gaps(track, departs, arrives, timetable.period)
     stated = np.repeat([trip.min_headway for trip in trips], legs)[between.first // 2]
     headway = minimums.chosen("headway", stated, gaps, between)
+    real = minimums.wanted("headway", stated, gaps)
+    real = np.where(real > headway, real, MISSING)
     headway = np.where(headway == assume.headway, MISSING, headway)
     labels, further = tracks.labels(track, pair)
     example = first_of_each(track, int(track.max()) + 1)
@@ -80,7 +83,7 @@ def headways(
                 is_shared,
             ),
         )
-    return Headways(headway, labels, further, constraints)
+    return Headways(headway, real, labels, further, constraints)
 
 
 def _of_skipping_trains(

@@ -35,9 +35,14 @@ class Minimums:
         """The source's minimum, else the assumed one, else the plan; then fitted to the plan."""
         stated = np.full_like(stated, MISSING) if key in self.assume.override else stated
         self.stated[key] += int((stated != MISSING).sum())
+        return self.fitted(key, self.wanted(key, stated, planned), planned, stated != MISSING, between)
+
+    def wanted(self, key: str, stated: Ticks, planned: Ticks) -> Ticks:
+        """Returns the source's minimum, else the assumed one, else the plan."""
+        if key in self.assume.override:
+            stated = np.full_like(stated, MISSING)
         assumed = getattr(self.assume, key)
-        wanted = first_given(stated, MISSING if assumed is None else assumed, planned)
-        return self.fitted(key, wanted, planned, stated != MISSING, between)
+        return first_given(stated, MISSING if assumed is None else assumed, planned)
 
     def fitted(self, kind: str, wanted: Ticks, planned: Ticks, is_own: Mask, between: Between) -> Ticks:
         """Lowered to the planned time where that is less; but a strict import keeps the source's own."""

@@ -1,5 +1,6 @@
 """The one form that every reader yields: trips with planned times, in milliseconds."""
 
+import datetime
 import math
 import re
 from collections import Counter
@@ -64,6 +65,10 @@ class Trip:
     min_headway: int = MISSING  # that the train behind it must keep
     ends_duty: bool = False  # the source says that the vehicle does not go on
     starts_duty: bool = False
+    # By station; empty where the source does not say.
+    passes: Sequence[bool] = ()  # the train runs through
+    no_pickup: Sequence[bool] = ()
+    no_drop_off: Sequence[bool] = ()
 
 
 Leg = tuple[Trip, int]
@@ -135,6 +140,16 @@ class Separation(NamedTuple):
     kind: str
 
 
+class Walk(NamedTuple):
+    """The time that the source gives passengers to change, whether or not a train waits for them."""
+
+    from_station: str
+    to_station: str
+    time: int
+    from_line: str = ""  # any line, if empty
+    to_line: str = ""
+
+
 class DroppedTrip(NamedTuple):
     trip: str
     reason: str  # with its file and line
@@ -145,12 +160,17 @@ class ImportLog:
     """What an import has to tell its user."""
 
     notes: list[str] = field(default_factory=list)
+    key_notes: list[str] = field(default_factory=list)  # those of the notes that even a short notice gives
     left_out: Counter[str] = field(default_factory=Counter)
     repaired: Counter[str] = field(default_factory=Counter)
     guessed: Counter[str] = field(default_factory=Counter)  # each with the option that overrides it
     guessed_at: dict[str, list[str]] = field(default_factory=dict)  # the stations or blocks of each guess
     dropped: list[DroppedTrip] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # what may make the result wrong, each with its cure
+
+    def add_key_note(self, note: str) -> None:
+        self.notes.append(note)
+        self.key_notes.append(note)
 
     def guess(self, what: str, places: Iterable[str]) -> None:
         """One place for each time that it was made."""
@@ -177,6 +197,9 @@ class SourceTrips:
     colours: dict[str, int] = field(default_factory=dict)  # by line
     on_clock: bool = False  # times count from midnight, not from the start of a period
     lists_passes: bool = True  # a trip names every station on its way, not only its stops
+    walks: list[Walk] = field(default_factory=list)
+    format: str = ""  # its name in the registry of formats
+    date: datetime.date | None = None  # the service day
 
     def station(self, key: str) -> SourceStation:
         return self.stations.get(key, SourceStation())

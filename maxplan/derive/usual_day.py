@@ -11,6 +11,7 @@ from maxplan.arrays import Indices, encode
 from maxplan.derive.records import Records
 from maxplan.derive.trips import SourceStation, SourceTrips, Trip, trip_name
 from maxplan.errors import count_of
+from maxplan.timetable.origin import RECORDS
 from maxplan.timetable.values import DAY, SECOND
 
 _NEAR = 600  # seconds by which a train's plan may differ from day to day
@@ -58,7 +59,18 @@ def usual_day(records: Records) -> Usual:
     stations = {station: SourceStation() for trip in trips for station in trip.stations}
     name, source = f"{first} to {last}, as observed", f"the records {records.source}"
     return Usual(
-        SourceTrips(name, source, DAY, stations, trips, records.tally, on_clock=True, lists_passes=False),
+        SourceTrips(
+            name,
+            source,
+            DAY,
+            stations,
+            trips,
+            records.tally,
+            on_clock=True,
+            lists_passes=False,
+            format=RECORDS,
+            date=usual,
+        ),
         trip_of,
     )
 

@@ -78,8 +78,7 @@ def _network(kind: str, timetable: SourceTrips, assume: Assumptions, path: Path,
         f"Assumed, where the source does not say: {imported.assumed}. "
         f"`maxplan import {kind}` tells more, and can change these."
     )
-    told = [note for note in timetable.tally.notes if kind == "sheet" and note.startswith(("Read ", "Days "))]
-    for text in [*told, *imported.doubts]:
+    for text in [*timetable.tally.key_notes, *imported.doubts]:
         reading.notify(text)
     return _placed(network, path)
 

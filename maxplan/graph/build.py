@@ -3,7 +3,7 @@
 import numpy as np
 
 from maxplan.arrays import Array, Counts, Indices, Ticks, encode, in_cyclic_order
-from maxplan.errors import error_at
+from maxplan.errors import InputError, error_at
 from maxplan.graph.deadlock import without_forward_constraints
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Part, Rule, concatenate_parts
@@ -14,7 +14,22 @@ from maxplan.graph.track.routes import Passages, find_passages
 from maxplan.solver.arcs import Arcs
 from maxplan.timetable.links import Railway
 from maxplan.timetable.network import MISSING, Network, first_given
+from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.values import UNITS
+
+
+def as_graph(timetable: Timetable | EventGraph) -> EventGraph:
+    """Returns the compiled form of a timetable, which is worked out once. A graph is returned as it is."""
+    if isinstance(timetable, EventGraph):
+        return timetable
+    if not isinstance(timetable, Timetable):
+        raise InputError(
+            f"expected a timetable or a graph, not a {type(timetable).__name__}. `maxplan.read` reads a file."
+        )
+    if timetable.compiled is None:
+        timetable.keep_compiled(build_graph(timetable.railway))
+    graph: EventGraph = timetable.compiled
+    return graph
 
 
 def build_graph(railway: Railway) -> EventGraph:

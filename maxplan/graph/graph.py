@@ -1,6 +1,7 @@
 """The event graph: what every analysis takes."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, wraps
@@ -12,15 +13,16 @@ from maxplan.arrays import Array, Counts, Indices, Labels, Mask, Ticks, weighted
 from maxplan.errors import InputError, suggest
 from maxplan.files.decoding import tidy_name
 from maxplan.graph.clock import Clock
-from maxplan.graph.rules import Rule
+from maxplan.graph.rules import OF_DECLARED_TRACK, OF_VEHICLE, Rule
 from maxplan.graph.track.routes import Passages
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import Hint
 from maxplan.timetable.links import Railway
 from maxplan.timetable.names import ARRIVAL
 from maxplan.timetable.network import Network, first_given
+from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.trains import TrainIndex, find_trains, with_unique_names
-from maxplan.timetable.values import DAY, MILLION, MINUTE, say_duration, show
+from maxplan.timetable.values import DAY, MILLION, MINUTE, duration, say_duration, show
 
 _More = ParamSpec("_More")
 _Result = TypeVar("_Result")
@@ -52,7 +54,16 @@ class EventGraph:
     @cached_property
     def network(self) -> Network:
         """What the graph was built from. For a graph from arrays, its tables are empty."""
-        return self.railway.network if self.railway else Network.empty()
+        return self.railway.network if self.railway else Network()
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        """The timetable that this graph is the compiled form of."""
+        if self.railway is None:
+            raise InputError("a graph that was made from arrays has no timetable")
+        timetable = Timetable.of(self.railway.written or self.network)
+        timetable.keep_compiled(self)
+        return timetable
 
     @cached_property
     def timed(self) -> bool:
@@ -73,7 +84,7 @@ class EventGraph:
     @cached_property
     def is_vehicle(self) -> Mask:
         """The constraints that follow one train."""
-        return self.rule <= Rule.TURNAROUND
+        return OF_VEHICLE.mask(self.rule)
 
     @cached_property
     def links_trains(self) -> Mask:
@@ -83,7 +94,7 @@ class EventGraph:
     @property
     def is_track(self) -> Mask:
         """The constraints that follow from declared sections and platforms."""
-        return self.rule >= Rule.SINGLE_TRACK
+        return OF_DECLARED_TRACK.mask(self.rule)
 
     @property
     def includes_run(self) -> Mask:
@@ -243,12 +254,19 @@ class EventGraph:
             value = round(value)
         return f"{show(value)} {self.unit}".strip()
 
-    def ticks(self, value: Fraction | float, what: str) -> Fraction:
-        """A time in the unit, in ticks. A float counts as the decimal that it prints as."""
+    def ticks(self, value: Fraction | float | str, what: str) -> Fraction:
+        """Returns a time in ticks, from a number in the unit or from text such as "90s".
+
+        A float counts as the decimal that it prints as. `what` names the value in an error.
+        """
         try:
             return Fraction(str(value)) * self.scale
         except (ValueError, ZeroDivisionError):
-            raise InputError(f"{what} must be a finite number, not {value}") from None
+            pass
+        if isinstance(value, str) and self.unit:
+            with suppress(ValueError):
+                return Fraction(duration(value, self.unit))
+        raise InputError(f"{what} must be a finite number, not {value}")
 
     def _by_event(self, departure: Array, arrival: Array, other: Array | str | int) -> Array:
         """From values for each segment's two ends, and for the events on no segment."""

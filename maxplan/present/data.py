@@ -4,14 +4,15 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 from maxplan.files.csv_rows import guard
-from maxplan.present.page import Facts, Sheet
+from maxplan.present.page import Sheet
+from maxplan.present.tables import Facts
 from maxplan.present.text import visible
 
 _BATCH = 10_000
@@ -54,6 +55,11 @@ def csv_pieces(facts: Facts) -> Iterator[str]:
             batch = {key: list(map(_field, column[start : start + _BATCH])) for key, column in sheet.items()}
             blank = [""] * max(map(len, batch.values()))
             yield _lines(zip([name] * len(blank), *(batch.get(key, blank) for key in header)))
+
+
+def plain_values(column: Sequence[Any]) -> list[Any]:
+    """Returns a column as JSON has it, with numbers in place of fractions."""
+    return [_number(value) if isinstance(value, Fraction) else value for value in column[:]]
 
 
 def _number(value: Any) -> int | float:

@@ -1,6 +1,7 @@
 """Events, constraints, circuits and components as records for JSON and CSV."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,29 @@ from maxplan.graph.constraints import Circuit, Constraints, constraint_kinds, co
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.times import to_floats
 from maxplan.present.page import Sheet
+from maxplan.present.tables import Column
+
+
+def event_columns(graph: EventGraph, *own: Column, key: str = "event") -> list[Column]:
+    """Returns the columns, for programs, of a table with a row for each event. `own` stand before the train."""
+    return [
+        Column(key, values=lambda: graph.events),
+        Column("station", values=lambda: _or_null(graph.stations)),
+        Column("line", values=lambda: _or_null(graph.lines)),
+        *own,
+        Column("train", values=lambda: _or_null(graph.train_names)),
+    ]
+
+
+def constraint_columns(constraints: Constraints, *, located: bool = True) -> list[Column]:
+    """Returns the columns, for programs, of a table with a row for each of these constraints."""
+    keys = ["from", "to", "time", "periods", "kind"]
+    if constraints.slack is not None:
+        keys.append("slack")
+    if located:
+        keys += ["location", "row_location", "from_train", "to_train"]
+    sheet = cache(lambda: constraint_sheet(constraints, located=located))
+    return [Column(key, values=partial(lambda key: sheet()[key], key)) for key in keys]
 
 
 def event_sheet(graph: EventGraph, key: str = "event", **columns: Sequence[Any]) -> Sheet:

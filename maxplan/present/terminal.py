@@ -15,7 +15,17 @@ _Part = tuple[str, str] | TextTable  # a line with its style, or a table
 def render(page: Page, stream: IO[str]) -> str:
     """The text to write to `stream`, in the colours and characters that it can show."""
     encoding = getattr(stream, "encoding", None) or "utf-8"
-    text = _fitted(page, stream, encoding) if stream.isatty() else _plain(page, encoding)
+    if not stream.isatty():
+        return plain_text(page, encoding)
+    return _without_padding(_fitted(page, stream, encoding))
+
+
+def plain_text(page: Page, encoding: str = "utf-8") -> str:
+    """Returns the page with no styles, and as wide as it needs."""
+    return _without_padding(_plain(page, encoding))
+
+
+def _without_padding(text: str) -> str:
     return re.sub(r"(?<! ) +$", "", text, flags=re.MULTILINE)
 
 

@@ -38,6 +38,10 @@ def parse(text: str, kind: Kind, unit: str) -> int:
     """One value. A mistake raises ValueError, worded to follow the value."""
     if kind is Kind.COUNT:
         return values.whole(text)
+    if kind is Kind.TOTAL:
+        return values.whole(text, limit=10**12)
+    if kind is Kind.DATE:
+        return values.date(text).toordinal()
     if kind is Kind.PLACES:
         if not 1 <= (count := values.whole(text)) <= limits.PLATFORMS:
             raise ValueError(f"must be from 1 to {limits.PLATFORMS:,}")

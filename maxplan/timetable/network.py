@@ -1,4 +1,4 @@
-"""A network as it is written: tables of columns, each row with its place in a file."""
+"""The columns behind a timetable, as a network file has them. Each row knows its place in its file."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -8,16 +8,21 @@ import numpy as np
 from maxplan.arrays import Array, Counts, Indices, Mask, Ticks
 from maxplan.errors import FileLine
 from maxplan.timetable import schema
+from maxplan.timetable.origin import (
+    MATRIX,
+    Origin,
+    lowered_sentences,
+    measured_sentences,
+    minimum_sentences,
+    source_sentences,
+)
 from maxplan.timetable.values import DAY
 
-MISSING = -(2**63)
-IMPORTED = "Imported from "  # how the first assumption of an imported network starts
-MATRIX = "Read as a max-plus matrix: each row is a train that waits for those of its columns."
-LOWERED = "Minimum times lowered to the planned time"  # and the one that counts those
+MISSING = -(2**63)  # in a column of numbers: nothing is given
 
 
 def first_given(*choices: Array | int) -> Array:
-    """For each row, the first choice that is given."""
+    """Returns, for each row, the first choice that is not MISSING."""
     result = np.asarray(choices[0])
     for choice in choices[1:]:
         result = np.where(result == MISSING, choice, result)
@@ -25,29 +30,29 @@ def first_given(*choices: Array | int) -> Array:
 
 
 def unless_zero(counts: Counts) -> Counts:
-    """For a column in which 0 need not be written."""
+    """Returns the counts with MISSING for 0, for a column in which 0 need not be written."""
     return np.where(counts == 0, MISSING, counts)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """Text columns hold "" where nothing is given, the others MISSING. Times are milliseconds."""
+    """Text columns hold "" where nothing is given, and the others MISSING. Times are ticks."""
 
     fields: schema.Fields
     columns: dict[str, Array]
     file: str
-    lines: Indices
+    lines: Indices  # each row's line in the file; 0 if it has none
     key_lines: Array | None = None  # for a row spread over several lines: {key: line}
     on_clock: bool = False  # its planned times were written as times of day
 
     @classmethod
     def of(cls, fields: schema.Fields, columns: dict[str, Any] | None = None) -> "Table":
-        """A table made by a program, from lists or arrays."""
-        arrays = {
-            key: np.asarray(values, dtype=object if fields[key].kind in schema.TEXTS else np.int64)
-            for key, values in (columns or {}).items()
-        }
-        return cls(fields, arrays, "<generated>", np.zeros(len(next(iter(arrays.values()), ())), dtype=int))
+        """Returns a table that a program made, from lists or arrays."""
+        arrays = {}
+        for key, values in (columns or {}).items():
+            arrays[key] = np.asarray(values, dtype=object if fields[key].is_text else np.int64)
+        length = max(map(len, arrays.values()), default=0)
+        return cls(fields, arrays, "<generated>", np.zeros(length, dtype=int))
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -55,54 +60,70 @@ class Table:
     def __getitem__(self, key: str) -> Array:
         if key in self.columns:
             return self.columns[key]
-        is_text = self.fields[key].kind in schema.TEXTS
-        return np.full(len(self), "", dtype=object) if is_text else np.full(len(self), MISSING)
+        if self.fields[key].is_text:
+            return np.full(len(self), "", dtype=object)
+        return np.full(len(self), MISSING)
 
     def given(self, key: str) -> Mask:
+        """Returns, for each row, whether it has a value for this key."""
         if key not in self.columns:
             return np.zeros(len(self), dtype=bool)
-        result: Mask = self[key] != ("" if self.fields[key].kind in schema.TEXTS else MISSING)
-        return result
+        blank = "" if self.fields[key].is_text else MISSING
+        return np.asarray(self[key] != blank)
 
     def place(self, row: int, key: str = "") -> FileLine:
-        spread = None if self.key_lines is None else self.key_lines[row]
-        return FileLine(self.file, int(spread[key] if spread and key in spread else self.lines[row]))
+        """Returns where a row stands; with a key, where that value does."""
+        lines_by_key = None if self.key_lines is None else self.key_lines[row]
+        line = lines_by_key[key] if lines_by_key and key in lines_by_key else self.lines[row]
+        return FileLine(self.file, int(line))
 
     def take(self, rows: Indices) -> "Table":
+        """Returns a table of these rows."""
         columns = {key: column[rows] for key, column in self.columns.items()}
         key_lines = None if self.key_lines is None else self.key_lines[rows]
         return replace(self, columns=columns, lines=self.lines[rows], key_lines=key_lines)
 
     def changed(self, columns: dict[str, Array | None]) -> "Table":
-        """A copy with these columns set, or removed by None."""
+        """Returns a copy with these columns set, or removed by None."""
         merged = self.columns | columns
         return replace(self, columns={key: column for key, column in merged.items() if column is not None})
 
+    def extended(self, more: "Table") -> "Table":
+        """Returns a copy with the rows of `more` at its end. They have no line in this table's file."""
+        keys = dict.fromkeys([*self.columns, *more.columns])
+        columns = {key: np.append(self[key], more[key]) for key in keys}
+        lines = np.append(self.lines, np.zeros(len(more), dtype=int))
+        key_lines = None if self.key_lines is None else np.append(self.key_lines, np.full(len(more), None))
+        return Table(self.fields, columns, self.file, lines, key_lines, self.on_clock or more.on_clock)
+
+
+def _no_rows(name: str) -> Table:
+    return Table.of(schema.TABLES[name])
+
 
 class Network(NamedTuple):
-    file: str
-    name: str
-    unit: str
-    period: int | None
-    assumptions: tuple[str, ...]
-    defaults: Table  # one row
-    stations: Table
-    lines: Table
-    sections: Table
-    segments: Table
-    transfers: Table
-    constraints: Table
-    events: Table
-    lowered: Table
-    measured: Table = Table.of(schema.TABLES["measured"])
-    disturbances: Table = Table.of(schema.TABLES["disturbances"])
-    record: Table = Table.of(schema.TABLES["record"])
-    text: str = ""  # of the file, if it was read from one
+    """All tables of a timetable. `Timetable` is its public face."""
 
-    @classmethod
-    def empty(cls) -> "Network":
-        tables = {name: Table.of(fields) for name, fields in schema.TABLES.items()}
-        return cls("", "", "", None, (), Table.of(schema.DEFAULTS), text="", **tables)
+    file: str = ""
+    name: str = ""
+    unit: str = ""
+    period: int | None = None
+    notes: tuple[str, ...] = ()  # the file's `assumptions`. They are shown, and never change an answer
+    origin: Origin = Origin()
+    defaults: Table = Table.of(schema.DEFAULTS)  # one row, or none
+    stations: Table = _no_rows("stations")
+    lines: Table = _no_rows("lines")
+    sections: Table = _no_rows("sections")
+    segments: Table = _no_rows("segments")
+    transfers: Table = _no_rows("transfers")
+    walks: Table = _no_rows("walks")
+    constraints: Table = _no_rows("constraints")
+    events: Table = _no_rows("events")
+    lowered: Table = _no_rows("lowered")
+    measured: Table = _no_rows("measured")
+    disturbances: Table = _no_rows("disturbances")
+    record: Table = _no_rows("record")
+    text: str = ""  # of the file, if it was read from one
 
     @property
     def timed(self) -> bool:
@@ -110,42 +131,62 @@ class Network(NamedTuple):
 
     @property
     def is_brief(self) -> bool:
-        """It has a period, but neither times nor trains: a timetable is yet to be made for it."""
-        segments, constraints = self.segments, self.constraints
-        if self.period is None or any(segments.given(key).any() for key in ("departs", "arrives", "trains")):
+        """Whether it has a period, but neither times nor trains: a timetable is yet to be made for it."""
+        if self.period is None:
             return False
+        if any(self.segments.given(key).any() for key in ("departs", "arrives", "trains")):
+            return False
+        if len(self.segments):
+            return True
         # Events with no times are a counted network, unless their constraints have a brief's keys.
-        is_meant = constraints.given("max") | constraints.given("passengers")
-        return bool(len(segments) or (is_meant.any() and not self.events.given("at").any()))
+        has_brief_keys = self.constraints.given("max") | self.constraints.given("passengers")
+        return bool(has_brief_keys.any() and not self.events.given("at").any())
 
     @property
     def is_imported(self) -> bool:
-        """Then its ids were made up by the import, and mean nothing to its user."""
-        return any(text.startswith(IMPORTED) for text in self.assumptions[:1])
+        """Whether an import made its ids and minimum times. `Origin.imported` says what that changes."""
+        return self.origin.imported
 
     @property
     def is_matrix(self) -> bool:
-        return self.assumptions[:1] == (MATRIX,)
+        return self.origin.format == MATRIX
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """All that a reader is to know of it: its origin in sentences, and its notes."""
+        return (
+            *source_sentences(self.origin),
+            *self.notes,
+            *minimum_sentences(self.origin),
+            *measured_sentences(self.origin),
+            *lowered_sentences(self.origin),
+        )
 
     def default(self, key: str) -> int:
+        """Returns this value of `defaults`, or MISSING."""
         return int(self.defaults[key][0]) if len(self.defaults) else MISSING
 
     def tables(self) -> dict[str, Table]:
+        """Returns each table by its name, without `defaults`."""
         return {name: getattr(self, name) for name in schema.TABLES}
+
+    def with_tables(self, tables: dict[str, Table]) -> "Network":
+        """Returns a copy with these tables in place of those of the same name."""
+        return self._replace(**tables)  # type: ignore[arg-type]
 
     @property
     def events_per_segment(self) -> int:
-        """Its departure; and in a timed file, its arrival."""
+        """A segment has a departure; and in a timed file, an arrival."""
         return 2 if self.timed else 1
 
     def shortest_runs(self) -> Ticks:
-        """Each segment's minimum running time."""
+        """Returns each segment's minimum running time."""
         return first_given(self.segments["run"], self.planned_runs()) if self.timed else self.segments["run"]
 
     def planned_runs(self) -> Ticks:
-        """Each timed segment's planned running time. An arrival below its departure lies in a later period."""
+        """Returns each timed segment's planned running time. An arrival below its departure is a period later."""
         run = self.segments["arrives"] - self.segments["departs"]
         period = self.period or 1
         # From 23:20 to 00:45 is 85 min on the clock, although 25 would also end at minute 45 of an hour.
-        overnight = (run < -DAY // 2) & (DAY % period == 0)
-        return np.where(run < 0, run % np.where(overnight, DAY, period), run)
+        is_overnight = (run < -DAY // 2) & (DAY % period == 0)
+        return np.where(run < 0, run % np.where(is_overnight, DAY, period), run)

@@ -13,12 +13,14 @@ class Kind(Enum):
     INTERVAL = "interval"  # above 0
     OFFSET = "offset"  # may be negative
     MOMENT = "moment"  # may be negative, and two parts are h:mm
-    COUNT = "count"
+    COUNT = "count"  # up to a million
+    TOTAL = "total"  # a count with a far higher limit
     PLACES = "places"  # a count from 1 to 1,000
     WEIGHT = "weight"
     COORDINATE = "coordinate"
     FLAG = "flag"
     COLOUR = "colour"
+    DATE = "date"
 
 
 TEXTS = (Kind.TEXT, Kind.UNIT)
@@ -29,8 +31,13 @@ class Field(NamedTuple):
     kind: Kind
     about: str
     required: bool = False
-    # The first release ignored a CSV column of this name, so files may use it for something else.
-    added: bool = False
+    # The release that brought this key, counted from 1. Those before it ignored a CSV column of this name, so
+    # a file may use that column for something else.
+    since: int = 1
+
+    @property
+    def is_text(self) -> bool:
+        return self.kind in TEXTS
 
 
 Fields = dict[str, Field]
@@ -39,13 +46,15 @@ _DWELL = Field(Kind.DURATION, "Shortest stop before the train goes on.")
 _TURNAROUND = Field(Kind.DURATION, "Shortest stop where the train reverses.")
 _TRANSFER = Field(Kind.DURATION, "Time that passengers need to change trains.")
 _HEADWAY = Field(Kind.DURATION, "Shortest time after the train before.")
-_CLEARANCE = Field(Kind.DURATION, "Time until a single track or a platform is free again.", added=True)
-_MAX_RUN = Field(Kind.DURATION, "Longest planned running time.", added=True)
+_CLEARANCE = Field(Kind.DURATION, "Time until a single track or a platform is free again.", since=2)
+_MAX_RUN = Field(Kind.DURATION, "Longest planned running time.", since=2)
 _MAX_STOPS = {
-    "max_dwell": Field(Kind.DURATION, "Longest planned stop.", added=True),
-    "max_turnaround": Field(Kind.DURATION, "Longest planned stop where the train reverses.", added=True),
+    "max_dwell": Field(Kind.DURATION, "Longest planned stop.", since=2),
+    "max_turnaround": Field(Kind.DURATION, "Longest planned stop where the train reverses.", since=2),
 }
-_MAX = Field(Kind.DURATION, "Longest planned time from the one to the other.", added=True)
+_MAX = Field(Kind.DURATION, "Longest planned time from the one to the other.", since=2)
+_REAL_TIME = Field(Kind.OFFSET, "The real minimum, where an import lowered time to the plan.", since=3)
+_STATED = Field(Kind.FLAG, "In an import: the source stated this time itself.", since=3)
 _SKIP = Field(
     Kind.COUNT, "How many occurrences of the target go by before the one that is meant; 0 by default."
 )
@@ -70,6 +79,31 @@ DEFAULTS: Fields = {
     ),
 }
 
+ORIGIN: Fields = {
+    "format": Field(Kind.TEXT, "The format that it was read from, such as gtfs."),
+    "source": Field(Kind.TEXT, "Its source, in words."),
+    "date": Field(Kind.DATE, "The service day."),
+    "imported": Field(Kind.FLAG, "An import made up its ids, and worked out its minimum times."),
+    "supplement": Field(Kind.WEIGHT, "The percentage by which a run was assumed to be able to be shorter."),
+    "dwell": Field(Kind.DURATION, "The assumed minimum stop."),
+    "turnaround": Field(Kind.DURATION, "The assumed minimum turnaround."),
+    "headway": Field(Kind.DURATION, "The assumed minimum headway."),
+    "transfer": Field(Kind.DURATION, "The assumed time to change trains."),
+    "hold": Field(Kind.DURATION, "Each possible transfer with at most this buffer was held."),
+    "overrides_transfers": Field(Kind.FLAG, "The assumed transfer time went before the source's own."),
+    "stated_runs": Field(Kind.TOTAL, "How many minimum running times the source stated."),
+    "stated_dwells": Field(Kind.TOTAL, "How many minimum stops it stated."),
+    "stated_turnarounds": Field(Kind.TOTAL, "How many minimum turnarounds it stated."),
+    "stated_headways": Field(Kind.TOTAL, "How many minimum headways it stated."),
+    "lowered": Field(Kind.TOTAL, "How many minimum times were lowered to the plan."),
+    "lowered_stated": Field(Kind.TOTAL, "How many of those were the source's own."),
+    "measured_from": Field(Kind.TEXT, "The records that minimum times were measured from."),
+    "first_day": Field(Kind.DATE, "The first day of those records."),
+    "last_day": Field(Kind.DATE, "Their last day."),
+    "measured_runs": Field(Kind.TOTAL, "How many runs got a measured minimum."),
+    "lowered_measured": Field(Kind.TOTAL, "How many measured minimum times were lowered to the plan."),
+    "lowered_measured_at": Field(Kind.TEXT, "The places that lack most, in words."),
+}
 TABLES: dict[str, Fields] = {
     "stations": {
         "id": Field(Kind.TEXT, "What segments call the station.", True),
@@ -78,7 +112,7 @@ TABLES: dict[str, Fields] = {
         "turnaround": _TURNAROUND,
         "transfer": _TRANSFER,
         "platforms": Field(
-            Kind.PLACES, "How many trains can be there at once; no limit if not given.", added=True
+            Kind.PLACES, "How many trains can be there at once; no limit if not given.", since=2
         ),
         "clearance": _CLEARANCE,
         **_MAX_STOPS,
@@ -101,8 +135,8 @@ TABLES: dict[str, Fields] = {
     "segments": {
         "id": Field(Kind.TEXT, "The name of the segment, and of its departure event.", True),
         "line": Field(Kind.TEXT, "The line that it belongs to."),
-        "train": Field(Kind.TEXT, "The name or number of the train that runs it.", added=True),
-        "trip": Field(Kind.TEXT, "That train's id in the source of an import.", added=True),
+        "train": Field(Kind.TEXT, "The name or number of the train that runs it.", since=2),
+        "trip": Field(Kind.TEXT, "That train's id in the source of an import.", since=2),
         "from": Field(Kind.TEXT, "The station that it leaves.", True),
         "to": Field(Kind.TEXT, "The station that it reaches.", True),
         "departs": Field(Kind.MOMENT, "Planned departure."),
@@ -120,11 +154,25 @@ TABLES: dict[str, Fields] = {
         "max_run": _MAX_RUN,
         **_MAX_STOPS,
         "passengers": Field(
-            Kind.WEIGHT, "The weight of its slack in a new timetable; 1 by default.", added=True
+            Kind.WEIGHT, "The weight of its slack in a new timetable; 1 by default.", since=2
         ),
         "stop_passengers": Field(
-            Kind.WEIGHT, "The same for the stop after it; by default its passengers.", added=True
+            Kind.WEIGHT, "The same for the stop after it; by default its passengers.", since=2
         ),
+        "platform": Field(Kind.TEXT, "The platform that it leaves from, as the source calls it.", since=3),
+        "end_platform": Field(Kind.TEXT, "The platform at which its train ends.", since=3),
+        "passes": Field(Kind.FLAG, "The train runs through the station that it reaches.", since=3),
+        "no_pickup": Field(Kind.FLAG, "Nobody may board at the station that it leaves.", since=3),
+        "no_drop_off": Field(Kind.FLAG, "Nobody may alight at the station that it reaches.", since=3),
+        "stated": Field(
+            Kind.TEXT, "In an import: which of run, stop and headway the source stated.", since=3
+        ),
+        "measured": Field(Kind.TEXT, "Which of run and stop were measured from records.", since=3),
+        "real_run": Field(
+            Kind.DURATION, "The real minimum, where an import lowered run to the plan.", since=3
+        ),
+        "real_stop": Field(Kind.DURATION, "The same for the dwell or turnaround after it.", since=3),
+        "real_headway": Field(Kind.DURATION, "The same for its headway.", since=3),
     },
     "transfers": {
         "from": Field(Kind.TEXT, "The feeder segment.", True),
@@ -133,6 +181,15 @@ TABLES: dict[str, Fields] = {
         "max": _MAX,
         "skip": _SKIP,
         "passengers": Field(Kind.WEIGHT, "The weight of the transfer; 1 by default."),
+        "stated": _STATED,
+        "real_time": _REAL_TIME,
+    },
+    "walks": {
+        "from": Field(Kind.TEXT, "The station at which passengers arrive.", True),
+        "to": Field(Kind.TEXT, "The station that they leave from; it may be the same.", True),
+        "from_line": Field(Kind.TEXT, "It holds for passengers from this line; any if not given."),
+        "to_line": Field(Kind.TEXT, "It holds for passengers to this line; any if not given."),
+        "time": Field(Kind.DURATION, "The time that they need. No train waits for them.", True),
     },
     "constraints": {
         "from": Field(Kind.TEXT, "The event that comes first.", True),
@@ -142,8 +199,10 @@ TABLES: dict[str, Fields] = {
         "skip": _SKIP,
         "kind": Field(Kind.TEXT, "A free label."),
         "passengers": Field(
-            Kind.WEIGHT, "The weight of its slack in a new timetable; 0 by default.", added=True
+            Kind.WEIGHT, "The weight of its slack in a new timetable; 0 by default.", since=2
         ),
+        "stated": _STATED,
+        "real_time": _REAL_TIME,
     },
     "events": {
         "id": Field(Kind.TEXT, "An event that belongs to no segment.", True),
@@ -189,4 +248,4 @@ TABLES: dict[str, Fields] = {
 
 # Tables whose rows may be written as a bare id.
 NAMED = ("stations", "lines", "events")
-SECTIONS = ("assumptions", "defaults", *TABLES)
+SECTIONS = ("assumptions", "origin", "defaults", *TABLES)

@@ -1,5 +1,6 @@
 """Durations and numbers, read exactly from text and written back. A mistake raises ValueError."""
 
+import datetime
 import re
 import unicodedata
 from fractions import Fraction
@@ -49,12 +50,12 @@ def number(text: str) -> Fraction:
     return Fraction(text.replace(",", "."))
 
 
-def whole(text: str) -> int:
+def whole(text: str, limit: int = limits.TRAINS) -> int:
     value = number(text)
     if value.denominator != 1 or value < 0:
         raise ValueError("is not a whole number of 0 or more")
-    if value > limits.TRAINS:
-        raise ValueError(f"is above the limit of {limits.TRAINS:,}")
+    if value > limit:
+        raise ValueError(f"is above the limit of {limit:,}")
     return int(value)
 
 
@@ -123,6 +124,13 @@ def _parts(text: str) -> int | None:
     )
     falling = all(larger > smaller for larger, smaller in pairwise((*sizes, 0)))
     return sum(count * size for count, size in zip(counts, sizes)) if falling else None
+
+
+def date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text.strip())
+    except ValueError:
+        raise ValueError("is not a date such as 2024-01-31") from None
 
 
 def colour(text: str) -> int:

@@ -64,7 +64,11 @@ def test_an_import_says_where_it_lowered_a_minimum_and_a_strict_one_keeps_it(cli
         ("headway", "C", 31, 30, "source")
     ] * 4
     outcome = cli("stability out.yaml --require feasible")
-    assert outcome.status == 0 and "4 of the source's own" in outcome.out and "S 2 from C" in outcome.out
+    assert (
+        outcome.status == 0
+        and "In 4 places the plan is tighter than the source's own" in outcome.out
+        and "S 2 from C" in outcome.out
+    )
     assert cli("stability out.yaml --require feasible --strict").status == 1
     assert cli("import netzgrafik source -o out.yaml --strict --format json").json["lowered_at"] == []
     assert cli("stability out.yaml --require feasible").status == 1

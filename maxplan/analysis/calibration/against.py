@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.calibration.calibrate import fitted_days, station_ids
+from maxplan.analysis.calibration.calibrate import station_ids
 from maxplan.analysis.delay.punctuality import Punctuality, Score
 from maxplan.arrays import Indices
 from maxplan.derive.records import Records
@@ -98,7 +98,9 @@ def compare(result: Punctuality, records: Records) -> Comparison:
             if count
         ]
 
-    days, (first, last) = set(records.day[records.journey[seen]].tolist()), fitted_days(graph.network)
+    days = set(records.day[records.journey[seen]].tolist())
+    first = str(graph.network.origin.first_day or "")
+    last = str(graph.network.origin.last_day or "")
     overall = Score(float(delay.mean()) / graph.scale, float(on_time.mean()))
     return Comparison(
         ComparedRow(

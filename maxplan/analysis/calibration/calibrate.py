@@ -1,8 +1,8 @@
 """From records to a network with measured minimum times and disturbances."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from itertools import chain
 from typing import Any, NamedTuple
@@ -23,11 +23,10 @@ from maxplan.graph.build import build_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.timetable import schema
 from maxplan.timetable.links import link
-from maxplan.timetable.network import LOWERED, MISSING, Network, Table
+from maxplan.timetable.network import MISSING, Table
+from maxplan.timetable.origin import lowered_measurement_sentences, measured_sentences
 from maxplan.timetable.values import MILLION, say_duration
 
-_MEASURED = "Measured from "  # how the assumption that tells of it starts
-_LOWERED = f"{LOWERED}, though measured as longer"
 _MOST_CELLS = 30_000_000  # days x events
 
 
@@ -88,26 +87,34 @@ def calibrate(records: Records, assumptions: Assumptions, onto: EventGraph | Non
         if patience is None
         else f"A train waits at most {say_duration(patience)} behind a late one (--overtake-after)"
     )
+    lowered_count, lowered_places = _lowered(target, applied)
+    origin = replace(
+        network.origin,
+        measured_from=records.source,
+        first_day=date.fromordinal(records.day.min()),
+        last_day=date.fromordinal(records.day.max()),
+        measured_runs=reached,
+        lowered_measured=lowered_count,
+        lowered_measured_at=lowered_places,
+    )
     notes = [
-        f"{_MEASURED}{records.source}, {date.fromordinal(records.day.min())} to {date.fromordinal(records.day.max())}: the minimum times of {reached:,} of {count_of(len(network.segments), 'run')}, and of the stops and "
-        f"turnarounds with enough observations. The others stay as {'they were' if onto else 'assumed'}.",
         f"{order}, going by {count_of(cases, 'case')}."
         if cases >= FEW
         else "Trains are assumed to keep their order: too few caught up with a late one to tell.",
-        *_lowered(target, applied),
         *[
             f"{count_of(len(unreal), 'guessed turnaround')} are left out, since late arrivals did not hold those departures."
         ]
         * (len(unreal) > 0 and not onto),
     ]
-    tally.notes += notes
+    tally.notes += [*measured_sentences(origin), *notes, *lowered_measurement_sentences(origin)]
     defaults = (
         network.defaults
         if len(network.defaults)
         else Table.of(schema.DEFAULTS, {"overtake_after": [MISSING]})
     )
     network = network._replace(
-        assumptions=(*filter(_still_holds, network.assumptions), *notes),
+        origin=origin,
+        notes=(*network.notes, *notes),
         defaults=defaults.changed({"overtake_after": np.array([MISSING if patience is None else patience])}),
         **tables,  # type: ignore[arg-type]
     )
@@ -120,20 +127,6 @@ def calibrate(records: Records, assumptions: Assumptions, onto: EventGraph | Non
         float((seen <= 180).mean()),
         len(seen),
     )
-
-
-def _still_holds(assumption: str) -> bool:
-    return not assumption.startswith((_MEASURED, _LOWERED)) and not (
-        assumption.startswith(LOWERED) and assumption.endswith(": 0.")
-    )
-
-
-def fitted_days(network: Network) -> tuple[str, str]:
-    """The first and last date of the records that it was measured from, or "" for both."""
-    found = (
-        re.match(rf"{_MEASURED}.*, ([\d-]{{10}}) to ([\d-]{{10}}): ", text) for text in network.assumptions
-    )
-    return next(((match[1], match[2]) for match in found if match), ("", ""))
 
 
 def _table(name: str, rows: Iterable[tuple[Any, ...]]) -> Table:
@@ -176,8 +169,8 @@ def _delays(records: Records, usual: Usual, graph: EventGraph) -> Floats:
     return delay
 
 
-def _lowered(graph: EventGraph, applied: Applied) -> list[str]:
-    """`stability` repeats this, since it passes such a plan."""
+def _lowered(graph: EventGraph, applied: Applied) -> tuple[int, str]:
+    """Returns how many measured minimum times were lowered, and the places that lack most."""
     places = sorted(
         (key for key, own in applied.lacking.items() if any(own)),
         key=lambda key: (key[0] != "run", -sum(applied.lacking[key])),
@@ -187,9 +180,7 @@ def _lowered(graph: EventGraph, applied: Applied) -> list[str]:
         f"{kind} {' → '.join(map(graph.station_name, [start, end][: 1 + (kind == 'run')]))}"
         for kind, start, end in places
     )
-    return [
-        f"{_LOWERED}: {count:,} ({some_of(dict.fromkeys(said), 3)}). `maxplan import observed --strict` keeps them."
-    ] * bool(count)
+    return count, some_of(dict.fromkeys(said), 3)
 
 
 def _record(records: Records) -> Table:

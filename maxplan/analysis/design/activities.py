@@ -109,7 +109,7 @@ def plain_tracks(graph: EventGraph) -> list[list[tuple[int, int]]]:
 
 
 def add_headways(draft: ProblemBuilder, graph: EventGraph, families: Families, buffer: int) -> None:
-    leader, period, kept = families.leader.tolist(), draft.period, _unlowered(graph)
+    leader, period, kept = families.leader.tolist(), draft.period, _real_headway_lookup(graph)
     for track in plain_tracks(graph):
         for (one, behind), (other, ahead) in combinations(track, 2):
             reason = Reason(Rule.HEADWAY, leader[2 * one] // 2, (leader[2 * one], leader[2 * other]))
@@ -122,22 +122,18 @@ def add_headways(draft: ProblemBuilder, graph: EventGraph, families: Families, b
         _close_chains(draft, graph, leader, usual + buffer)
 
 
-def _unlowered(graph: EventGraph) -> Callable[[int, int], int]:
-    """The headway that one segment's train keeps behind another's. An import lowers one for the sake of one pair only."""
-    network = graph.network
-    if not network.is_imported or graph.planned is None:
-        return lambda first, then: 0
-    stated, usual = dict[str, int](), max(network.default("headway"), 0)
-    for kind, train, minimum in zip(*(network.lowered[key].tolist() for key in ("kind", "train", "minimum"))):
-        if kind == "headway":
-            stated[train] = max(minimum, stated.get(train, 0))
-    times, period = graph.planned.tolist(), graph.period or 1
+def _real_headway_lookup(graph: EventGraph) -> Callable[[int, int], int]:
+    """Returns a function of two segments: the real headway of the second, or its planned lead if that is less."""
+    assert graph.planned is not None
+    real = first_given(graph.network.segments["real_headway"], 0).tolist()
+    times = graph.planned.tolist()
+    period = graph.period or 1
 
-    def kept(first: int, then: int) -> int:
+    def headway(first: int, then: int) -> int:
         leads = ((times[2 * then + end] - times[2 * first + end]) % period for end in (0, 1))
-        return int(min(stated.get(graph.train_names[2 * then], usual), *leads))
+        return int(min(real[then], *leads))
 
-    return kept
+    return headway
 
 
 def _close_chains(draft: ProblemBuilder, graph: EventGraph, leader: list[int], headway: int) -> None:

@@ -126,6 +126,8 @@ def read(
         trips=list(series),
         tally=tally,
         colours={route.line: route.colour for route in routes.values() if route.colour is not None},
+        format="gtfs",
+        date=day,
         on_clock=True,
         lists_passes=False,
         continuations=blocks.vehicle_links(journeys, others, series, rules, stops, period, tally),

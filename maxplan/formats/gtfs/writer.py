@@ -177,7 +177,7 @@ def _transfers(graph: EventGraph, runs: list[Run], stops: dict[str, str]) -> Ite
 def read_places(graph: EventGraph, path: Path, reading: Reading) -> dict[str, tuple[int, int]]:
     """From a table of stations, as a network file has it. A row may give the station's name as its id."""
     problems = Problems()
-    table = read_table(path, schema.TABLES["stations"], "min", reading, problems, lenient=True)
+    table = read_table(path, schema.TABLES["stations"], "min", reading, problems, release=1)
     places, ids = {}, {name: key for key, name in graph.station_names.items()}
     for row, (key, lat, lon) in enumerate(zip(*(table[column].tolist() for column in ("id", "lat", "lon")))):
         if abs(lat) > 90 * MILLION or abs(lon) > 180 * MILLION:

@@ -30,6 +30,7 @@ def read(path: Path, reading: Reading, time_unit: int | None = None) -> SourceTr
         )
     _link_trips(timetable, events, legs, others)
     repeat_lines(timetable, frequencies)
+    timetable.format = "lintim"
     return timetable
 
 

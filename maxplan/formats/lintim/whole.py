@@ -11,6 +11,7 @@ from maxplan.formats.lintim.activities import DataSet, read_data_set
 from maxplan.timetable import schema
 from maxplan.timetable.names import ARRIVAL
 from maxplan.timetable.network import MISSING, Network, Table
+from maxplan.timetable.origin import Origin
 
 _Row = dict[str, Any]
 
@@ -74,13 +75,13 @@ def read_whole(path: Path, reading: Reading, time_unit: int | None = None) -> Ne
         "stations": stations,
     }
     dropped = () if data.is_timed else ("departs", "arrives", "at", "skip")
-    return Network.empty()._replace(
+    return Network(
         file=timetable.source,
         name=timetable.name,
         unit="min",
         period=period,
-        assumptions=(
-            f"Read whole from {timetable.source}.",
+        origin=Origin(format="lintim", source=timetable.source),
+        notes=(
             *timetable.tally.notes,
             *timetable.tally.doubts,
             *_notes(data),

@@ -14,7 +14,8 @@ from maxplan.errors import FileLine, error_at
 from maxplan.files.decoding import tidy_name
 from maxplan.files.grids import text_grid
 from maxplan.timetable import schema, values
-from maxplan.timetable.network import MATRIX, Network, Table
+from maxplan.timetable.network import Network, Table
+from maxplan.timetable.origin import MATRIX, Origin
 
 _EPSILON = {
     "",
@@ -268,10 +269,10 @@ def _network(
         "trains": np.ones_like(run),
         "next": ["none"] * len(names),
     }
-    return Network.empty()._replace(
+    return Network(
         file=file,
         unit="min",
-        assumptions=(MATRIX,),
+        origin=Origin(format=MATRIX),
         segments=table("segments", every, trains),
         transfers=entries("transfers", plain, {"time": (time - run[source])[plain]}),
         constraints=entries(

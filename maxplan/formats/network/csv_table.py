@@ -18,14 +18,14 @@ _MOST_SHARED = 16_000
 
 
 def read_table(
-    path: Path, fields: Fields, unit: str, reading: Reading, problems: Problems, *, lenient: bool
+    path: Path, fields: Fields, unit: str, reading: Reading, problems: Problems, *, release: int
 ) -> Table:
-    """If `lenient`, a column that the first release ignored is still ignored where it does not fit its key."""
+    """Returns the table. A column that `release` ignored is still ignored where it does not fit its key."""
     text = reading.file(path, limits.CSV_BYTES)
     if max(text.count("\n"), text.count("\r")) > limits.ROWS:
         raise error_at(FileLine(str(path)), f"more rows than the limit of {limits.ROWS:,}")
     source = read_rows(split_lines(text), str(path), fields)
-    used = _used_columns(source, fields, reading, problems, lenient)
+    used = _used_columns(source, fields, reading, problems, release)
     width = len(source.header)
     cells: list[str] = []
     lines, wide = list[int](), []
@@ -50,7 +50,7 @@ def read_table(
     for column, heading in enumerate(source.header):
         if not heading and "".join(cells[column::width]).strip():
             reading.notify(f"{source.place}: column {column + 1} has no heading and is ignored.")
-    for key in [key for key in texts if lenient and fields[key].added and fields[key].kind not in TEXTS]:
+    for key in [key for key in texts if fields[key].since > release and fields[key].kind not in TEXTS]:
         try:
             for cell in {cell.strip() for cell in texts[key]}.difference(NOTHING):
                 parse(cell, fields[key].kind, unit)
@@ -61,7 +61,7 @@ def read_table(
 
 
 def _used_columns(
-    source: Rows, fields: Fields, reading: Reading, problems: Problems, lenient: bool
+    source: Rows, fields: Fields, reading: Reading, problems: Problems, release: int
 ) -> dict[str, int]:
     used = {key: source.header.index(key) for key in fields if key in source.header}
     unused = sorted(fields.keys() - used.keys())
@@ -70,7 +70,7 @@ def _used_columns(
             # Ignoring a slip such as "dwel", or a "dwell (s)", would change the result without a word.
             word, absent = (
                 re.split(r"\s*[(\[]", heading)[0],
-                [key for key in unused if not (lenient and fields[key].added)],
+                [key for key in unused if fields[key].since <= release],
             )
             same_stem = (key for key in absent if word.isalpha() and len(key) > 5 and key[:5] == word[:5])
             meant = nearest(word, absent, 0.8) or next(same_stem, None)
@@ -82,7 +82,7 @@ def _used_columns(
                 near = nearest(word, unused, 0.7)
                 reading.notify(
                     f"{source.place}: the column '{heading}' is not part of the format and is ignored."
-                    + (f" Did you mean {near}?" if near and fields[near].added else "")
+                    + (f" Did you mean {near}?" if near and fields[near].since > 1 else "")
                 )
     if lacking := [key for key, field in fields.items() if field.required and key not in used]:
         problems.add(source.place, f"no column {', '.join(lacking)}", f"Found: {', '.join(source.header)}")

@@ -19,6 +19,8 @@ _KINDS: dict[Kind, dict[str, Any]] = {
     Kind.OFFSET: _SIGNED,
     Kind.MOMENT: _SIGNED,
     Kind.COUNT: {"type": "integer", "minimum": 0},
+    Kind.TOTAL: {"type": "integer", "minimum": 0},
+    Kind.DATE: {"type": "string", "pattern": "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"},
     Kind.PLACES: {"type": "integer", "minimum": 1, "maximum": limits.PLATFORMS},
     Kind.WEIGHT: {"type": "number", "minimum": 0},
     Kind.COORDINATE: {"type": "number"},
@@ -36,6 +38,7 @@ def json_schema() -> dict[str, Any]:
             "items": {"type": "string"},
             "description": "Notes shown in reports.",
         },
+        "origin": _row(schema.ORIGIN),
         "defaults": _row(schema.DEFAULTS),
         **{name: _table(name, fields) for name, fields in schema.TABLES.items()},
     }

@@ -9,6 +9,8 @@ from maxplan.errors import FileLine, Problems, error_at, nearest, suggest
 from maxplan.files import yaml_nodes
 from maxplan.files.decoding import Reading
 from maxplan.files.yaml_nodes import Mapping, Node, Sequence
+from maxplan.formats.network.older_files import with_origin_from_notes
+from maxplan.formats.network.origin_row import origin_of_row
 from maxplan.timetable import schema, values
 from maxplan.timetable.cells import NOTHING, convert
 from maxplan.timetable.links import Railway, link
@@ -27,10 +29,18 @@ def read_unlinked(text: str, file: str, folder: Path, reading: Reading, problems
     return network._replace(text=text)
 
 
+def _first_release(root: Mapping) -> int:
+    """Returns the number of the first release that knew the file's keys, as `Field.since` counts."""
+    if "origin" in root or "walks" in root:
+        return 3
+    return 2 if "sections" in root else 1
+
+
 class _Reader:
     def __init__(self, file: str, folder: Path, reading: Reading, problems: Problems) -> None:
         self.file, self.folder, self.reading, self.problems = file, folder, reading, problems
-        self.unit, self.declares_track = "min", False
+        self.unit = "min"
+        self.release = 1  # the first that could have read this file
 
     def report(self, line: int, message: str, hint: str = "") -> None:
         self.problems.add(FileLine(self.file, line), message, hint)
@@ -43,20 +53,24 @@ class _Reader:
                 hint = f"A table is named from a YAML file, as in segments: {Path(self.file).name}"
             raise error_at(FileLine(self.file, 1), what, hint)
         root = self.known_keys(root, [*schema.SETTINGS, *schema.SECTIONS])
-        settings, self.declares_track = self.settings(root), "sections" in root
+        settings = self.settings(root)
+        self.release = _first_release(root)
         period = int(settings["period"][0])
         tables = {name: self.table(name, root.get(name, ""), root.line_of(name)) for name in schema.TABLES}
         defaults = self.row(root.get("defaults", ""), root.line_of("defaults"), "defaults")
-        return Network(
+        origin = self.row(root.get("origin", ""), root.line_of("origin"), "origin")
+        network = Network(
             file=self.file,
             name=settings["name"][0],
             unit=self.unit,
             period=None if period == MISSING else period,
-            assumptions=self.assumptions(root),
+            notes=self.assumptions(root),
+            origin=origin_of_row(self.rows([origin], schema.ORIGIN)),
             defaults=self.rows([defaults], schema.DEFAULTS),
             text="",
             **tables,
         )
+        return network if "origin" in root else with_origin_from_notes(network)
 
     def settings(self, root: Mapping) -> Table:
         row = yaml_nodes.mapping(root.line)
@@ -107,8 +121,10 @@ class _Reader:
             hint = "Give a list, or the name of a CSV file beside this one."
             self.report(line, f"{name}: there is no file {self.folder / path}", hint)
             self.problems.raise_any()
-        fields, lenient = schema.TABLES[name], not self.declares_track
-        return read_table(self.folder / path, fields, self.unit, self.reading, self.problems, lenient=lenient)
+        fields = schema.TABLES[name]
+        return read_table(
+            self.folder / path, fields, self.unit, self.reading, self.problems, release=self.release
+        )
 
     def row(self, node: Node, line: int, section: str) -> Mapping:
         if isinstance(node, Mapping):

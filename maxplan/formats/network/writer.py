@@ -1,6 +1,7 @@
 """A `Network` to YAML, with large tables as CSV files beside it."""
 
 import csv
+import datetime
 import io
 import re
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from maxplan.files.atomic import write_files
 from maxplan.files.csv_rows import guard
+from maxplan.formats.network.origin_row import row_of_origin
 from maxplan.timetable import schema, values
 from maxplan.timetable.network import MISSING, Network, Table
 from maxplan.timetable.schema import Kind
@@ -31,8 +33,10 @@ def render(network: Network, stem: str) -> tuple[str, dict[str, str]]:
     lines, files = [f"version: {schema.VERSION}"], {}
     if network.name:
         lines.append(f"name: {quote(network.name)}")
-    if network.assumptions:
-        lines += ["assumptions:", *(f"  - {quote(text)}" for text in network.assumptions)]
+    if origin := _texts(row_of_origin(network.origin), network.unit, quote):
+        lines += ["origin:", *(f"  {key}: {cells[0]}" for key, cells in origin.items())]
+    if network.notes:
+        lines += ["assumptions:", *(f"  - {quote(text)}" for text in network.notes)]
     lines.append(f"unit: {network.unit}")
     if network.period is not None:
         lines.append(f"period: {values.write_duration(network.period, network.unit)}")
@@ -84,7 +88,7 @@ def _texts(table: Table, unit: str, protect: Callable[[str], str]) -> dict[str, 
             (
                 "",
                 MISSING,
-                *([0] if key == "terminus" or (key == "skip" and "next" not in table.fields) else []),
+                *([0] if kind is Kind.FLAG or (key == "skip" and "next" not in table.fields) else []),
             ),
             "",
         )
@@ -105,7 +109,9 @@ def _number(value: int, kind: Kind, unit: str, on_clock: bool) -> str:
         return values.write_duration(value, unit)
     if kind is Kind.FLAG:
         return "true"
-    return str(value) if kind in (Kind.COUNT, Kind.PLACES) else values.write_decimal(value)
+    if kind is Kind.DATE:
+        return f'"{datetime.date.fromordinal(value)}"'
+    return str(value) if kind in (Kind.COUNT, Kind.TOTAL, Kind.PLACES) else values.write_decimal(value)
 
 
 def quote(text: str) -> str:

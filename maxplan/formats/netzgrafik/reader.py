@@ -141,6 +141,7 @@ class _Reader:
             self.tally,
             interchanges=self.interchanges(),
             colours=self.colours,
+            format="netzgrafik",
         )
 
     def journeys(self, trainrun: Item) -> Iterator[list[_Run]]:

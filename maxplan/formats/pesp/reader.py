@@ -13,6 +13,7 @@ from maxplan.formats.fields import integer, scaled
 from maxplan.formats.lintim.files import split_rows
 from maxplan.timetable import schema
 from maxplan.timetable.network import Network, Table
+from maxplan.timetable.origin import Origin
 from maxplan.timetable.values import HOUR, MILLION, MINUTE, write_duration
 
 _FORM = "Each row is: id; from; to; lower; upper; weight."
@@ -70,14 +71,14 @@ def read_text(text: str, file: str, period: int | None) -> Network:
         "max": upper,
         "passengers": weight,
     }
-    return Network.empty()._replace(
+    return Network(
         file=file,
         name=Path(file).stem,
         unit="min",
         period=period,
-        assumptions=(
-            f"Read from the PESP instance {Path(file).name}, in minutes.",
-            f"Its period (--period) is {write_duration(period, 'min')}, {why}.",
+        origin=Origin(format="pesp", source=f"the PESP instance {Path(file).name}"),
+        notes=(
+            f"Its times are taken as minutes. Its period (--period) is {write_duration(period, 'min')}, {why}.",
         ),
         events=replace(
             Table.of(schema.TABLES["events"], {"id": [*map(str, events)]}),

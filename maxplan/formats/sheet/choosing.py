@@ -31,7 +31,7 @@ def _kind(run: SheetTrain) -> tuple[str, frozenset[int]]:
 
 def of_one_day(runs: list[SheetTrain], wanted: str | None, tally: ImportLog) -> list[SheetTrain]:
     if wanted is not None and folded_name(wanted) == "all":
-        tally.notes.append("Days (--days): all trains are taken, whichever days they run on.")
+        tally.add_key_note("Days (--days): all trains are taken, whichever days they run on.")
         return runs
     known: dict[tuple[str, str, str], tuple[str, frozenset[int]]] = {}
     kinds = [
@@ -50,7 +50,7 @@ def of_one_day(runs: list[SheetTrain], wanted: str | None, tally: ImportLog) -> 
         others = f"; the others are {some_of((label[:30] for label in labels if label not in chosen), 6)}" * (
             len(chosen) < len(labels)
         )
-        tally.notes.append(
+        tally.add_key_note(
             f"Days (--days): {some_of((label[:30] for label in chosen), 4) or wanted}{others}."
         )
     if (

@@ -67,6 +67,7 @@ def read(grids: list[Grid], choice: SheetChoice) -> SourceTrips:
         stations={station: SourceStation() for trip in trips for station in trip.stations},
         trips=trips,
         tally=tally,
+        format="sheet",
         on_clock=True,
         lists_passes=False,
         interchanges=walks.interchanges(walks.read_walks(choice.transfers), trips, tally)
@@ -114,8 +115,12 @@ def _runs(grids: list[Grid], choice: SheetChoice, tally: ImportLog) -> list[Shee
             tally.repaired.update(reading.repairs)
             tally.doubts += reading.doubts
     told = [f"Read (--layout, --sheet): {some_of(names, 4)}: {how}." for how, names in ways.items()]
-    tally.notes += told[:12] + [f"And {len(told) - 12} more sheets."] * (len(told) > 12)
-    tally.notes += [f"Read with a repair: {count:,} {what}." for what, count in (+tally.repaired).items()]
+    for note in told[:12]:
+        tally.add_key_note(note)
+    if len(told) > 12:
+        tally.notes.append(f"And {len(told) - 12} more sheets.")
+    for what, count in (+tally.repaired).items():
+        tally.add_key_note(f"Read with a repair: {count:,} {what}.")
     return runs
 
 

@@ -1,7 +1,5 @@
 """What a finding about delays rests on."""
 
-import re
-
 from maxplan.analysis.delay.hotspots import Hotspots, JumpPlace
 from maxplan.analysis.timetable.slips import doubtful
 from maxplan.analysis.timetable.unchecked import has_headway
@@ -9,23 +7,22 @@ from maxplan.arrays import Indices, total
 from maxplan.errors import count_of
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
-
-_MINIMUM = re.compile(r"Minimum (\w+) \((--\w+)\): (.+)\.")
+from maxplan.timetable.origin import assumed_minimums, flag_of_minimum
 
 
 def minimums(graph: EventGraph, places: list[JumpPlace]) -> list[str]:
     """What an import assumed about runs, and about the kinds of constraint that matter at these places."""
     whole = sum(place.knock_on for place in places)
-    said = {match[1]: match for text in graph.network.assumptions if (match := _MINIMUM.fullmatch(text))}
+    said = assumed_minimums(graph.network.origin)
     if len(graph.network.measured):
-        said = {kind: match for kind, match in said.items() if kind not in ("run", "dwell", "turnaround")}
+        said = {kind: words for kind, words in said.items() if kind not in ("run", "dwell", "turnaround")}
     harm = {kind: sum(place.knock_on for place in places if place.kind == kind) for kind in said}
     kinds = [
         kind
         for kind in sorted(said, key=lambda kind: -harm[kind])
         if kind == "run" or 10 * harm[kind] >= whole
     ]
-    return [f"{kind}: {said[kind][3]} ({said[kind][2]})" for kind in kinds]
+    return [f"{kind}: {said[kind]} ({flag_of_minimum(kind)})" for kind in kinds]
 
 
 def caveats(found: Hotspots, hits: Indices | slice = slice(None)) -> str:

@@ -30,7 +30,8 @@ from maxplan.present.page import (
 )
 from maxplan.present.records import constraint_sheet
 from maxplan.present.text import visible
-from maxplan.timetable.network import LOWERED, MISSING
+from maxplan.timetable.network import MISSING
+from maxplan.timetable.origin import lowered_sentences
 from maxplan.timetable.values import DAY, HOUR, say_clock
 
 
@@ -127,9 +128,7 @@ def doubts(result: Stability, shown: RowFilter) -> list[str | TextTable]:
 
 def lowered_sentence(graph: EventGraph) -> str:
     """What the import said about it, if it lowered any."""
-    said = (
-        text for text in graph.network.assumptions if text.startswith(LOWERED) and not text.endswith(": 0.")
-    )
+    said = lowered_sentences(graph.network.origin)
     cure = " `maxplan import --strict` keeps the source's own." if len(graph.network.lowered) else ""
     return f"The import made this timetable fit. {text}{cure}" if (text := " ".join(said)) else ""
 

@@ -104,7 +104,7 @@ def test_it_says_what_the_finding_rests_on(cli, load):
     assert all(
         words in cli("hotspots net.yaml").out for words in ("No headway is given", "8 segments with no `run`")
     )
-    load(RUSH + 'assumptions: ["Imported from x.", "Minimum headway (--headway): 2 min."]')
+    load(RUSH + "origin: {imported: true, supplement: 5, headway: 2}")
     # Of 13 min, the 5 that a passes to b cross a headway with no slack.
     assert all(
         words in cli("hotspots net.yaml").out for words in ("headway: 2 min (--headway)", "38% of this harm")

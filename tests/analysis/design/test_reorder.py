@@ -159,12 +159,12 @@ constraints: [{from: f, to: s1, time: 3, passengers: 10}]
 
 def test_an_imports_lowered_headway_is_for_its_own_pair_only(reorder):
     text = """\
-assumptions: [Imported from a feed.]
+origin: {imported: true}
 period: 60
 defaults: {headway: 3}
 segments:
   - {id: a, line: A, from: X, to: Y, departs: 0, arrives: 10, next: none}
-  - {id: b, line: B, from: X, to: Y, departs: 1, arrives: 11, next: none, headway: 1}
+  - {id: b, line: B, from: X, to: Y, departs: 1, arrives: 11, next: none, headway: 1, real_headway: 3}
   - {id: c, line: C, from: X, to: Y, departs: 30, arrives: 40, next: none}
 constraints: [{from: c, to: b, time: 0, max: 59, passengers: 1}]
 """
@@ -258,7 +258,7 @@ constraints: [{from: s1, to: f1, time: 2, passengers: 5}]
     )
     own = cli("schedule plan.yaml --reorder --sweeps 100 --format json").json
     assert own["weighted_slack"] == 0 and "overtake at B" in own["doubts"][0]
-    text = Path("plan.yaml").read_text() + "assumptions: [Imported from a feed.]\n"
+    text = Path("plan.yaml").read_text() + "origin: {imported: true}\n"
     for stations, slack in (("B: ,", 12), ("B: {platforms: 2},", 0)):  # F follows at once, and waits for S
         Path("plan.yaml").write_text(text.replace("B: ,", stations))
         assert cli("schedule plan.yaml --reorder --sweeps 100 --format json").json["weighted_slack"] == slack

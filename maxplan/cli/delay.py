@@ -1,6 +1,5 @@
-"""The commands that ask what would happen if things were different."""
+"""The commands that ask how a delay spreads."""
 
-import time
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +8,7 @@ import click
 import maxplan
 from maxplan.cli import networks, options, parse, pictures
 from maxplan.cli.answering import Answer, analysis
-from maxplan.cli.streams import emit, notice, progress
+from maxplan.cli.streams import notice, progress
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,71 +16,90 @@ if TYPE_CHECKING:
 
 
 @analysis()
+@options.tau
+@options.delays
 @click.option(
-    "--target", metavar="TIME", help="The cycle time to reach. Without it, single changes are ranked."
+    "--periods",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Periods 0 to N-1. Default: until the delay has died out.",
 )
-@click.option(
-    "--by",
-    type=click.Choice(["adding", "moving", "dropping", "shifting"]),
-    help="Add trains (default); move them along their line first; drop transfers; "
-    "or shift trains in time (default on a day, with no --target).",
-)
-@click.option("--max-shift", metavar="TIME", help="shifting: how far a train may move. Default: 2 min.")
-@click.option("--step", metavar="TIME", help="shifting: in multiples of this. Default: as the file's times.")
-@click.option("--changes", type=click.IntRange(1), metavar="N", help="shifting: move at most N trains.")
-@click.option("--late", metavar="TIME", help="shifting: the delay that is tried. Default: 5 min.")
-@options.window
-@click.option(
-    "--time-limit", metavar="SECONDS", default="30", help="Then give the best answer so far. Default: 30."
-)
-@options.output("Write the changed network. The input is left alone.")
-def improve(
+@options.max_wait
+@options.overtake_after
+@click.option("--events", "by_event", is_flag=True, help="A row for each late event, not for each train.")
+@click.option("--all", "everything", is_flag=True, help="Give every event in every period, late or not.")
+def simulate_delay(
     graph: "EventGraph",
-    target: str | None,
-    by: str | None,
-    time_limit: str,
-    output: str | None,
-    **rest: Any,
+    tau: str | None,
+    periods: int | None,
+    max_wait: str | None,
+    by_event: bool,
+    everything: bool,
+    **given: Any,
 ) -> Answer:
-    """Find the cure: a shorter cycle time, or less knock-on delay.
-
-    Exits with 1 if the target is out of reach.
+    """Show how delays spread, and when they have died out.
 
     \b
     Example:
-      maxplan improve feed.zip --changes 20 -o cured.yaml
-      maxplan improve seoul.yaml --target 6.5 -o better.yaml
+      maxplan simulate-delay feed.zip --at Central --time 08:27 --late 5
+      maxplan simulate-delay two-stations --tau 17 --delay AA:2:3
     """
-    from maxplan.analysis.timetable.schedule import without_conflicts
-    from maxplan.present.improve import improve as presenter
-    from maxplan.present.improve import shifting
+    from maxplan.graph.naming import example_delay
+    from maxplan.present.delay import simulate as presenter
+    from maxplan.present.delay.late_trains import DelayView
 
-    seconds = parse.milliseconds(time_limit, "--time-limit", "s") / 1000
-    given = parse.times(graph, target=target, **{key: rest[key] for key in ("late", "max_shift", "step")})
-    given |= {key: rest[key] for key in ("changes", "window")}
-    if by is target is None and _is_for_shifting(graph, given):
-        by = "shifting"
-    if by == "shifting":
-        seconds = max(seconds - (time.monotonic() - click.get_current_context().meta["started"]), 0)
-    elif target is None and (by or output):
-        hint = "\n  To cut knock-on delay instead, give --by shifting." * graph.timed
-        raise InputError(f"--by and -o need a --target; without one, improve only ranks single changes{hint}")
-    with progress("Searching") as report:
-        result = maxplan.improve(graph, by=by or "adding", time_limit=seconds, progress=report, **given)
-
-    def save() -> None:
-        if output is not None:
-            improved = result.improved.network if by == "shifting" else without_conflicts(result.improved)
-            networks.save(improved, output, networks.input_files(graph), graph)
-
-    return Answer(shifting if by == "shifting" else presenter, result, save=save)
+    injected, on_clock = parse.delays(graph, given)
+    result = maxplan.simulate_delay(
+        graph,
+        injected,
+        periods=periods,
+        **parse.times(graph, tau=tau, max_wait=max_wait, overtake_after=given["overtake_after"]),
+    )
+    if not injected:
+        notice(f"No delay was given, so this is the undisturbed run. Try {example_delay(graph)}")
+    return Answer(
+        presenter, DelayView.of(result, on_clock, by_event=by_event or everything, everything=everything)
+    )
 
 
-def _is_for_shifting(graph: "EventGraph", given: dict[str, Any]) -> bool:
-    if graph.timed and any(value is not None for value in given.values()):
-        return True
-    # A day whose trains need more than 24 h is beyond shifting, and there the cycle time does have meaning.
-    return graph.is_day and (maxplan.cycle_time(graph) or 0) * graph.scale <= (graph.period or 0)
+@analysis()
+@options.tau
+@click.option("--from", "source", metavar="EVENT|TRAIN", help="Whom a delay here reaches.")
+@click.option("--to", "target", metavar="EVENT|TRAIN", help="Whose delays reach this event, or this train.")
+@options.departure
+@options.window
+def recovery(
+    graph: "EventGraph",
+    tau: str | None,
+    source: str | None,
+    target: str | None,
+    **given: Any,
+) -> Answer:
+    """Find how large a delay may be before it hits others.
+
+    --train, --at and --time pick a departure in place of --from. With none of these and no --to, it ranks
+    the most fragile events. Exits with 1 if the timetable has violations.
+
+    \b
+    Example:
+      maxplan recovery two-stations --tau 17 --from AA
+    """
+    from maxplan.graph.picking import event_or_train
+    from maxplan.present.delay import recovery as presenter
+
+    source = source and event_or_train(graph, source, last=False)
+    target = target and event_or_train(graph, target, last=True)
+    if chosen := parse.picked(graph, given):
+        if source is not None:
+            raise InputError("--train, --at and --time stand in place of --from: give one or the other")
+        source = graph.events[chosen.event]
+    result = maxplan.recovery(
+        graph, source=source, target=target, window=given.pop("window"), **parse.times(graph, tau=tau)
+    )
+    day = graph if result.plan.is_day and source is target is None else None
+    return Answer(
+        presenter, presenter.Asked(result, chosen and chosen.on_clock), day=day, window=result.window
+    )
 
 
 @analysis(is_gate=lambda given: given["max_knock_on"] is not None)
@@ -176,31 +194,4 @@ def punctuality(
     return Answer(presenter, result, day=graph if result.hours else None, window=result.window)
 
 
-@click.command()
-@click.argument("old", type=click.Path(allow_dash=True, readable=False))
-@click.argument("new", type=click.Path(allow_dash=True, readable=False))
-@options.encoding
-@options.tau
-@click.option(
-    "--format",
-    type=click.Choice(["table", "json", "csv", "markdown"], case_sensitive=False),
-    default="table",
-    help="Default: table.",
-)
-@options.top
-def diff(old: str, new: str, encoding: str | None, tau: str | None, **display: Any) -> None:
-    """Compare two networks: what changed, and what that does.
-
-    Exits with 0 whatever it finds; `stability` is the gate.
-
-    \b
-    Example:
-      maxplan diff old.yaml new.yaml --format markdown
-    """
-    from maxplan.present.compare import diff as presenter
-
-    before, after = (networks.open_graph(name, encoding) for name in (old, new))
-    emit(presenter, maxplan.diff(before, after, **parse.times(after, tau=tau)), **display)
-
-
-COMMANDS = [hotspots, improve, punctuality, diff]
+COMMANDS = [simulate_delay, recovery, hotspots, punctuality]

@@ -1,4 +1,4 @@
-"""The commands that describe a network as it is."""
+"""`maxplan schedule` and `maxplan stability`."""
 
 import os
 from typing import TYPE_CHECKING, Any
@@ -6,53 +6,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import maxplan
-from maxplan.cli import networks, options, parse, reordering
+from maxplan.cli import design, networks, options, parse
 from maxplan.cli.answering import Answer, analysis
-from maxplan.cli.streams import notice
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
     from maxplan.graph.graph import EventGraph
 
 
-@analysis()
-@click.option("--first-order", is_flag=True, help="Print the matrix A of x(k+1) = A x(k).")
-@click.option(
-    "--star", is_flag=True, help="Print its Kleene star; if the cycle time is above 0, that of A less it."
-)
-def model(graph: "EventGraph", first_order: bool, star: bool, **given: Any) -> Answer:
-    """Print the events and the recurrences between them.
-
-    \b
-    Example:
-      maxplan model two-stations --first-order
-    """
-    from maxplan.analysis.cycle import powers
-    from maxplan.present.cycle import model as presenter
-
-    system = maxplan.first_order(graph) if first_order else None
-    return Answer(presenter, presenter.Model(graph, system, powers.star(graph) if star else None))
-
-
-@analysis()
-@options.anchor
-@click.option(
-    "--method", type=click.Choice(["exact", "lp"]), default="exact", help="lp: the paper's linear program."
-)
-def eigen(graph: "EventGraph", anchor: str | None, method: str, **given: Any) -> Answer:
-    """Find how often trains can run, and what limits it.
-
-    \b
-    Example:
-      maxplan eigen seoul.yaml --anchor x1=0
-    """
-    from maxplan.present.cycle import eigen as presenter
-
-    fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
-    return Answer(presenter, maxplan.eigen(graph, anchor=fixed, method=method), day=graph)
-
-
-@analysis(reorder=reordering.answer)
+@analysis(reorder=design.answer)
 @options.tau_or_cycle_time
 @click.option(
     "--periods",
@@ -81,7 +43,7 @@ def eigen(graph: "EventGraph", anchor: str | None, method: str, **given: Any) ->
 )
 @click.option("--step", metavar="TIME", help="Move times by multiples of this only, as 1 or 30s.")
 @click.option("--window", metavar="FROM-TO", help="Of a day, print the trains that start then.")
-@reordering.settings
+@design.settings
 @options.output("Write the network with this timetable in it.")
 def schedule(
     graph: "EventGraph",
@@ -112,7 +74,7 @@ def schedule(
         raise InputError(
             "--start gives a free run, which is not periodic: it takes no --anchor, --objective or -o"
         )
-    reordering.refuse_its_options(given)
+    design.refuse_its_options(given)
     at_zero = parse.clock_start(graph, clock)
     asked = parse.times(graph, tau=tau)
     usual = (
@@ -188,91 +150,4 @@ def stability(
     return Answer(presenter, result, result.passed, graph if result.is_day else None, result.window)
 
 
-@analysis()
-@options.tau
-@options.delays
-@click.option(
-    "--periods",
-    type=click.IntRange(1),
-    metavar="N",
-    help="Periods 0 to N-1. Default: until the delay has died out.",
-)
-@options.max_wait
-@options.overtake_after
-@click.option("--events", "by_event", is_flag=True, help="A row for each late event, not for each train.")
-@click.option("--all", "everything", is_flag=True, help="Give every event in every period, late or not.")
-def simulate_delay(
-    graph: "EventGraph",
-    tau: str | None,
-    periods: int | None,
-    max_wait: str | None,
-    by_event: bool,
-    everything: bool,
-    **given: Any,
-) -> Answer:
-    """Show how delays spread, and when they have died out.
-
-    \b
-    Example:
-      maxplan simulate-delay feed.zip --at Central --time 08:27 --late 5
-      maxplan simulate-delay two-stations --tau 17 --delay AA:2:3
-    """
-    from maxplan.graph.naming import example_delay
-    from maxplan.present.delay import simulate as presenter
-    from maxplan.present.delay.late_trains import DelayView
-
-    injected, on_clock = parse.delays(graph, given)
-    result = maxplan.simulate_delay(
-        graph,
-        injected,
-        periods=periods,
-        **parse.times(graph, tau=tau, max_wait=max_wait, overtake_after=given["overtake_after"]),
-    )
-    if not injected:
-        notice(f"No delay was given, so this is the undisturbed run. Try {example_delay(graph)}")
-    return Answer(
-        presenter, DelayView.of(result, on_clock, by_event=by_event or everything, everything=everything)
-    )
-
-
-@analysis()
-@options.tau
-@click.option("--from", "source", metavar="EVENT|TRAIN", help="Whom a delay here reaches.")
-@click.option("--to", "target", metavar="EVENT|TRAIN", help="Whose delays reach this event, or this train.")
-@options.departure
-@options.window
-def recovery(
-    graph: "EventGraph",
-    tau: str | None,
-    source: str | None,
-    target: str | None,
-    **given: Any,
-) -> Answer:
-    """Find how large a delay may be before it hits others.
-
-    --train, --at and --time pick a departure in place of --from. With none of these and no --to, it ranks
-    the most fragile events. Exits with 1 if the timetable has violations.
-
-    \b
-    Example:
-      maxplan recovery two-stations --tau 17 --from AA
-    """
-    from maxplan.graph.picking import event_or_train
-    from maxplan.present.delay import recovery as presenter
-
-    source = source and event_or_train(graph, source, last=False)
-    target = target and event_or_train(graph, target, last=True)
-    if chosen := parse.picked(graph, given):
-        if source is not None:
-            raise InputError("--train, --at and --time stand in place of --from: give one or the other")
-        source = graph.events[chosen.event]
-    result = maxplan.recovery(
-        graph, source=source, target=target, window=given.pop("window"), **parse.times(graph, tau=tau)
-    )
-    day = graph if result.plan.is_day and source is target is None else None
-    return Answer(
-        presenter, presenter.Asked(result, chosen and chosen.on_clock), day=day, window=result.window
-    )
-
-
-COMMANDS = [model, eigen, schedule, stability, simulate_delay, recovery]
+COMMANDS = [schedule, stability]

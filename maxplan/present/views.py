@@ -1,0 +1,59 @@
+"""A result in each form that Python can ask for. `Result` calls these."""
+
+import json
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from maxplan.errors import InputError, missing_extra, suggest
+from maxplan.present import data, html, terminal
+from maxplan.present.page import Page, RowFilter
+from maxplan.present.tables import Facts
+from maxplan.result import Result
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def page_of(result: Result, shown: RowFilter) -> Page:
+    page: Page = import_module(f"maxplan.present.{result.presenter}").page(result, shown)
+    return page
+
+
+def facts_of(result: Result, shown: RowFilter) -> Facts:
+    facts: Facts = import_module(f"maxplan.present.{result.presenter}").facts(result, shown)
+    return facts
+
+
+def as_answer(result: Result) -> str:
+    return page_of(result, RowFilter()).answer
+
+
+def as_text(result: Result) -> str:
+    return terminal.plain_text(page_of(result, RowFilter())).rstrip("\n")
+
+
+def as_html(result: Result) -> str:
+    return html.render(page_of(result, RowFilter()))
+
+
+def as_dict(result: Result) -> dict[str, Any]:
+    # Through the text, so that it cannot differ from what the command prints.
+    text = "".join(data.json_pieces(facts_of(result, RowFilter()), ascii_only=True))
+    answer: dict[str, Any] = json.loads(text)
+    return answer
+
+
+def as_frame(result: Result, name: str | None) -> "pandas.DataFrame":
+    tables = {table.name: table for table in facts_of(result, RowFilter(top=0)).tables}
+    if not tables:
+        raise InputError("this result has no table; `to_dict` gives all that it has")
+    name = next(iter(tables)) if name is None else name
+    if name not in tables:
+        raise InputError(f"this result has no table {name}. {suggest(name, tables, 'Its tables are')}")
+    if not find_spec("pandas"):
+        raise missing_extra("Frames", ["pandas"], "frames")
+    import pandas
+
+    columns = tables[name].json_sheet()
+    return pandas.DataFrame({key: data.plain_values(column) for key, column in columns.items()})

@@ -1,0 +1,144 @@
+"""Where a timetable came from, and what was assumed on the way. The sentences about it are made from these fields."""
+
+import datetime
+from dataclasses import dataclass
+from fractions import Fraction
+
+from maxplan.errors import count_of
+from maxplan.timetable.values import MINUTE, show
+
+MATRIX = "matrix"
+RECORDS = "observed"
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The `origin` of a network file, with times in ticks. A file that a person wrote has none of it."""
+
+    format: str = ""  # its name in the registry of formats
+    source: str = ""  # in words, such as "the GTFS feed bart.zip"
+    date: datetime.date | None = None  # the service day
+    # An import made up the ids and worked out the minimum times. Then answers name trains, not ids, and its
+    # upper bounds and headways count as fitted to this one timetable.
+    imported: bool = False
+
+    # What the import assumed where its source was silent. None for nothing.
+    supplement: Fraction | None = None  # in percent of each run
+    dwell: int | None = None
+    turnaround: int | None = None
+    headway: int | None = None
+    transfer: int | None = None
+    hold: int | None = None
+    overrides_transfers: bool = False  # the assumed transfer time went before the source's own
+
+    # How many minimum times the source stated itself.
+    stated_runs: int = 0
+    stated_dwells: int = 0
+    stated_turnarounds: int = 0
+    stated_headways: int = 0
+
+    # How many minimum times were lowered, because the plan gives less.
+    lowered: int = 0
+    lowered_stated: int | None = None  # how many of those were the source's own; None if not known
+
+    # The records that minimum times were measured from.
+    measured_from: str = ""
+    first_day: datetime.date | None = None
+    last_day: datetime.date | None = None
+    measured_runs: int = 0
+    lowered_measured: int = 0
+    lowered_measured_at: str = ""  # the places that lack most, in words
+
+
+def source_sentences(origin: Origin) -> list[str]:
+    """Returns the sentence that says where the timetable came from, if there is one."""
+    if origin.format == MATRIX:
+        return ["Read as a max-plus matrix: each row is a train that waits for those of its columns."]
+    if not origin.source:
+        return []
+    return [f"Imported from {origin.source}." if origin.imported else f"Read as it is from {origin.source}."]
+
+
+def assumed_minimums(origin: Origin) -> dict[str, str]:
+    """Returns what the import assumed for each kind of minimum time, in words. Empty if it assumed nothing."""
+    if origin.supplement is None:
+        return {}
+    basis = "the source's lower bound" if origin.stated_runs else "the planned time"
+    transfer = _minutes(origin.transfer or 0)
+    if not origin.overrides_transfers:
+        transfer = f"the source's own where it has one, else {transfer}"
+    return {
+        "run": f"{basis} less {show(origin.supplement)}%",
+        "dwell": _minimum(origin.stated_dwells, origin.dwell, "as planned"),
+        "turnaround": _minimum(
+            origin.stated_turnarounds, origin.turnaround, "none, so trips are not linked by their vehicles"
+        ),
+        "headway": _minimum(origin.stated_headways, origin.headway, "none is added"),
+        "transfer": transfer,
+    }
+
+
+def flag_of_minimum(kind: str) -> str:
+    """Returns the option of `maxplan import` that sets this kind of minimum time."""
+    return "--supplement" if kind == "run" else f"--{kind}"
+
+
+def minimum_sentences(origin: Origin) -> list[str]:
+    """Returns what was assumed, one sentence for each option of the import."""
+    assumed = assumed_minimums(origin)
+    if not assumed:
+        return []
+    sentences = [f"Minimum {kind} ({flag_of_minimum(kind)}): {words}." for kind, words in assumed.items()]
+    held = "those that the source plans"
+    if origin.hold is not None:
+        held += f", and each possible one with a buffer of at most {_minutes(origin.hold)}"
+    return [*sentences, f"Held transfers (--hold): {held}."]
+
+
+def measured_sentences(origin: Origin) -> list[str]:
+    if not origin.measured_from:
+        return []
+    others = "assumed" if origin.format == RECORDS else "they were"
+    return [
+        f"Measured from {origin.measured_from}, {origin.first_day} to {origin.last_day}: the minimum times of "
+        f"{count_of(origin.measured_runs, 'run')}, and of the stops and turnarounds with enough observations. "
+        f"The others stay as {others}."
+    ]
+
+
+def lowered_sentences(origin: Origin) -> list[str]:
+    """Returns what was lowered to fit the plan. Empty if nothing was."""
+    return _lowered_by_import(origin) + lowered_measurement_sentences(origin)
+
+
+def _lowered_by_import(origin: Origin) -> list[str]:
+    if not origin.lowered:
+        return []
+    whose = "the minimum time"
+    if origin.lowered_stated == 0:
+        whose = "the assumed minimum"
+    elif origin.lowered_stated == origin.lowered:
+        whose = "the source's own minimum"
+    elif origin.lowered_stated is not None:
+        whose = f"the minimum (in {origin.lowered_stated:,} of them, the source's own)"
+    return [
+        f"In {count_of(origin.lowered, 'place')} the plan is tighter than {whose}, so that was lowered to the planned time."
+    ]
+
+
+def lowered_measurement_sentences(origin: Origin) -> list[str]:
+    if not origin.lowered_measured:
+        return []
+    return [
+        f"Minimum times lowered to the planned time, though measured as longer: {origin.lowered_measured:,} "
+        f"({origin.lowered_measured_at}). `maxplan import observed --strict` keeps them."
+    ]
+
+
+def _minimum(stated: int, assumed: int | None, otherwise: str) -> str:
+    words = otherwise if assumed is None else _minutes(assumed)
+    return f"the source's own in {stated:,} places, else {words}" if stated else words
+
+
+def _minutes(ticks: int) -> str:
+    return f"{show(ticks / MINUTE)} min"
