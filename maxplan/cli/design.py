@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import maxplan
-from maxplan.cli import networks, options, parse
+from maxplan.cli import networks, options, parse, saving
 from maxplan.cli.answering import Answer
 from maxplan.cli.streams import progress
 from maxplan.errors import InputError
@@ -63,7 +63,7 @@ def answer(brief: "Brief", output: str | None, anchors: tuple[str, ...], **given
     )
     keep = frozenset() if in_place else networks.input_files(graph)
     if output is not None:
-        networks.check_output(output, keep)
+        saving.check_output(output, keep)
     limit = given["time_limit"] or (None if given["sweeps"] else "60")
     seconds = limit and parse.milliseconds(limit, "--time-limit", "s") / 1000
     spent = time.monotonic() - click.get_current_context().meta["started"]
@@ -92,7 +92,7 @@ def answer(brief: "Brief", output: str | None, anchors: tuple[str, ...], **given
 
     def save() -> None:
         if output is not None and made.railway and made.railway.written:
-            networks.save_timed(made.railway.written, output, keep, brief.source)
+            saving.save_timed(made.railway.written, output, keep, brief.source)
 
     periods = given["periods"] or (4 if given["format"] != "table" else 1)
     timetable = ScheduleView(maxplan.schedule(made, periods=periods), at_zero)

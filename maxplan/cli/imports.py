@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from maxplan.cli import import_options, networks, options, parse
+from maxplan.cli import import_options, networks, options, parse, saving
 from maxplan.cli.streams import emit, notice, progress
 from maxplan.errors import InputError
 
@@ -54,7 +54,7 @@ def _convert(
     summary = presenter.Summary(
         imported, graph, fleet.lines(graph), fleet.whole_fleet(graph), given.pop("details")
     )
-    networks.save(imported.network, output, networks.source_files(Path(source)).union(map(Path, others)))
+    saving.save(imported.network, output, networks.source_files(Path(source)).union(map(Path, others)))
     emit(presenter, summary, **given)
 
 
@@ -180,7 +180,7 @@ def _take_over(
     network = read(Path(source), Reading(encoding, notice))
     if not network.is_brief:
         build_graph(link(network))  # what is written must open
-    networks.save(network, output, networks.source_files(Path(source)))
+    saving.save(network, output, networks.source_files(Path(source)))
     emit(presenter, presenter.Summary(network, output), format)
 
 
@@ -293,7 +293,7 @@ def observed(
     calibrated = calibrate(networks.open_records(source, encoding, given), assumptions, target)
     summary = presenter.Summary(calibrated, build_graph(link(calibrated.imported.network)))
     inputs = frozenset(map(Path, source)).union(networks.input_files(target) if target else ())
-    networks.save(calibrated.imported.network, output, inputs)
+    saving.save(calibrated.imported.network, output, inputs)
     del given["details"]
     emit(presenter, summary, **given)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import maxplan
-from maxplan.cli import networks, options, parse
+from maxplan.cli import networks, options, parse, saving
 from maxplan.cli.answering import Answer, analysis
 from maxplan.cli.streams import progress
 from maxplan.errors import InputError
@@ -71,7 +71,7 @@ def improve(
     def save() -> None:
         if output is not None:
             improved = result.improved.network if by == "shifting" else without_conflicts(result.improved)
-            networks.save(improved, output, networks.input_files(graph), graph)
+            saving.save(improved, output, networks.input_files(graph), graph)
 
     return Answer(shifting if by == "shifting" else presenter, result, save=save)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import maxplan
-from maxplan.cli import design, networks, options, parse
+from maxplan.cli import design, networks, options, parse, saving
 from maxplan.cli.answering import Answer, analysis
 from maxplan.errors import InputError
 
@@ -99,7 +99,7 @@ def schedule(
         if output is not None:
             # With --set, the file's own words are gone, and a what-if is not to replace it.
             in_place = os.path.realpath(output) == os.path.realpath(graph.network.file) and graph.network.text
-            networks.save(
+            saving.save(
                 scheduled_network(result),
                 output,
                 frozenset() if in_place else networks.input_files(graph),
