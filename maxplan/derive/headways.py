@@ -1,102 +1,100 @@
 """Which of an import's trains share a track, and the headways between them."""
 
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, encode, first_of_each
+from maxplan.arrays import Indices, Mask, encode, first_of_each
 from maxplan.derive import tracks
-from maxplan.derive.minimums import Between, Minimums
+from maxplan.derive.constraints import ConstraintRow
+from maxplan.derive.minimums import Between, FittedTime, Minimums
+from maxplan.derive.segments import SegmentRows
 from maxplan.derive.skipping import Legs, shared_headways
 from maxplan.derive.stopping import StoppingPatterns
-from maxplan.derive.trips import Assumptions, SourceTrips, Trip, by_leg
-from maxplan.timetable.names import ARRIVAL
+from maxplan.derive.trips import Assumptions
 from maxplan.timetable.network import MISSING
+from maxplan.timetable.numbering import segment_of
 
-_OWN_TRACK = "further tracks, by platforms, overtaking or unrelated times (--shared-tracks)"
-_Constraint = tuple[str, str, int, int, str]  # from, to, time, skip, kind
+_FURTHER_TRACKS = "further tracks, by platforms, overtaking or unrelated times (--shared-tracks)"
+_COMMON_GROUP = -1  # of the lines that may share a track; each other line is a group by itself
 
 
 class Headways(NamedTuple):
-    headway: Array  # by leg, where it is not the default
-    real_headway: Array  # by leg, where the headway was lowered to the plan
-    track: Array
-    further_tracks: int
-    constraints: list[_Constraint]
+    further_tracks: int  # beside the first between each two stations
+    constraints: list[ConstraintRow]  # between trains that skip stops and those that do not
 
 
-def headways(
-    timetable: SourceTrips,
-    trips: list[Trip],
-    columns: dict[str, Array],
-    assume: Assumptions,
-    minimums: Minimums,
-    patterns: StoppingPatterns,
-) -> Headways:
-    """`columns` have the legs of `trips`, one trip after another."""
-    separate, legs = assume.separate_tracks, [len(trip.departs) for trip in trips]
-    departs, arrives = columns["departs"], columns["arrives"]
-    pair, _ = encode(list(zip(columns["from"].tolist(), columns["to"].tolist())))
-    leaves = by_leg(trips, lambda trip: (trip.platforms or trip.stations)[:-1], object)
-    reaches = by_leg(trips, lambda trip: (trip.platforms or trip.stations)[1:], object)
-    line, names = encode(columns["line"].tolist())
-    group = np.where(np.array([name in separate for name in names])[line], line, -1)
-    is_shared = np.array([name in assume.shared_tracks for name in names])[line]
-    is_shared = np.isin(pair, pair[is_shared])  # then so is every train that runs beside it
-    if timetable.on_clock and not any(trip.platforms for trip in trips):
-        group = np.where(tracks.on_own_track(pair, line, departs) & ~is_shared, line, group)
-    leaves, reaches = (
-        np.where(is_shared, columns["from"], leaves),
-        np.where(is_shared, columns["to"], reaches),
-    )
-    way, _ = encode(list(zip(pair.tolist(), group.tolist(), leaves.tolist(), reaches.tolist())))
-    track = tracks.assign_tracks(
-        way, line, departs, np.where(is_shared, 0, arrives - departs), timetable.period
-    )
-    gaps, between = tracks.planned_gaps(track, departs, arrives, timetable.period)
-    stated = np.repeat([trip.min_headway for trip in trips], legs)[between.first // 2]
-    headway = minimums.chosen("headway", stated, gaps, between)
-    real = minimums.wanted("headway", stated, gaps)
-    real = np.where(real > headway, real, MISSING)
-    headway = np.where(headway == assume.headway, MISSING, headway)
-    labels, further = tracks.labels(track, pair)
-    example = first_of_each(track, int(track.max()) + 1)
-    timetable.guess(_OWN_TRACK, columns["from"][example[(labels[example] != "") & (not separate)]])
-    constraints = []
-    if not timetable.lists_passes:
-        trip = np.arange(len(trips)).repeat(legs)
-        constraints = _of_skipping_trains(
-            timetable,
-            columns["id"],
-            minimums,
-            patterns,
-            Legs(
-                columns["from"],
-                columns["to"],
-                (leaves, reaches),
-                departs,
-                arrives,
-                track,
-                trip,
-                group,
-                is_shared,
-            ),
-        )
-    return Headways(headway, real, labels, further, constraints)
+def add_headways(segments: SegmentRows, minimums: Minimums, patterns: StoppingPatterns) -> Headways:
+    """Sets each segment's track and headway. Returns what those columns cannot hold."""
+    source = segments.source
+    assumptions = minimums.assumptions
+    hop, _ = encode(list(zip(segments.origins.tolist(), segments.destinations.tolist())))
+    legs = _legs_on_tracks(segments, hop, assumptions)
+
+    gaps, between = tracks.planned_gaps(legs.track, legs.departs, legs.arrives, source.period)
+    # A stated headway is the one that the train behind must keep.
+    stated = segments.by_trip([trip.min_headway for trip in segments.trips])[segment_of(between.first)]
+    headway = minimums.choose("headway", stated, gaps, between)
+    segments.columns["headway"] = np.where(headway.time == assumptions.headway, MISSING, headway.time)
+    segments.columns["real_headway"] = headway.real
+    segments.is_stated["headway"] = headway.is_stated
+
+    labels, further_tracks = tracks.labels(legs.track, hop)
+    segments.columns["track"] = labels
+    if not assumptions.separate_tracks:
+        first_legs = first_of_each(legs.track, int(legs.track.max()) + 1)
+        source.guess(_FURTHER_TRACKS, segments.origins[first_legs[labels[first_legs] != ""]])
+    if source.lists_passes:
+        return Headways(further_tracks, [])
+    return Headways(further_tracks, _skipping_constraints(segments, legs, minimums, patterns))
 
 
-def _of_skipping_trains(
-    timetable: SourceTrips, ids: Array, minimums: Minimums, patterns: StoppingPatterns, legs: Legs
-) -> list[_Constraint]:
-    first, then, gap, own_tracks = shared_headways(legs, patterns, timetable.period)
-    times = minimums.chosen("headway", np.full(len(gap), MISSING), gap, Between(first, then))
-    source, target = (
-        [ids[event // 2] + ARRIVAL * (event % 2) for event in end.tolist()] for end in (first, then)
+def _legs_on_tracks(segments: SegmentRows, hop: Indices, assumptions: Assumptions) -> Legs:
+    """Returns the legs, each with its track. `hop` numbers those between the same two stations."""
+    source = segments.source
+    line, line_names = encode(segments.lines.tolist())
+
+    def is_on(lines: tuple[str, ...]) -> Mask:
+        mask: Mask = np.array([name in lines for name in line_names])[line]
+        return mask
+
+    # If a line shares its track, then so does every train that runs beside it.
+    is_shared = np.isin(hop, hop[is_on(assumptions.shared_tracks)])
+    is_apart = is_on(assumptions.separate_tracks)
+    if source.on_clock and not any(trip.platforms for trip in segments.trips):
+        is_apart |= tracks.on_own_track(hop, line, segments.departs) & ~is_shared
+    group = np.where(is_apart, line, _COMMON_GROUP)
+
+    # Neither platforms nor overtaking part a track that is said to be shared.
+    leaves = np.where(is_shared, segments.origins, segments.origin_platforms)
+    reaches = np.where(is_shared, segments.destinations, segments.destination_platforms)
+    runs = np.where(is_shared, 0, segments.arrives - segments.departs)
+    way, _ = encode(list(zip(hop.tolist(), group.tolist(), leaves.tolist(), reaches.tolist())))
+    return Legs(
+        origin=segments.origins,
+        destination=segments.destinations,
+        platforms=(leaves, reaches),
+        departs=segments.departs,
+        arrives=segments.arrives,
+        track=tracks.assign_tracks(way, line, segments.departs, runs, source.period),
+        trip=np.arange(len(segments.trips)).repeat(segments.leg_counts),
+        group=group,
+        is_shared=is_shared,
     )
-    timetable.guess(
-        "headways of trains that skip stops (--separate-tracks)",
-        np.where(then % 2, legs.destination[then // 2], legs.origin[then // 2]),
+
+
+def _skipping_constraints(
+    segments: SegmentRows, legs: Legs, minimums: Minimums, patterns: StoppingPatterns
+) -> list[ConstraintRow]:
+    """Returns the headways between the trains that skip stops and the stopping trains on their track."""
+    source = segments.source
+    shared = shared_headways(legs, patterns, source.period)
+    none_stated = np.full(len(shared.gap), MISSING)
+    headway = minimums.choose("headway", none_stated, shared.gap, Between(shared.first, shared.then))
+    source.guess(
+        "headways of trains that skip stops (--separate-tracks)", segments.event_stations(shared.then)
     )
-    timetable.guess(_OWN_TRACK, own_tracks)
-    return list(zip(source, target, times.tolist(), (gap // timetable.period).tolist(), repeat("headway")))
+    source.guess(_FURTHER_TRACKS, shared.own_tracks)
+    times = map(FittedTime, headway.time.tolist(), headway.real.tolist())
+    rows = zip(shared.first.tolist(), shared.then.tolist(), shared.gap.tolist(), times)
+    return [ConstraintRow("headway", first, then, gap, minimum) for first, then, gap, minimum in rows]

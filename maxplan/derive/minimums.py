@@ -6,47 +6,86 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Indices, Mask, Ticks
-from maxplan.derive.trips import Assumptions
+from maxplan.derive.trips import AssumedKind, Assumptions
 from maxplan.timetable.network import MISSING, first_given
 
 
 class Between(NamedTuple):
-    """The events that some minimum times separate. Segment s has the events 2s and 2s + 1."""
+    """The pairs of events that some minimum times separate."""
 
     first: Indices
     then: Indices
 
 
 class Undercut(NamedTuple):
+    """A place where the plan gives less than the minimum time, which was therefore lowered."""
+
     kind: str
-    first: int
+    first: int  # an event
     then: int
     minimum: int
     planned: int
-    is_own: bool  # the source's, not an assumed one
+    is_own: bool  # the source stated the minimum; else it was assumed
+
+
+class FittedTime(NamedTuple):
+    """A minimum time as the network gets it."""
+
+    time: int
+    real: int = MISSING  # what it was before, if it was lowered to the plan
+    is_stated: bool = False
+
+
+class FittedTimes(NamedTuple):
+    """`FittedTime` for many rows at once."""
+
+    time: Ticks
+    real: Ticks
+    is_stated: Mask
 
 
 class Minimums:
+    """Makes the minimum times of one import, and keeps count of those that were stated or lowered."""
+
     def __init__(self, assumptions: Assumptions) -> None:
-        self.assume, self.stated = assumptions, Counter[str]()
+        self.assumptions = assumptions
+        self.stated = Counter[str]()  # by kind
         self.lowered: list[Undercut] = []
 
-    def chosen(self, key: str, stated: Ticks, planned: Ticks, between: Between) -> Ticks:
-        """The source's minimum, else the assumed one, else the plan; then fitted to the plan."""
-        stated = np.full_like(stated, MISSING) if key in self.assume.override else stated
-        self.stated[key] += int((stated != MISSING).sum())
-        return self.fitted(key, self.wanted(key, stated, planned), planned, stated != MISSING, between)
-
-    def wanted(self, key: str, stated: Ticks, planned: Ticks) -> Ticks:
-        """Returns the source's minimum, else the assumed one, else the plan."""
-        if key in self.assume.override:
+    def choose(self, kind: AssumedKind, stated: Ticks, planned: Ticks, between: Between) -> FittedTimes:
+        """Returns the source's minimum, else the assumed one, else the planned time; fitted to the plan."""
+        if kind in self.assumptions.override:
             stated = np.full_like(stated, MISSING)
-        assumed = getattr(self.assume, key)
-        return first_given(stated, MISSING if assumed is None else assumed, planned)
+        is_stated = stated != MISSING
+        self.stated[kind] += int(is_stated.sum())
+        assumed = self.assumptions.minimum(kind, MISSING)
+        wanted = first_given(stated, MISSING if assumed is None else assumed, planned)
+        return self.fit(kind, wanted, planned, is_stated, between)
 
-    def fitted(self, kind: str, wanted: Ticks, planned: Ticks, is_own: Mask, between: Between) -> Ticks:
-        """Lowered to the planned time where that is less; but a strict import keeps the source's own."""
-        lower = (wanted > planned) & ~(is_own & self.assume.strict)
-        columns = (*between, wanted, planned, is_own)
-        self.lowered += (Undercut(kind, *row) for row in zip(*(column[lower].tolist() for column in columns)))
-        return np.where(lower, planned, wanted)
+    def fit(self, kind: str, wanted: Ticks, planned: Ticks, is_stated: Mask, between: Between) -> FittedTimes:
+        """Returns the wanted times, lowered to the plan where that is less. A strict import keeps stated ones."""
+        is_lowered = (wanted > planned) & ~(is_stated & self.assumptions.strict)
+        columns = (between.first, between.then, wanted, planned, is_stated)
+        rows = zip(*(column[is_lowered].tolist() for column in columns))
+        self.lowered += (Undercut(kind, *row) for row in rows)
+        return FittedTimes(
+            time=np.where(is_lowered, planned, wanted),
+            real=np.where(is_lowered, wanted, MISSING),
+            is_stated=is_stated,
+        )
+
+    def choose_one(self, kind: AssumedKind, stated: int, planned: int, events: tuple[int, int]) -> FittedTime:
+        """Returns what `choose` does, for one pair of events."""
+        is_stated = stated != MISSING and kind not in self.assumptions.override
+        self.stated[kind] += is_stated
+        wanted = self.assumptions.minimum(kind, stated)
+        return self.fit_one(kind, planned if wanted is None else wanted, planned, is_stated, events)
+
+    def fit_one(
+        self, kind: str, wanted: int, planned: int, is_stated: bool, events: tuple[int, int]
+    ) -> FittedTime:
+        """Returns what `fit` does, for one pair of events."""
+        if wanted <= planned or (is_stated and self.assumptions.strict):
+            return FittedTime(wanted, is_stated=is_stated)
+        self.lowered.append(Undercut(kind, *events, wanted, planned, is_stated))
+        return FittedTime(planned, real=wanted, is_stated=is_stated)

@@ -1,55 +1,74 @@
 """The user's own word on stations and lines, which goes before every guess."""
 
-from typing import Any
+from collections.abc import Sequence
 
 from maxplan.derive.trips import Assumptions, SourceTrips
-from maxplan.errors import InputError, suggest
+from maxplan.errors import InputError, option, suggest
 from maxplan.files.decoding import folded_name
 
-STATION_OPTIONS, LINE_OPTIONS = ("apart", "turn_at", "run_on"), ("separate_tracks", "shared_tracks")
+STATION_OPTIONS = ("apart", "turn_at", "run_on")
+LINE_OPTIONS = ("separate_tracks", "shared_tracks")
 
 
-def applied(timetable: SourceTrips, assumptions: Assumptions) -> Assumptions:
-    """Joins the stations that are the same, and returns the other overrides with ids in place of names."""
+def apply_overrides(source: SourceTrips, assumptions: Assumptions) -> Assumptions:
+    """Joins the source's stations that are the same. Returns the assumptions with ids in place of names."""
     if not any(getattr(assumptions, key) for key in ("same", *STATION_OPTIONS, *LINE_OPTIONS)):
         return assumptions
-    stations = {key: timetable.name_of(key) for trip in timetable.trips for key in trip.stations}
-    joined = dict(zip(stations, stations))
-    for pair in assumptions.same:
-        first, *others = (
-            joined[key] for name in pair for key in _called(name, stations, "--same", "station")
-        )
-        joined = {key: first if now in others else now for key, now in joined.items()}
-    for trip in timetable.trips if assumptions.same else ():
-        trip.stations = tuple(map(joined.__getitem__, trip.stations))
+    stations = {key: source.name_of(key) for trip in source.trips for key in trip.stations}
+    lines = {trip.line: trip.line for trip in source.trips}
+    joined = _joined_stations(stations, assumptions.same)
+    if assumptions.same:
+        _replace_stations(source, joined)
 
-    lines, found = {trip.line: trip.line for trip in timetable.trips}, dict[str, Any]()
-    for key in (*STATION_OPTIONS, *LINE_OPTIONS):
-        option, names = f"--{key.replace('_', '-')}", getattr(assumptions, key)
-        if key in STATION_OPTIONS:
-            found[key] = tuple(
-                joined[own] for name in names for own in _called(name, stations, option, "station")
-            )
-        else:
-            found[key] = tuple(
-                own
-                for name in names
-                for own in (lines if name == "all" else _called(name, lines, option, "line"))
-            )
-    return assumptions._replace(**found)
+    def station_ids(names: Sequence[str], option_name: str) -> tuple[str, ...]:
+        return tuple(joined[key] for name in names for key in _ids_of(name, stations, option_name, "station"))
 
+    def line_ids(names: Sequence[str], option_name: str) -> tuple[str, ...]:
+        ids: list[str] = []
+        for name in names:
+            ids += lines if name == "all" else _ids_of(name, lines, option_name, "line")
+        return tuple(ids)
 
-def _called(wanted: str, names: dict[str, str], option: str, what: str) -> list[str]:
-    found = (
-        [wanted]
-        if wanted in names
-        else [
-            key
-            for key, name in names.items()
-            if folded_name(wanted) in (folded_name(name), folded_name(f"{what} {name}"))
-        ]
+    return assumptions._replace(
+        apart=station_ids(assumptions.apart, "apart"),
+        turn_at=station_ids(assumptions.turn_at, "turn_at"),
+        run_on=station_ids(assumptions.run_on, "run_on"),
+        separate_tracks=line_ids(assumptions.separate_tracks, "separate_tracks"),
+        shared_tracks=line_ids(assumptions.shared_tracks, "shared_tracks"),
     )
-    if not found:
-        hint = suggest(wanted, dict.fromkeys(names.values()), f"The {what}s are")
-        raise InputError(f"{option}: no imported train has the {what} {wanted}. {hint}")
-    return found
+
+
+def _joined_stations(stations: dict[str, str], same: Sequence[tuple[str, str]]) -> dict[str, str]:
+    """Returns, for each station's id, the id that it has once the same ones are joined."""
+    joined = {key: key for key in stations}
+    for pair in same:
+        ids = [joined[key] for name in pair for key in _ids_of(name, stations, "same", "station")]
+        joined = {key: ids[0] if now in ids else now for key, now in joined.items()}
+    return joined
+
+
+def _replace_stations(source: SourceTrips, joined: dict[str, str]) -> None:
+    for trip in source.trips:
+        trip.stations = tuple(joined[key] for key in trip.stations)
+    source.walks = [
+        walk._replace(
+            from_station=joined.get(walk.from_station, walk.from_station),
+            to_station=joined.get(walk.to_station, walk.to_station),
+        )
+        for walk in source.walks
+    ]
+
+
+def _ids_of(wanted: str, names: dict[str, str], option_name: str, noun: str) -> list[str]:
+    """Returns the id `wanted`, or else the ids of all that have this name. `names` is by id."""
+    if wanted in names:
+        return [wanted]
+    ids = [
+        key
+        for key, name in names.items()
+        if folded_name(wanted) in (folded_name(name), folded_name(f"{noun} {name}"))
+    ]
+    if not ids:
+        hint = suggest(wanted, dict.fromkeys(names.values()), f"The {noun}s are")
+        raise InputError(f"{option(option_name)}: no imported train has the {noun} {wanted}. {hint}")
+    return ids

@@ -4,24 +4,24 @@ import datetime
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import chain
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
-import numpy as np
-
-from maxplan.arrays import Array
 from maxplan.files.decoding import tidy_name
 from maxplan.timetable.network import MISSING
 from maxplan.timetable.values import MINUTE, SECOND, say_duration, show, write_clock
 
 _METRES = 0.1112  # in a millionth of a degree of latitude
+_LONGEST_NAME = 24  # letters of a line or a number that go into an id
+
+# The kinds of minimum time that can be assumed. They are also keys of a network's `defaults`.
+AssumedKind = Literal["dwell", "turnaround", "headway", "transfer"]
 
 
 class SourceStation(NamedTuple):
-    """Coordinates are in millionths."""
+    """A station as the source describes it. Coordinates are in millionths."""
 
     name: str = ""
     lat: int = MISSING
@@ -30,16 +30,17 @@ class SourceStation(NamedTuple):
     y: int = MISSING
 
     def metres_to(self, other: "SourceStation") -> tuple[float, float] | None:
-        """East and north; None where a place is not known."""
+        """Returns how far east and north the other lies; None where a place is not known."""
         if MISSING in (self.lat, self.lon, other.lat, other.lon):
             return None
-        return _METRES * (other.lon - self.lon) * math.cos(math.radians(self.lat / 1e6)), _METRES * (
-            other.lat - self.lat
-        )
+        east = _METRES * (other.lon - self.lon) * math.cos(math.radians(self.lat / 1e6))
+        north = _METRES * (other.lat - self.lat)
+        return east, north
 
     def distance(self, other: "SourceStation") -> float | None:
+        """Returns the metres to the other; None where a place is not known."""
         way = self.metres_to(other)
-        return way and math.hypot(*way)
+        return None if way is None else math.hypot(*way)
 
 
 @dataclass(eq=False, slots=True)
@@ -70,12 +71,35 @@ class Trip:
     no_pickup: Sequence[bool] = ()
     no_drop_off: Sequence[bool] = ()
 
+    @property
+    def leg_count(self) -> int:
+        return len(self.departs)
 
-Leg = tuple[Trip, int]
+
+Leg = tuple[Trip, int]  # a trip, and the number of one of its legs
+
+
+def departure_time(leg: Leg) -> int:
+    trip, index = leg
+    return trip.departs[index]
+
+
+def arrival_time(leg: Leg) -> int:
+    trip, index = leg
+    return trip.arrives[index]
+
+
+def next_leg(leg: Leg) -> Leg:
+    """Returns the leg that a passenger who stays on board takes next. It is only for comparing: it may not exist."""
+    trip, index = leg
+    return trip, index + 1
 
 
 class Journey(NamedTuple):
-    """One run of a trip on the clock, before a day is folded into a period."""
+    """One run on the clock, before a day is folded into a period. A `Trip` then stands for one or more of these.
+
+    Its times are offsets, so that all runs of a trip that repeats can share them.
+    """
 
     start: int
     trip_id: str
@@ -87,18 +111,28 @@ class Journey(NamedTuple):
     no_pickup: tuple[bool, ...]  # by stop
     no_drop_off: tuple[bool, ...]
 
+    @property
+    def key(self) -> tuple[int, str]:
+        """What tells it from every other journey, and sorts it by its start."""
+        return self.start, self.trip_id
+
     def time(self, leg: int, *, arrival: bool) -> int:
+        """Returns when this leg departs, or arrives."""
         return self.start + self.offsets[2 * leg + arrival]
 
     @property
+    def duration(self) -> int:
+        return self.offsets[-1]
+
+    @property
     def end(self) -> int:
-        return self.start + self.offsets[-1]
+        return self.start + self.duration
 
 
 class Work(NamedTuple):
     """What a vehicle does between two trips, on routes that are not imported."""
 
-    runs: int
+    runs: int  # their time in all
     stops: int
     layovers: tuple[int, ...]
 
@@ -114,6 +148,14 @@ class Continuation(NamedTuple):
     parts: int | None = None  # where a train divides in mid-trip: the leg of `before` that brings it there
     joins: int | None = None  # where trains join in mid-trip: the leg of `after` that takes them on
     work: Work | None = None
+
+    @property
+    def arriving_leg(self) -> Leg:
+        return self.before, self.before.leg_count - 1 if self.parts is None else self.parts
+
+    @property
+    def departing_leg(self) -> Leg:
+        return self.after, self.joins or 0
 
 
 class Interchange(NamedTuple):
@@ -169,22 +211,27 @@ class ImportLog:
     doubts: list[str] = field(default_factory=list)  # what may make the result wrong, each with its cure
 
     def add_key_note(self, note: str) -> None:
+        """Adds a note that even a short notice gives."""
         self.notes.append(note)
         self.key_notes.append(note)
 
     def guess(self, what: str, places: Iterable[str]) -> None:
-        """One place for each time that it was made."""
-        if found := Counter(places):
-            self.guessed[what] += found.total()
-            self.guessed_at.setdefault(what, []).extend(place for place, _ in found.most_common())
+        """Logs a guess. `places` has one entry for each time that it was made."""
+        counts = Counter(places)
+        if counts:
+            self.guessed[what] += counts.total()
+            self.guessed_at.setdefault(what, []).extend(place for place, _ in counts.most_common())
 
     def drop(self, trip: str, kind: str, reason: str) -> None:
+        """Logs a trip that is left out for a fault of its own."""
         self.left_out[kind] += 1
         self.dropped.append(DroppedTrip(trip, reason))
 
 
 @dataclass
 class SourceTrips:
+    """All that a reader found in its source."""
+
     name: str
     source: str  # in words
     period: int
@@ -205,6 +252,7 @@ class SourceTrips:
         return self.stations.get(key, SourceStation())
 
     def guess(self, what: str, stations: Iterable[str]) -> None:
+        """Logs a guess that was made once at each of these stations."""
         self.tally.guess(what, map(self.name_of, stations))
 
     def name_of(self, station: str) -> str:
@@ -229,40 +277,57 @@ class Assumptions(NamedTuple):
     shared_tracks: tuple[str, ...] = ()  # lines that share their track, whatever their platforms and times
     separate_tracks: tuple[str, ...] = ()  # lines that share no track with others
 
-    def in_brief(self) -> str:
-        parts = [f"runs can be {show(self.supplement * 100)}% shorter than planned"] * bool(self.supplement)
-        times = {key: getattr(self, key) for key in ("dwell", "turnaround", "headway", "transfer")}
-        return ", ".join(
-            parts + [f"a {key} needs {say_duration(time)}" for key, time in times.items() if time is not None]
-        )
+    def assumed_times(self) -> dict[AssumedKind, int]:
+        """Returns the minimum times that are assumed at all, by their kind."""
+        times: dict[AssumedKind, int | None] = {
+            "dwell": self.dwell,
+            "turnaround": self.turnaround,
+            "headway": self.headway,
+            "transfer": self.transfer,
+        }
+        return {kind: time for kind, time in times.items() if time is not None}
 
-    def minimum(self, key: str, stated: int) -> int | None:
-        assumed: int | None = getattr(self, key)
-        return assumed if stated == MISSING or key in self.override else stated
+    def in_brief(self) -> str:
+        """Returns the assumptions as a part of a sentence."""
+        parts = []
+        if self.supplement:
+            parts.append(f"runs can be {show(self.supplement * 100)}% shorter than planned")
+        parts += [f"a {kind} needs {say_duration(time)}" for kind, time in self.assumed_times().items()]
+        return ", ".join(parts)
+
+    def minimum(self, kind: AssumedKind, stated: int) -> int | None:
+        """Returns the stated minimum; or the assumed one, if that is MISSING or overridden."""
+        assumed: int | None = getattr(self, kind)
+        return assumed if stated == MISSING or kind in self.override else stated
 
 
 def trip_name(line: str, start: int, number: str = "") -> str:
-    """Such as "S1_0805"."""
-    return f"{line[:24].strip()}_{number[:24] or write_clock(start)[:5].replace(':', '')}"
+    """Returns a name such as "S1_0805": the line, with the train's number or else its start."""
+    hours_and_minutes = write_clock(start)[:5].replace(":", "")
+    return f"{line[:_LONGEST_NAME].strip()}_{number[:_LONGEST_NAME] or hours_and_minutes}"
 
 
 def stems(trips: Iterable[str]) -> list[str]:
-    """What the ids of these trips' segments start with."""
-    return unique(re.sub(r"[^\w-]+", "-", tidy_name(name)).strip("-").replace("-_", "_") for name in trips)
+    """Returns, for the trips of these names, what the ids of their segments start with."""
+    return unique(_as_id(name) for name in trips)
+
+
+def _as_id(name: str) -> str:
+    dashed = re.sub(r"[^\w-]+", "-", tidy_name(name))
+    return dashed.strip("-").replace("-_", "_")
 
 
 def unique(names: Iterable[str]) -> list[str]:
-    """Repeated names get a number, in the order given."""
-    names, seen, result = list(names), Counter[str](), []
+    """Returns the names with a number after each repeat, in the order given: "a", "a-2", "a-3"."""
+    names = list(names)
     taken = set(names)
+    uses = Counter[str]()
+    result = []
     for name in names:
-        seen[name] += 1
-        while seen[name] > 1 and f"{name}-{seen[name]}" in taken:
-            seen[name] += 1
-        result.append(name if seen[name] == 1 else f"{name}-{seen[name]}")
-        taken.add(result[-1])
+        uses[name] += 1
+        while uses[name] > 1 and f"{name}-{uses[name]}" in taken:
+            uses[name] += 1
+        unique_name = name if uses[name] == 1 else f"{name}-{uses[name]}"
+        taken.add(unique_name)
+        result.append(unique_name)
     return result
-
-
-def by_leg(trips: list[Trip], values: Callable[[Trip], Iterable[Any]], dtype: type = np.int64) -> Array:
-    return np.fromiter(chain.from_iterable(map(values, trips)), dtype)

@@ -21,7 +21,7 @@ def test_a_shuttle(gtfs, back_route):
     assert (result.period, result.summary["fleet"], result.verdict.cycle_time) == (20, 3, Fraction(44, 3))
     assert sorted(result.links("turnaround").values()) == [(3, 4), (3, 14)]
     assert result.summary["left_out"] == {"trips that repeat an imported one": 10}
-    assert "less 10%" in Path("out.yaml").read_text().partition("segments:")[0]
+    assert result.graph.network.origin.supplement == 10
 
 
 def test_a_longer_turnaround_takes_another_train(gtfs):

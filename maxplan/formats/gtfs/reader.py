@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
+from operator import and_
 from pathlib import Path
 from typing import NamedTuple
 
@@ -117,6 +118,7 @@ def read(
         read_rules(feed, original, tally),
         [journey for journey in seen if journey.trip_id in elsewhere],
     )
+    book = Rulebook(rules, stops)
     agencies = [name for _, (name, _) in feed.rows("agency", "", "agency_name agency_url")]
     return SourceTrips(
         name=f"{some_of(filter(None, dict.fromkeys(agencies)), 2) or path.stem}, {day}",
@@ -130,10 +132,9 @@ def read(
         date=day,
         on_clock=True,
         lists_passes=False,
+        walks=book.walks({key: route.line for key, route in routes.items()}),
         continuations=blocks.vehicle_links(journeys, others, series, rules, stops, period, tally),
-        interchanges=transfers.interchanges(
-            series, Rulebook(rules, stops), period, tally, possible=choice.possible_transfers
-        ),
+        interchanges=transfers.interchanges(series, book, period, tally, possible=choice.possible_transfers),
     )
 
 
@@ -194,6 +195,15 @@ def _series(
             own.stops,
             number,
             own.trip_id,
+            passes=_passes(own),
+            no_pickup=own.no_pickup,
+            no_drop_off=own.no_drop_off,
         )
         series[trip] = journeys
     return series
+
+
+def _passes(journey: Journey) -> list[bool]:
+    """Returns, for each stop, whether it lies in mid-trip and nobody may board or alight there."""
+    is_closed = list(map(and_, journey.no_pickup, journey.no_drop_off))
+    return [False, *is_closed[1:-1], False]

@@ -110,7 +110,7 @@ class _Timed:
                 is_reached = True  # its passengers stay on board
             if call.leg == (leg[0], leg[1] + 1) or (is_reached and call.trip_id not in self.named):
                 continue
-            rule = self.book.deciding(arrival, Side(self.other.stop, self.other.route, call.trip_id))
+            rule = self.book.deciding_rule(arrival, Side(self.other.stop, self.other.route, call.trip_id))
             wait, is_timed = (
                 call.time - arrives,
                 rule is not None and rule.kind == TIMED and _may_apply(rule, self.one, self.other),
@@ -182,7 +182,7 @@ def _possible(
         leaving = list(_by_rule(departures.get(there, {}), series, named))
         for one, arrival, feeders in _by_rule(arrivals.get(here, {}), series, named):
             for other, departure, connections in leaving:
-                rule = book.deciding(arrival, departure)
+                rule = book.deciding_rule(arrival, departure)
                 walkable = rule.kind != IMPOSSIBLE if rule else here == there
                 is_useful = not (
                     one.closed or other.closed or one.route == other.route or one.neighbour == other.neighbour

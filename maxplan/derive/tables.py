@@ -1,0 +1,118 @@
+"""An import's smaller tables: defaults, stations, lines, transfers, walks, and what was lowered."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from maxplan import limits
+from maxplan.derive.holding import held_transfers
+from maxplan.derive.minimums import Between, Minimums, Undercut
+from maxplan.derive.running import fit_upper_bounds
+from maxplan.derive.segments import SegmentRows, flag_column, lean_table
+from maxplan.derive.trips import Assumptions, SourceStation, SourceTrips, Walk
+from maxplan.errors import InputError, option
+from maxplan.timetable import schema
+from maxplan.timetable.network import MISSING, Table
+from maxplan.timetable.numbering import arrival_event, departure_event, is_arrival_event, segment_of
+from maxplan.timetable.values import DAY
+
+
+def default_table(assumptions: Assumptions) -> Table:
+    return Table.of(schema.DEFAULTS, {kind: [time] for kind, time in assumptions.assumed_times().items()})
+
+
+def station_table(source: SourceTrips, station_ids: list[str]) -> Table:
+    stations = [source.station(key) for key in station_ids]
+    details = {key: [getattr(station, key) for station in stations] for key in SourceStation._fields}
+    return Table.of(schema.TABLES["stations"], {"id": station_ids, **details})
+
+
+def line_table(source: SourceTrips, lines: set[str]) -> Table:
+    """Returns a row for each of these lines that has a colour."""
+    colours = {line: colour for line, colour in source.colours.items() if line in lines}
+    return Table.of(schema.TABLES["lines"], {"id": list(colours), "colour": list(colours.values())})
+
+
+def transfer_table(segments: SegmentRows, minimums: Minimums) -> Table:
+    """Returns the held transfers, in the order of their segments."""
+    source = segments.source
+    assumptions = minimums.assumptions
+    held = held_transfers(source, assumptions)
+    if len(held) > limits.ROWS:
+        raise InputError(
+            f"{len(held):,} held transfers are over the limit of {limits.ROWS:,}. Lower {option('hold')}."
+        )
+    rows = sorted(
+        (
+            segments.row_of(feeder),
+            segments.row_of(connection),
+            wait,
+            rule.minimum,
+            rule.longest,
+            rule.passengers,
+        )
+        for (feeder, connection), (wait, rule) in held.items()
+    )
+    feeders, connections, waits, stated, longest, passengers = np.array(rows, dtype=np.int64).reshape(-1, 6).T
+    between = Between(arrival_event(feeders), departure_event(connections))
+    minimum = minimums.choose("transfer", stated, waits, between)
+    at_one_station = segments.destinations[feeders] == segments.origins[connections]
+    is_default = (minimum.time == assumptions.transfer) & at_one_station
+    columns = {
+        "from": segments.ids[feeders],
+        "to": segments.ids[connections],
+        "time": np.where(is_default, MISSING, minimum.time),
+        "skip": waits // source.period,
+        "max": fit_upper_bounds(longest, waits, assumptions, source.tally),
+        "passengers": passengers,
+        "stated": flag_column(minimum.is_stated),
+        "real_time": minimum.real,
+    }
+    return lean_table("transfers", columns)
+
+
+def walk_table(source: SourceTrips, stations: set[str], lines: set[str]) -> Table:
+    """Returns the walks between these stations and lines. Of several for the same change, the longest counts."""
+    lines_or_any = lines | {""}
+    longest: dict[Walk, int] = {}  # by the walk without its time
+    for walk in source.walks:
+        if {walk.from_station, walk.to_station} <= stations and {
+            walk.from_line,
+            walk.to_line,
+        } <= lines_or_any:
+            change = walk._replace(time=0)
+            longest[change] = max(walk.time, longest.get(change, 0))
+    columns = {
+        "from": [walk.from_station for walk in longest],
+        "to": [walk.to_station for walk in longest],
+        "from_line": [walk.from_line for walk in longest],
+        "to_line": [walk.to_line for walk in longest],
+        "time": list(longest.values()),
+    }
+    return lean_table("walks", columns)
+
+
+def lowered_table(segments: SegmentRows, undercuts: list[Undercut]) -> Table:
+    """Returns where the source breaks its own minimum times. The file keeps these, for `stability` to tell."""
+    lap = DAY if segments.source.on_clock else segments.source.period
+    columns: defaultdict[str, list[Any]] = defaultdict(list)
+    for undercut in undercuts:
+        if not undercut.is_own:
+            continue
+        row = segment_of(undercut.then)
+        train = segments.trains[row]
+        train_before = segments.trains[segment_of(undercut.first)]
+        is_arrival = is_arrival_event(undercut.then)
+        cells = {
+            "kind": undercut.kind,
+            "train": train,
+            "after": "" if train_before == train else train_before,
+            "station": segments.destinations[row] if is_arrival else segments.origins[row],
+            "at": (segments.arrives[row] if is_arrival else segments.departs[row]) % lap,
+            "minimum": undercut.minimum,
+            "planned": undercut.planned,
+        }
+        for key, cell in cells.items():
+            columns[key].append(cell)
+    return Table.of(schema.TABLES["lowered"], columns)
