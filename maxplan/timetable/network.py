@@ -1,6 +1,7 @@
 """The columns behind a timetable, as a network file has them. Each row knows its place in its file."""
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from maxplan.timetable.origin import (
 from maxplan.timetable.values import DAY
 
 MISSING = -(2**63)  # in a column of numbers: nothing is given
+NEW_ROW = -1  # in `Table.source_rows`
 
 
 def first_given(*choices: Array | int) -> Array:
@@ -44,6 +46,9 @@ class Table:
     lines: Indices  # each row's line in the file; 0 if it has none
     key_lines: Array | None = None  # for a row spread over several lines: {key: line}
     on_clock: bool = False  # its planned times were written as times of day
+    # For a table that was read from a network file: the row there that each row is, or is a copy of.
+    source_rows: Indices | None = None
+    decimal_commas: frozenset[str] = frozenset()  # the keys whose numbers that file writes as 1,5
 
     @classmethod
     def of(cls, fields: schema.Fields, columns: dict[str, Any] | None = None) -> "Table":
@@ -81,7 +86,9 @@ class Table:
         """Returns a table of these rows."""
         columns = {key: column[rows] for key, column in self.columns.items()}
         key_lines = None if self.key_lines is None else self.key_lines[rows]
-        return replace(self, columns=columns, lines=self.lines[rows], key_lines=key_lines)
+        source_rows = None if self.source_rows is None else self.source_rows[rows]
+        lines = self.lines[rows]
+        return replace(self, columns=columns, lines=lines, key_lines=key_lines, source_rows=source_rows)
 
     def changed(self, columns: dict[str, Array | None]) -> "Table":
         """Returns a copy with these columns set, or removed by None."""
@@ -94,7 +101,17 @@ class Table:
         columns = {key: np.append(self[key], more[key]) for key in keys}
         lines = np.append(self.lines, np.zeros(len(more), dtype=int))
         key_lines = None if self.key_lines is None else np.append(self.key_lines, np.full(len(more), None))
-        return Table(self.fields, columns, self.file, lines, key_lines, self.on_clock or more.on_clock)
+        source_rows = self.source_rows
+        if source_rows is not None:
+            source_rows = np.append(source_rows, np.full(len(more), NEW_ROW))
+        return replace(
+            self,
+            columns=columns,
+            lines=lines,
+            key_lines=key_lines,
+            on_clock=self.on_clock or more.on_clock,
+            source_rows=source_rows,
+        )
 
 
 def _no_rows(name: str) -> Table:
@@ -123,7 +140,13 @@ class Network(NamedTuple):
     measured: Table = _no_rows("measured")
     disturbances: Table = _no_rows("disturbances")
     record: Table = _no_rows("record")
-    text: str = ""  # of the file, if it was read from one
+    as_read: "AsRead | None" = None  # if it comes from a network file. It stays through all edits
+    is_what_if: bool = False  # settings changed it, so no command writes it over its own file
+
+    @property
+    def text(self) -> str:
+        """The text of its file; "" if it was not read from a network file, or is a what-if."""
+        return self.as_read.text if self.as_read and not self.is_what_if else ""
 
     @property
     def timed(self) -> bool:
@@ -190,3 +213,23 @@ class Network(NamedTuple):
         # From 23:20 to 00:45 is 85 min on the clock, although 25 would also end at minute 45 of an hour.
         is_overnight = (run < -DAY // 2) & (DAY % period == 0)
         return np.where(run < 0, run % np.where(is_overnight, DAY, period), run)
+
+
+@dataclass(frozen=True, repr=False)
+class FileCopy:
+    """A file, as it was when it was read."""
+
+    name: str  # what the user, or the network file, calls it
+    real_path: Path | None  # None for what is not on a disk, such as standard input
+    data: bytes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AsRead:
+    """What a network file said. Writing compares a network with it, and changes only what differs."""
+
+    network: Network
+    text: str  # of the YAML file
+    yaml_file: FileCopy
+    csv_files: dict[str, FileCopy]  # by the name of the table
+    encoding: str | None  # the one that was asked for, for the files that are not Unicode

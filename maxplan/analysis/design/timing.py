@@ -1,34 +1,27 @@
-"""From a time for each event to a timed network, with every pairing written down."""
-
-from dataclasses import replace
-from typing import NamedTuple
+"""From the solver's times to a timed network, with every pairing written down."""
 
 import numpy as np
 
 from maxplan.analysis.design.activities import Activities
 from maxplan.analysis.design.draft import ProblemBuilder
-from maxplan.analysis.design.families import Families, pairing_tables
-from maxplan.arrays import Indices, Mask, Ticks, first_of_each
+from maxplan.analysis.design.families import Families
+from maxplan.arrays import Indices, Ticks, first_of_each
 from maxplan.graph.brief import Brief
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.rules import Rule
+from maxplan.graph.retime import PAIRING_TABLES, NewTimes, mark_long_stops, network_with_times, skip_edit
+from maxplan.graph.rules import STOPS, Rule
 from maxplan.solver.periodic.polish import polished
 from maxplan.solver.periodic.problem import Problem
 from maxplan.timetable.copies import count_copies
-from maxplan.timetable.network import MISSING, Network, Table, first_given
+from maxplan.timetable.edits import Edit, SetClock, SetValues, apply_edits
+from maxplan.timetable.network import MISSING, Network, unless_zero
 
-_TIDYING = 2  # seconds
-
-
-class _Pairing(NamedTuple):
-    """By constraint."""
-
-    span: Ticks
-    target: Indices
+_TIDYING_SECONDS = 2
+_TIE_BREAKS_PER_WEIGHT = 1000  # so many of them weigh as much as the lightest link
 
 
 def given_steps(brief: Brief, families: Families, draft: ProblemBuilder) -> Ticks | None:
-    """The file's own times, for the solver."""
+    """Returns the file's own times as values of the solver's variables; None if it has no times."""
     graph = brief.graph
     if not brief.has_times or graph.planned is None:
         return None
@@ -36,122 +29,158 @@ def given_steps(brief: Brief, families: Families, draft: ProblemBuilder) -> Tick
     steps[families.variable] = (graph.planned[families.leader] + draft.step // 2) // draft.step
     for (start, end), (extra, _) in draft.extras.items():
         steps[extra] = steps[end.variable] + end.offset // draft.step
-        steps[extra] += (steps[extra] - steps[start.variable]) * draft.step % draft.period == start.offset
+        if (steps[extra] - steps[start.variable]) * draft.step % draft.period == start.offset:
+            steps[extra] += 1
     return steps % (draft.period // draft.step)
 
 
 def tidied(problem: Problem, draft: ProblemBuilder, steps: Ticks) -> Ticks:
-    """An equally good timetable, whose slack lies where it is least in the way."""
-    weight, shunned = problem.links.weight, np.zeros(len(problem.links.weight))
-    shunned[list(draft.shunned)] = list(draft.shunned.values())
-    if not shunned.any():
+    """Returns an equally good timetable, whose slack lies where it is least in the way."""
+    weights = problem.links.weight
+    tie_breaks = np.zeros(len(weights))
+    tie_breaks[list(draft.shunned)] = list(draft.shunned.values())
+    if not tie_breaks.any():
         return steps
-    nudged = problem.links._replace(weight=weight + shunned * weight[weight > 0].min(initial=1) / 1000)
-    other = polished(problem._replace(links=nudged), steps, _TIDYING)
+    lightest = weights[weights > 0].min(initial=1)
+    links = problem.links._replace(weight=weights + tie_breaks * lightest / _TIE_BREAKS_PER_WEIGHT)
+    other = polished(problem._replace(links=links), steps, _TIDYING_SECONDS)
     return other if problem.cost(other) <= problem.cost(steps) else steps
 
 
 def settled(
     problem: Problem, steps: Ticks, given: Ticks | None, graph: EventGraph, families: Families, step: int
 ) -> Ticks:
-    """The same timetable, turned round the period so that most times stay; with none given, so that it starts at 0."""
-    part, period = problem.parts(problem.is_binding | (problem.links.weight > 0)), problem.period
-    steps = steps.copy()
-    moved = (steps - (0 if given is None else given)) % period
-    for own in np.split(np.argsort(part, kind="stable"), np.bincount(part).cumsum()[:-1]):
-        moves, counts = np.unique(moved[own[:1] if given is None else own], return_counts=True)
-        steps[own] = (steps[own] - moves[counts.argmax()]) % period
-    # Which of a family is called its first is open too, unless a constraint names one.
-    for train in np.unique(graph.train_of[families.leader[graph.departures[graph.trains.first]]]).tolist():
-        events = np.flatnonzero(graph.train_of == train)
-        first, own = graph.departures[graph.trains.first[train]], families.variable[events]
-        every, variable = int(families.every[first]) // step, families.variable[first]
-        near = 0 if given is None else given[variable] - every // 2
+    """Returns the same timetable, turned round the period so that most given times stay.
+
+    With none given, it starts at 0. Any repeat of a train may be numbered first. The one nearest to its old
+    time is chosen, unless a constraint names a particular repeat.
+    """
+    period = problem.period
+    steps = _rotate_parts(problem, steps, given)
+    first_departures = graph.departures[graph.trains.first]
+    for train in np.unique(graph.train_of[families.leader[first_departures]]).tolist():
+        every = int(families.every[first_departures[train]]) // step
+        first = families.variable[first_departures[train]]
+        earliest = 0 if given is None else given[first] - every // 2
+        repeats = (steps[first] - earliest) % period // every
+        variables = families.variable[graph.train_of == train]
         other = steps.copy()
-        other[own] = (steps[own] - (steps[variable] - near) % period // every * every) % period
+        other[variables] = (steps[variables] - repeats * every) % period
         if every < period and problem.holds(other) and problem.cost(other) <= problem.cost(steps):
             steps = other
     return steps
 
 
+def _rotate_parts(problem: Problem, steps: Ticks, given: Ticks | None) -> Ticks:
+    """Returns the times, with each independent part of the problem turned back by its commonest move."""
+    part = problem.parts(problem.is_binding | (problem.links.weight > 0))
+    moved = (steps - (0 if given is None else given)) % problem.period
+    steps = steps.copy()
+    for variables in np.split(np.argsort(part, kind="stable"), np.bincount(part).cumsum()[:-1]):
+        voters = variables[:1] if given is None else variables
+        moves, counts = np.unique(moved[voters], return_counts=True)
+        steps[variables] = (steps[variables] - moves[counts.argmax()]) % problem.period
+    return steps
+
+
 def timed_network(brief: Brief, families: Families, activities: Activities, times: Ticks) -> Network:
-    """`times` are by event. `every` is kept, unless the copies of some row need different skips."""
+    """Returns the brief's network with these times, which are by event.
+
+    `every` is kept, unless the copies of some row need different skips.
+    """
     graph = brief.graph
     assert graph.railway and graph.railway.written and graph.period
-    period, written, arcs = graph.period, graph.railway.written, graph.arcs
-    times = times % period
-    span = activities.lower + (times[arcs.target] - times[arcs.source] - activities.lower) % families.cycle
-    member = dict(zip(zip(families.variable.tolist(), times.tolist()), range(arcs.size)))
-    target = arcs.target.copy()
-    for arc in np.flatnonzero(families.cycle < period).tolist():
-        target[arc] = member[families.variable[target[arc]], (times[arcs.source[arc]] + span[arc]) % period]
-    if not graph.timed:  # events alone are a counted network, whose skip counts the turns of the period
-        skip = (span - times[target] + times[arcs.source]) // period
-        constraints = written.constraints.changed({"skip": np.where(skip == 0, MISSING, skip)})
-        return written._replace(constraints=constraints, events=written.events.changed({"at": times}))
+    written = graph.railway.written
+    arcs = graph.arcs
+    times = times % graph.period
+    spans = activities.lower + (times[arcs.target] - times[arcs.source] - activities.lower) % families.cycle
+    targets = _targets(graph, families, times, spans)
+    if not len(
+        written.segments
+    ):  # events alone are a counted network, whose skip counts the turns of the period
+        skips = (spans - times[targets] + times[arcs.source]) // graph.period
+        edits = [SetValues("constraints", "skip", unless_zero(skips)), SetValues("events", "at", times)]
+        return apply_edits(written, edits)
 
-    whole = _written_out(brief, _Pairing(span, target), times)
-    return (
-        whole
-        if not written.segments.given("every").any()
-        else _compact(graph, families, span, whole) or whole
-    )
-
-
-def _skips(graph: EventGraph, which: Mask, span: Ticks, repeat: Ticks | int, table: Table) -> Ticks:
-    assert graph.row is not None
-    skip, column = span[which] // repeat, np.full(len(table), MISSING)
-    # On the clock, a stop of nearly a period would read as a slip, unless it has its `skip: 0`.
-    is_long = table.on_clock & (2 * span[which] > repeat) & (graph.rule[which] <= Rule.TURNAROUND)
-    column[graph.row[which]] = np.where((skip > 0) | is_long, skip, MISSING)
-    return column
+    spans = spans.clip(min=0)  # a timed file cannot pair an event with an earlier one
+    departs, arrives = _segment_times(graph, times, spans)
+    new_times = NewTimes(graph.period, departs, arrives, _event_times(brief, times), spans, targets)
+    whole = network_with_times(graph, new_times)
+    whole = apply_edits(whole, [SetClock("events", brief.source.events.on_clock)])
+    if not written.segments.given("every").any():
+        return whole
+    return _with_every_kept(graph, families, spans, whole) or whole
 
 
-def _written_out(brief: Brief, pairing: _Pairing, times: Ticks) -> Network:
-    graph, network, (span, target) = brief.graph, brief.graph.network, pairing
-    assert graph.row is not None and graph.period
-    period, names, tables = graph.period, np.array(graph.events, dtype=object), {}
-    for name, key, which in pairing_tables(graph):
-        table: Table = getattr(network, name)
-        column, other = table[key].copy(), which & (target != graph.arcs.target)
-        column[graph.row[other]] = names[target[other]]
-        tables[name] = table.changed({key: column, "skip": _skips(graph, which, span, period, table)})
-
-    segments, run, departs = tables["segments"], span[graph.rule == Rule.RUN], times[graph.departures]
-    if segments.on_clock:  # each train starts near where it did, and its times run on from there
-        stop, trains = np.zeros(len(run), dtype=np.int64), graph.trains
-        stops = graph.is_vehicle & (graph.rule != Rule.RUN)
-        stop[graph.row[stops]] = span[stops]
-        near = (segments["departs"][trains.first] - period // 2).clip(min=0)
-        since = (run + stop)[trains.order].cumsum() - (run + stop)[trains.order]
-        start = (departs[trains.first] - near) % period + near - since[trains.bounds[:-1]]
-        departs[trains.order] = start.repeat(np.diff(trains.bounds)) + since
-    arrives = np.where(segments.on_clock | (run >= period), departs + run, (departs + run) % period)
-    shortest = np.where(segments.given("run") | (run != graph.shortest_runs), graph.shortest_runs, MISSING)
-    tables["segments"] = segments.changed({"departs": departs, "arrives": arrives, "run": shortest})
-    old, new = brief.source.events["at"], times[2 * len(run) :]
-    stays = (old != MISSING) & (old % period == new)
-    tables["events"] = replace(
-        network.events.changed({"at": np.where(stays, old, new)}), on_clock=brief.source.events.on_clock
-    )
-    return network._replace(**tables)  # type: ignore[arg-type]
+def _targets(graph: EventGraph, families: Families, times: Ticks, spans: Ticks) -> Indices:
+    """Returns the event that each constraint leads to: where any of a family will do, the one that it meets."""
+    assert graph.period
+    arcs = graph.arcs
+    event_at = dict(zip(zip(families.variable.tolist(), times.tolist()), range(arcs.size)))
+    targets = arcs.target.copy()
+    for arc in np.flatnonzero(families.cycle < graph.period).tolist():
+        time = (times[arcs.source[arc]] + spans[arc]) % graph.period
+        targets[arc] = event_at[families.variable[targets[arc]], time]
+    return targets
 
 
-def _compact(graph: EventGraph, families: Families, span: Ticks, whole: Network) -> Network | None:
-    """With each written row's first copy standing for all. There, `skip` counts the copies of the target."""
-    assert graph.railway and graph.railway.written and graph.period
-    written, tables = graph.railway.written, {}
-    for name, _, which in pairing_tables(graph):
-        table, rows = getattr(written, name), getattr(families.rows, name).lines
-        repeat = np.where(families.is_bare[which], families.every[graph.arcs.target[which]], graph.period)
-        skip, first = (
-            _skips(graph, which, span, repeat, getattr(whole, name)),
-            first_of_each(rows, len(table)),
-        )
-        if (first_given(skip, 0) != first_given(skip, 0)[first][rows]).any():
+def _segment_times(graph: EventGraph, times: Ticks, spans: Ticks) -> tuple[Ticks, Ticks]:
+    """Returns each segment's departure and arrival, as the file is to give them."""
+    assert graph.period and graph.row is not None
+    period = graph.period
+    segments = graph.network.segments
+    runs = spans[graph.rule == Rule.RUN]
+    departs = times[graph.departures]
+    if not segments.on_clock:
+        return departs, np.where(runs >= period, departs + runs, (departs + runs) % period)
+
+    # On the clock, each train starts near where it did, and its times run on from there.
+    trains = graph.trains
+    is_stop = STOPS.mask(graph.rule)
+    to_next_departure = runs.copy()
+    to_next_departure[graph.row[is_stop]] += spans[is_stop]
+    in_order = to_next_departure[trains.order]
+    elapsed = in_order.cumsum() - in_order
+    earliest = (segments["departs"][trains.first] - period // 2).clip(min=0)
+    starts = (departs[trains.first] - earliest) % period + earliest
+    departs[trains.order] = (starts - elapsed[trains.bounds[:-1]]).repeat(np.diff(trains.bounds)) + elapsed
+    return departs, departs + runs
+
+
+def _event_times(brief: Brief, times: Ticks) -> Ticks:
+    """Returns the time of each row of `events`. One that has not moved stays as it was written."""
+    assert brief.graph.period
+    old = brief.source.events["at"]
+    new = times[len(times) - len(old) :]
+    return np.where((old != MISSING) & (old % brief.graph.period == new), old, new)
+
+
+def _with_every_kept(graph: EventGraph, families: Families, spans: Ticks, whole: Network) -> Network | None:
+    """Returns the network with each row's first copy standing for all; None if the copies need different skips.
+
+    In such a network, `skip` counts the copies of the target.
+    """
+    assert graph.railway and graph.railway.written and graph.period and graph.row is not None
+    written = graph.railway.written
+    copies = count_copies(written)
+    first_copy = copies.cumsum() - copies
+    edits: list[Edit] = [
+        SetValues("segments", key, whole.segments[key][first_copy]) for key in ("departs", "arrives", "run")
+    ]
+    for pairing in PAIRING_TABLES:
+        arcs = np.flatnonzero(pairing.rules.mask(graph.rule))
+        rows = families.rows.tables()[pairing.name].lines[graph.row[arcs]]
+        repeat = np.where(families.is_bare[arcs], families.every[graph.arcs.target[arcs]], graph.period)
+        skips = spans[arcs] // repeat
+        if (skips != skips[first_of_each(rows, len(written.tables()[pairing.name]))[rows]]).any():
             return None
-        tables[name] = table.changed({"skip": skip[first]})
-    first = count_copies(written).cumsum() - count_copies(written)
-    times = {key: whole.segments[key][first] for key in ("departs", "arrives", "run")}
-    tables |= {"segments": tables["segments"].changed(times), "events": whole.events}
-    return written._replace(**tables)
+        edits.append(skip_edit(written, pairing.name, rows, skips))
+
+    # A long stop of any copy needs its mark on the row that stands for it.
+    written_row = families.rows.segments.lines
+    network = apply_edits(written, edits)._replace(events=whole.events)
+    is_unmarked = (whole.segments["skip"] == 0) & ~network.segments.given("skip")[written_row]
+    network = apply_edits(network, [SetValues("segments", "skip", 0, written_row[is_unmarked])])
+    onward = graph.railway.onward[first_copy]
+    onward = np.where(onward >= 0, written_row[onward], -1)
+    return mark_long_stops(graph.railway._replace(network=network, onward=onward))

@@ -49,7 +49,7 @@ def with_new_cells(
 
     def edits(old: Table, new: Table) -> dict[int, RowEdit]:
         cells: dict[int, Cells] = {}
-        for key in (key for key in new.fields if key in new.columns):
+        for key in new.columns | old.columns:
             for row in np.flatnonzero(old[key] != new[key]).tolist():
                 cells.setdefault(row, {})[key] = _cell(new, key, new[key][row], changed.unit)
         return {row: RowEdit(own) for row, own in cells.items()}
