@@ -11,21 +11,26 @@ from typing import IO, Any, NamedTuple
 from maxplan import limits
 from maxplan.errors import FileLine, InputError, error_at
 
-_HEADER_WITHIN = 50
+_DELIMITERS = ",;\t|"
+_BLANKS = " \t\xa0\x1a"  # the last ends a file from DOS
+_HEADER_WITHIN = 50  # lines
 _BATCH = 2000  # lines
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def guard(text: str) -> str:
-    """Keep a spreadsheet from taking a name for a formula. `unguard` undoes it exactly."""
+    """Returns the text so written that a spreadsheet does not take it for a formula."""
     return "'" + text if _FORMULA.match(text) else text
 
 
 def unguard(text: str) -> str:
+    """Returns the text exactly as it was before `guard`."""
     return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
 
 
 class Rows(NamedTuple):
+    """A table whose header is read, and whose rows are not yet."""
+
     header: list[str]  # trimmed and in lower case
     place: FileLine  # of the header
     delimiter: str
@@ -33,22 +38,27 @@ class Rows(NamedTuple):
 
     @property
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each line number with its cells, at least as many as there are headings."""
-        return _cells(self.lines, self.place, self.delimiter, len(self.header))
+        """Yields each line number with its cells, at least as many as there are headings."""
+        return _parse_lines(self.lines, self.place, self.delimiter, len(self.header))
 
     def plain_batches(self, take: Callable[[range, list[str]], None]) -> "Rows":
         """Hands over the line numbers and cells of the first rows, while they need no parsing. Returns the rest."""
         line = self.place.line
-        while cells := _plain_cells(
-            batch := list(islice(self.lines, _BATCH)), self.delimiter, len(self.header)
-        ):
+        while True:
+            batch = list(islice(self.lines, _BATCH))
+            cells = _plain_cells(batch, self.delimiter, len(self.header))
+            if not cells:
+                return self._after(line, batch)
             take(range(line + 1, line + 1 + len(batch)), cells)
             line += len(batch)
-        return self._replace(place=self.place._replace(line=line), lines=chain(batch, self.lines))
+
+    def _after(self, line: int, put_back: list[str]) -> "Rows":
+        """Returns the rows after this line, of which some were taken from `lines` already."""
+        return self._replace(place=self.place._replace(line=line), lines=chain(put_back, self.lines))
 
 
 def lines_of(stream: IO[str], file: str, after_block: Callable[[], None]) -> Iterator[str]:
-    """A stream's lines, without ever holding an endless one."""
+    """Yields a stream's lines, without ever holding an endless one."""
     while block := stream.read(limits.LINE_CHARACTERS):
         rest = stream.readline(limits.LINE_CHARACTERS)
         if len(rest) == limits.LINE_CHARACTERS:
@@ -60,45 +70,47 @@ def lines_of(stream: IO[str], file: str, after_block: Callable[[], None]) -> Ite
 
 
 def split_lines(text: str) -> list[str]:
-    """Lines with their ends. Only CR and LF end a line, unlike in `str.splitlines`."""
+    """Returns the lines with their ends. Only CR and LF end a line, unlike in `str.splitlines`."""
     if any(odd in text for odd in "\v\f\x1c\x1d\x1e\x85\u2028\u2029"):
         return re.findall(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", text)
     return text.splitlines(keepends=True)
 
 
 def read_rows(lines: Iterable[str], file: str, known: Collection[str]) -> Rows:
-    """The header is the early line that names the most `known` columns, under the best delimiter."""
+    """Returns the table whose header is the early line that names the most `known` columns, under the best delimiter."""
     lines = iter(lines)
     head = list(islice(lines, _HEADER_WITHIN))
-    best, index, delimiter, header = 0, 0, ",", list[str]()
-    for number, line in enumerate(head):
-        for candidate in ",;\t|":
-            cells = [cell.strip().strip("\ufeff").lower() for cell in _split(line, candidate)]
-            if (score := len(set(cells).intersection(known))) > best:
-                best, index, delimiter, header = score, number, candidate, cells
-    if not best:
+    best = None
+    most_known = 0
+    for number, line in enumerate(head, 1):
+        for delimiter in _DELIMITERS:
+            header = [cell.strip().strip("\ufeff").lower() for cell in _split_line(line, delimiter)]
+            known_count = len(set(header).intersection(known))
+            if known_count > most_known:
+                most_known = known_count
+                best = Rows(header, FileLine(file, number), delimiter, chain(head[number:], lines))
+    if best is None:
         raise error_at(FileLine(file, 1), "no header row found", f"The columns are: {', '.join(known)}")
-    place = FileLine(file, index + 1)
     for key in known:
-        if header.count(key) > 1:
-            raise error_at(place, f"the column {key} is given twice")
-    return Rows(header, place, delimiter, chain(head[index + 1 :], lines))
+        if best.header.count(key) > 1:
+            raise error_at(best.place, f"the column {key} is given twice")
+    return best
 
 
 def _plain_cells(lines: list[str], delimiter: str, width: int) -> list[str]:
-    """All cells, row after row, of lines with no quote, padding or missing cell; else none.
+    """Returns all cells, row after row, if the lines have no quote, padding or missing cell. Else returns none.
 
     Such lines need no parsing, and splitting many at a time is several times faster.
     """
-    text = delimiter.join(map(str.rstrip, lines, repeat("\r\n")))
     if width == 1 or set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
         return []
-    blank = f" \t\xa0\x1a{delimiter}"
-    if (
-        any(odd in text for odd in '"\r\n\0')
-        or (" " in text and f"{delimiter} " in text)
-        or set(map(itemgetter(0), lines)) & {*blank}
-    ):
+    text = delimiter.join(map(str.rstrip, lines, repeat("\r\n")))
+    if any(special in text for special in '"\r\n\0'):
+        return []
+    if " " in text and f"{delimiter} " in text:  # the first search is much the faster
+        return []
+    first_characters = set(map(itemgetter(0), lines))
+    if not first_characters.isdisjoint(_BLANKS + delimiter):  # a row may be blank
         return []
     return text.split(delimiter)
 
@@ -106,27 +118,28 @@ def _plain_cells(lines: list[str], delimiter: str, width: int) -> list[str]:
 def picked(
     source: Rows, keys: list[str], too_wide: Callable[[str, InputError], None] | None = None
 ) -> Iterator[tuple[Any, ...]]:
-    """Each row's line number, then its cells under these headings; "" under one that is absent.
+    """Yields each row's line number, then its cells under these headings; "" under one that is absent.
 
     A row with too many cells raises InputError, unless `too_wide` takes its first picked cell and the error.
     """
-    width, delimiter, line = len(source.header), source.delimiter, source.place.line
-    columns = [source.header.index(key) if key in source.header else -1 for key in keys]
-    while cells := _plain_cells(batch := list(islice(source.lines, _BATCH)), delimiter, width):
-        yield from zip(
-            range(line + 1, line + 1 + len(batch)),
-            *(cells[at::width] if at >= 0 else repeat("") for at in columns),
-        )
+    width = len(source.header)
+    absent = -1  # the index of a blank cell that is added to each parsed row
+    columns = [source.header.index(key) if key in source.header else absent for key in keys]
+    line = source.place.line
+    while True:
+        batch = list(islice(source.lines, _BATCH))
+        cells = _plain_cells(batch, source.delimiter, width)
+        if not cells:
+            break
+        by_column = [repeat("") if column == absent else cells[column::width] for column in columns]
+        yield from zip(range(line + 1, line + 1 + len(batch)), *by_column)
         line += len(batch)
-    pick = itemgetter(*columns, -1)
-    for number, cells in _cells(
-        chain(batch, source.lines), source.place._replace(line=line), delimiter, width
-    ):
+    pick = itemgetter(*columns, absent)  # with one more, it gives a tuple even for one column
+    for number, cells in source._after(line, batch).rows:
         if len(cells) > width and "".join(cells[width:]).strip():
+            place = FileLine(source.place.file, number)
             error = error_at(
-                FileLine(source.place.file, number),
-                f"{len(cells)} cells under {width} headings",
-                "Quote a name with a comma.",
+                place, f"{len(cells)} cells under {width} headings", "Quote a name with a comma."
             )
             if too_wide is None:
                 raise error
@@ -136,38 +149,39 @@ def picked(
         yield number, *pick(cells)[:-1]
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def _split_line(line: str, delimiter: str) -> list[str]:
+    """Returns the cells of one line, and forgives what it can."""
     try:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
         return [line]
 
 
-def _cells(
+def _parse_lines(
     lines: Iterable[str], header: FileLine, delimiter: str, width: int
 ) -> Iterator[tuple[int, list[str]]]:
-    latest: deque[str] = deque(maxlen=1)
-    reader = csv.reader(
-        filterfalse(latest.append, lines), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    """Yields the line number and the cells of each row that is not blank, filled up to `width`."""
+    latest_line: deque[str] = deque(maxlen=1)
+    # `append` returns None, so this lets every line through, and remembers it at no cost in Python code.
+    watched_lines = filterfalse(latest_line.append, lines)
+    reader = csv.reader(watched_lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: Iterable[list[str]] = reader
-    first = line = header.line + 1
+    first_line = header.line + 1
+    line = first_line
     while True:
         try:
             for cells in rows:
                 if len(cells) < width:
                     cells += [""] * (width - len(cells))
-                if cells[0].strip(" \t\xa0\x1a") or "".join(cells[1:]).strip():
+                if cells[0].strip(_BLANKS) or "".join(cells[1:]).strip():
                     yield line, cells
-                line = first + reader.line_num
+                line = first_line + reader.line_num
             return
         except csv.Error as error:
             # Text after a closing quote is harmless within one line; over several, rows would be swallowed.
-            if (
-                "expected after" not in str(error)
-                or first + reader.line_num > line + 1
-                or latest[0].count('"') % 2
-            ):
+            is_text_after_quote = "expected after" in str(error)
+            is_one_line = first_line + reader.line_num <= line + 1
+            if not (is_text_after_quote and is_one_line and latest_line[0].count('"') % 2 == 0):
                 hint = 'Look for a " that is not closed.'
                 raise error_at(FileLine(header.file, line), f"not valid CSV: {error}", hint) from None
-            rows = chain([_split(latest[0], delimiter)], reader)
+            rows = chain([_split_line(latest_line[0], delimiter)], reader)
