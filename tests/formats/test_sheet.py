@@ -2,14 +2,18 @@ import csv
 import datetime
 import io
 from pathlib import Path
+from typing import NamedTuple
 
 import openpyxl
 import pytest
 
 import maxplan
 from maxplan import limits
+from maxplan.derive.trips import Walk
+from maxplan.files.grids import text_grid
+from maxplan.formats.sheet import reader
 from maxplan.graph.runs import runs_of
-from maxplan.timetable.values import say_clock
+from maxplan.timetable.values import MINUTE, SECOND, say_clock
 
 DOWN = "Aach 08:02, Birk 08:14-08:16, Cross 08:28"
 FAST = "Aach 09:02, Cross 09:20"
@@ -32,20 +36,25 @@ RE 7,Cross,09:20,
 
 
 def trains(graph):
-    """Each as in DOWN, earliest first."""
-    return [
-        ", ".join(
-            f"{graph.station_name(stop.station)} {'-'.join(dict.fromkeys(say_clock(t) for t in stop[1:] if t is not None))}"
-            for stop in run.stops
-        )
-        for run in runs_of(graph)
-    ]
+    """Returns each train as in DOWN, earliest first."""
+    return [", ".join(stop_in_words(graph, stop) for stop in run.stops) for run in runs_of(graph)]
 
 
-def turned(text):
+def stop_in_words(graph, stop):
+    times = [say_clock(time) for time in (stop.arrives, stop.departs) if time is not None]
+    return f"{graph.station_name(stop.station)} {'-'.join(dict.fromkeys(times))}"
+
+
+def transpose(text):
     out = io.StringIO()
     csv.writer(out).writerows(zip(*csv.reader(text.splitlines())))
     return out.getvalue()
+
+
+class SheetImport(NamedTuple):
+    status: int
+    trains: list[str]
+    message: str  # the summary, or the error
 
 
 @pytest.fixture
@@ -53,13 +62,15 @@ def read(cli):
     def from_text(text, options="", encoding="utf-8"):
         Path("s.csv").write_text(text, encoding=encoding)
         outcome = cli("import sheet s.csv -o out.yaml", options)
-        return (
-            (trains(maxplan.load("out.yaml")), outcome.out)
-            if outcome.status == 0
-            else (outcome.status, outcome.err)
-        )
+        if outcome.status != 0:
+            return SheetImport(outcome.status, [], outcome.err)
+        return SheetImport(0, trains(maxplan.load("out.yaml")), outcome.out)
 
     return from_text
+
+
+def read_source(text, **choice):
+    return reader.read([text_grid(text, "s.csv")], reader.SheetChoice(**choice))
 
 
 GRIDS = {
@@ -90,10 +101,10 @@ GRIDS = {
 }
 
 
-@pytest.mark.parametrize("turn", [str, turned])
+@pytest.mark.parametrize("turn", [str, transpose])
 @pytest.mark.parametrize("text", GRIDS.values(), ids=GRIDS)
 def test_a_table_reads_the_same_however_it_is_laid_out(read, text, turn):
-    assert read(turn(text))[0] == [DOWN, FAST]
+    assert read(turn(text)).trains == [DOWN, FAST]
 
 
 @pytest.mark.parametrize(
@@ -114,23 +125,30 @@ def test_a_table_reads_the_same_however_it_is_laid_out(read, text, turn):
     ],
 )
 def test_one_row_a_stop(read, text):
-    assert read(text)[0] == [DOWN, FAST]
+    assert read(text).trains == [DOWN, FAST]
 
 
 def test_unknown_headings_are_asked_for(read):
     text = STOPS.replace("train,station,arrival,departure", "treno,stazione,arrivo,partenza")
-    status, error = read(text)
-    assert (status, "--column" in error, "s.csv:1" in error) == (2, True, True)
-    assert read(
-        text,
-        "--column train=treno --column station=stazione --column arrival=arrivo --column departure=partenza",
-    )[0] == [DOWN, FAST]
+    refusal = read(text)
+    assert refusal.status == 2
+    assert "--column" in refusal.message
+    assert "s.csv:1" in refusal.message
+    options = (
+        "--column train=treno --column station=stazione --column arrival=arrivo --column departure=partenza"
+    )
+    assert read(text, options).trains == [DOWN, FAST]
+
+
+def test_in_python_a_refusal_names_the_parameter():
+    with pytest.raises(maxplan.InputError, match="layout='stations-down'"):
+        read_source(",T1,T2\nS1,08:00,09:00\nS2,08:10,09:10\n")
 
 
 BACK = "Station,,RB 102,\nCross,dep,08:40,\nBirk,arr,08:52,\nBirk,dep,08:53,\nAach,arr,09:05,\n"
 
 
-@pytest.mark.parametrize("turn", [str, turned])
+@pytest.mark.parametrize("turn", [str, transpose])
 @pytest.mark.parametrize(
     "text",
     [
@@ -142,17 +160,23 @@ BACK = "Station,,RB 102,\nCross,dep,08:40,\nBirk,arr,08:52,\nBirk,dep,08:53,\nAa
     ids=["stacked", "no second header", "side by side", "stations in the middle"],
 )
 def test_several_blocks(read, text, turn):
-    assert read(turn(text))[0] == [DOWN, UP, FAST]
+    assert read(turn(text)).trains == [DOWN, UP, FAST]
 
 
 def test_a_row_of_am_and_pm(read):
-    found, _ = read(",1,2,3\n,AM,,PM\nAach,8:00,11:50,5:00\nBirk,8:10,12:30,5:10\nCross,8:20,1:05,5:20\n")
-    assert found[1:] == ["Aach 11:50, Birk 12:30, Cross 13:05", "Aach 17:00, Birk 17:10, Cross 17:20"]
+    imported = read(",1,2,3\n,AM,,PM\nAach,8:00,11:50,5:00\nBirk,8:10,12:30,5:10\nCross,8:20,1:05,5:20\n")
+    assert imported.trains[1:] == [
+        "Aach 11:50, Birk 12:30, Cross 13:05",
+        "Aach 17:00, Birk 17:10, Cross 17:20",
+    ]
 
 
 def test_midnight(read):
-    found, _ = read(",1,2,3\nAach,08:00,23:50,00:10\nBirk,08:10,00:00,00:20\nCross,08:20,0:10,24:30\n")
-    assert found[1:] == ["Aach 23:50, Birk 00:00, Cross 00:10", "Aach 00:10, Birk 00:20, Cross 00:30"]
+    imported = read(",1,2,3\nAach,08:00,23:50,00:10\nBirk,08:10,00:00,00:20\nCross,08:20,0:10,24:30\n")
+    assert imported.trains[1:] == [
+        "Aach 23:50, Birk 00:00, Cross 00:10",
+        "Aach 00:10, Birk 00:20, Cross 00:30",
+    ]
 
 
 DAYS = "요일별,역명,1,3\n" + "".join(
@@ -167,14 +191,16 @@ DAYS = "요일별,역명,1,3\n" + "".join(
     [("", "08 09"), ("--days 휴일", "14 15"), ("--days Sunday", "14 15"), ("--days all", "08 09 14 15")],
 )
 def test_kinds_of_day(read, options, starts):
-    found, told = read(DAYS, options, "cp949")
-    assert ([train[2:4] for train in found], "--days" in told) == (starts.split(), True)
+    imported = read(DAYS, options, "cp949")
+    assert [train[2:4] for train in imported.trains] == starts.split()
+    assert "--days" in imported.message
 
 
 def test_running_days_of_single_trains(read):
     text = GRID.replace("\n", "\nDays,,Mo-Fr,Sa\n", 1)
-    assert "Check: Trains that run on different days" in read(text)[1]
-    assert (read(text, "--days Tuesday")[0], read(text, "--days Sat")[0]) == ([DOWN], [FAST])
+    assert "Check: Trains that run on different days" in read(text).message
+    assert read(text, "--days Tuesday").trains == [DOWN]
+    assert read(text, "--days Sat").trains == [FAST]
 
 
 @pytest.mark.parametrize(
@@ -197,15 +223,17 @@ def test_running_days_of_single_trains(read):
     ],
 )
 def test_what_cannot_be_told_is_refused(read, text, options, words):
-    status, error = read(text, options)
-    assert (status, words in error, Path("out.yaml").exists()) == (2, True, False), error
+    refusal = read(text, options)
+    assert refusal.status == 2
+    assert words in refusal.message
+    assert not Path("out.yaml").exists()
 
 
 def test_what_may_be_wrong_is_pointed_out(read):
-    assert "--same 'Birk=Birk (Aare)'" in read(GRID + BACK.replace("Birk", "Birk (Aare)"))[1]
+    assert "--same 'Birk=Birk (Aare)'" in read(GRID + BACK.replace("Birk", "Birk (Aare)")).message
     assert (
         "only the trains that are written out"
-        in read(GRID.replace("09:02\n", "09:02,then every 30 min\n"))[1]
+        in read(GRID.replace("09:02\n", "09:02,then every 30 min\n")).message
     )
 
 
@@ -237,17 +265,62 @@ def test_a_formula_is_never_run_and_a_large_sheet_is_refused(cli, monkeypatch):
     assert "limit of 10" in cli("stability b.xlsx").err
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        GRID.replace("08:16,|", "08:16,09/11"),
+        transpose(GRID.replace("08:16,|", "08:16,09/11")),
+        GRID.replace("08:16,|", "08:16,09/11").replace(":", ""),
+        STOPS.replace("RE 7,Cross", "RE 7,Birk,,09/11\nRE 7,Cross"),
+    ],
+    ids=["stations down", "trains down", "no colons", "one row a stop"],
+)
+def test_a_passing_time_is_kept_as_one(text):
+    stopping, fast = read_source(text).trips
+    assert not any(stopping.passes)
+    assert dict(zip(fast.stations, fast.passes)) == {"Aach": False, "Birk": True, "Cross": False}
+
+
+def test_a_slash_between_two_times_is_a_stop():
+    assert not any(any(trip.passes) for trip in read_source(GRIDS["both in a cell"]).trips)
+
+
+TWO_LINES = """\
+line,train,station,time
+1,a,A,08:00
+1,a,X,08:10
+1,a,B,08:20
+2,b,C,08:02
+2,b,Y,08:12
+2,b,D,08:22
+2,c,C,08:04
+2,c,Y,08:14
+2,c,D,08:24
+"""
+
+
+@pytest.mark.parametrize(
+    ("rows", "walks"),
+    [
+        ("X,,Y,,3", {Walk("X", "Y", 3 * MINUTE), Walk("Y", "X", 3 * MINUTE)}),
+        (
+            "X Station,Line 01,Y,2,2:30\nY,2,X,1,4",
+            {Walk("X", "Y", 150 * SECOND, "1", "2"), Walk("Y", "X", 4 * MINUTE, "2", "1")},
+        ),
+        ("X,1,Y,9,3\nX,1,Elsewhere,2,3", set()),
+    ],
+    ids=["both ways", "the way back has its own row", "not imported"],
+)
+def test_walks_are_kept_under_the_names_of_the_timetable(rows, walks):
+    table = text_grid(f"station,from line,to station,to line,time\n{rows}\n", "w.csv")
+    assert set(read_source(TWO_LINES, transfers=table).walks) == walks
+
+
 def test_walking_times(cli):
-    rows = ["line,train,station,time", "1,a,A,08:00", "1,a,X,08:10", "1,a,B,08:20"]
-    rows += [
-        f"2,{name},{station},08:{start + at * 10}"
-        for name, start in (("b", 2), ("c", 4))
-        for at, station in enumerate("CYD")
-    ]
-    Path("s.csv").write_text("\n".join(rows).replace("08:2\n", "08:02\n").replace("08:4\n", "08:04\n"))
+    Path("s.csv").write_text(TWO_LINES)
     Path("w.csv").write_text("호선,환승역명,환승노선,환승소요시간\n2,Y,1호선,02:30\n1,X,9호선,01:00\n")
-    found = cli("import sheet s.csv --transfers w.csv --same X=Y --hold 2 -o out.yaml --format json").json
-    assert found["left_out"]["rows of --transfers that match no imported trains"] == 1
+    summary = cli("import sheet s.csv --transfers w.csv --same X=Y --hold 2 -o out.yaml --format json").json
+    assert summary["left_out"]["rows of --transfers that match no imported trains"] == 1
     # The way back has the same time: too long for b at 08:12, and 1.5 min to spare for c at 08:14.
     held = [
         row for row in cli("model out.yaml --format json").json["constraints"] if row["kind"] == "transfer"

@@ -1,6 +1,6 @@
 """From sheets to the trips of one day, or of one period."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import PurePath
@@ -8,16 +8,22 @@ from typing import NamedTuple
 
 from maxplan.derive import periods
 from maxplan.derive.trips import ImportLog, Journey, SourceStation, SourceTrips, Trip, trip_name
-from maxplan.errors import InputError, count_of, some_of, suggest
+from maxplan.errors import InputError, option, some_of, suggest
 from maxplan.files.decoding import folded_name
 from maxplan.files.grids import Grid
-from maxplan.formats.sheet import cells, choosing, stop_rows, tables, walks
-from maxplan.formats.sheet.runs import GridReading, SheetTrain
-from maxplan.formats.sheet.twins import near_twins
-from maxplan.timetable.values import DAY, HOUR, write_clock
+from maxplan.formats.sheet import checks, choosing, stop_rows, tables, walks
+from maxplan.formats.sheet.stop_header import find_header
+from maxplan.formats.sheet.trains import GridReading, SheetTrain
+from maxplan.formats.sheet.twins import doubt_near_twins
+from maxplan.formats.sheet.walk_table import read_walk_table
+from maxplan.timetable.values import DAY, HOUR
 
 STOP_ROWS = "stops"
-_FEW_BROKEN = 0.02  # of the trains; more than that, and the sheet is more likely misread
+
+_MOST_LAYOUT_NOTES = 12
+_MORNING = 6 * HOUR  # the pause of the night ends by then
+_SHORTEST_NIGHT = 2 * HOUR
+_LATE_EVENING = 22 * HOUR
 
 
 class SheetChoice(NamedTuple):
@@ -27,9 +33,9 @@ class SheetChoice(NamedTuple):
     sheets: Sequence[str] = ()
     line: str | None = None
     layout: str | None = None
-    columns: Mapping[str, str] = {}
-    transfers: Grid | None = None
-    same: Sequence[Sequence[str]] = ()
+    columns: Mapping[str, str] = {}  # headings, by role
+    transfers: Grid | None = None  # a table of walking times
+    same: Sequence[Sequence[str]] = ()  # pairs of names that are one station
     repeat: periods.Repeat = periods.Repeat()
 
 
@@ -38,166 +44,157 @@ class NoTimes(InputError):
 
 
 def read(grids: list[Grid], choice: SheetChoice) -> SourceTrips:
-    tally, files = ImportLog(), some_of(dict.fromkeys(PurePath(grid.file).name for grid in grids), 3)
-    runs = _runs(_chosen_sheets(grids, choice.sheets), choice, tally) if grids else []
-    runs = _sound(choosing.of_one_day(runs, choice.days, tally), tally) if runs else []
-    if not runs:
-        raise NoTimes(
-            f"{grids[0].file if grids else 'The workbook'}:1: no train is found with times of day at two stations\n  Times are written as in 08:05."
-        )
-    runs = _once_each(choosing.name_lines(runs, choice.line, tally), tally)
-    journeys = sorted(
-        map(_journey, runs, _starts(runs), map(str, range(len(runs)))), key=lambda journey: journey.start
-    )
-    period, series = periods.fold_day(
-        files, journeys, [], {run.line: run.line for run in runs}, choice.repeat, tally, "--line"
-    )
-    trips = [_trip(own, runs[int(own.trip_id)].number) for own, *_ in series]
-
-    joined = {frozenset(map(folded_name, pair)) for pair in choice.same}
-    if twins := [pair for pair in near_twins(trips) if frozenset(map(folded_name, pair)) not in joined]:
-        options = " ".join(f"--same '{one}={two}'" for one, two in twins[:8])
-        tally.doubts.append(
-            f"{count_of(len(twins), 'pair')} of names may each be one station. To join {'them' if len(twins) <= 8 else 'the first'}: {options}"
-        )
-    return SourceTrips(
-        name=PurePath(grids[0].file).stem if len({grid.file for grid in grids}) == 1 else files,
-        source=f"the sheet{'s' * (len(grids) > 1)} {'of ' * bool(grids[0].sheet)}{files}",
+    """Returns the trips of these sheets: those of one period if they repeat, and else those of one day."""
+    log = ImportLog()
+    files = some_of(dict.fromkeys(PurePath(grid.file).name for grid in grids), 3)
+    trains = _trains_to_import(grids, choice, log)
+    period, trips = _fold_into_trips(trains, files, choice.repeat, log)
+    doubt_near_twins(trips, choice.same, log)
+    is_one_file = len({grid.file for grid in grids}) == 1
+    source = SourceTrips(
+        name=PurePath(grids[0].file).stem if is_one_file else files,
+        source=_describe_source(grids, files),
         period=period,
         stations={station: SourceStation() for trip in trips for station in trip.stations},
         trips=trips,
-        tally=tally,
+        tally=log,
         format="sheet",
         on_clock=True,
         lists_passes=False,
-        interchanges=walks.interchanges(walks.read_walks(choice.transfers), trips, tally)
-        if choice.transfers
-        else (),
     )
+    if choice.transfers is not None:
+        walk_rows = read_walk_table(choice.transfers)
+        source.walks = walks.walks_between(walk_rows, trips)
+        source.interchanges = walks.interchanges(walk_rows, trips, log)
+    return source
 
 
-def _chosen_sheets(grids: list[Grid], wanted: Sequence[str]) -> list[Grid]:
-    """By a sheet's name, or else by a part of it."""
-    chosen = set()
-    for name in wanted:
-        found = [at for at, grid in enumerate(grids) if folded_name(grid.sheet) == folded_name(name)]
-        found = found or [
-            at
-            for at, grid in enumerate(grids)
-            if name.strip() and folded_name(name) in folded_name(grid.sheet)
-        ]
-        if not found:
-            hint = (
-                suggest(name, filter(None, (grid.sheet for grid in grids)), "The sheets are")
-                or "Only a workbook has sheets."
-            )
-            raise InputError(f"--sheet: there is no sheet {name}. {hint}")
-        chosen.update(found)
-    return [grid for at, grid in enumerate(grids) if not wanted or at in chosen or not grid.sheet]
+def _describe_source(grids: list[Grid], files: str) -> str:
+    sheets = "the sheets" if len(grids) > 1 else "the sheet"
+    return f"{sheets} of {files}" if grids[0].sheet else f"{sheets} {files}"
 
 
-def _reading(grid: Grid, choice: SheetChoice) -> GridReading | None:
+def _trains_to_import(grids: list[Grid], choice: SheetChoice, log: ImportLog) -> list[SheetTrain]:
+    """Returns the sound trains of the chosen sheets, day and line, each once."""
+    trains = _read_sheets(_choose_sheets(grids, choice.sheets), choice, log) if grids else []
+    if trains:
+        trains = choosing.trains_of_day(trains, choice.days, log)
+        trains = checks.drop_broken_trains(trains, log)
+    if not trains:
+        file = grids[0].file if grids else "The workbook"
+        raise NoTimes(
+            f"{file}:1: no train is found with times of day at two stations\n  Times are written as in 08:05."
+        )
+    trains = choosing.trains_with_lines(trains, choice.line, log)
+    return checks.drop_repeated_trains(trains, log)
+
+
+def _choose_sheets(grids: list[Grid], wanted: Sequence[str]) -> list[Grid]:
+    """Returns the wanted sheets of the workbooks, and all CSV files."""
+    if not wanted:
+        return grids
+    sheets = [grid.sheet for grid in grids]
+    chosen = {sheet for name in wanted for sheet in _sheets_called(name, sheets)}
+    return [grid for grid in grids if grid.sheet in chosen or not grid.sheet]
+
+
+def _sheets_called(name: str, sheets: list[str]) -> list[str]:
+    """Returns the sheets with this name, or else those that have it as a part of theirs."""
+    key = folded_name(name)
+    matching = [sheet for sheet in sheets if folded_name(sheet) == key]
+    if not matching and name.strip():
+        matching = [sheet for sheet in sheets if key in folded_name(sheet)]
+    if not matching:
+        hint = suggest(name, filter(None, sheets), "The sheets are") or "Only a workbook has sheets."
+        raise InputError(f"{option('sheet')}: there is no sheet {name}. {hint}")
+    return matching
+
+
+def _read_sheets(grids: list[Grid], choice: SheetChoice, log: ImportLog) -> list[SheetTrain]:
+    trains = []
+    sheets_by_layout = defaultdict(list)
+    for grid in grids:
+        reading = _read_sheet(grid, choice) or GridReading()
+        layout = reading.layout_in_words if reading.trains else "left out, as it has no times"
+        sheets_by_layout[layout].append(grid.sheet or PurePath(grid.file).name)
+        checks.refuse_unmarked_afternoon(grid, reading.trains)
+        trains += reading.trains
+        log.repaired.update(reading.repairs)
+        log.doubts += reading.doubts
+    _note_layouts(sheets_by_layout, log)
+    for repair, count in log.repaired.items():
+        if count:
+            log.add_key_note(f"Read with a repair: {count:,} {repair}.")
+    return trains
+
+
+def _read_sheet(grid: Grid, choice: SheetChoice) -> GridReading | None:
     if choice.layout in (None, STOP_ROWS):
-        needed = choice.layout is not None or bool(choice.columns)
-        if header := stop_rows.find_header(grid, choice.columns, needed=needed):
+        is_asked_for = choice.layout == STOP_ROWS or bool(choice.columns)
+        if header := find_header(grid, choice.columns, needed=is_asked_for):
             return stop_rows.read(grid, header)
     return tables.read(grid, choice.layout)
 
 
-def _runs(grids: list[Grid], choice: SheetChoice, tally: ImportLog) -> list[SheetTrain]:
-    runs, ways = [], defaultdict(list)
-    for grid in grids:
-        reading, name = _reading(grid, choice), grid.sheet or PurePath(grid.file).name
-        ways[reading.how if reading and reading.runs else "left out, as it has no times"].append(name)
-        if reading:
-            _refuse_half_days(grid, reading.runs)
-            runs += reading.runs
-            tally.repaired.update(reading.repairs)
-            tally.doubts += reading.doubts
-    told = [f"Read (--layout, --sheet): {some_of(names, 4)}: {how}." for how, names in ways.items()]
-    for note in told[:12]:
-        tally.add_key_note(note)
-    if len(told) > 12:
-        tally.notes.append(f"And {len(told) - 12} more sheets.")
-    for what, count in (+tally.repaired).items():
-        tally.add_key_note(f"Read with a repair: {count:,} {what}.")
-    return runs
+def _note_layouts(sheets_by_layout: dict[str, list[str]], log: ImportLog) -> None:
+    for layout, sheets in list(sheets_by_layout.items())[:_MOST_LAYOUT_NOTES]:
+        log.add_key_note(f"Read (--layout, --sheet): {some_of(sheets, 4)}: {layout}.")
+    if len(sheets_by_layout) > _MOST_LAYOUT_NOTES:
+        log.notes.append(f"And {len(sheets_by_layout) - _MOST_LAYOUT_NOTES} more sheets.")
 
 
-def _refuse_half_days(grid: Grid, runs: list[SheetTrain]) -> None:
-    """Print tells the afternoon by bold type. Without that, 1:05 after 12:55 would be read as the night."""
-    entries = [entry for run in runs for entry in run.entries]
-    if any(entry.time >= 13 * HOUR or entry.time < HOUR for entry in entries):
-        return
-    starts = [(run, run.entries[0]) for run in runs if run.entries]
-    for order in ([(run, entry) for run in runs for entry in run.entries], starts):
-        for (_, before), (run, entry) in pairwise(order):
-            if before.time >= 11 * HOUR and entry.time < 3 * HOUR:
-                texts = set[str]().union(*grid.rows)
-                if not any(time.half_day for time in cells.times_in(texts, "8:05").values()):
-                    raise InputError(
-                        f"{run.place(entry)}: {write_clock(entry.time)} follows {write_clock(before.time)}, and no hour is above 12\n"
-                        "  Write the afternoon as 13:05, or as 1:05 pm."
-                    )
-                return
+def _fold_into_trips(
+    trains: list[SheetTrain], files: str, repeat: periods.Repeat, log: ImportLog
+) -> tuple[int, list[Trip]]:
+    """Returns the period, and a trip for each series of trains that repeat at it."""
+    trains_by_id = {str(index): train for index, train in enumerate(trains)}
+    journeys = sorted(map(_journey, trains_by_id, trains, _starts(trains)), key=lambda journey: journey.start)
+    lines = {train.line: train.line for train in trains}
+    period, series = periods.fold_day(files, journeys, [], lines, repeat, log, "--line")
+    return period, [_trip(first, trains_by_id[first.trip_id]) for first, *_ in series]
 
 
-def _sound(runs: list[SheetTrain], tally: ImportLog) -> list[SheetTrain]:
-    broken = [run for run in runs if run.fault]
-    if len(broken) > _FEW_BROKEN * len(runs):
-        more = f"\nAnd {len(broken) - 8:,} more trains." * (len(broken) > 8)
-        hint = "\n  If the sheet is read the wrong way, give --layout, or name its columns with --column." * (
-            2 * len(broken) > len(runs)
-        )
-        raise InputError("\n".join(run.fault for run in broken[:8]) + more + hint)
-    for run in broken:
-        tally.drop(run.name, "broken trains", run.fault)
-    short = [run for run in runs if not run.fault and len(run.calls) == 1]
-    tally.left_out["trains with a time at only one station"] = len(short)
-    if short:
-        tally.doubts.append(
-            f"Left out, with a time at only one station: {some_of((f'{run.name} ({run.place(run.entries[0])})' for run in short), 3)}."
-        )
-    return [run for run in runs if not run.fault and len(run.calls) > 1]
+def _starts(trains: list[SheetTrain]) -> list[int]:
+    """Returns when each train starts in the service day, which goes on after midnight until the pause of the night."""
+    starts = [train.calls[0].departs for train in trains]
+    if not _LATE_EVENING <= max(starts) < DAY:
+        return starts
+    early = sorted(start for start in starts if start < _MORNING)
+    pause, end_of_pause = max((after - before, after) for before, after in pairwise([0, *early, _MORNING]))
+    if pause < _SHORTEST_NIGHT:
+        return starts
+    return [start + DAY if start < end_of_pause else start for start in starts]
 
 
-def _once_each(runs: list[SheetTrain], tally: ImportLog) -> list[SheetTrain]:
-    """A train may stand on two sheets. Two with numbers of their own that run together are portions."""
-    kept = {(run.number, *run.calls): run for run in runs}
-    if len(kept) < len(runs):
-        tally.left_out["trains that stand in the sheets twice"] = len(runs) - len(kept)
-        tally.notes.append(f"{count_of(len(runs) - len(kept), 'train')} stood there twice, and count once.")
-    uses = defaultdict[tuple[str, str, str], Counter[str]](Counter)
-    for run in kept.values():
-        if run.number:
-            uses[run.number, run.calls[0].station, run.calls[-1].station][run.part] += 1
-    if twice := [(key[0], parts) for key, parts in uses.items() if len(parts) > 1]:
-        tally.doubts.append(
-            f"{count_of(len(twice), 'train')} such as {twice[0][0]} stand on several sheets with different times: {some_of(twice[0][1], 3)}. "
-            "If those are different kinds of day, choose with --sheet."
-        )
-    return list(kept.values())
+def _journey(trip_id: str, train: SheetTrain, start: int) -> Journey:
+    stations = tuple(call.station for call in train.calls)
+    first_departure = train.calls[0].departs
+    offsets = []
+    for call, following in pairwise(train.calls):
+        offsets += [call.departs - first_departure, following.arrives - first_departure]
+    return Journey(
+        start=start,
+        trip_id=trip_id,
+        route=train.line,
+        block="",
+        stops=stations,
+        stations=stations,
+        offsets=offsets,
+        no_pickup=(),
+        no_drop_off=(),
+    )
 
 
-def _starts(runs: list[SheetTrain]) -> list[int]:
-    """A service day goes on after midnight, until the pause of the night."""
-    starts = [run.calls[0].departs for run in runs]
-    night = sorted(start for start in starts if start < 6 * HOUR)
-    pauses = [(after - before, after) for before, after in pairwise([0, *night, 6 * HOUR])]
-    length, morning = max(pauses)
-    is_late = length >= 2 * HOUR and morning > night[0] if night else False
-    return [
-        start + DAY * (is_late and start < morning and 22 * HOUR <= max(starts) < DAY) for start in starts
-    ]
-
-
-def _journey(run: SheetTrain, start: int, key: str) -> Journey:
-    stations, first = tuple(call.station for call in run.calls), run.calls[0].departs
-    offsets = [time - first for call in run.calls for time in call[1:]][1:-1]
-    return Journey(start, key, run.line, "", stations, stations, offsets, (), ())
-
-
-def _trip(journey: Journey, number: str) -> Trip:
+def _trip(journey: Journey, train: SheetTrain) -> Trip:
     times = [journey.start + offset for offset in journey.offsets]
-    name = trip_name(journey.route, journey.start, number)
-    return Trip(name, journey.route, journey.stations, times[::2], times[1::2], number=number)
+    # A trip starts and ends with a stop, even where the sheet shows only a part of the train's way.
+    passes = [False, *(call.passes for call in train.calls[1:-1]), False]
+    return Trip(
+        name=trip_name(journey.route, journey.start, train.number),
+        line=journey.route,
+        stations=journey.stations,
+        departs=times[::2],
+        arrives=times[1::2],
+        number=train.number,
+        passes=passes if any(passes) else (),
+    )

@@ -1,192 +1,200 @@
-"""A sheet with one row for each stop of each train."""
+"""Reading the trains of a sheet with one row for each stop of each train."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
-from operator import itemgetter
 from typing import NamedTuple
 
-from maxplan.errors import InputError, suggest
-from maxplan.files.decoding import folded_name
+from maxplan.errors import InputError
 from maxplan.files.grids import Grid
 from maxplan.formats.sheet import cells, words
-from maxplan.formats.sheet.runs import (
-    Entry,
+from maxplan.formats.sheet.stop_header import TIME_ROLES, StopHeader
+from maxplan.formats.sheet.trains import (
     GridReading,
     SheetTrain,
+    TimeEntry,
     drop_zeros,
-    find_calls,
-    step,
+    fill_calls,
+    quote_cell,
     steps_back,
+    time_until,
 )
-from maxplan.formats.sheet.words import ARRIVAL, DEPARTURE
+from maxplan.formats.sheet.words import ARRIVAL, ARRIVAL_AND_DEPARTURE, DEPARTURE, Meaning
 from maxplan.timetable.values import DAY
 
-_HEADER_WITHIN = 50  # rows
-_TIMES = (ARRIVAL, DEPARTURE, "time")
-_HINT = "Name the columns, as in --column train=NAME --column station=NAME --column departure=NAME."
+_TRAIN_ROLES = ("train", "line", "days", "direction")  # together, these tell one train from another
+_MOST_STRETCHES = 1.2  # of rows, for each train on average, where the trains' rows stand together
+# The share of trains whose times must rise, for an order to be believed.
+_RISING_BY_NUMBERS = 0.8
+_RISING_BY_ROWS = 0.5
+_FEW_TRAINS = 4
+_MOST_DIGITS = 18  # of a stop's number
 
 
-class Header(NamedTuple):
-    row: int
-    columns: dict[str, int]  # by role
+class _TimeColumn(NamedTuple):
+    column: int
+    role: Meaning  # arrival, departure or ""
 
 
-def find_header(grid: Grid, named: Mapping[str, str], *, needed: bool) -> Header | None:
-    """The row that heads the columns of train, station and times. If one is `needed`, what it lacks is an error."""
-    best = Header(0, {})
-    for at, row in enumerate(grid.rows[:_HEADER_WITHIN]):
-        keys, meanings = [folded_name(cell) for cell in row], [words.meaning(cell) for cell in row]
-        given = {
-            role: keys.index(folded_name(name)) for role, name in named.items() if folded_name(name) in keys
-        }
-        found: dict[str, int] = {}
-        # "No." may number the rows, so the heading with most letters stands for a role.
-        for column in sorted(range(len(row)), key=lambda column: -len(keys[column])):
-            if column not in given.values() and meanings[column] not in named:
-                found.setdefault(meanings[column], column)
-        if "station code" in found and "station" not in named:
-            found.setdefault("station", found["station code"])
-        columns = {role: column for role, column in found.items() if role in words.ROLES} | given
-        is_grid = any(meanings.count(role) > 1 for role in (ARRIVAL, DEPARTURE)) and not named
-        below = (
-            {words.meaning(own[columns["train"]]) for own in grid.rows[at + 1 : at + 3]}
-            if "train" in columns
-            else {""}
-        )
-        is_grid |= (
-            below <= {ARRIVAL, DEPARTURE}
-            and len(grid.rows[min(at + 1, len(grid.rows) - 1)][columns["train"]]) > 1
-        )
-        if len(columns) > len(best.columns) and not is_grid:
-            best = Header(at, columns)
-    lacking = [role for role in ("train", "station") if role not in best.columns]
-    lacking += [DEPARTURE] * best.columns.keys().isdisjoint(_TIMES)
-    if lacking == ["train"] and {ARRIVAL, DEPARTURE} <= best.columns.keys():
-        # That is one train's table, unless its stations come again.
-        stations = [
-            row[best.columns["station"]] for row in grid.rows[best.row + 1 :] if row[best.columns[DEPARTURE]]
-        ]
-        needed |= len(set(stations)) < len(stations)
-    if not needed or not grid.rows:
-        return None if lacking else best
-    for role, name in named.items():
-        if role not in best.columns:
+def read(grid: Grid, header: StopHeader) -> GridReading:
+    """Returns the trains of the rows below the header."""
+    rows = _StopRows(grid, header)
+    for row in range(header.row + 1, len(grid.rows)):
+        rows.add(row)
+    reading = GridReading(trains=list(rows.trains))
+    drop_zeros(reading)
+    stand_together = rows.stretches <= _MOST_STRETCHES * len(reading.trains)
+    order = _put_in_order(grid, reading.trains, header.columns.get("sequence"), stand_together=stand_together)
+    reading.trains = [trip for train in reading.trains for trip in _split_into_trips(train)]
+    for train in reading.trains:
+        fill_calls(train, labels_swapped=False, may_reverse=False)
+    reading.layout_in_words = f"one row a stop ({_describe_columns(grid, header)}), {order}"
+    return reading
+
+
+def _describe_columns(grid: Grid, header: StopHeader) -> str:
+    headings = grid.rows[header.row]
+    roles = [role for role in (*_TRAIN_ROLES, "station", *TIME_ROLES) if role in header.columns]
+    return ", ".join(f"{role} = {headings[header.columns[role]]}" for role in roles)
+
+
+def _time_columns(header: StopHeader) -> list[_TimeColumn]:
+    """Returns the columns of times. One that is headed only "time" is not needed beside both of the others."""
+    columns = [
+        _TimeColumn(header.columns[role], role) for role in ARRIVAL_AND_DEPARTURE if role in header.columns
+    ]
+    if len(columns) < 2 and "time" in header.columns:
+        columns.append(_TimeColumn(header.columns["time"], ""))
+    return columns
+
+
+class _StopRows:
+    """Gathers the rows of a sheet into trains."""
+
+    def __init__(self, grid: Grid, header: StopHeader) -> None:
+        self.trains: dict[SheetTrain, None] = {}  # those with a stop, in the order of their first rows
+        self._known: dict[tuple[str, ...], SheetTrain] = {}  # by their cells under `_TRAIN_ROLES`
+        self.stretches = 0  # of rows that follow each other and have one train
+        self._last_train: SheetTrain | None = None
+        self._grid = grid
+        self._headings = grid.rows[header.row]
+        self._title = " ".join(text for row in grid.rows[: header.row] for text in row if text)
+        self._columns = header.columns
+        self._key_columns = [header.columns[role] for role in _TRAIN_ROLES if role in header.columns]
+        self._time_columns = _time_columns(header)
+        # Each distinct text in the columns of times is judged once.
+        texts = {row[column] for row in grid.rows[header.row + 1 :] for column, _ in self._time_columns}
+        self._times = cells.times_and_shares_in(texts, cells.style_of(texts) or "8:05", among_times=True)
+        self._no_stop = set(filter(words.means_no_stop, texts - self._times.keys()))
+        self._with_digits = set(filter(words.has_digit, texts))
+
+    def add(self, row: int) -> None:
+        """Adds a row's times to its train. A row with no train is of the same one as the row before."""
+        texts = self._grid.rows[row]
+        time_texts = [texts[column] for column, _ in self._time_columns]
+        if texts == self._headings or self._with_digits.isdisjoint(time_texts):
+            return
+        station = texts[self._columns["station"]]
+        train = self._train_of(texts) if texts[self._columns["train"]] else self._last_train
+        if train is None or not station:
+            self._refuse_times_without("train" if train is None else "station", row, time_texts)
+            return
+        if train is not self._last_train:
+            self.trains.setdefault(train)
+            self.stretches += 1
+            self._last_train = train
+        for (column, role), text in zip(self._time_columns, time_texts):
+            if cell_time := self._times.get(text):
+                for time in cell_time.times:
+                    train.entries.append(TimeEntry(station, role, time, row, column, cell_time.passes))
+            elif text not in self._no_stop:
+                train.add_fault(f"{self._grid.cell(row, column)}: {quote_cell(text)} is not a time")
+
+    def _train_of(self, texts: list[str]) -> SheetTrain:
+        key = tuple(map(texts.__getitem__, self._key_columns))
+        if key not in self._known:
+            by_role = {role: texts[column] for role, column in self._columns.items()}
+            self._known[key] = SheetTrain(
+                number=by_role["train"],
+                grid=self._grid,
+                title=self._title,
+                line=by_role.get("line", ""),
+                kind_of_day=by_role.get("days", ""),
+            )
+        return self._known[key]
+
+    def _refuse_times_without(self, role: str, row: int, time_texts: list[str]) -> None:
+        """Refuses a row that lacks its train or its station. If it has no times, it is only totals or remarks."""
+        if any(text in self._times for text in time_texts):
             raise InputError(
-                f"{grid.cell(best.row, 0)}: there is no column {name}. {suggest(name, filter(None, grid.rows[best.row]), 'The columns are')}"
+                f"{self._grid.cell(row, self._columns[role])}: this row has times, but no {role}"
             )
-    if lacking:
-        raise InputError(
-            f"{grid.cell(best.row, 0)}: no column is known to hold the {' or the '.join(lacking)}\n  {_HINT}"
-        )
-    return best
 
 
-def read(grid: Grid, header: Header) -> GridReading:
-    columns, heading, repairs = header.columns, grid.rows[header.row], Counter[str]()
-    timed = [(role * (role != "time"), columns[role]) for role in _TIMES if role in columns]
-    timed = timed[:2] if len(timed) == 3 else timed
-    texts = {row[column] for row in grid.rows[header.row + 1 :] for _, column in timed}
-    times = {
-        text: time.times for text, time in cells.times_in(texts, cells.style_of(texts) or "8:05").items()
-    }
-    times |= {
-        text: time.times for text in texts - times.keys() if (time := cells.share_of_day(text, surely=True))
-    }
-    blank = {text for text in texts - times.keys() if words.is_passing(text)}
-    title = " ".join(cell for row in grid.rows[: header.row] for cell in row if cell)
+def _put_in_order(
+    grid: Grid, trains: list[SheetTrain], sequence_column: int | None, *, stand_together: bool
+) -> str:
+    """Puts each train's entries in the order in which it runs. Returns which order that is, in words.
 
-    keys = [role for role in ("train", "line", "days", "direction") if role in columns]
-    key_of, station = itemgetter(*(columns[role] for role in keys), columns["train"]), columns["station"]
-    runs, rows, last, breaks = (
-        dict[tuple[str, ...], SheetTrain](),
-        defaultdict[SheetTrain, list[int]](list),
-        None,
-        0,
-    )
-    for at in range(header.row + 1, len(grid.rows)):
-        row = grid.rows[at]
-        if row == heading or all(row[column] in blank for _, column in timed):
-            continue
-        run = runs.get(key := key_of(row)) if row[columns["train"]] else last
-        if run is None and row[columns["train"]]:
-            said = dict(zip(keys, key))
-            run = runs[key] = SheetTrain(
-                key[0], [], grid.cell, grid.name, title, said.get("line", ""), said.get("days", "")
-            )
-        if not any(row[column] in times or any(map(str.isdigit, row[column])) for _, column in timed):
-            continue
-        if run is None or not row[station]:
-            if not any(row[column] in times for _, column in timed):
-                continue  # a line of totals or remarks
-            raise InputError(
-                f"{grid.cell(at, columns['train'] if run is None else station)}: this row has times, but no {'train' if run is None else 'station'}"
-            )
-        breaks, last = breaks + (run is not last), run
-        rows[run].append(at)
-        for role, column in timed:
-            if (text := row[column]) in times:
-                run.entries += [Entry(row[station], role, time, at, column) for time in times[text]]
-            elif text not in blank:
-                run.fault = run.fault or f"{grid.cell(at, column)}: '{text[:40]}' is not a time"
-
-    found = list(rows)
-    doubts: list[str] = []
-    drop_zeros(found, repairs, doubts)
-    order = _put_in_order(grid, found, columns.get("sequence"), together=breaks <= 1.2 * len(found))
-    found = [piece for run in found for piece in _trips(run)]
-    for run in found:
-        find_calls(run, swapped=False, may_reverse=False)
-    used = ", ".join(
-        f"{role} = {heading[columns[role]]}" for role in (*keys, "station", *_TIMES) if role in columns
-    )
-    return GridReading(found, f"one row a stop ({used}), {order}", repairs, doubts)
-
-
-def _put_in_order(grid: Grid, runs: list[SheetTrain], sequence: int | None, *, together: bool) -> str:
-    """Where nearly all trains' rows stand in order, one that does not has a slip, which sorting would hide."""
-    if sequence is not None and all(
-        grid.rows[entry.row][sequence].isdecimal() for run in runs for entry in run.entries
-    ):
-        numbered = [
-            sorted(run.entries, key=lambda entry: int(grid.rows[entry.row][sequence][:18])) for run in runs
-        ]
-        if _mostly_rising(numbered):
-            for run, entries in zip(runs, numbered):
-                run.entries = entries
-            return "in the order of their numbers"
-    if together and _mostly_rising([run.entries for run in runs], 0.5):
+    Sorting by time comes last. Where nearly all trains' rows stand in order, one that does not has a slip, which
+    sorting would hide.
+    """
+    by_numbers = None if sequence_column is None else _entries_by_number(grid, trains, sequence_column)
+    if by_numbers is not None and _mostly_rise(by_numbers, _RISING_BY_NUMBERS):
+        for train, entries in zip(trains, by_numbers):
+            train.entries = entries
+        return "in the order of their numbers"
+    if stand_together and _mostly_rise([train.entries for train in trains], _RISING_BY_ROWS):
         return "in the order of the rows"
-    for run in runs:
-        leaves = {entry.row: entry.time % DAY for entry in reversed(run.entries)}
-        clock = sorted(leaves.values())
-        # A train starts after its longest pause, which may be the night.
-        start = max(zip(clock[-1:] + clock, clock), key=lambda pair: step(*pair), default=(0, 0))[1]
-        ends = {entry.row: step(start, entry.time) for entry in run.entries}
-        run.entries.sort(key=lambda entry: (step(start, leaves[entry.row]), ends[entry.row], entry.row))
+    for train in trains:
+        _sort_rows_by_time(train.entries)
     return "each train's in order of time"
 
 
-def _mostly_rising(runs: list[list[Entry]], share: float = 0.8) -> bool:
-    backs = [len(steps_back([entry.time for entry in entries])) for entries in runs]
-    steps = sum(map(len, runs)) - len(runs)
-    return backs.count(0) >= share * len(runs) if len(runs) > 4 else 4 * sum(backs) <= steps
+def _entries_by_number(grid: Grid, trains: list[SheetTrain], column: int) -> list[list[TimeEntry]] | None:
+    """Returns each train's entries in the order of the numbers in a column, or None if one has no number."""
+    if not all(grid.rows[entry.row][column].isdecimal() for train in trains for entry in train.entries):
+        return None
+    return [
+        sorted(train.entries, key=lambda entry: int(grid.rows[entry.row][column][:_MOST_DIGITS]))
+        for train in trains
+    ]
 
 
-def _trips(run: SheetTrain) -> Iterator[SheetTrain]:
-    """A number may be used again: a row with only an arrival, and then one with only a departure, part two trips."""
-    entries = run.entries
-    alone = [
-        at
-        for at, (one, two) in enumerate(pairwise(entries), 1)
-        if one.role == ARRIVAL and one.row != two.row and two.role == DEPARTURE
-    ]
-    has_both = len({entry.row for entry in entries}) < len(entries)
-    cuts = [
-        at
-        for at in alone
-        if 1 < at < len(entries) - 1 and (has_both or entries[at].station == entries[at - 1].station)
-    ]
-    for start, end in pairwise([0, *cuts, len(entries)]):
-        yield replace(run, entries=entries[start:end], calls=[]) if cuts else run
+def _mostly_rise(entries_by_train: list[list[TimeEntry]], share: float) -> bool:
+    """Returns whether this share of the trains never step back in time. Of a few trains, 3 in 4 steps must rise."""
+    trains = len(entries_by_train)
+    backs = [len(steps_back(entries)) for entries in entries_by_train]
+    if trains > _FEW_TRAINS:
+        return backs.count(0) >= share * trains
+    steps = sum(map(len, entries_by_train)) - trains
+    return 4 * sum(backs) <= steps
+
+
+def _sort_rows_by_time(entries: list[TimeEntry]) -> None:
+    """Sorts a train's entries by the first and then the last time in their rows."""
+    if not entries:
+        return
+    first_times = {entry.row: entry.time % DAY for entry in reversed(entries)}
+    last_times = {entry.row: entry.time for entry in entries}
+    clock = sorted(first_times.values())
+    # A train starts after its longest pause, which may be the night.
+    _, start = max(pairwise([clock[-1], *clock]), key=lambda pause: time_until(*pause))
+    rank = {
+        row: (time_until(start, first_times[row]), time_until(start, last_times[row]), row)
+        for row in first_times
+    }
+    entries.sort(key=lambda entry: rank[entry.row])
+
+
+def _split_into_trips(train: SheetTrain) -> list[SheetTrain]:
+    """Returns the trips that use one number. A row with only an arrival, and then one with only a departure, part two."""
+    entries = train.entries
+    has_rows_with_both = len({entry.row for entry in entries}) < len(entries)
+    cuts = []
+    for index in range(2, len(entries) - 1):
+        before = entries[index - 1]
+        after = entries[index]
+        is_break = before.role == ARRIVAL and after.role == DEPARTURE and before.row != after.row
+        if is_break and (has_rows_with_both or before.station == after.station):
+            cuts.append(index)
+    return [replace(train, entries=entries[start:end]) for start, end in pairwise([0, *cuts, len(entries)])]

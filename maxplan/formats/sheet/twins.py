@@ -5,42 +5,63 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import combinations
 
-from maxplan.derive.trips import Trip
-from maxplan.errors import nearest
-from maxplan.files.decoding import letters_and_digits
+from maxplan.derive.trips import ImportLog, Trip
+from maxplan.errors import count_of, nearest
+from maxplan.files.decoding import folded_name, letters_and_digits
 
+_ADDITIONS = re.compile(r"[(（\[].*|(?<=[^\x00-\x7f])\d$|(?<=..)[역駅]$|(?i: (station|stn|bahnhof|bf)\.?)$")
+_MOST_OF_ONE_STEM = 20  # names
 _MOST_COMPARED = 1500  # names, for slips of the pen
+_SHORTEST_COMPARED = 5  # letters
+_LEAST_LIKENESS = 0.87
+_MOST_SHOWN = 8  # pairs
 
 
-def stem(name: str) -> str:
-    """What is left without a bracket, a line's number at the end, or a word for station.
+def name_stem(name: str) -> str:
+    """Returns a station's name without a bracket, a line's number at the end, or a word for station.
 
-    >>> stem("명덕1") == stem("명덕역") == stem("명덕(대구)") != stem("명덕대")
+    >>> name_stem("명덕1") == name_stem("명덕역") == name_stem("명덕(대구)") != name_stem("명덕대")
     True
     """
-    short = re.sub(
-        r"[(（\[].*|(?<=[^\x00-\x7f])\d$|(?<=..)[역駅]$|(?i: (station|stn|bahnhof|bf)\.?)$", "", name
-    )
-    return letters_and_digits(short) or name
+    return letters_and_digits(_ADDITIONS.sub("", name)) or name
 
 
-def near_twins(trips: Sequence[Trip]) -> list[tuple[str, str]]:
-    """Two names on one train's way are two stations, however alike."""
-    ways = defaultdict[str, set[int]](set)
-    for number, stations in enumerate(dict.fromkeys(tuple(trip.stations) for trip in trips)):
+def doubt_near_twins(trips: Sequence[Trip], same: Sequence[Sequence[str]], log: ImportLog) -> None:
+    """Adds a doubt about names that may be one station, other than the pairs that the user has called the `same`."""
+    joined = {frozenset(map(folded_name, pair)) for pair in same}
+    twins = [pair for pair in _near_twins(trips) if frozenset(map(folded_name, pair)) not in joined]
+    if twins:
+        options = " ".join(f"--same '{first}={second}'" for first, second in twins[:_MOST_SHOWN])
+        which = "them" if len(twins) <= _MOST_SHOWN else "the first"
+        log.doubts.append(
+            f"{count_of(len(twins), 'pair')} of names may each be one station. To join {which}: {options}"
+        )
+
+
+def _near_twins(trips: Sequence[Trip]) -> list[tuple[str, str]]:
+    """Returns the pairs of names that are alike. Two names on one train's route are two stations, however alike."""
+    routes_at = defaultdict[str, set[int]](set)
+    for route, stations in enumerate(dict.fromkeys(tuple(trip.stations) for trip in trips)):
         for station in stations:
-            ways[station].add(number)
-    alike = defaultdict(list)
-    for name in ways:
-        alike[stem(name)].append(name)
-    pairs = [pair for names in alike.values() for pair in combinations(names[:20], 2)]
-    long = [names[0] for key, names in alike.items() if len(key) > 4 and key.isascii()][:_MOST_COMPARED]
-    for at, name in enumerate(long):
-        others = [
-            other
-            for other in long[:at]
-            if other[0] == name[0] and re.findall(r"\d+", other) == re.findall(r"\d+", name)
-        ]
-        if meant := nearest(name, others, 0.87):
+            routes_at[station].add(route)
+    by_stem = defaultdict(list)
+    for name in routes_at:
+        by_stem[name_stem(name)].append(name)
+    pairs = [pair for names in by_stem.values() for pair in combinations(names[:_MOST_OF_ONE_STEM], 2)]
+    long_names = [
+        names[0] for stem, names in by_stem.items() if len(stem) >= _SHORTEST_COMPARED and stem.isascii()
+    ]
+    pairs += _slips_of_the_pen(long_names[:_MOST_COMPARED])
+    return [(first, second) for first, second in pairs if routes_at[first].isdisjoint(routes_at[second])]
+
+
+def _slips_of_the_pen(names: list[str]) -> list[tuple[str, str]]:
+    """Returns the pairs that are spelt nearly alike, with the same first letter and the same numbers."""
+    pairs = []
+    earlier = defaultdict[tuple[str, ...], list[str]](list)
+    for name in names:
+        candidates = earlier[(name[0], *re.findall(r"\d+", name))]
+        if meant := nearest(name, candidates, _LEAST_LIKENESS):
             pairs.append((meant, name))
-    return [(one, two) for one, two in pairs if ways[one].isdisjoint(ways[two])]
+        candidates.append(name)
+    return pairs

@@ -1,197 +1,190 @@
-"""A table of the times that passengers need to change trains."""
+"""Matching a table of walking times to the imported stations, lines and trains.
+
+A walk holds both ways, unless the way back has its own row.
+"""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, product
 from typing import NamedTuple
 
-from maxplan.derive.trips import ImportLog, Interchange, Leg, Trip
-from maxplan.errors import InputError, count_of, some_of
+from maxplan.derive.trips import ImportLog, Interchange, Leg, Trip, Walk
+from maxplan.errors import count_of, some_of
 from maxplan.files.decoding import folded_name
-from maxplan.files.grids import Grid
-from maxplan.formats.sheet import words
-from maxplan.formats.sheet.twins import stem
-from maxplan.timetable.values import HOUR, MINUTE, duration
+from maxplan.formats.sheet.twins import name_stem
+from maxplan.formats.sheet.walk_table import WalkRow
 
-_HEADINGS = {
-    "to line": r"(to|transfer|connecting|nach|vers|a)(line|route|linie|ligne|linea)|환승(노선|호선)명?|乗換先?路線",
-    "line": r"(from|von|de)?(line|route|linie|ligne|linea)|호선|노선명?|路線名?",
-    "to station": r"(to|nach|vers)(station|stop|stopid|bahnhof|gare)?",
-    "station": r"(from|von)(station|stop|stopid|bahnhof)?|interchange|환승역명?|乗換駅名?",
-    "time": r".*(time|walk|minutes|seconds|시간|時間|時分|zeit|dauer|temps|duree|tiempo).*|min|sec",
-}
-_SECONDS = re.compile(
-    r"\b(s|sec|secs|seconds|sek|sekunden|secondes|segundos)\b|_s(ec)?$|초|秒|min_transfer_time", re.IGNORECASE
-)
-_LONGEST = HOUR
+_AROUND_LINE_NAME = re.compile(r"(?i)^(line|linie|ligne|línea) *0*|^0+(?=\d)|호선$|号線$| line$")
+_MOST_COMPARED = 200  # rows that fit no trains
 
 
-class Walk(NamedTuple):
-    station: str
-    line: str  # "" for any
-    to_station: str
-    to_line: str
-    time: int
-    place: str
+def walks_between(rows: list[WalkRow], trips: Sequence[Trip]) -> list[Walk]:
+    """Returns a walk for each direction, with the names that the trips use. Rows about other stations or lines give none."""
+    stations = _StationFinder((station, station) for trip in trips for station in trip.stations)
+    lines_by_key = defaultdict(list)
+    for line in dict.fromkeys(trip.line for trip in trips):
+        lines_by_key[_line_key(line)].append(line)
+
+    def lines_called(name: str) -> list[str]:
+        return lines_by_key[_line_key(name)] if name else [""]
+
+    walks = {}
+    for _, way in _ways_by_precedence(rows):
+        start = stations.find(way.station)
+        end = stations.find(way.to_station)
+        if start and end:
+            for line, to_line in product(lines_called(way.line), lines_called(way.to_line)):
+                walks[start, end, line, to_line] = Walk(start, end, way.time, line, to_line)
+    return list(walks.values())
 
 
-def read_walks(grid: Grid) -> list[Walk]:
-    at, columns = max(
-        enumerate(map(_columns, grid.rows[:50])), key=lambda item: len(item[1]), default=(0, {})
-    )
-    if not {"station", "time"} <= columns.keys():
-        raise InputError(
-            f"{grid.file}:{at + 1}: no header with a station and a time is found\n"
-            "  Head the columns station, from line, to line and time; for a walk between two stations, also to station."
-        )
-    rows = [
-        (number, row)
-        for number, row in enumerate(grid.rows[at + 1 :], at + 1)
-        if row[columns["station"]] and row != grid.rows[at]
-    ]
-    texts = [row[columns["time"]] for _, row in rows]
-    # A spreadsheet takes a typed 02:13 for hours and minutes, and saves it as 2:13:00.
-    is_stretched = all(re.fullmatch(r"\d+:\d\d:00", text) for text in texts) and any(
-        int(text.split(":")[0]) for text in texts
-    )
-    unit, walks = "s" if _SECONDS.search(grid.rows[at][columns["time"]]) else "min", []
-    for (number, row), text in zip(rows, texts):
-        cell, plain = grid.cell(number, columns["time"]), re.sub("[초秒]", "s", re.sub("[분分]", "min", text))
-        try:
-            time = duration(plain[:-3] if is_stretched else plain, unit)
-        except ValueError as error:
-            raise InputError(f"{cell}: '{text[:40]}' {error}") from None
-        if not 0 <= time <= _LONGEST or (unit == "min" and text.isdecimal() and time >= 30 * MINUTE):
-            raise InputError(
-                f"{cell}: '{text}' is no walking time in minutes\n  For seconds, head the column time (s)."
-            )
-        station, line, to_station, to_line = (
-            row[columns[key]] if key in columns else ""
-            for key in ("station", "line", "to station", "to line")
-        )
-        walks.append(
-            Walk(station, line, to_station or station, to_line, time, f"{grid.file}:{grid.lines[number]}")
-        )
-    return walks
+def interchanges(rows: list[WalkRow], trips: Sequence[Trip], log: ImportLog) -> Iterator[Interchange]:
+    """Returns the interchanges that the rows allow.
 
-
-def _columns(row: list[str]) -> dict[str, int]:
-    found: dict[str, int] = {}
-    for column, text in enumerate(row):
-        # Composed again, since folding takes Hangul apart.
-        key = re.sub(r"[\W_]+", "", text.lower() if re.search("[가-힣]", text) else folded_name(text))
-        role = next(
-            (role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, key)),
-            "station" * (words.meaning(text) == "station"),
-        )
-        found.setdefault(role, column)
-    found.pop("", None)
-    return found
+    They are worked out only when they are first asked for, since the trips' stations may be joined until then.
+    """
+    written_routes = [tuple(trip.stations) for trip in trips]
+    return _match_interchanges(rows, trips, written_routes, log)
 
 
 def _line_key(name: str) -> str:
-    return folded_name(re.sub(r"(?i)^(line|linie|ligne|línea) *0*|^0+(?=\d)|호선$|号線$| line$", "", name))
+    """Returns a key that is the same for "Line 01", "1호선" and "1"."""
+    return folded_name(_AROUND_LINE_NAME.sub("", name))
 
 
-def interchanges(walks: list[Walk], trips: Sequence[Trip], tally: ImportLog) -> Iterator[Interchange]:
-    """A walk holds both ways, unless the way back has its own row. Stations may have been joined since this call."""
-    return _Matcher(walks, trips, tally).interchanges()
+def _ways_by_precedence(rows: list[WalkRow]) -> Iterator[tuple[WalkRow, WalkRow]]:
+    """Yields each row twice: with its way back, and with its way as written. A later way overrides an earlier one.
+
+    Rows for all lines come before those that name a line. Within each kind, ways back come first.
+    """
+    for_all_lines = [row for row in rows if not row.line and not row.to_line]
+    for_named_lines = [row for row in rows if row.line or row.to_line]
+    for group in (for_all_lines, for_named_lines):
+        for row in group:
+            yield row, row.way_back()
+        for row in group:
+            yield row, row
 
 
-class _Matcher:
-    def __init__(self, walks: list[Walk], trips: Sequence[Trip], tally: ImportLog) -> None:
-        self.walks, self.trips, self.tally = walks, trips, tally
-        self.written = [tuple(trip.stations) for trip in trips]
-        # By station, and by line and the station before or after.
-        self.arriving = defaultdict[str, defaultdict[tuple[str, str], list[Leg]]](lambda: defaultdict(list))
-        self.leaving = defaultdict[str, defaultdict[tuple[str, str], list[Leg]]](lambda: defaultdict(list))
-        self.through: set[tuple[str, str, str]] = set()
+class _StationFinder:
+    """Finds a station by its name as the timetable writes it, or by its stem where only one station has that."""
 
-    def _stations(self) -> dict[str, str]:
-        """Each station by its name as written, and by its stem where that is clear."""
-        now = {
-            name: key
-            for written, trip in zip(self.written, self.trips)
-            for name, key in zip(written, trip.stations)
-        }
-        stems = defaultdict(set)
-        for name, key in now.items():
-            stems[stem(name)].add(key)
-        return {name: keys.pop() for name, keys in stems.items() if len(keys) == 1} | now
+    def __init__(self, names_and_stations: Iterable[tuple[str, str]]) -> None:
+        by_name = dict(names_and_stations)
+        by_stem = defaultdict(set)
+        for name, station in by_name.items():
+            by_stem[name_stem(name)].add(station)
+        self._stations = {stem: stations.pop() for stem, stations in by_stem.items() if len(stations) == 1}
+        self._stations |= by_name
 
-    def interchanges(self) -> Iterator[Interchange]:
-        known = self._stations()
-        ways = {
-            walk: tuple(
-                known.get(name) or known.get(stem(name), "") for name in (walk.station, walk.to_station)
-            )
-            for walk in self.walks
-        }
-        wanted = {key for way in ways.values() for key in way}
-        for trip in self.trips:
+    def find(self, name: str) -> str:
+        """Returns the station, or "" if there is none."""
+        return self._stations.get(name) or self._stations.get(name_stem(name), "")
+
+
+class _Branch(NamedTuple):
+    """One line at one station, in one direction."""
+
+    station: str
+    line: str
+    neighbour: str  # the station that its trains come from, or go to
+
+
+class _Branches:
+    """The legs that arrive at some stations and that leave them, by station and branch."""
+
+    def __init__(self, trips: Sequence[Trip], stations: set[str]) -> None:
+        self.arriving = defaultdict[str, dict[_Branch, list[Leg]]](lambda: defaultdict(list))
+        self.leaving = defaultdict[str, dict[_Branch, list[Leg]]](lambda: defaultdict(list))
+        self._through: set[tuple[str, str, str]] = set()  # three stations that a train calls at in turn
+        for trip in trips:
             for leg, (here, there) in enumerate(zip(trip.stations, trip.stations[1:])):
-                if here in wanted:
-                    self.leaving[here][trip.line, there].append((trip, leg))
-                    self.through.add((trip.stations[max(leg - 1, 0)], here, there))
-                if there in wanted:
-                    self.arriving[there][trip.line, here].append((trip, leg))
-        times: dict[tuple[str, tuple[str, str], str, tuple[str, str]], int] = {}
-        unmatched = dict.fromkeys(self.walks)
-        # The later and the more exact word wins: rows for all lines, then ways back, then rows as written.
-        for walk, back in sorted(
-            ((walk, back) for walk in self.walks for back in (True, False)),
-            key=lambda item: (bool(item[0].line or item[0].to_line), not item[1]),
-        ):
-            (here, line), (there, to_line) = [(ways[walk][0], walk.line), (ways[walk][1], walk.to_line)][
-                :: -1 if back else 1
-            ]
-            for one in (
-                key for key in self.arriving[here] if not line or _line_key(key[0]) == _line_key(line)
-            ):
-                for other in (
-                    key
-                    for key in self.leaving[there]
-                    if not to_line or _line_key(key[0]) == _line_key(to_line)
-                ):
-                    stays_on = one[0] == other[0] and (one[1], here, other[1]) in self.through
-                    if one[1] != other[1] and not stays_on:
-                        times[here, one, there, other] = walk.time
-                        unmatched.pop(walk, None)
-        self._tell(list(unmatched), len({here for here, *_ in times}))
-        yield from (
-            Interchange(self.arriving[here][one], self.leaving[there][other], time)
-            for (here, one, there, other), time in times.items()
+                if here in stations:
+                    self.leaving[here][_Branch(here, trip.line, there)].append((trip, leg))
+                    self._through.add((trip.stations[max(leg - 1, 0)], here, there))
+                if there in stations:
+                    self.arriving[there][_Branch(there, trip.line, here)].append((trip, leg))
+
+    def is_change(self, feeder: _Branch, connection: _Branch) -> bool:
+        """Returns whether anyone would change so: it does not lead back, and they could not stay on their train."""
+        if feeder.neighbour == connection.neighbour:
+            return False
+        runs_through = (feeder.neighbour, feeder.station, connection.neighbour) in self._through
+        return not (runs_through and feeder.line == connection.line)
+
+
+def _on_line(branches: Iterable[_Branch], line: str) -> list[_Branch]:
+    return [branch for branch in branches if not line or _line_key(branch.line) == _line_key(line)]
+
+
+def _match_interchanges(
+    rows: list[WalkRow], trips: Sequence[Trip], written_routes: list[tuple[str, ...]], log: ImportLog
+) -> Iterator[Interchange]:
+    stations = _StationFinder(
+        pair for written, trip in zip(written_routes, trips) for pair in zip(written, trip.stations)
+    )
+    branches = _Branches(
+        trips, {stations.find(name) for row in rows for name in (row.station, row.to_station)}
+    )
+    times: dict[tuple[_Branch, _Branch], int] = {}
+    matched = set()
+    for row, way in _ways_by_precedence(rows):
+        feeders = _on_line(branches.arriving[stations.find(way.station)], way.line)
+        connections = _on_line(branches.leaving[stations.find(way.to_station)], way.to_line)
+        for feeder, connection in product(feeders, connections):
+            if branches.is_change(feeder, connection):
+                times[feeder, connection] = way.time
+                matched.add(row)
+    unmatched = [row for row in rows if row not in matched]
+    _report(len(rows), unmatched, {feeder.station for feeder, _ in times}, trips, log)
+    for (feeder, connection), time in times.items():
+        yield Interchange(
+            branches.arriving[feeder.station][feeder], branches.leaving[connection.station][connection], time
         )
 
-    def _tell(self, unmatched: list[Walk], stations: int) -> None:
-        tally, lines = self.tally, {_line_key(trip.line) for trip in self.trips} | {""}
-        tally.left_out["rows of --transfers that match no imported trains"] = len(unmatched)
-        odd = [walk for walk in unmatched if {_line_key(walk.line), _line_key(walk.to_line)} <= lines]
-        missing = some_of(
-            dict.fromkeys(
-                line
-                for walk in unmatched
-                for line in (walk.line, walk.to_line)
-                if _line_key(line) not in lines
-            ),
-            4,
+
+def _report(
+    all_rows: int, unmatched: list[WalkRow], stations: set[str], trips: Sequence[Trip], log: ImportLog
+) -> None:
+    """Notes how many rows fit, and doubts those that fit no trains although their lines are imported."""
+    imported = {_line_key(trip.line) for trip in trips} | {""}
+    unexplained = [row for row in unmatched if {_line_key(row.line), _line_key(row.to_line)} <= imported]
+    other_lines = [
+        line for row in unmatched for line in (row.line, row.to_line) if _line_key(line) not in imported
+    ]
+    log.left_out["rows of --transfers that match no imported trains"] = len(unmatched)
+    note = (
+        f"Walking times (--transfers): {count_of(all_rows - len(unmatched), 'row')} fit, "
+        f"at {count_of(len(stations), 'station')}, and {len(unmatched):,} match nothing"
+    )
+    if other_lines:
+        examples = some_of(dict.fromkeys(other_lines), 4)
+        note += (
+            f", {len(unmatched) - len(unexplained):,} of them for lines that are not here, such as {examples}"
         )
-        tally.notes.append(
-            f"Walking times (--transfers): {count_of(len(self.walks) - len(unmatched), 'row')} fit, at {count_of(stations, 'station')}, and {len(unmatched):,} match nothing"
-            + f", {len(unmatched) - len(odd):,} of them for lines that are not here, such as {missing}"
-            * bool(missing)
-            + ". Only --hold makes trains wait for each other."
-        )
-        if odd:
-            mirrored = [
-                f"--same {one.station}={two.station}"
-                for at, one in enumerate(odd[:200])
-                for two in odd[at + 1 : 200]
-                if (_line_key(one.line), _line_key(one.to_line), one.time)
-                == (_line_key(two.to_line), _line_key(two.line), two.time)
-                and one.station != two.station
-            ]
-            tally.doubts.append(
-                f"No trains fit the walk at {some_of((f'{walk.station} ({walk.place})' for walk in odd), 4)}."
-                + f" One station may have two names: {' '.join(mirrored[:4])}" * bool(mirrored)
-            )
+    log.notes.append(f"{note}. Only --hold makes trains wait for each other.")
+    if unexplained:
+        log.doubts.append(_describe_unexplained(unexplained))
+
+
+def _describe_unexplained(rows: list[WalkRow]) -> str:
+    places = some_of((f"{row.station} ({row.place})" for row in rows), 4)
+    text = f"No trains fit the walk at {places}."
+    options = [
+        f"--same {first.station}={second.station}"
+        for first, second in combinations(rows[:_MOST_COMPARED], 2)
+        if first.station != second.station and _mirror_each_other(first, second)
+    ]
+    if options:
+        text += f" One station may have two names: {' '.join(options[:4])}"
+    return text
+
+
+def _mirror_each_other(first: WalkRow, second: WalkRow) -> bool:
+    """Returns whether two rows give one time for the two directions between the same lines."""
+    return (
+        first.time == second.time
+        and _line_key(first.line) == _line_key(second.to_line)
+        and _line_key(first.to_line) == _line_key(second.line)
+    )
