@@ -1,6 +1,6 @@
 """`maxplan model` and `maxplan eigen`."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -9,6 +9,7 @@ from maxplan.cli import options, parse
 from maxplan.cli.answering import Answer, analysis
 
 if TYPE_CHECKING:
+    from maxplan.analysis.cycle.eigen import Method
     from maxplan.graph.graph import EventGraph
 
 
@@ -17,18 +18,17 @@ if TYPE_CHECKING:
 @click.option(
     "--star", is_flag=True, help="Print its Kleene star; if the cycle time is above 0, that of A less it."
 )
-def model(graph: "EventGraph", first_order: bool, star: bool, **given: Any) -> Answer:
+def model(graph: "EventGraph", *, first_order: bool, star: bool, **display: object) -> Answer:
     """Print the events and the recurrences between them.
 
     \b
     Example:
       maxplan model two-stations --first-order
     """
-    from maxplan.analysis.cycle import powers
+    from maxplan.analysis.cycle.model import model as model_of
     from maxplan.present.cycle import model as presenter
 
-    system = maxplan.first_order(graph) if first_order else None
-    return Answer(presenter, presenter.Model(graph, system, powers.star(graph) if star else None))
+    return Answer(presenter, model_of(graph, first_order=first_order, star=star))
 
 
 @analysis()
@@ -36,7 +36,7 @@ def model(graph: "EventGraph", first_order: bool, star: bool, **given: Any) -> A
 @click.option(
     "--method", type=click.Choice(["exact", "lp"]), default="exact", help="lp: the paper's linear program."
 )
-def eigen(graph: "EventGraph", anchor: str | None, method: str, **given: Any) -> Answer:
+def eigen(graph: "EventGraph", *, anchor: str | None, method: "Method", **display: object) -> Answer:
     """Find how often trains can run, and what limits it.
 
     \b
@@ -46,7 +46,7 @@ def eigen(graph: "EventGraph", anchor: str | None, method: str, **given: Any) ->
     from maxplan.present.cycle import eigen as presenter
 
     fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
-    return Answer(presenter, maxplan.eigen(graph, anchor=fixed, method=method), day=graph)
+    return Answer(presenter, maxplan.eigen(graph, anchor=fixed, method=method))
 
 
 COMMANDS = [model, eigen]

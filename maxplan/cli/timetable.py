@@ -1,7 +1,8 @@
 """`maxplan schedule` and `maxplan stability`."""
 
 import os
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import click
 
@@ -11,7 +12,11 @@ from maxplan.cli.answering import Answer, analysis
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
+    from maxplan.analysis.timetable.schedule import Objective, Schedule
+    from maxplan.analysis.timetable.stability import RequiredVerdict
     from maxplan.graph.graph import EventGraph
+
+_FREE_RUN_PERIODS = 7  # as in the paper's tables
 
 
 @analysis(reorder=design.answer)
@@ -47,14 +52,17 @@ if TYPE_CHECKING:
 @options.output("Write the network with this timetable in it.")
 def schedule(
     graph: "EventGraph",
+    *,
     tau: str | None,
     periods: int | None,
     anchors: tuple[str, ...],
     start: str | None,
     clock: str | None,
-    objective: str | None,
+    objective: "Objective | None",
+    step: str | None,
+    window: str | None,
     output: str | None,
-    **given: Any,
+    **other_options: object,
 ) -> Answer:
     """Make a timetable that keeps every connection.
 
@@ -65,50 +73,43 @@ def schedule(
       maxplan schedule seoul.yaml --tau 8 --clock 06:00 -o planned.yaml
       maxplan schedule brief --reorder -o designed.yaml
     """
-    from maxplan.analysis.timetable.schedule import scheduled_network
+    from maxplan.analysis.timetable.schedule import most_periods
     from maxplan.graph.window import window_of
-    from maxplan.limits import CELLS
     from maxplan.present.timetable import schedule as presenter
 
     if start is not None and (anchors or objective or output):
         raise InputError(
             "--start gives a free run, which is not periodic: it takes no --anchor, --objective or -o"
         )
-    design.refuse_its_options(given)
-    at_zero = parse.clock_start(graph, clock)
-    asked = parse.times(graph, tau=tau)
-    usual = (
-        7
-        if start is not None
-        else 4
-        if given["format"] != "table" or not graph.timed
-        else 1
-        if graph.is_day
-        else 2
-    )
-    asked["periods"] = periods or min(usual, CELLS // graph.arcs.size)
+    design.refuse_its_options(other_options)
+    clock_at_zero = parse.clock_start(graph, clock)
     if start is not None:
-        run = maxplan.free_run(graph, parse.start_times(graph, start), **asked)
-        return Answer(presenter, presenter.ScheduleView(run, at_zero))
-    fixed = parse.event_time(graph, anchors[-1], "--anchor") if anchors else None
+        run = maxplan.free_run(
+            graph,
+            parse.start_times(graph, start),
+            periods=periods or min(_FREE_RUN_PERIODS, most_periods(graph)),
+            **parse.times(graph, tau=tau),
+        )
+        return Answer(presenter, presenter.ScheduleView(run, clock_at_zero))
     result = maxplan.schedule(
-        graph, anchor=fixed, objective=objective, **asked, **parse.times(graph, step=given["step"])
+        graph,
+        periods=periods,
+        anchor=parse.event_time(graph, anchors[-1], "--anchor") if anchors else None,
+        objective=objective,
+        **parse.times(graph, tau=tau, step=step),
     )
+    view = presenter.ScheduleView(result, clock_at_zero, window_of(graph, window))
+    return Answer(presenter, view, save=None if output is None else partial(_save, result, output))
 
-    def save() -> None:
-        if output is not None:
-            # With --set, the file's own words are gone, and a what-if is not to replace it.
-            in_place = os.path.realpath(output) == os.path.realpath(graph.network.file) and graph.network.text
-            saving.save(
-                scheduled_network(result),
-                output,
-                frozenset() if in_place else networks.input_files(graph),
-                graph,
-            )
 
-    return Answer(
-        presenter, presenter.ScheduleView(result, at_zero, window_of(graph, given["window"])), save=save
-    )
+def _save(result: "Schedule", output: str) -> None:
+    """Writes the new timetable. It may replace the network's own file, but no other input."""
+    graph = result.graph
+    is_same_file = os.path.realpath(output) == os.path.realpath(graph.network.file)
+    # With --set, the file's own text is gone, and a what-if is not to replace it.
+    may_replace = is_same_file and graph.network.text
+    protected = frozenset() if may_replace else networks.input_files(graph)
+    saving.save(result.timetable.network, output, protected, graph)
 
 
 @analysis(is_gate=lambda _: True)
@@ -126,11 +127,13 @@ def schedule(
 @options.window
 def stability(
     graph: "EventGraph",
+    *,
     tau: str | None,
-    require: str,
+    require: "RequiredVerdict",
     min_reserve: str | None,
     strict: bool,
-    **given: Any,
+    window: str | None,
+    **display: object,
 ) -> Answer:
     """Check a timetable: exit 0 if it holds, 1 if not.
 
@@ -144,10 +147,10 @@ def stability(
         graph,
         require=require,
         strict=strict,
-        window=given.pop("window"),
+        window=window,
         **parse.times(graph, tau=tau, min_reserve=min_reserve),
     )
-    return Answer(presenter, result, result.passed, graph if result.is_day else None, result.window)
+    return Answer(presenter, result, result.passed)
 
 
 COMMANDS = [schedule, stability]

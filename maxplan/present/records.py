@@ -1,101 +1,103 @@
-"""Events, constraints, circuits and components as records for JSON and CSV."""
+"""Events and constraints as columns for programs: for JSON, CSV and frames."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from maxplan.analysis.cycle.components import Component
-from maxplan.graph.constraints import Circuit, Constraints, constraint_kinds, constraint_locations
+from maxplan.arrays import Indices, Labels
+from maxplan.graph.constraints import Constraints, constraint_kinds, constraint_locations
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.times import to_floats
 from maxplan.present.page import Sheet
-from maxplan.present.tables import Column
+from maxplan.present.tables import Column, ResultTable
 
 
-def event_columns(graph: EventGraph, *own: Column, key: str = "event") -> list[Column]:
-    """Returns the columns, for programs, of a table with a row for each event. `own` stand before the train."""
+def event_columns(graph: EventGraph, *more: Column, key: str = "event") -> list[Column]:
+    """Returns the columns of a table with a row for each event. `more` stand before the train."""
     return [
         Column(key, values=lambda: graph.events),
-        Column("station", values=lambda: _or_null(graph.stations)),
-        Column("line", values=lambda: _or_null(graph.lines)),
-        *own,
-        Column("train", values=lambda: _or_null(graph.train_names)),
+        Column("station", values=lambda: _null_if_empty(graph.stations)),
+        Column("line", values=lambda: _null_if_empty(graph.lines)),
+        *more,
+        Column("train", values=lambda: _null_if_empty(graph.train_names)),
     ]
 
 
 def constraint_columns(constraints: Constraints, *, located: bool = True) -> list[Column]:
-    """Returns the columns, for programs, of a table with a row for each of these constraints."""
-    keys = ["from", "to", "time", "periods", "kind"]
-    if constraints.slack is not None:
-        keys.append("slack")
+    """Returns the columns of a table with a row for each of these constraints.
+
+    With `located`, they also tell where each is written, and which trains it links.
+    """
+    graph = constraints.graph
+    arcs = constraints.arcs
+    slack = constraints.slack
+
+    def event_names(ends: Indices) -> list[str]:
+        return list(np.array(graph.events, dtype=object)[ends[arcs]].tolist())
+
+    columns = [
+        Column("from", values=lambda: event_names(graph.arcs.source)),
+        Column("to", values=lambda: event_names(graph.arcs.target)),
+        Column("time", values=lambda: to_floats(graph.arcs.time[arcs], graph.scale).tolist()),
+        Column("periods", values=lambda: graph.arcs.periods[arcs].tolist()),
+        Column("kind", values=lambda: constraint_kinds(graph, arcs)),
+    ]
+    if slack is not None:
+        columns.append(Column("slack", values=lambda: to_floats(slack[arcs], constraints.scale).tolist()))
     if located:
-        keys += ["location", "row_location", "from_train", "to_train"]
-    sheet = cache(lambda: constraint_sheet(constraints, located=located))
-    return [Column(key, values=partial(lambda key: sheet()[key], key)) for key in keys]
+        columns += _location_columns(graph, arcs)
+    return columns
 
 
-def event_sheet(graph: EventGraph, key: str = "event", **columns: Sequence[Any]) -> Sheet:
-    return Sheet(
-        {
-            key: graph.events,
-            "station": _or_null(graph.stations),
-            "line": _or_null(graph.lines),
-            **columns,
-            "train": _or_null(graph.train_names),
-        }
-    )
+def _location_columns(graph: EventGraph, arcs: Indices) -> list[Column]:
+    @cache
+    def locations() -> dict[str, list[str | None]]:
+        """Returns two columns at once, since finding them is slow."""
+        of_minimums: list[str | None] = []
+        of_rows: list[str | None] = []
+        for arc in arcs.tolist():
+            of_minimum, of_row = constraint_locations(graph, arc) or (None, None)
+            of_minimums.append(of_minimum and str(of_minimum))
+            of_rows.append(of_row and str(of_row))
+        return {"location": of_minimums, "row_location": of_rows}
+
+    return [
+        Column("location", values=lambda: locations()["location"]),
+        Column("row_location", values=lambda: locations()["row_location"]),
+        Column("from_train", values=lambda: _null_if_empty(graph.train_names[graph.arcs.source[arcs]])),
+        Column("to_train", values=lambda: _null_if_empty(graph.train_names[graph.arcs.target[arcs]])),
+    ]
+
+
+def with_more_records(columns: list[Column], records: Callable[[], list[dict[str, Any]]]) -> list[Column]:
+    """Returns these columns of `values`, with more records at their end. A key that a record lacks is null."""
+    records = cache(records)
+
+    def values(column: Column) -> list[Any]:
+        assert column.values is not None
+        return [*column.values(), *(record.get(column.key) for record in records())]
+
+    return [Column(column.key, values=partial(values, column)) for column in columns]
+
+
+def constraint_records(constraints: Constraints, *, located: bool = True) -> list[dict[str, Any]]:
+    """Returns a dictionary for each of these constraints, with the keys of `constraint_columns`."""
+    sheet = constraint_sheet(constraints, located=located)
+    return [dict(zip(sheet, values)) for values in zip(*sheet.values())]
 
 
 def constraint_sheet(constraints: Constraints, *, located: bool = True) -> Sheet:
-    graph, arcs = constraints.graph, constraints.arcs
-    names, chosen = np.array(graph.events, dtype=object), graph.arcs.take(arcs)
-    sheet = Sheet({"from": names[chosen.source].tolist(), "to": names[chosen.target].tolist()})
-    sheet.update(
-        time=to_floats(chosen.time, graph.scale).tolist(),
-        periods=chosen.periods.tolist(),
-        kind=constraint_kinds(graph, arcs),
-    )
-    if constraints.slack is not None:
-        sheet["slack"] = to_floats(constraints.slack[arcs], constraints.scale).tolist()
-    if located:
-        found = [constraint_locations(graph, arc) for arc in arcs.tolist()]
-        sheet["location"], sheet["row_location"] = (
-            [pair and str(pair[at]) for pair in found] for at in (0, 1)
-        )
-        sheet["from_train"], sheet["to_train"] = (
-            _or_null(graph.train_names[end]) for end in (chosen.source, chosen.target)
-        )
-    return sheet
+    """Returns the values of `constraint_columns`."""
+    return ResultTable("", "", constraints, constraint_columns(constraints, located=located)).json_sheet()
 
 
-def circuit_facts(circuits: list[Circuit]) -> tuple[Sheet, dict[str, Sheet]]:
-    """For JSON, and for CSV, where each step is a record."""
-    whole = Sheet.of(["events", "time", "trains"], (circuit[:3] for circuit in circuits))
-    numbers = range(1, len(circuits) + 1)
-    flat = {"critical_circuit": Sheet(circuit=numbers, time=whole["time"], trains=whole["trains"])}
-    if circuits:
-        steps = Constraints(
-            circuits[0].steps.graph, np.concatenate([circuit.steps.arcs for circuit in circuits])
-        )
-        of = [number for number, circuit in zip(numbers, circuits) for _ in circuit.events]
-        sheet = constraint_sheet(steps, located=False)
-        flat["critical_step"] = Sheet(circuit=of, **sheet)
-        records = (dict(zip(sheet, values)) for values in zip(*sheet.values()))
-        whole["steps"] = [[next(records) for _ in circuit.events] for circuit in circuits]
-    return whole, flat
+def event_sheet(graph: EventGraph, **more: Sequence[Any]) -> Sheet:
+    """Returns the values of `event_columns`."""
+    columns = [Column(key, values=partial(more.__getitem__, key)) for key in more]
+    return ResultTable("", "", graph.events, event_columns(graph, *columns)).json_sheet()
 
 
-def component_facts(graph: EventGraph, components: list[Component]) -> tuple[Sheet, Sheet, list[int | None]]:
-    """For JSON; for CSV; and each event's component, which CSV has in place of their lists."""
-    whole = Sheet.of(Component._fields, components)
-    number = {event: at for at, part in enumerate(components, 1) for event in part.events}
-    flat = Sheet(
-        {"component": range(1, len(components) + 1), **whole, "events": list(map(len, whole["events"]))}
-    )
-    return whole, flat, list(map(number.get, graph.events))
-
-
-def _or_null(labels: Any) -> list[str | None]:
+def _null_if_empty(labels: Labels) -> list[str | None]:
     return [label or None for label in labels.tolist()]

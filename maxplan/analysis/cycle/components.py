@@ -7,10 +7,10 @@ import numpy as np
 
 from maxplan.analysis.cycle.critical import Critical, critical_of
 from maxplan.analysis.cycle.fleet import fleets
-from maxplan.arrays import group_by, holding, magnitude
+from maxplan.arrays import Indices, group_by, holding, magnitude
 from maxplan.graph.graph import EventGraph, once_per_graph
 from maxplan.graph.times import Times
-from maxplan.solver.paths import shortest_paths
+from maxplan.solver.paths import Paths, shortest_paths
 from maxplan.solver.ratio import group_ratios
 
 
@@ -24,50 +24,74 @@ class Component(NamedTuple):
     fleet: int
 
 
-class Parts(NamedTuple):
+class Decomposition(NamedTuple):
     components: list[Component]  # those that have a circuit, slowest first
     cycle_times: Times  # of each event
 
 
 @once_per_graph
-def parts_of(graph: EventGraph) -> Parts:
-    critical, arcs = critical_of(graph), graph.arcs
+def decompose(graph: EventGraph) -> Decomposition:
+    """Returns the components and each event's cycle time: that of the slowest component that feeds it."""
+    critical = critical_of(graph)
     label, count = critical.components
-    own = _own_ratios(critical)
-    ranked = sorted(set(own.values()), reverse=True)
-    rank = {ratio: place for place, ratio in enumerate(ranked)}
+    ratios = _ratios_by_component(critical)
+    slowest_first = sorted(set(ratios.values()), reverse=True)
+    rank_of_ratio = {ratio: rank for rank, ratio in enumerate(slowest_first)}
+    ranks = {key: rank_of_ratio[ratio] for key, ratio in ratios.items()}
+    cycle_time_of_rank = [ratio / graph.scale for ratio in slowest_first]
+    feeders = _least_rank_upstream(critical, ranks)
 
-    # Spreading the best rank along the arcs between components is a shortest path with no lengths.
-    between = arcs.take(label[arcs.source] != label[arcs.target])
-    between = between._replace(size=count, source=label[between.source], target=label[between.target])
-    seeds, ranks = (
-        np.array(list(own), dtype=np.int64),
-        np.array([rank[r] for r in own.values()], dtype=np.int64),
-    )
-    paths = shortest_paths(between, np.zeros(len(between.time), dtype=np.int64), seeds, ranks)
-    table = np.array(
-        [(ratio / graph.scale).as_integer_ratio() for ratio in [*ranked, Fraction(0)]], dtype=object
-    )
-    table = holding(table, magnitude(table))[paths.distance[label]]
-    cycle_times = Times(graph, table[:, 0], table[:, 1], paths.reached[label])
-
-    (order, bounds), fleet = group_by(label, count), fleets(graph, label, count)
-    found = []
-    for key in sorted(own, key=lambda key: (rank[own[key]], order[bounds[key]])):
+    order, bounds = group_by(label, count)
+    fleet = fleets(graph, label, count)
+    components = []
+    for key in sorted(ranks, key=lambda key: (ranks[key], order[bounds[key]])):
         members = order[bounds[key] : bounds[key + 1]]
-        names = [graph.events[event] for event in members.tolist()]
-        on_lines = [line for line in dict.fromkeys(graph.lines[members].tolist()) if line]
-        fed = ranked[paths.distance[key]] / graph.scale
-        found.append(Component(names, on_lines, own[key] / graph.scale, fed, int(fleet[key])))
-    return Parts(found, cycle_times)
+        components.append(
+            Component(
+                events=[graph.events[event] for event in members.tolist()],
+                lines=[line for line in dict.fromkeys(graph.lines[members].tolist()) if line],
+                own_cycle_time=cycle_time_of_rank[ranks[key]],
+                cycle_time=cycle_time_of_rank[feeders.distance[key]],
+                fleet=int(fleet[key]),
+            )
+        )
+    return Decomposition(components, _cycle_times(graph, cycle_time_of_rank, feeders, label))
 
 
-def _own_ratios(critical: Critical) -> dict[int, Fraction]:
-    arcs, (label, count) = critical.arcs, critical.components
+def _ratios_by_component(critical: Critical) -> dict[int, Fraction]:
+    """Returns the cycle time, in ticks, of each component that has a circuit."""
     if critical.ratio is None:
         return {}
-    solved = np.zeros(count, dtype=bool)
-    solved[label[arcs.source[[circuit[0] for circuit in critical.circuit_arcs]]]] = True
-    rest = arcs.take((label[arcs.source] == label[arcs.target]) & ~solved[label[arcs.source]])
-    others = group_ratios(rest, label, critical.graph.hint)
-    return dict.fromkeys(np.flatnonzero(solved).tolist(), critical.ratio) | others
+    arcs = critical.arcs
+    label, count = critical.components
+    is_critical = np.zeros(count, dtype=bool)
+    is_critical[label[critical.circuit_starts]] = True
+    is_inner = label[arcs.source] == label[arcs.target]
+    unsolved = arcs.take(is_inner & ~is_critical[label[arcs.source]])
+    others = group_ratios(unsolved, label, critical.graph.hint)
+    return dict.fromkeys(np.flatnonzero(is_critical).tolist(), critical.ratio) | others
+
+
+def _least_rank_upstream(critical: Critical, ranks: dict[int, int]) -> Paths:
+    """Returns, as each component's `distance`, the least rank among itself and the components that feed it.
+
+    Spreading the least rank along the arcs between components is a shortest path with no lengths.
+    """
+    arcs = critical.arcs
+    label, count = critical.components
+    between = arcs.take(label[arcs.source] != label[arcs.target])
+    between = between._replace(size=count, source=label[between.source], target=label[between.target])
+    seeds = np.array(list(ranks), dtype=np.int64)
+    seed_ranks = np.array(list(ranks.values()), dtype=np.int64)
+    return shortest_paths(between, np.zeros(len(between.time), dtype=np.int64), seeds, seed_ranks)
+
+
+def _cycle_times(
+    graph: EventGraph, cycle_time_of_rank: list[Fraction], feeders: Paths, label: Indices
+) -> Times:
+    """Returns each event's cycle time; none where no circuit feeds it."""
+    # An event that is not reached has rank 0, which must be there even if the network has no circuit.
+    values = [*cycle_time_of_rank, Fraction(0)]
+    pairs = np.array([value.as_integer_ratio() for value in values], dtype=object)
+    numerators, denominators = holding(pairs, magnitude(pairs))[feeders.distance[label]].T
+    return Times(graph, numerators, denominators, feeders.reached[label])

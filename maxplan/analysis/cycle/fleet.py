@@ -5,61 +5,89 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Counts, Indices, distinct, encode, first_of_each, totals
+from maxplan.arrays import Counts, Indices, Ticks, distinct, encode, first_of_each, totals
 from maxplan.graph.graph import EventGraph
+from maxplan.solver.arcs import Arcs
 from maxplan.solver.components import inner_arcs
 
 
 class Line(NamedTuple):
+    """What one line needs when it is looked at alone."""
+
     line: str
     cycle_time: Fraction | None  # of the loops that its trains run, with nothing to wait for
     fleet: int
 
 
 def lines(graph: EventGraph) -> list[Line]:
-    """Each line's own limit and fleet. Lines that share trains share their loops."""
-    line, names = encode(graph.lines.tolist())
-    trains = graph.arcs.take(graph.is_vehicle)
-    inner, loop = inner_arcs(trains)
-    loops = trains.take(inner)
+    """Returns each line's own cycle time and fleet. Lines that share trains share their loops."""
+    line_of, names = encode(graph.lines.tolist())
+    cycle_times = _slowest_loops(graph, line_of)
+    fleet = fleets(graph, line_of, len(names))
+    return [Line(name, cycle_times.get(line), int(fleet[line])) for line, name in enumerate(names) if name]
+
+
+def _slowest_loops(graph: EventGraph, line_of: Indices) -> dict[int, Fraction]:
+    """Returns the cycle time of the slowest loop of each line that has one."""
+    size = graph.arcs.size
+    vehicle_arcs = graph.arcs.take(graph.is_vehicle)
+    inner, loop_of = inner_arcs(vehicle_arcs)
+    loops = vehicle_arcs.take(inner)
     # A train has one way on, so each component is a single circuit.
-    time, periods = (
-        totals(values, loop[loops.source], trains.size) for values in (loops.time, loops.periods)
-    )
+    time = totals(loops.time, loop_of[loops.source], size)
+    periods = totals(loops.periods, loop_of[loops.source], size)
+    pairs = distinct((line_of * size + loop_of)[periods[loop_of] > 0])  # a line and a loop, as one number
     slowest: dict[int, Fraction] = {}
-    for pair in distinct((line * trains.size + loop)[periods[loop] > 0]).tolist():
-        key, at = divmod(pair, trains.size)
-        ratio = Fraction(int(time[at]), int(periods[at]) * graph.scale)
-        slowest[key] = max(ratio, slowest.get(key, ratio))
-    fleet = fleets(graph, line, len(names))
-    return [Line(name, slowest.get(key), int(fleet[key])) for key, name in enumerate(names) if name]
+    for pair in pairs.tolist():
+        line, loop = divmod(pair, size)
+        cycle_time = Fraction(int(time[loop]), int(periods[loop]) * graph.scale)
+        slowest[line] = max(cycle_time, slowest.get(line, cycle_time))
+    return slowest
 
 
 def whole_fleet(graph: EventGraph) -> int:
-    return int(fleets(graph, np.zeros(graph.arcs.size, dtype=np.int64), 1)[0])
+    """Returns the most trains that the whole network has in use at one time."""
+    one_group = np.zeros(graph.arcs.size, dtype=np.int64)
+    return int(fleets(graph, one_group, 1)[0])
 
 
 def fleets(graph: EventGraph, group: Indices, count: int) -> Counts:
-    """The most trains that each group of events has under way or waiting to go on at one time."""
-    trains = graph.arcs.take(graph.is_vehicle)
-    if graph.timed and graph.planned is not None:  # a conflict may have moved events out of period 0
-        laps = graph.planned // graph.period
-        trains = trains._replace(periods=trains.periods + laps[trains.target] - laps[trains.source])
-    owner = group[trains.source]
-    fleet = totals(trains.periods, owner, count)
-    if not graph.timed or graph.planned is None:
+    """Returns the most trains that each of `count` groups of events has under way or waiting at one time."""
+    vehicle_arcs = graph.arcs.take(graph.is_vehicle)
+    owner = group[vehicle_arcs.source]
+    if not graph.timed:
+        # The file counts the trains on each segment. A segment that leads nowhere has no arc to carry them.
         ends = np.flatnonzero(graph.onward < 0)
-        return fleet + totals(graph.network.segments["trains"][ends], group[ends], count)
+        on_ends = totals(graph.network.segments["trains"][ends], group[ends], count)
+        return totals(vehicle_arcs.periods, owner, count) + on_ends
 
-    # `fleet` counts the trains at the turn of the period. It changes only where one joins or leaves a group.
-    arriving, leaving = (first_of_each(ends, trains.size) for ends in (trains.target, trains.source))
-    passes = (arriving >= 0) & (leaving >= 0) & (owner[arriving] == group)
-    joins = np.flatnonzero(~passes[trains.source])
-    leaves = np.flatnonzero(~passes[trains.target] | (arriving[trains.target] != np.arange(len(owner))))
-    owner = np.append(owner[joins], owner[leaves])
-    time = graph.planned[np.append(trains.source[joins], trains.target[leaves])] % graph.period
+    assert graph.planned is not None and graph.period
+    laps, times = np.divmod(graph.planned, graph.period)  # a conflict may have moved events out of period 0
+    periods = vehicle_arcs.periods + laps[vehicle_arcs.target] - laps[vehicle_arcs.source]
+    at_turn_of_period = totals(periods, owner, count)
+    return at_turn_of_period + _highest_rise(vehicle_arcs, times, group, count)
+
+
+def _highest_rise(vehicle_arcs: Arcs, times: Ticks, group: Indices, count: int) -> Counts:
+    """Returns how far each group's number of trains rises above that at the turn of the period.
+
+    The number changes only where a train joins or leaves the group. `times` lie within the period.
+    """
+    source = vehicle_arcs.source
+    target = vehicle_arcs.target
+    owner = group[source]
+    arc_in = first_of_each(target, vehicle_arcs.size)
+    arc_out = first_of_each(source, vehicle_arcs.size)
+    stays_in_group = (arc_in >= 0) & (arc_out >= 0) & (owner[arc_in] == group)
+    joins = np.flatnonzero(~stays_in_group[source])
+    # Where two trains go on as one, all but the first leave.
+    leaves = np.flatnonzero(~stays_in_group[target] | (arc_in[target] != np.arange(len(owner))))
+
+    changed_group = np.append(owner[joins], owner[leaves])
+    time = times[np.append(source[joins], target[leaves])]
     change = np.repeat([1, -1], [len(joins), len(leaves)])
-    order = np.lexsort((change, time, owner))
-    peak = np.zeros(count, dtype=np.int64)
-    np.maximum.at(peak, owner[order], change[order].cumsum())  # each group's changes add up to 0
-    return fleet + peak
+    order = np.lexsort((change, time, changed_group))
+    rise = np.zeros(count, dtype=np.int64)
+    # Each group's changes add up to 0, so one running sum serves all groups.
+    np.maximum.at(rise, changed_group[order], change[order].cumsum())
+    return rise

@@ -9,16 +9,17 @@ import numpy as np
 
 from maxplan.analysis.cycle.critical import critical_of
 from maxplan.arrays import Indices, Ticks, total, weighted_sum
-from maxplan.errors import InputError
+from maxplan.errors import InputError, option
 from maxplan.graph.clock import Clock
 from maxplan.graph.constraints import Constraints
 from maxplan.graph.graph import EventGraph, once_per_graph
 from maxplan.graph.naming import planned_time
-from maxplan.graph.rules import Rule
+from maxplan.graph.rules import WITHIN_TRIP
 from maxplan.graph.times import Times
 from maxplan.timetable.values import DAY, MILLION
 
-EIGENVECTOR, OWN_TIMES = "the eigenvector", "the file"
+EIGENVECTOR = "the eigenvector"
+OWN_TIMES = "the file"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,18 +27,17 @@ class Plan:
     """A timetable in steps of 1/`fineness` tick, fine enough for τ and every time to be whole."""
 
     graph: EventGraph
-    period: int
-    times: Ticks
+    period: int  # in steps
+    times: Ticks  # in steps, for period 0
     fineness: int
-    origin: str  # in words, for output
+    origin: str  # where the times come from, in words
 
     @classmethod
     def of(cls, graph: EventGraph, tau: Fraction, times: Ticks, denominator: int, origin: str) -> "Plan":
-        """From τ in ticks, and times in ticks over `denominator`."""
+        """Returns the plan for τ in ticks, and for times in ticks over `denominator`."""
         fineness = math.lcm(denominator, tau.denominator)
-        return cls(
-            graph, int(tau * fineness), weighted_sum((fineness // denominator, times)), fineness, origin
-        )
+        steps = weighted_sum((fineness // denominator, times))
+        return cls(graph, int(tau * fineness), steps, fineness, origin)
 
     @property
     def scale(self) -> int:
@@ -46,50 +46,64 @@ class Plan:
 
     @property
     def tau(self) -> Fraction:
-        """In the unit."""
+        """The period in the unit."""
         return Fraction(self.period, self.scale)
 
     @property
     def is_day(self) -> bool:
+        """Whether the network is a day, and is also run as one."""
         return self.graph.is_day and self.period == DAY * self.fineness
 
+    @property
+    def is_as_written(self) -> bool:
+        """Whether these are the network's own times, with none moved."""
+        return self.origin == OWN_TIMES
+
     def time_of(self, event: int, period: int) -> int:
+        """Returns an event's time in one period, in steps."""
         return int(self.times[event]) + period * self.period
 
     def clock_through(self, event: int, time: int | None = None) -> Clock:
-        """The clock on which this event of period 0 lies at `time`, by default at its written time.
+        """Returns the clock on which this event of period 0 lies at `time`, by default at its written time.
 
         A periodic timetable is the same in every period, so any of them may be called period 0.
         """
         graph = self.graph
-        if time is None and not (graph.timed and graph.clock.on_clock):
-            return graph.clock
-        time = planned_time(graph, event) if time is None else time
-        return graph.clock._replace(
-            on_clock=True, origin=time - Fraction(int(self.times[event]), self.fineness)
-        )
+        if time is None:
+            if not (graph.timed and graph.clock.on_clock):
+                return graph.clock
+            time = planned_time(graph, event)
+        origin = time - Fraction(int(self.times[event]), self.fineness)
+        return graph.clock._replace(on_clock=True, origin=origin)
 
     @property
     def first_times(self) -> Times:
+        """The times of period 0, in the unit."""
         return Times(self.graph, self.times, self.scale)
 
     @property
     def cost(self) -> Ticks:
-        return weighted_sum((self.fineness, self.graph.arcs.time), (-self.period, self.graph.arcs.periods))
+        """For each constraint, how many steps its target must lie after its source in `times`."""
+        arcs = self.graph.arcs
+        return weighted_sum((self.fineness, arcs.time), (-self.period, arcs.periods))
 
     @cached_property
     def slack(self) -> Ticks:
+        """For each constraint, in steps."""
         return self.graph.arcs.slack(self.cost, self.times)
 
     def by_slack(self, arcs: Indices) -> Constraints:
-        """These constraints, tightest first. Of equals, those between trips matter more than those within one."""
-        arcs = arcs[np.argsort(self.graph.rule[arcs] < Rule.TURNAROUND, kind="stable")]
-        return Constraints(
-            self.graph, arcs[np.argsort(self.slack[arcs], kind="stable")], self.slack, self.scale
-        )
+        """Returns these constraints, tightest first.
+
+        Of equally tight ones, those between trips come first: they matter more than those within one.
+        """
+        arcs = arcs[np.argsort(WITHIN_TRIP.mask(self.graph.rule[arcs]), kind="stable")]
+        arcs = arcs[np.argsort(self.slack[arcs], kind="stable")]
+        return Constraints(self.graph, arcs, self.slack, self.scale)
 
     @property
     def violations(self) -> Constraints:
+        """The constraints that are planned shorter than their minimum, worst first."""
         return self.by_slack(np.flatnonzero(self.slack < 0))
 
     @property
@@ -98,7 +112,7 @@ class Plan:
         return Fraction(total(weighted_sum((self.graph.passengers, self.slack))), self.scale * MILLION)
 
     def refined(self, *ticks: Fraction) -> "Plan":
-        """The same timetable in steps in which these times are whole too."""
+        """Returns the same timetable in steps so fine that these lengths of time are whole too."""
         factor = math.lcm(*((value * self.fineness).denominator for value in ticks))
         if factor == 1:
             return self
@@ -107,10 +121,15 @@ class Plan:
 
 
 def period_of(graph: EventGraph, tau: Fraction | float | None) -> Fraction:
-    """τ in ticks: the one asked for, else the network's own."""
-    if tau is None and graph.period is None:
-        raise InputError("no period to work with: give one with --tau, or put a period in the file")
-    ticks = Fraction(graph.period or 0) if tau is None else graph.ticks(tau, "the period")
+    """Returns τ in ticks: the one asked for, else the network's own."""
+    if tau is not None:
+        ticks = graph.ticks(tau, "the period")
+    elif graph.period is not None:
+        ticks = Fraction(graph.period)
+    else:
+        raise InputError(
+            f"no period to work with: give one with {option('tau')}, or put a period in the file"
+        )
     if ticks <= 0:
         raise InputError("the period must be above 0")
     return ticks
@@ -118,16 +137,19 @@ def period_of(graph: EventGraph, tau: Fraction | float | None) -> Fraction:
 
 @once_per_graph
 def eigen_plan(graph: EventGraph, tau: Fraction) -> Plan:
-    return Plan.of(graph, tau, *critical_of(graph).timetable(tau), EIGENVECTOR)
+    """Returns the plan that runs the eigenvector at τ, which is in ticks."""
+    times, denominator = critical_of(graph).completed_eigenvector(tau)
+    return Plan.of(graph, tau, times, denominator, EIGENVECTOR)
 
 
 def has_own_times(graph: EventGraph, tau: Fraction) -> bool:
+    """Returns whether the network has times of its own, and they are not for another period than τ."""
     return graph.planned is not None and graph.period in (None, tau)
 
 
 @once_per_graph
 def plan_in_use(graph: EventGraph, tau: Fraction) -> Plan:
-    """The network's own times, unless it has none or they are for another period; then the eigenvector."""
+    """Returns the network's own times if it has any for τ, else the eigenvector."""
     if graph.planned is not None and has_own_times(graph, tau):
         return Plan.of(graph, tau, graph.planned, 1, OWN_TIMES)
     return eigen_plan(graph, tau)

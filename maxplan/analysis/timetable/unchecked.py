@@ -2,38 +2,55 @@
 
 from itertools import pairwise
 
+from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.errors import some_of
 from maxplan.graph.bounds import has_bounds
 from maxplan.graph.graph import EventGraph
 
+_MOST_NAMES = 4
+
 
 def has_headway(graph: EventGraph) -> bool:
+    """Returns whether the file gives a headway anywhere."""
     network = graph.network
     tables = (network.defaults, network.segments, network.sections)
     return any(table.given("headway").any() for table in tables) or "headway" in network.constraints["kind"]
 
 
 def unchecked(graph: EventGraph) -> list[str]:
-    """Each is a clause for a sentence."""
-    network, segments, passages = graph.network, graph.network.segments, graph.passages
-    if not len(segments):
+    """Returns what cannot be checked in this network, as clauses for a sentence."""
+    if not len(graph.network.segments):
         return []
-    found = []
-    if passages is None:
-        found.append("no track is declared, so trains may meet or overtake between stations unnoticed")
-    elif not passages.covered.all():
-        sections = network.sections
-        declared = set(map(frozenset, zip(sections["from"], sections["to"])))
-        hops = {frozenset(hop): hop for way in passages.ways.values() for hop in pairwise(way)}
-        names = ["–".join(map(graph.station_name, hop)) for key, hop in hops.items() if key not in declared]
-        found.append(f"no track is declared on {some_of(names, 4)}")
-    if not graph.timed and has_bounds(network):
-        found.append("upper bounds on runs, stops and transfers need the timed style")
+    clauses = _undeclared_track(graph)
+    if not style_settings(graph).checks_bounds_of_trains and has_bounds(graph.network):
+        clauses.append("upper bounds on runs, stops and transfers need the timed style")
     if not has_headway(graph):
-        found.append("no headway is given")
-    limited = set(network.stations["id"][network.stations.given("platforms")]) if graph.timed else set()
-    stations = [key for key in dict.fromkeys(graph.stations.tolist()) if key and key not in limited]
-    if stations:
-        where = f" at {some_of(map(graph.station_name, stations), 4)}" if limited else ""
-        found.append(f"platforms are not counted{where}")
-    return found
+        clauses.append("no headway is given")
+    return clauses + _uncounted_platforms(graph)
+
+
+def _undeclared_track(graph: EventGraph) -> list[str]:
+    passages = graph.passages
+    if passages is None:
+        return ["no track is declared, so trains may meet or overtake between stations unnoticed"]
+    if passages.covered.all():
+        return []
+    sections = graph.network.sections
+    declared = set(map(frozenset, zip(sections["from"], sections["to"])))
+    hops = {frozenset(hop): hop for way in passages.ways.values() for hop in pairwise(way)}
+    names = ["–".join(map(graph.station_name, hop)) for ends, hop in hops.items() if ends not in declared]
+    return [f"no track is declared on {some_of(names, _MOST_NAMES)}"]
+
+
+def _uncounted_platforms(graph: EventGraph) -> list[str]:
+    counted = set()
+    if style_settings(graph).checks_track_by_time:
+        stations = graph.network.stations
+        counted = set(stations["id"][stations.given("platforms")])
+    in_use = dict.fromkeys(graph.stations.tolist())
+    uncounted = [station for station in in_use if station and station not in counted]
+    if not uncounted:
+        return []
+    if not counted:
+        return ["platforms are not counted"]
+    return [f"platforms are not counted at {some_of(map(graph.station_name, uncounted), _MOST_NAMES)}"]

@@ -6,145 +6,183 @@ import numpy as np
 
 from maxplan.analysis.cycle.eigen import Eigen
 from maxplan.analysis.cycle.powers import Powers
-from maxplan.analysis.delay.hotspots import Hotspots
-from maxplan.present.cycle.circuits import circuit_blocks, component_grid, limit_sentence
+from maxplan.analysis.delay.hotspots import hotspots_if_cheap
+from maxplan.graph.times import Times
+from maxplan.present.cycle.circuits import (
+    circuit_blocks,
+    circuit_tables,
+    component_blocks,
+    component_table,
+    limit_sentence,
+)
+from maxplan.present.cycle.words import cycle_words
 from maxplan.present.delay import day
-from maxplan.present.events import EVENT_HEADER, event_cells
+from maxplan.present.events import event_text_columns
 from maxplan.present.page import (
     Cell,
-    Facts,
     NumericCell,
     Page,
     RowFilter,
-    Sheet,
+    TextTable,
     exact_text,
-    in_unit,
     length,
     length_heading,
 )
-from maxplan.present.records import circuit_facts, component_facts, event_sheet
-from maxplan.timetable.values import DAY, show
+from maxplan.present.records import event_columns
+from maxplan.present.tables import Column, Facts, ResultTable
+from maxplan.timetable.values import show
 
 
-def page(result: Eigen, shown: RowFilter, found: Hotspots | None = None) -> Page:
-    graph, events = result.graph, np.flatnonzero(shown.events(result.graph))
-    if graph.is_day and (result.cycle_time or 0) * graph.scale < DAY:
-        value = (
-            "no circuit closes"
-            if result.cycle_time is None
-            else f"it is {graph.text(result.cycle_time)} of the 24 h, since trains have the night and every long gap to catch up in"
-        )
-        return day.with_day_summary(
-            Page(f"The cycle time says little about a day: {value}.", []), found, graph, shown
-        )
+def page(result: Eigen, shown: RowFilter) -> Page:
+    graph = result.graph
+    words = cycle_words(graph)
+    events = np.flatnonzero(shown.events(graph))
+    if (
+        words.says_little_below is not None
+        and (result.cycle_time or 0) * graph.scale < words.says_little_below
+    ):
+        return _day_page(result, shown)
     if result.cycle_time is None:
-        why = "No train comes back and no chain of waiting closes, so there is no cycle time."
-        return Page("Nothing limits how often trains can run: the network has no circuit.", [why])
+        return Page(
+            "Nothing limits how often trains can run: the network has no circuit.",
+            ["No train comes back and no chain of waiting closes, so there is no cycle time."],
+        )
     if graph.network.is_matrix and result.powers:
-        return _matrix_page(result, result.powers, shown)
-    subject = "The timetable can repeat" if graph.timed else "Trains can run"
-    uniform = result.eigenvector.known.all()
-
-    def row(event: int) -> list[Cell]:
-        return [
-            *event_cells(graph, event),
-            length(graph, result.eigenvector.at(event)),
-            "" if uniform else length(graph, result.cycle_times.at(event)),
-        ]
-
-    header = [
-        *EVENT_HEADER,
-        "From the start" if graph.timed else in_unit(graph, "Time"),
-        length_heading(graph, "Cycle time"),
+        return _matrix_page(result, result.cycle_time, result.powers, shown)
+    blocks = [
+        *circuit_blocks(result.critical_circuits, shown),
+        *component_blocks(component_table(graph, result.components), shown),
+        _event_table(result).text_table(shown, events),
+        words.eigenvector_note,
     ]
-    return Page(
-        f"{subject} every {exact_text(graph, result.cycle_time)} at best. {limit_sentence(result.critical_circuits)}",
-        [
-            *circuit_blocks(result.critical_circuits, shown),
-            component_grid(graph, result.components, shown) if len(result.components) > 1 else "",
-            shown.grid("Eigenvector: the times in one period that achieve this", header, events, row),
-            "Where a train's times step back, they are those of its earlier repeat." if graph.timed else "",
-            ""
-            if uniform
-            else "An event that no critical circuit reaches has no time here (-); `maxplan schedule` gives it one.",
-        ],
-    )
+    if not _reaches_all_events(result):
+        blocks.append(
+            "An event that no critical circuit reaches has no time here (-); `maxplan schedule` gives it one."
+        )
+    answer = f"{words.can_repeat} every {exact_text(graph, result.cycle_time)} at best."
+    return Page(f"{answer} {limit_sentence(result.critical_circuits)}", blocks)
 
 
-def _matrix_page(result: Eigen, powers: Powers, shown: RowFilter) -> Page:
-    graph, value, cyclicity = result.graph, result.cycle_time or Fraction(0), powers.cyclicity
-    exact = show(value) if 1000 % value.denominator == 0 else f"{value} ({show(value)})"
-    repeat = f"There is no transient to give: {powers.no_transient}."
-    if powers.transient is not None:
-        repeat = f"The transient is {powers.transient}: from that k on, A^(k+{cyclicity}) = {show(cyclicity * value)} ⊗ A^k."
-    vectors = (
-        [result.eigenvector]
-        if len(powers.eigenvectors) == 1
-        else powers.eigenvectors[: shown.brief().cut(len(powers.eigenvectors))]
-    )
+def _reaches_all_events(result: Eigen) -> bool:
+    """Returns whether the critical circuits reach every event. Then all have the same cycle time."""
+    return bool(result.eigenvector.known.all())
 
-    def row(event: int) -> list[Cell]:
-        entries = (NumericCell("ε") if (entry := vector.at(event)) is None else entry for vector in vectors)
-        return [
-            graph.events[event],
-            *entries,
-            "" if result.eigenvector.known.all() else result.cycle_times.at(event),
-        ]
 
-    title = (
-        "Eigenvector"
-        if len(powers.eigenvectors) == 1
-        else f"A basis of {len(powers.eigenvectors)} eigenvectors, one for each critical component"
-    )
+def _day_page(result: Eigen, shown: RowFilter) -> Page:
+    graph = result.graph
+    reason = "no circuit closes"
+    if result.cycle_time is not None:
+        reason = (
+            f"it is {graph.text(result.cycle_time)} of the 24 h, "
+            "since trains have the night and every long gap to catch up in"
+        )
+    bare_page = Page(f"The cycle time says little about a day: {reason}.", [])
+    return day.with_day_summary(bare_page, hotspots_if_cheap(graph, None), graph, shown)
+
+
+def _matrix_page(result: Eigen, eigenvalue: Fraction, powers: Powers, shown: RowFilter) -> Page:
+    has_three_decimals = 1000 % eigenvalue.denominator == 0
+    exact = show(eigenvalue) if has_three_decimals else f"{eigenvalue} ({show(eigenvalue)})"
+    if powers.transient is None:
+        transient = f"There is no transient to give: {powers.why_no_transient}."
+    else:
+        transient = (
+            f"The transient is {powers.transient}: from that k on, "
+            f"A^(k+{powers.cyclicity}) = {show(powers.cyclicity * eigenvalue)} ⊗ A^k."
+        )
+    basis = powers.eigenvectors
+    if len(basis) == 1:
+        title = "Eigenvector"
+        vectors = [result.eigenvector]  # this one follows the anchor
+    else:
+        title = f"A basis of {len(basis)} eigenvectors, one for each critical component"
+        vectors = basis[: shown.brief().cut(len(basis))]
     circuits = [
         f"Critical circuit: {circuit.route()}, of weight {show(circuit.time)}."
         for circuit in result.critical_circuits[: len(vectors)]
     ]
     return Page(
-        f"The eigenvalue is {exact}, and the cyclicity is {cyclicity}.",
-        [
-            repeat,
-            "\n".join(circuits),
-            shown.grid(
-                title,
-                ["Row", *(f"v{at + 1}" for at in range(len(vectors))), "Cycle time"],
-                range(graph.arcs.size),
-                row,
-            ),
-        ],
+        f"The eigenvalue is {exact}, and the cyclicity is {powers.cyclicity}.",
+        [transient, "\n".join(circuits), _vector_grid(title, result, vectors, shown)],
     )
 
 
+def _vector_grid(title: str, result: Eigen, vectors: list[Times], shown: RowFilter) -> TextTable:
+    is_uniform = _reaches_all_events(result)
+
+    def row(event: int) -> list[Cell]:
+        entries = [vector.at(event) for vector in vectors]
+        return [
+            result.graph.events[event],
+            *(NumericCell("ε") if entry is None else entry for entry in entries),
+            "" if is_uniform else result.cycle_times.at(event),
+        ]
+
+    header = ["Row", *(f"v{number}" for number in range(1, len(vectors) + 1)), "Cycle time"]
+    return shown.grid(title, header, range(result.graph.arcs.size), row)
+
+
 def facts(result: Eigen, shown: RowFilter) -> Facts:
-    graph, value = result.graph, result.cycle_time
-    circuits, circuit_sheets = circuit_facts(result.critical_circuits)
-    components, component_sheet, component_of = component_facts(graph, result.components)
-    basis = [one.floats() for one in result.eigenvectors or ()]
-    vector, cycle_times = result.eigenvector.floats(), result.cycle_times.floats()
+    graph = result.graph
+    basis = result.eigenvectors
+
+    def by_event(times: Times) -> dict[str, float | None]:
+        return dict(zip(graph.events, times.floats()))
+
     return Facts(
-        {
-            "cycle_time": value,
-            "cycle_time_exact": None if value is None else str(value),
+        summary={
+            "cycle_time": result.cycle_time,
+            "cycle_time_exact": None if result.cycle_time is None else str(result.cycle_time),
             "unit": graph.unit,
             "cyclicity": result.cyclicity,
             "transient": result.transient,
         },
-        {
-            "critical_circuits": circuits,
-            "components": components,
-            "eigenvector": dict(zip(graph.events, vector)),
-            "cycle_times": dict(zip(graph.events, cycle_times)),
-            "eigenvectors": None
-            if result.eigenvectors is None
-            else [dict(zip(graph.events, one)) for one in basis],
-        },
-        {
-            "event": event_sheet(graph, eigenvector=vector, cycle_time=cycle_times, component=component_of),
-            **circuit_sheets,
-            "basis": Sheet.of(
-                ["vector", "event", "eigenvector"],
-                ((at, *entry) for at, one in enumerate(basis, 1) for entry in zip(graph.events, one)),
-            ),
-            "component": component_sheet,
+        tables=[
+            _event_table(result),
+            *circuit_tables(graph, result.critical_circuits),
+            _basis_table(basis or []),
+            component_table(graph, result.components),
+        ],
+        nested={
+            "eigenvector": lambda: by_event(result.eigenvector),
+            "cycle_times": lambda: by_event(result.cycle_times),
+            "eigenvectors": lambda: None if basis is None else list(map(by_event, basis)),
         },
     )
+
+
+def _event_table(result: Eigen) -> ResultTable:
+    graph = result.graph
+
+    def component_numbers() -> list[int | None]:
+        number_of = {
+            event: number for number, part in enumerate(result.components, 1) for event in part.events
+        }
+        return list(map(number_of.get, graph.events))
+
+    eigenvector = Column(
+        "eigenvector",
+        cycle_words(graph).eigenvector_heading,
+        values=result.eigenvector.floats,
+        text=lambda event: length(graph, result.eigenvector.at(event)),
+    )
+    cycle_time = Column(
+        "cycle_time",
+        "" if _reaches_all_events(result) else length_heading(graph, "Cycle time"),
+        values=result.cycle_times.floats,
+        text=lambda event: length(graph, result.cycle_times.at(event)),
+    )
+    component = Column("component", values=component_numbers)
+    columns = [*event_text_columns(graph), *event_columns(graph, eigenvector, cycle_time, component)]
+    title = "Eigenvector: the times in one period that achieve this"
+    return ResultTable("events", "event", range(graph.arcs.size), columns, title, in_json=False)
+
+
+def _basis_table(basis: list[Times]) -> ResultTable:
+    """Returns a table with a row for each entry of each vector."""
+    columns = [
+        Column("vector", values=lambda: [number for number, vector in enumerate(basis, 1) for _ in vector]),
+        Column("event", values=lambda: [event for vector in basis for event in vector]),
+        Column("eigenvector", values=lambda: [entry for vector in basis for entry in vector.floats()]),
+    ]
+    return ResultTable("basis", "basis", range(sum(map(len, basis))), columns, in_json=False)

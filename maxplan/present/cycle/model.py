@@ -1,148 +1,141 @@
 """The model: recurrences as the paper writes them, and the first-order matrix."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from maxplan.analysis.cycle.powers import Star
+from maxplan.analysis.cycle.model import Model, Star
 from maxplan.arrays import Floats, Indices, group_by
 from maxplan.errors import count_of
-from maxplan.graph.constraints import Constraints
-from maxplan.graph.first_order import FirstOrder
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.times import Times
-from maxplan.present.page import Cell, Facts, NumericCell, Page, RowFilter, Sheet, TextTable
-from maxplan.present.records import constraint_sheet, event_sheet
+from maxplan.graph.maxplus import EPSILON
+from maxplan.present.cycle.words import cycle_words
+from maxplan.present.page import Cell, NumericCell, Page, RowFilter, TextTable
+from maxplan.present.records import constraint_columns, event_columns
+from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.present.text import visible
 from maxplan.timetable.values import show
 
-_WIDEST_MATRIX = 12  # states
+_WIDEST_MATRIX = 12  # states; a larger one is listed row by row
 
 
-class Model(NamedTuple):
-    graph: EventGraph
-    first_order: FirstOrder | None
-    star: Star | None = None
-
-
-def page(model: Model, shown: RowFilter) -> Page:
-    graph, system, star = model
-    answer = (
+def page(result: Model, shown: RowFilter) -> Page:
+    if result.star:
+        return _star_page(result.star, shown)
+    graph = result.graph
+    size = (
         f"The network has {count_of(graph.arcs.size, 'event')} and {count_of(len(graph.rule), 'constraint')}"
     )
-    if star:
-        answer = (
-            f"A* does not exist, because the cycle time {show(star.less)} is above 0. This is the star of A with that taken off every entry."
-            if star.less
-            else "This is the Kleene star, A* = E ⊕ A ⊕ A² ⊕ …"
-        )
+    if result.first_order:
+        states = result.first_order.states
+        title = "A, in x(k+1) = A ⊗ x(k); ε means no constraint"
         return Page(
-            answer,
-            [
-                _matrix(
-                    "The heaviest path from each column to each row; ε means none",
-                    star.states,
-                    star.matrix,
-                    shown,
-                )
-            ],
-        )
-    if system:
-        size = len(system.states)
-        return Page(
-            f"{answer}; its first-order matrix is {size} x {size}.",
-            [_matrix("A, in x(k+1) = A ⊗ x(k); ε means no constraint", system.states, system.matrix, shown)],
+            f"{size}; its first-order matrix is {len(states)} x {len(states)}.",
+            [_matrix_grid(title, states, result.first_order.matrix, shown)],
         )
     events = np.flatnonzero(shown.events(graph))
-    more = len(events) - len(first := events[: shown.cut(len(events))])
-    return Page(
-        f"{answer}. x(k) is an event's time {'on day' if graph.is_day else 'in period'} k, in {graph.unit}.",
-        [
-            "\n".join(_recurrences(graph, first)),
-            f"{more:,} more left out; --top 0 shows all." if more else "",
-        ],
-    )
+    count = shown.cut(len(events))
+    blocks = ["\n".join(_recurrences(graph, events[:count]))]
+    if count < len(events):
+        blocks.append(f"{len(events) - count:,} more left out; --top 0 shows all.")
+    return Page(f"{size}. x(k) is an event's time {cycle_words(graph).in_period} k, in {graph.unit}.", blocks)
+
+
+def _star_page(star: Star, shown: RowFilter) -> Page:
+    answer = "This is the Kleene star, A* = E ⊕ A ⊕ A² ⊕ …"
+    if star.less:
+        answer = (
+            f"A* does not exist, because the cycle time {show(star.less)} is above 0. "
+            "This is the star of A with that taken off every entry."
+        )
+    title = "The heaviest path from each column to each row; ε means none"
+    return Page(answer, [_matrix_grid(title, star.states, star.matrix, shown)])
 
 
 def _recurrences(graph: EventGraph, events: Indices) -> list[str]:
+    """Returns a line such as "x2(k+1) = max{x4(k) + 8 + 0.5}" for each of the events."""
     arcs = graph.arcs
     order, bounds = group_by(arcs.target, arcs.size)
-    has_run = graph.includes_run & (not graph.timed and not graph.network.is_matrix)
-    runs = graph.shortest_runs
-
-    def variable(event: int, lag: int) -> str:
-        name = visible(graph.events[event])
-        return f"{name if name[:1] == 'x' and name[1:].isdigit() else 'x_' + name}(k{f'{1 - lag:+}' if lag != 1 else ''})"
+    has_run = graph.includes_run & cycle_words(graph).tells_run_apart
 
     def term(arc: int) -> str:
-        run = int(runs[graph.segment_of[arcs.source[arc]]]) if has_run[arc] else 0
-        parts = [Fraction(part, graph.scale) for part in (run, int(arcs.time[arc]) - run) if part]
-        added = "".join(f" {'+' if part > 0 else '-'} {show(abs(part))}" for part in parts)
-        return variable(arcs.source[arc], int(arcs.periods[arc])) + added
+        source = arcs.source[arc]
+        run = int(graph.shortest_runs[graph.segment_of[source]]) if has_run[arc] else 0
+        text = _variable(graph.events[source], 1 - int(arcs.periods[arc]))
+        for ticks in (run, int(arcs.time[arc]) - run):
+            if ticks:
+                text += f" {'+' if ticks > 0 else '-'} {show(Fraction(abs(ticks), graph.scale))}"
+        return text
 
-    terms = (
-        sorted(order[bounds[event] : bounds[event + 1]], key=lambda arc: arcs.source[arc]) for event in events
-    )
-    return [
-        f"{variable(event, 0)} = max{{{', '.join(map(term, into)) or 'ε'}}}"
-        for event, into in zip(events, terms)
-    ]
+    lines = []
+    for event in events:
+        incoming = sorted(order[bounds[event] : bounds[event + 1]], key=lambda arc: arcs.source[arc])
+        terms = ", ".join(map(term, incoming)) or "ε"
+        lines.append(f"{_variable(graph.events[event], 1)} = max{{{terms}}}")
+    return lines
 
 
-def _matrix(title: str, states: list[str], matrix: Floats, shown: RowFilter) -> TextTable:
+def _variable(event: str, offset: int) -> str:
+    """Returns an event's time in period k + `offset`: "x_AB(k-1)", or for the paper's own names "x4(k)"."""
+    name = visible(event)
+    if not (name.startswith("x") and name[1:].isdigit()):
+        name = f"x_{name}"
+    return f"{name}(k{offset:+})" if offset else f"{name}(k)"
+
+
+def _matrix_grid(title: str, states: list[str], matrix: Floats, shown: RowFilter) -> TextTable:
     if len(states) <= _WIDEST_MATRIX:
         rows: list[list[Cell]] = [
-            [state, *(NumericCell("ε") if entry == -np.inf else entry for entry in row)]
-            for state, row in zip(states, matrix.tolist())
+            [state, *(NumericCell("ε") if entry == EPSILON else entry for entry in entries)]
+            for state, entries in zip(states, matrix.tolist())
         ]
         return TextTable(title, ["", *states], rows)
 
-    def row(at: int) -> list[Cell]:
-        entries = (f"{states[j]}: {show(matrix[at, j])}" for j in np.flatnonzero(matrix[at] > -np.inf))
-        return [states[at], ", ".join(entries)]
+    def cells(row: int) -> list[Cell]:
+        columns = np.flatnonzero(matrix[row] > EPSILON)
+        return [
+            states[row],
+            ", ".join(f"{states[column]}: {show(matrix[row, column])}" for column in columns),
+        ]
 
-    return shown.grid(title, ["Row", "Entries other than ε, by column"], range(len(states)), row)
+    return shown.grid(title, ["Row", "Entries other than ε, by column"], range(len(states)), cells)
 
 
-def facts(model: Model, shown: RowFilter) -> Facts:
-    graph, system, star = model
-    planned = (
-        [None] * graph.arcs.size
-        if graph.planned is None
-        else Times(graph, graph.planned, graph.scale).floats()
-    )
-    events = event_sheet(graph, "id", planned=planned)
-    constraints = constraint_sheet(Constraints(graph, np.arange(len(graph.rule))), located=False)
-    found = Facts(
-        {"unit": graph.unit, "period": graph.period and Fraction(graph.period, graph.scale)},
-        {"events": events, "constraints": constraints, "first_order": None},
-        {"event": events, "constraint": constraints},
-    )
-    if system:
-        matrix, states = system.matrix, np.array(system.states, dtype=object)
-        found.json["first_order"] = {
-            "states": system.states,
-            "matrix": np.where(matrix > -np.inf, matrix, np.array(None)).tolist(),
-        }
-        row, column = np.nonzero(matrix > -np.inf)
-        found.csv["state"] = Sheet(id=system.states)
-        found.csv["matrix_entry"] = Sheet(
-            {
-                "from": states[column].tolist(),
-                "to": states[row].tolist(),
-                "time": matrix[row, column].tolist(),
-            }
-        )
-    if star:
-        entries = np.where(star.matrix > -np.inf, star.matrix, np.array(None)).tolist()
-        found.json["star"] = {"states": star.states, "matrix": entries, "less": star.less}
-        paths = (
-            (source, target, time)
-            for target, row in zip(star.states, entries)
-            for source, time in zip(star.states, row)
-        )
-        found.csv["star_entry"] = Sheet.of(
-            ["from", "to", "time"], (path for path in paths if path[2] is not None)
-        )
-    return found
+def facts(result: Model, shown: RowFilter) -> Facts:
+    graph = result.graph
+    times = result.planned
+    planned = Column("planned", values=lambda: [None] * graph.arcs.size if times is None else times.floats())
+    constraints = result.constraints
+    tables = [
+        ResultTable("events", "event", graph.events, event_columns(graph, planned, key="id")),
+        ResultTable("constraints", "constraint", constraints, constraint_columns(constraints, located=False)),
+    ]
+    nested: dict[str, Any] = {"first_order": None}
+    if result.first_order:
+        states = result.first_order.states
+        matrix = result.first_order.matrix
+        nested["first_order"] = lambda: _matrix_record(states, matrix)
+        tables.append(ResultTable("states", "state", states, [Column("id", value=str)], in_json=False))
+        tables.append(_entry_table("first_order", "matrix_entry", states, matrix))
+    if star := result.star:
+        nested["star"] = lambda: _matrix_record(star.states, star.matrix) | {"less": star.less}
+        tables.append(_entry_table("star", "star_entry", star.states, star.matrix))
+    return Facts({"unit": graph.unit, "period": result.period}, tables, nested)
+
+
+def _matrix_record(states: list[str], matrix: Floats) -> dict[str, Any]:
+    """Returns a matrix as JSON has it, with null for ε."""
+    return {"states": states, "matrix": np.where(matrix > EPSILON, matrix, np.array(None)).tolist()}
+
+
+def _entry_table(name: str, record: str, states: list[str], matrix: Floats) -> ResultTable:
+    """Returns a table of the entries of a matrix that are not ε."""
+    names = np.array(states, dtype=object)
+    rows, columns = np.nonzero(matrix > EPSILON)
+    table_columns = [
+        Column("from", values=lambda: names[columns].tolist()),
+        Column("to", values=lambda: names[rows].tolist()),
+        Column("time", values=lambda: matrix[rows, columns].tolist()),
+    ]
+    return ResultTable(name, record, rows, table_columns)

@@ -1,26 +1,23 @@
 """What is wrong or doubtful in a timetable: conflicts, violations, slips, and how full the track is."""
 
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from maxplan.analysis.timetable.occupancy import Occupancy
-from maxplan.analysis.timetable.plan import OWN_TIMES
-from maxplan.analysis.timetable.slips import head_on
 from maxplan.analysis.timetable.stability import Stability
-from maxplan.errors import some_of
-from maxplan.graph.conflicts import Conflict, conflict_of, conflicts
+from maxplan.graph.conflicts import conflict_of, conflicts
 from maxplan.graph.constraints import Constraints, constraint_locations
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import describe_event, planned_time, section_name, train_or_event_name
-from maxplan.graph.rules import Rule
 from maxplan.graph.window import constraints_in_window
-from maxplan.present.events import STEP_HEADER, step_cells, touching
+from maxplan.present.events import shown_arcs, step_text_columns
 from maxplan.present.page import (
     Cell,
     LateCell,
     RowFilter,
-    Sheet,
     TextTable,
     cell_text,
     length,
@@ -28,179 +25,227 @@ from maxplan.present.page import (
     more_left_out,
     percent,
 )
-from maxplan.present.records import constraint_sheet
+from maxplan.present.records import constraint_columns, constraint_records, with_more_records
+from maxplan.present.tables import Column, ResultTable
 from maxplan.present.text import visible
 from maxplan.timetable.network import MISSING
-from maxplan.timetable.origin import lowered_sentences
 from maxplan.timetable.values import DAY, HOUR, say_clock
+
+
+def constraint_text_columns(
+    constraints: Constraints, *, short: bool = False, located: bool = False
+) -> list[Column]:
+    """Returns the columns for people, for a table whose rows are the `arcs` of these constraints.
+
+    With `short` they are violations, and what each lacks stands in place of its slack.
+    With `short` or `located`, the first column says where each is written.
+    """
+    graph = constraints.graph
+
+    def where(arc: int) -> str:
+        return ", for ".join(map(str, dict.fromkeys(constraint_locations(graph, int(arc)) or ())))
+
+    def minimum(arc: int) -> Cell:
+        return length(graph, Fraction(int(graph.arcs.time[arc]), graph.scale))
+
+    def slack(arc: int) -> Cell:
+        if constraints.slack is None:
+            return None
+        value = Fraction(int(constraints.slack[arc]), constraints.scale)
+        return LateCell(cell_text(length(graph, -value))) if short else length(graph, value)
+
+    return [
+        Column(heading="Where" if short or located else "", text=where),
+        *step_text_columns(graph),
+        Column(heading="Minimum", text=minimum),
+        Column(heading=length_heading(graph, "Short by" if short else "Slack"), text=slack),
+    ]
 
 
 def constraint_grid(
     title: str, constraints: Constraints, shown: RowFilter, *, short: bool = False, located: bool = False
 ) -> TextTable:
-    graph, chosen = constraints.graph, touching(constraints, shown)
+    """Returns a table of some constraints that only people see."""
+    columns = constraint_text_columns(constraints, short=short, located=located)
+    arcs = shown_arcs(constraints.graph, constraints.arcs, shown)
+    return ResultTable("", "", arcs, columns, title).text_table(shown)
 
-    def row(at: int) -> list[Cell]:
-        arc, constraint = int(chosen.arcs[at]), chosen[at]
-        slack = length(graph, constraint.slack)
-        if short:
-            slack = LateCell(cell_text(length(graph, -(constraint.slack or 0))))
-        where = (
-            ", for ".join(map(str, dict.fromkeys(constraint_locations(graph, arc) or ())))
-            if short or located
-            else ""
-        )
-        return [where, *step_cells(graph, chosen.arcs[at : at + 1]), length(graph, constraint.time), slack]
 
-    header = ["Where", *STEP_HEADER, "Minimum", length_heading(graph, "Short by" if short else "Slack")]
-    return shown.grid(title, header, range(len(chosen)), row)
+def violation_table(result: Stability) -> ResultTable:
+    """Returns the violations. For programs, the upper bounds that are exceeded follow them."""
+    violations = result.violations
+    columns = [
+        *constraint_text_columns(violations, short=True),
+        *with_more_records(constraint_columns(violations), partial(_too_long_records, result)),
+    ]
+    return ResultTable("violations", "violation", violations.arcs, columns, "Violations, worst first")
+
+
+def _too_long_records(result: Stability) -> list[dict[str, Any]]:
+    """Returns each exceeded bound as a violation.
+
+    Its kind is the bound's key, its time is the bound, and what is over is negative slack.
+    """
+    if not result.too_long:
+        return []
+    arcs = np.array([bound.arc for bound in result.too_long])
+    records = constraint_records(Constraints(result.graph, arcs))
+    for record, bound in zip(records, result.too_long):
+        record["kind"] = bound.kind
+        record["time"] = bound.longest
+        record["slack"] = bound.longest - bound.planned
+        record["location"] = bound.location
+    return records
 
 
 def other_violations(result: Stability) -> Constraints:
-    """Those that are not told as conflicts."""
-    violations = result.violations
-    return violations[~result.graph.is_track[violations.arcs]] if result.conflicts else violations
+    return result.other_violations
+
+
+def conflict_table(result: Stability) -> ResultTable:
+    """Returns the conflicts, for programs. People get `conflict_lines`."""
+    keys = ["place", "trains", "kind", "time", "short_by", "location"]
+    return ResultTable("conflicts", "conflict", list(result.conflicts), [Column(key) for key in keys])
 
 
 def conflict_lines(result: Stability, shown: RowFilter) -> str:
-    """As a compiler would list them."""
-    graph, lines = result.graph, []
-    if result.conflicts:
-        arcs = conflicts(graph).among(constraints_in_window(graph, result.window)).arcs
-        arcs = touching(Constraints(graph, arcs), shown).arcs
-        found = [conflict_of(graph, arc) for arc in arcs[: shown.cut(len(arcs))].tolist()]
-        lines = [f"{conflict.location}: {conflict.sentence}" for conflict in found]
-        if more := len(arcs) - len(found):
-            lines.append(more_left_out(more, "conflict"))
-    long = result.too_long[: shown.cut(len(result.too_long))]
-    lines += [f"{one.location}: {one.sentence}" for one in long]
-    if more := len(result.too_long) - len(long):
-        lines.append(more_left_out(more, "upper bound"))
-    return "\n".join(map(visible, [*lines, *_early_departures(result, shown)]))
+    """Returns the conflicts, the exceeded bounds and the early departures, as a compiler would list them."""
+    lines = [
+        *_track_conflict_lines(result, shown),
+        *_too_long_lines(result, shown),
+        *_early_departure_lines(result, shown),
+    ]
+    return "\n".join(map(visible, lines))
 
 
-def rough_conflicts(result: Stability) -> list[str]:
-    """Says so where conflicts rest on trains with no passing times."""
+def _track_conflict_lines(result: Stability, shown: RowFilter) -> list[str]:
+    if not result.conflicts:
+        return []
     graph = result.graph
-    if not result.conflicts or graph.passages is None:
-        return []
-    arcs = graph.arcs.take(conflicts(graph).arcs)
-    rows = np.intersect1d(graph.segment_of[np.append(arcs.source, arcs.target)], graph.passages.skipping)
-    trains = some_of(dict.fromkeys(graph.train_names[graph.departures[rows]]), 5)
-    return [
-        f"The file has no times for {trains} at the stations passed, so those are estimated, and single track counts as held for "
-        "the whole run. If the trains do keep apart, split that segment at a station, with a passing time and dwell: 0."
-    ] * bool(trains)
+    in_window = conflicts(graph).among(constraints_in_window(graph, result.window))
+    arcs = shown_arcs(graph, in_window.arcs, shown)
+    first = [conflict_of(graph, arc) for arc in arcs[: shown.cut(len(arcs))].tolist()]
+    lines = [f"{conflict.location}: {conflict.sentence}" for conflict in first]
+    if len(first) < len(arcs):
+        lines.append(more_left_out(len(arcs) - len(first), "conflict"))
+    return lines
 
 
-def _early_departures(result: Stability, shown: RowFilter) -> list[str]:
-    graph, arcs = result.graph, result.violations.arcs
-    if not graph.timed or result.timetable != OWN_TIMES:
-        return []
-    arcs = arcs[graph.rule[arcs] == Rule.DWELL]
-    arcs, lines = arcs[graph.planned_spans(arcs) < 0], []
+def _too_long_lines(result: Stability, shown: RowFilter) -> list[str]:
+    first = result.too_long[: shown.cut(len(result.too_long))]
+    lines = [f"{bound.location}: {bound.sentence}" for bound in first]
+    if len(first) < len(result.too_long):
+        lines.append(more_left_out(len(result.too_long) - len(first), "upper bound"))
+    return lines
+
+
+def _early_departure_lines(result: Stability, shown: RowFilter) -> list[str]:
+    graph = result.graph
+    arcs = result.early_departures.arcs
+    lines = []
     for arc in arcs[: shown.cut(len(arcs))].tolist():
-        event, early = graph.arcs.target[arc], -int(graph.planned_spans(np.array([arc]))[0])
+        departure = graph.arcs.target[arc]
+        place = graph.network.segments.place(graph.segment_of[departure], "departs")
+        time = graph.clock.phrase(planned_time(graph, departure))
+        early = graph.text(-int(graph.planned_spans(np.array([arc]))[0]) / graph.scale)
+        arriving_segment = graph.events[graph.departures[graph.segment_of[graph.arcs.source[arc]]]]
         lines.append(
-            f"{graph.network.segments.place(graph.segment_of[event], 'departs')}: {train_or_event_name(graph, event)} leaves "
-            f"{graph.station_of(event)} at {graph.clock.phrase(planned_time(graph, event))}, {graph.text(early / graph.scale)} before it arrives. "
-            f"If it is meant to wait for the next {graph.period_word}, write skip: 0 on the segment {graph.events[graph.departures[graph.segment_of[graph.arcs.source[arc]]]]}."
+            f"{place}: {train_or_event_name(graph, departure)} leaves {graph.station_of(departure)} at {time}, "
+            f"{early} before it arrives. "
+            f"If it is meant to wait for the next {graph.period_word}, write skip: 0 on the segment {arriving_segment}."
         )
     return lines
 
 
+def doubtful_table(result: Stability) -> ResultTable:
+    """Returns the likely slips. For programs, the names that are nearly the same follow them."""
+
+    def name_records() -> list[dict[str, Any]]:
+        return [
+            {"from": pair.source, "to": pair.target, "row_location": pair.location, **pair._asdict()}
+            for pair in result.doubtful_names
+        ]
+
+    columns = [
+        *constraint_text_columns(result.slips, located=True),
+        *with_more_records(constraint_columns(result.slips), name_records),
+    ]
+    title = (
+        f"Worth a check: planned to last nearly a {result.graph.period_word} or far longer than the minimum, "
+        "or two trains going on as one"
+    )
+    return ResultTable("doubtful", "doubtful", result.slips.arcs, columns, title)
+
+
 def doubts(result: Stability, shown: RowFilter) -> list[str | TextTable]:
-    graph, arcs = result.graph, head_on(result.graph)
-    lines = list(map(str, result.twins[: shown.brief().cut(len(result.twins))]))
-    for arc in arcs[: shown.brief().cut(len(arcs))].tolist():
+    """Returns the blocks of a page about all that is doubtful."""
+    graph = result.graph
+    shown = shown.brief()
+    head_on = result.head_on
+    lines = [str(pair) for pair in result.twins[: shown.cut(len(result.twins))]]
+    first = head_on[: shown.cut(len(head_on))]
+    for arc, constraint in zip(first.arcs.tolist(), first):
         lines.append(
-            f"{Constraints(graph, np.array([arc]))[0].location}: {describe_event(graph, graph.arcs.target[arc])} meets "
-            f"{train_or_event_name(graph, graph.arcs.source[arc])} on the way. If that is single track, declare it in `sections`."
+            f"{constraint.location}: {describe_event(graph, graph.arcs.target[arc])} meets "
+            f"{train_or_event_name(graph, graph.arcs.source[arc])} on the way. "
+            "If that is single track, declare it in `sections`."
         )
-    title = f"Worth a check: planned to last nearly a {graph.period_word} or far longer than the minimum, or two trains going on as one"
-    slips = result.slips[~np.isin(result.slips.arcs, arcs)]
+    other_slips = result.slips.arcs[~np.isin(result.slips.arcs, head_on.arcs)]
     return [
         "\n".join(["Worth a check:", *map(visible, lines)]) if lines else "",
-        constraint_grid(title, slips, shown.brief(), located=True),
-        lowered_grid(graph, shown.brief()),
+        doubtful_table(result).text_table(shown, shown_arcs(graph, other_slips, shown)),
+        _lowered_grid(graph, shown),
     ]
 
 
-def lowered_sentence(graph: EventGraph) -> str:
-    """What the import said about it, if it lowered any."""
-    said = lowered_sentences(graph.network.origin)
-    cure = " `maxplan import --strict` keeps the source's own." if len(graph.network.lowered) else ""
-    return f"The import made this timetable fit. {text}{cure}" if (text := " ".join(said)) else ""
+def _lowered_grid(graph: EventGraph, shown: RowFilter) -> TextTable:
+    lowered = graph.network.lowered
 
-
-def lowered_grid(graph: EventGraph, shown: RowFilter) -> TextTable:
-    table = graph.network.lowered
-
-    def row(at: int) -> list[Cell]:
-        times = (length(graph, Fraction(int(table[key][at]), graph.scale)) for key in ("minimum", "planned"))
+    def cells(row: int) -> list[Cell]:
+        time = lowered["at"][row]
         return [
-            table["kind"][at],
-            table["train"][at],
-            table["after"][at],
-            graph.station_name(table["station"][at]),
-            "" if table["at"][at] == MISSING else graph.clock.cell(int(table["at"][at])),
-            *times,
+            lowered["kind"][row],
+            lowered["train"][row],
+            lowered["after"][row],
+            graph.station_name(lowered["station"][row]),
+            "" if time == MISSING else graph.clock.cell(int(time)),
+            length(graph, Fraction(int(lowered["minimum"][row]), graph.scale)),
+            length(graph, Fraction(int(lowered["planned"][row]), graph.scale)),
         ]
 
+    title = "Planned below the source's own minimum, which the import lowered"
     header = ["Kind", "Train", "After", "Station", "Time", "Minimum", "Planned"]
-    return shown.grid(
-        "Planned below the source's own minimum, which the import lowered", header, range(len(table)), row
-    )
+    return shown.grid(title, header, range(len(lowered)), cells)
+
+
+def section_table(result: Stability) -> ResultTable:
+    """Returns how full each section is in its worst hour."""
+    graph = result.graph
+    columns = [
+        Column("from", value=lambda section: section.source),
+        Column("to", value=lambda section: section.target),
+        Column(heading="Section", text=lambda section: section_name(graph, section.row)),
+        Column(heading="Tracks", text=lambda section: section.tracks),
+        Column("hour", "Worst hour", text=partial(_worst_hour, graph)),
+        Column("trains", "Trains"),
+        Column("occupancy", "Occupancy", text=lambda section: percent(section.occupancy)),
+        Column("tracks"),
+    ]
+    title = "The busiest sections: the share of an hour that their trains need, at the least gaps"
+    return ResultTable("sections", "section", result.sections, columns, title)
 
 
 def occupancy_grid(result: Stability, shown: RowFilter) -> TextTable:
-    graph = result.graph
-
-    # Name the hours as they are written, where the period lets the same hours come round again.
-    first = planned_time(graph, 0) if result.sections and graph.period and DAY % graph.period == 0 else 0
-    zero = first - first % (graph.period or 1)
-
-    def row(section: Occupancy) -> list[Cell]:
-        hour = (
-            ""
-            if HOUR % (graph.period or 1) == 0
-            else "-".join(say_clock(zero + (section.hour + end) * HOUR) for end in (0, 1))
-        )
-        return [
-            section_name(graph, section.row),
-            section.tracks,
-            hour,
-            section.trains,
-            percent(section.occupancy),
-        ]
-
-    title = "The busiest sections: the share of an hour that their trains need, at the least gaps"
-    return shown.grid(title, ["Section", "Tracks", "Worst hour", "Trains", "Occupancy"], result.sections, row)
+    return section_table(result).text_table(shown)
 
 
-def _violations(result: Stability) -> Sheet:
-    """An upper bound that is exceeded has its key as its kind, the bound as its time, and what is over as negative slack."""
-    sheet = constraint_sheet(result.violations)
-    if not result.too_long:
-        return sheet
-    arcs = np.array([one.arc for one in result.too_long])
-    more = constraint_sheet(Constraints(result.graph, arcs))
-    rows = ((one.kind, one.longest, one.longest - one.planned, one.location) for one in result.too_long)
-    more |= Sheet.of(["kind", "time", "slack", "location"], rows)
-    return Sheet({key: [*column, *more[key]] for key, column in sheet.items()})
-
-
-def sheets(result: Stability) -> dict[str, Sheet]:
-    """By kind of record."""
-    doubtful = constraint_sheet(result.slips)
-    for twin in result.doubtful[len(result.slips) :] if result.twins else ():
-        known = {"from": twin.source, "to": twin.target, "row_location": twin.location, **twin._asdict()}
-        doubtful = Sheet({key: [*column, known.get(key)] for key, column in doubtful.items()})
-    return {
-        "violation": _violations(result),
-        "doubtful": doubtful,
-        "conflict": Sheet.of(Conflict._fields[:6], (conflict[:6] for conflict in result.conflicts)),
-        "section": Sheet.of(
-            ["from", "to", *Occupancy._fields[2:6]], (section[:6] for section in result.sections)
-        ),
-    }
+def _worst_hour(graph: EventGraph, section: Occupancy) -> str:
+    """Returns such as "08:00-09:00"; "" where all hours are alike."""
+    assert graph.period
+    if HOUR % graph.period == 0:
+        return ""
+    start = section.hour * HOUR
+    if DAY % graph.period == 0:
+        # The same hours come round again, so name them as the file does: from the period of its first event.
+        start += planned_time(graph, 0) // graph.period * graph.period
+    return f"{say_clock(start)}-{say_clock(start + HOUR)}"

@@ -1,223 +1,204 @@
 """The verdict on a timetable."""
 
-from maxplan.analysis.cycle.fleet import Line
-from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.timetable.stability import Stability
-from maxplan.errors import count_of
-from maxplan.graph.deadlock import why_blocked
-from maxplan.present.cycle.circuits import circuit_blocks, component_grid, limit_sentence
+from maxplan.errors import count_of, some_of
+from maxplan.graph.constraints import Constraints
+from maxplan.present.cycle.circuits import circuit_tables, component_table
 from maxplan.present.delay import day
-from maxplan.present.page import (
-    Cell,
-    Facts,
-    NumericCell,
-    Page,
-    RowFilter,
-    Sheet,
-    TextTable,
-    length,
-    length_heading,
-    percent,
-)
-from maxplan.present.records import circuit_facts, component_facts, constraint_sheet
+from maxplan.present.events import shown_arcs
+from maxplan.present.page import Page, RowFilter, TextTable
+from maxplan.present.records import constraint_columns
+from maxplan.present.tables import Facts, ResultTable
 from maxplan.present.timetable import faults
-from maxplan.present.timetable.faults import constraint_grid
+from maxplan.present.timetable.verdicts import verdict_writer, window_phrase
+from maxplan.timetable.origin import lowered_sentences
 
-_REORDER = " `maxplan schedule --reorder` looks for an order that works."
+# How many trains a sentence names.
+_MOST_BLOCKED = 6
+_MOST_ESTIMATED = 5
+
+
+def page(result: Stability, shown: RowFilter) -> Page:
+    """Returns the verdict. A day's hotspots come first if the day holds, else after what is wrong."""
+    graph = result.graph
+    writer = verdict_writer(result)
+    hotspots = writer.hotspots()
+    weakest_place, hotspot_blocks = day.lead(hotspots, shown)
+    violations = shown_arcs(graph, result.other_violations.arcs, shown)
+    findings = [
+        "\n".join(advice(result)),
+        faults.violation_table(result).text_table(shown, violations),
+        *faults.doubts(result, shown),
+    ]
+    opening = answer(result)
+    blocks: list[str | TextTable] = [faults.conflict_lines(result, shown)]
+    if result.passed and not result.slips and weakest_place:
+        opening += f" {weakest_place}"
+        blocks += [*hotspot_blocks, *findings]
+    else:
+        blocks += [*findings, weakest_place, *hotspot_blocks]
+    blocks += [
+        faults.occupancy_grid(result, shown.brief()),
+        writer.measures(),
+        *writer.circuit_blocks(shown),
+        line_grid(result, shown),
+        *writer.component_blocks(shown),
+    ]
+    # A day has thousands of constraints with no slack, so beside its hotspots they are listed only on request.
+    if hotspots is None or shown != RowFilter():
+        tightest = shown_arcs(graph, result.tightest.arcs, shown)
+        blocks.append(_tightest_table(result.tightest).text_table(shown.brief(), tightest))
+    return Page(opening, blocks)
 
 
 def answer(result: Stability) -> str:
-    graph, reserve = result.graph, result.reserve
-    opening, tau = "PASS:" if result.passed else "FAIL:", graph.text(result.tau)
-    if result.conflicts:
-        others = faults.other_violations(result)
-        more = f", and {count_of(len(others), 'other violation')}" if others else ""
-        return f"FAIL: the timetable has {count_of(len(result.conflicts), 'conflict')} between trains{more}{_scope(result)}."
-    if result.deadlock:
-        return "FAIL: the timetable's trains wait for each other for ever."
-    if result.too_long and result.verdict != "unstable":
-        more = f", and has {count_of(len(result.violations), 'other violation')}" * bool(result.violations)
-        return f"FAIL: the timetable exceeds {count_of(len(result.too_long), 'upper bound')}{more}{_scope(result)}."
-    doubts = len(result.slips) + len(result.twins) + len(graph.network.lowered)
-    if result.strict and doubts and result.verdict != "unstable" and not result.violations:
-        return f"FAIL: the timetable keeps its minimum times, but --strict does not accept its {count_of(doubts, 'doubtful point')}."
-    if result.is_day:
-        return f"{opening} {_day_verdict(result)}."
-    if result.cycle_time is None or reserve is None:
-        state = f"stable at a period of {tau}, as at any other: the network has no circuit"
-    elif result.verdict == "stable":
-        state = f"stable at a period of {tau}: it needs {graph.text(result.cycle_time)}, which leaves a reserve of {graph.text(reserve)}"
-    elif result.verdict == "critical":
-        state = f"critical at a period of {tau}: it can just be run, but a delay on the critical circuit never dies out"
-    else:
-        state = f"unstable at a period of {tau}: it needs {graph.text(result.cycle_time)}, which is {graph.text(-reserve)} more, so delays keep growing"
-    if result.violations and result.verdict != "unstable":
-        return f"{opening} the timetable has {count_of(len(result.violations), 'violation')}, though the network is {state}."
-    if result.min_reserve is not None and reserve is not None and 0 <= reserve < result.min_reserve:
-        state += f"; a reserve of {graph.text(result.min_reserve)} is required"
-    return f"{opening} the timetable is {state}."
+    """Returns the first sentence of the page."""
+    return f"{'PASS' if result.passed else 'FAIL'}: {_finding(result)}."
 
 
-def _scope(result: Stability) -> str:
-    outside = f"; it has {count_of(result.outside, 'violation')} at other times" * bool(result.outside)
-    return f" in {result.window}{outside}" if result.window else ""
-
-
-def _day_verdict(result: Stability) -> str:
-    if result.violations:
-        return f"the day's timetable has {count_of(len(result.violations), 'violation')}{_scope(result)}"
-    if result.passed:
-        slips = f", but has {count_of(len(result.slips), 'likely slip')}, listed below" * bool(result.slips)
-        return f"the day's timetable keeps every minimum time{_scope(result)}{slips}"
-    if result.verdict == "critical":
-        return "the day's timetable has so little slack that a delay can go on from day to day"
-    spare, wanted = (result.graph.text(value or 0) for value in (result.reserve, result.min_reserve))
-    return f"the day leaves a reserve of {spare} before the next, and {wanted} is required"
+def _finding(result: Stability) -> str:
+    others = len(result.other_violations)
+    match result.failure:
+        case "conflicts":
+            finding = f"the timetable has {count_of(len(result.conflicts), 'conflict')} between trains"
+            if others:
+                finding += f", and {count_of(others, 'other violation')}"
+            return finding + window_phrase(result)
+        case "deadlock":
+            return "the timetable's trains wait for each other for ever"
+        case "too_long":
+            finding = f"the timetable exceeds {count_of(len(result.too_long), 'upper bound')}"
+            if others:
+                finding += f", and has {count_of(others, 'other violation')}"
+            return finding + window_phrase(result)
+        case "doubts":
+            points = count_of(result.doubt_count, "doubtful point")
+            return f"the timetable keeps its minimum times, but --strict does not accept its {points}"
+    return verdict_writer(result).state()
 
 
 def advice(result: Stability) -> list[str]:
-    """The sentences that follow the answer."""
+    """Returns the sentences that follow the answer."""
     if result.deadlock:
-        return [why_blocked(result.graph).partition("\n")[0], *faults.rough_conflicts(result)]
-    lines = (
-        [limit_sentence(result.critical_circuits)] if not result.is_day and result.critical_circuits else []
-    )
-    if result.lines and not result.is_day and all(line.cycle_time is None for line in result.lines):
-        lines.append("No train comes back to where it started, so the vehicles play no part in this verdict.")
-    if result.verdict == "unstable":
-        cure = "" if result.is_day else "lengthen the period, or "
-        if result.conflicts:
-            needs = result.graph.text(result.cycle_time or 0)
-            lines.append(
-                f"No retiming can help: in this order the trains need {needs}. Let them cross or pass elsewhere, or run fewer."
-                + _REORDER * (not result.is_day)
+        sentences = [_remedy_sentence(result), _estimated_times_sentence(result)]
+    else:
+        sentences = [
+            *verdict_writer(result).limit_sentences(),
+            _remedy_sentence(result),
+            _unchecked_sentence(result),
+            _estimated_times_sentence(result),
+            _lowered_sentence(result),
+        ]
+    return [sentence for sentence in sentences if sentence]
+
+
+def _remedy_sentence(result: Stability) -> str:
+    writer = verdict_writer(result)
+    match result.remedy:
+        case "cross_elsewhere":
+            trains = some_of(result.blocked_trains, _MOST_BLOCKED)
+            search = ", which `maxplan schedule --reorder` can find" if writer.may_reorder else ""
+            return (
+                f"No retiming can help: in the planned order, {trains} would wait for each other for ever. "
+                f"They have to cross or pass somewhere else{search}."
             )
-        else:
-            lines.append(f"No retiming can help: {cure}see what `maxplan improve` suggests.")
-    elif result.too_long:
-        lines.append(
-            "`maxplan schedule -o FILE` mends this if it can be done in the same order; with --reorder, in any."
-        )
-    elif result.violations and not faults.rough_conflicts(result):
-        lines.append(
-            "This can be mended by retiming, with the same trains, order and connections: `maxplan schedule -o FILE` does so."
-        )
-    elif result.verdict == "critical" and not result.passed:
-        lines.append("--require feasible accepts a critical timetable.")
-    if result.unchecked and not result.violations:
-        lines.append(f"Not checked: {'; '.join(result.unchecked)}.")
-    return list(
-        filter(None, [*lines, *faults.rough_conflicts(result), faults.lowered_sentence(result.graph)])
+        case "reorder":
+            search = (
+                " `maxplan schedule --reorder` looks for an order that works." if writer.may_reorder else ""
+            )
+            return (
+                f"No retiming can help: in this order the trains need {result.graph.text(result.cycle_time or 0)}. "
+                f"Let them cross or pass elsewhere, or run fewer.{search}"
+            )
+        case "improve":
+            lengthen = "lengthen the period, or " if writer.may_change_period else ""
+            return f"No retiming can help: {lengthen}see what `maxplan improve` suggests."
+        case "retime_or_reorder":
+            return "`maxplan schedule -o FILE` mends this if it can be done in the same order; with --reorder, in any."
+        case "retime":
+            return (
+                "This can be mended by retiming, with the same trains, order and connections: "
+                "`maxplan schedule -o FILE` does so."
+            )
+        case "accept_critical":
+            return "--require feasible accepts a critical timetable."
+        case None:
+            return ""
+
+
+def _unchecked_sentence(result: Stability) -> str:
+    if not result.unchecked or result.violations:
+        return ""
+    return f"Not checked: {'; '.join(result.unchecked)}."
+
+
+def _estimated_times_sentence(result: Stability) -> str:
+    trains = result.trains_with_estimated_times
+    if not trains:
+        return ""
+    return (
+        f"The file has no times for {some_of(trains, _MOST_ESTIMATED)} at the stations passed, so those are "
+        "estimated, and single track counts as held for the whole run. "
+        "If the trains do keep apart, split that segment at a station, with a passing time and dwell: 0."
     )
+
+
+def _lowered_sentence(result: Stability) -> str:
+    """Returns what the import said about the minimum times that it lowered, if any."""
+    sentences = lowered_sentences(result.graph.network.origin)
+    if not sentences:
+        return ""
+    text = " ".join(["The import made this timetable fit.", *sentences])
+    if result.lowered:
+        text += " `maxplan import --strict` keeps the source's own."
+    return text
 
 
 def measures(result: Stability) -> TextTable:
-    graph = result.graph
-    fleet: list[Cell] = ["Fleet", result.fleet, "The most trains in use at one time."]
-    if result.is_day:
-        trains: list[Cell] = ["Trains", len(graph.trains.names), "The trips of the day."]
-        return TextTable("Measures", ["Measure", "Value", "Meaning"], [trains, fleet])
-    rows: list[list[Cell]] = [
-        ["Period", result.tau, "The time after which the timetable repeats."],
-        ["Cycle time", result.cycle_time, "The shortest period that keeps every constraint."],
-        ["Reserve", result.reserve, "The period less the cycle time."],
-        ["Margin", result.margin, "What every minimum time could grow by at once."],
-    ]
-    rows = [
-        [name, None if value is None or isinstance(value, str) else NumericCell(graph.text(value)), text]
-        for name, value, text in rows
-    ]
-    rows.append(["Utilisation", percent(result.utilisation), "The cycle time as a share of the period."])
-    if len(graph.departures):
-        rows.append(fleet)
-    return TextTable(f"Measures, with times from {result.timetable}", ["Measure", "Value", "Meaning"], rows)
+    return verdict_writer(result).measures()
 
 
 def line_grid(result: Stability, shown: RowFilter) -> TextTable:
+    """Returns the table of the lines, the slowest first."""
     wanted = set(result.graph.lines[shown.events(result.graph)].tolist())
-    lines = sorted(
-        (line for line in result.lines if line.line in wanted), key=lambda line: -(line.cycle_time or 0)
-    )
-    if result.is_day:
-        return shown.grid("Lines", ["Line", "Fleet"], lines, lambda line: [line.line, line.fleet])
-    header = ["Line", "Trains", length_heading(result.graph, "Own cycle time"), "Utilisation"]
-
-    def row(line: Line) -> list[Cell]:
-        return [
-            line.line,
-            line.fleet,
-            length(result.graph, line.cycle_time),
-            percent(line.cycle_time and line.cycle_time / result.tau),
-        ]
-
-    return shown.grid("Lines, each by its own trains' loops", header, lines, row)
+    lines = [line for line in result.lines if line.line in wanted]
+    lines.sort(key=lambda line: -(line.cycle_time or 0))
+    return verdict_writer(result).line_table().text_table(shown, lines)
 
 
-def page(result: Stability, shown: RowFilter, found: Hotspots | None = None) -> Page:
-    """`found` are a day's hotspots. They come first if the day holds, else after what is wrong."""
-    circuits, (weakest, spots) = [] if result.is_day else result.critical_circuits, day.lead(found, shown)
-    leads = result.passed and not result.slips and bool(weakest)
-    return Page(
-        f"{answer(result)} {weakest}" if leads else answer(result),
-        [
-            faults.conflict_lines(result, shown),
-            *(spots if leads else []),
-            "\n".join(advice(result)),
-            constraint_grid("Violations, worst first", faults.other_violations(result), shown, short=True),
-            *faults.doubts(result, shown),
-            *([] if leads else [weakest, *spots]),
-            faults.occupancy_grid(result, shown.brief()),
-            measures(result),
-            *circuit_blocks(circuits, shown),
-            line_grid(result, shown),
-            component_grid(result.graph, result.components, shown, result.tau)
-            if not result.is_day and len(result.components) > 1
-            else "",
-            # A day has thousands with no slack, so they are listed only on request.
-            ""
-            if found and shown == RowFilter()
-            else constraint_grid("Tightest constraints that hold", result.tightest, shown.brief()),
-        ],
-    )
+def _tightest_table(tightest: Constraints) -> ResultTable:
+    columns = [*faults.constraint_text_columns(tightest), *constraint_columns(tightest)]
+    return ResultTable("tightest", "tightest", tightest.arcs, columns, "Tightest constraints that hold")
 
 
 def facts(result: Stability, shown: RowFilter) -> Facts:
-    keys = ("passed", "verdict", "cycle_time", "tau", "reserve", "utilisation", "margin", "fleet")
-    circuits, circuit_sheets = circuit_facts(result.critical_circuits)
-    components, component_sheet, _ = component_facts(result.graph, result.components)
-    components["utilisation"] = component_sheet["utilisation"] = [
-        part.own_cycle_time / result.tau for part in result.components
-    ]
-    lines = Sheet.of(Line._fields, result.lines)
-    lines["utilisation"] = [line.cycle_time and line.cycle_time / result.tau for line in result.lines]
-    found = faults.sheets(result)
-    tightest = constraint_sheet(result.tightest[: shown.brief().cut(len(result.tightest))])
-    left_out = len(result.tightest) - len(tightest["from"])
+    graph = result.graph
+    tightest = result.tightest[: shown.brief().cut(len(result.tightest))]
     return Facts(
-        {key: getattr(result, key) for key in keys}
-        | {
-            "unit": result.graph.unit,
-            "tightest_left_out": left_out,
+        summary={
+            "passed": result.passed,
+            "verdict": result.verdict,
+            "cycle_time": result.cycle_time,
+            "tau": result.tau,
+            "reserve": result.reserve,
+            "utilisation": result.utilisation,
+            "margin": result.margin,
+            "fleet": result.fleet,
+            "unit": graph.unit,
+            "tightest_left_out": len(result.tightest) - len(tightest),
             "deadlock": result.deadlock,
             "unchecked": result.unchecked,
-            "lowered": len(result.graph.network.lowered),
-            "window": result.window and str(result.window),
+            "lowered": result.lowered,
+            "window": str(result.window) if result.window else None,
         },
-        {
-            "conflicts": found["conflict"],
-            "violations": found["violation"],
-            "doubtful": found["doubtful"],
-            "sections": found["section"],
-            "critical_circuits": circuits,
-            "lines": lines,
-            "components": components,
-            "tightest": tightest,
-        },
-        {
-            **found,
-            "tightest": tightest,
-            **circuit_sheets,
-            "line": lines,
-            "component": component_sheet,
-        },
+        tables=[
+            faults.violation_table(result),
+            faults.doubtful_table(result),
+            faults.conflict_table(result),
+            faults.section_table(result),
+            _tightest_table(tightest),
+            *circuit_tables(graph, result.critical_circuits),
+            verdict_writer(result).line_table(),
+            component_table(graph, result.components, result.tau),
+        ],
     )

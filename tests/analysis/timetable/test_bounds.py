@@ -50,7 +50,7 @@ def test_mending_takes_the_feeder_along(load):
 
 
 def test_bounds_that_retiming_cannot_keep_are_named(load):
-    with pytest.raises(maxplan.InfeasibleError, match=r"net.yaml:4: max_run(.|\n)*--reorder"):
+    with pytest.raises(maxplan.InfeasibleError, match=r"net.yaml:4: max_run(.|\n)*maxplan.reorder"):
         maxplan.schedule(load(PAIR.replace("run: 12", "run: 12, max_run: 11")))
 
 

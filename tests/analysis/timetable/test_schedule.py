@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import maxplan
-from maxplan.analysis.timetable.schedule import scheduled_network
 from maxplan.formats.network.writer import write
 from maxplan.graph.maxplus import multiply
 from tests import oracle
@@ -114,7 +113,7 @@ def test_retiming_keeps_every_pairing_and_the_order_of_trains(load, objective):
         graph = load(random_timed(seed))
         tau = max(-(-maxplan.cycle_time(graph) // 1), 60 * (seed % 2))
         result = maxplan.schedule(graph, tau=tau, objective=objective)
-        write(scheduled_network(result), Path("out.yaml"))
+        write(result.timetable.network, Path("out.yaml"))
         again = maxplan.load("out.yaml")
         assert maxplan.stability(again, require="feasible").passed
         assert maxplan.cycle_time(again) == maxplan.cycle_time(graph)
