@@ -2,10 +2,11 @@
 
 import statistics
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,23 @@ BOOST_TOLERANCE = 0.005
 LARGEST_LP = 10_000
 
 
+class BoostRun(NamedTuple):
+    seconds: float
+    ratio: float
+
+
+class Sample(NamedTuple):
+    """The seconds for one graph; nan for a method that was left out."""
+
+    with_timetable: float
+    without_timetable: float
+    boost: float = np.nan
+    lp: float = np.nan
+    agrees: bool = False  # Boost's answer is ours, within its tolerance
+
+
 def compile_boost(folder: Path) -> Path | None:
+    """Returns the program that runs Boost; None if it cannot be built."""
     source = Path(__file__).with_name("boost_ratio.cpp")
     try:
         subprocess.run(
@@ -32,49 +49,57 @@ def compile_boost(folder: Path) -> Path | None:
     return folder / "boost"
 
 
-def boost(program: Path, graph: Graph) -> tuple[float, float]:
-    """The seconds and the answer in the faster arc direction."""
-    results = []
+def time_boost(program: Path, graph: Graph) -> BoostRun:
+    """Returns Boost's run in the faster arc direction."""
+    runs = []
     for source, target in ((graph.source, graph.target), (graph.target, graph.source)):
         data = np.concatenate([[len(graph.planned), len(source)], source, target, graph.time, graph.periods])
-        ratio, seconds = subprocess.run(
-            [program], input=data.tobytes(), capture_output=True, check=True
-        ).stdout.split()
-        results.append((float(seconds), float(ratio)))
-    return min(results)
+        output = subprocess.run([program], input=data.tobytes(), capture_output=True, check=True).stdout
+        ratio, seconds = output.split()
+        runs.append(BoostRun(float(seconds), float(ratio)))
+    return min(runs)
 
 
-def ours(graph: Graph, period: int | None) -> Fraction | None:
+def our_cycle_time(graph: Graph, period: int | None) -> Fraction | None:
+    """Returns the cycle time. With no period, the solver does not get the timetable."""
     planned = graph.planned if period else None
-    return maxplan.cycle_time(maxplan.from_arrays(*graph[:4], planned=planned, period=period))
+    return maxplan.cycle_time(maxplan.from_arrays(*graph.constraints, planned=planned, period=period))
+
+
+def measure(graph: Graph, period: int, program: Path | None) -> Sample:
+    """Returns the seconds that each method takes for one graph."""
+    with_timetable, exact = timed(partial(our_cycle_time, graph, period))
+    without_timetable, again = timed(partial(our_cycle_time, graph, None))
+    assert exact == again
+    sample = Sample(with_timetable, without_timetable)
+    if program:
+        boost = time_boost(program, graph)
+        sample = sample._replace(boost=boost.seconds, agrees=abs(boost.ratio - exact) <= BOOST_TOLERANCE)
+    if len(graph.planned) <= LARGEST_LP:
+        seconds, by_lp = timed(partial(ratio_by_lp, Arcs(len(graph.planned), *graph.constraints)))
+        assert by_lp == exact
+        sample = sample._replace(lp=seconds)
+    return sample
 
 
 def compare(
     name: str, cases: list[Callable[[], Graph]], program: Path | None, period: int = graphs.PERIOD
 ) -> None:
-    samples, differ = [], 0
+    """Prints one row, of medians over the cases."""
+    samples = []
     for make in cases:
         graph = make()
-        (with_times, exact), (without, again) = (
-            timed(partial(ours, graph, given)) for given in (period, None)
-        )
-        assert exact == again
-        peer = lp = float("nan")
-        if program:
-            peer, approximate = boost(program, graph)
-            differ += abs(approximate - exact) > BOOST_TOLERANCE
-        if len(graph.planned) <= LARGEST_LP:
-            lp, by_lp = timed(partial(ratio_by_lp, Arcs(len(graph.planned), *graph[:4])))
-            assert by_lp == exact
-        samples.append((with_times * 1000, peer / with_times, peer / without, lp / with_times))
-    milliseconds, *ratios = map(statistics.median, zip(*samples))
-    agreement = f"{len(cases) - differ} of {len(cases)}" if program else "-"
+        samples.append(measure(graph, period, program))
+    seconds = statistics.median(sample.with_timetable for sample in samples)
+    agreeing = sum(sample.agrees for sample in samples)
     row(
         name,
         f"{len(graph.planned):,}",
-        f"{milliseconds:,.0f}",
-        *("-" if np.isnan(r) else f"{r:.1f}" for r in ratios),
-        agreement,
+        f"{seconds * 1000:,.0f}",
+        _median_text(sample.boost / sample.with_timetable for sample in samples),
+        _median_text(sample.boost / sample.without_timetable for sample in samples),
+        _median_text(sample.lp / sample.with_timetable for sample in samples),
+        f"{agreeing} of {len(cases)}" if program else "-",
     )
 
 
@@ -90,20 +115,26 @@ def run(folder: Path, sizes: list[int], seeds: int, real: dict[str, Path]) -> No
         "Boost agrees",
     )
     table("The cycle time", *header)
-    ours(graphs.railway(50_000, "tight", 0), None)  # imports are not timed
+    our_cycle_time(graphs.railway(50_000, "tight", 0), None)  # imports are not timed
     for kind in graphs.BUFFER:
         for size in sizes:
             compare(kind, [partial(graphs.railway, size, kind, seed) for seed in range(seeds)], program)
     for kind in graphs.BUFFER:
         for size in sizes[2:]:
-            compare(
-                f"{kind}, shuffled", [partial(_shuffled, size, kind, seed) for seed in range(seeds)], program
-            )
+            cases = [partial(_shuffled_railway, size, kind, seed) for seed in range(seeds)]
+            compare(f"{kind}, shuffled", cases, program)
     compare("one ring", [partial(graphs.ring, sizes[-1], seed) for seed in range(seeds)], program)
     for name, path in real.items():
         graph = maxplan.load(path)
-        compare(name, [partial(Graph, *graph.arcs[1:], graph.planned)] * seeds, program, graph.period)
+        arcs = graph.arcs
+        case = partial(Graph, arcs.source, arcs.target, arcs.time, arcs.periods, graph.planned)
+        compare(name, [case] * seeds, program, graph.period)
 
 
-def _shuffled(size: int, kind: str, seed: int) -> Graph:
-    return graphs.shuffled(graphs.railway(size, kind, seed), seed)
+def _shuffled_railway(size: int, kind: str, seed: int) -> Graph:
+    return graphs.shuffle(graphs.railway(size, kind, seed), seed)
+
+
+def _median_text(ratios: Iterable[float]) -> str:
+    median = statistics.median(ratios)
+    return "-" if np.isnan(median) else f"{median:.1f}"

@@ -1,7 +1,7 @@
 """Integer array helpers that widen to Python's integers instead of overflowing."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,49 +16,56 @@ Floats: TypeAlias = Array
 
 # A few values below this bound can be added without leaving int64.
 SAFE = 2**59
-_BLOCK = 15_000
+EXACT_IN_FLOAT = 2**53  # a float holds every whole number below this
+_BLOCK = 15_000  # items whose temporary arrays stay in the cache
+
+# Where each of two ways to sort is the faster one.
+_FEW_KEYS = 1000
+_SORTED_RUN = 16  # keys, on average, from which merging the runs beats counting
+_FEW_VALUES = 500
+_WIDEST_TABLE = 200  # places in a table of flags, for each value
 
 
 def blocks(length: int) -> list[slice]:
-    """Pieces whose temporaries stay in the cache. Over long arrays that is several times faster."""
+    """Returns slices that cover this length. Working on one at a time is several times faster on long arrays."""
     return [slice(start, start + _BLOCK) for start in range(0, length or 1, _BLOCK)]
 
 
 def where(length: int, test: Callable[[slice], Array]) -> Indices:
-    """The indices that pass a test, which is put to one block at a time."""
+    """Returns the indices that pass a test, which is put to one block at a time."""
     return np.concatenate([np.flatnonzero(test(part)) + part.start for part in blocks(length)])
 
 
 def magnitude(values: Array | int) -> int:
-    """The largest absolute value."""
+    """Returns the largest absolute value; 0 for an empty array."""
     if not isinstance(values, np.ndarray):
         return abs(int(values))
     return max(int(values.max()), -int(values.min())) if values.size else 0
 
 
 def holding(values: Array, bound: int) -> Array:
-    """`values` in a type that holds numbers up to `bound`."""
+    """Returns `values` in a type that holds numbers up to `bound`."""
     return values.astype(np.int64 if bound < SAFE else object, copy=False)
 
 
 def weighted_sum(*terms: tuple[Array | int, Array]) -> Array:
-    """The exact sum of `factor * values` over the terms, element by element."""
+    """Returns the exact sum of `factor * values` over the terms, element by element."""
     bound = sum(max(magnitude(factor), 1) * max(magnitude(values), 1) for factor, values in terms)
     result = holding(np.zeros(len(terms[0][1]), dtype=np.int64), bound)
     for part in blocks(len(result)):
         for factor, values in terms:
-            by = holding(factor[part], bound) if isinstance(factor, np.ndarray) else factor
-            result[part] += holding(values[part], bound) * by
+            multiplier = holding(factor[part], bound) if isinstance(factor, np.ndarray) else factor
+            result[part] += holding(values[part], bound) * multiplier
     return result
 
 
 def total(values: Array) -> int:
-    """The exact sum."""
+    """Returns the exact sum."""
     return int(holding(values, magnitude(values) * len(values)).sum())
 
 
 def totals(values: Array, group: Indices, count: int) -> Array:
-    """The exact sum for each of `count` groups."""
+    """Returns the exact sum for each of `count` groups."""
     values = holding(values, magnitude(values) * len(values))
     sums = np.zeros(count, dtype=values.dtype)
     np.add.at(sums, group, values)
@@ -66,7 +73,11 @@ def totals(values: Array, group: Indices, count: int) -> Array:
 
 
 def ranges(start: Indices, length: Counts) -> Indices:
-    """The ranges `start[i] .. start[i] + length[i] - 1`, one after another."""
+    """Returns the ranges `start[i] .. start[i] + length[i] - 1`, one after another.
+
+    >>> ranges(np.array([10, 3]), np.array([3, 2])).tolist()
+    [10, 11, 12, 3, 4]
+    """
     end = length.cumsum()
     result: Indices = (start - end + length).repeat(length)
     result += np.arange(len(result))
@@ -74,39 +85,42 @@ def ranges(start: Indices, length: Counts) -> Indices:
 
 
 def group_by(key: Indices, count: int) -> tuple[Indices, Indices]:
-    """A stable order by key, and bounds: key k has `order[bounds[k]:bounds[k + 1]]`."""
-    if len(key) < 1000 or 16 * np.count_nonzero(key[1:] < key[:-1]) < len(key):
+    """Returns a stable order by key, and bounds: key k has the items `order[bounds[k]:bounds[k + 1]]`."""
+    if len(key) < _FEW_KEYS or _SORTED_RUN * np.count_nonzero(key[1:] < key[:-1]) < len(key):
         order = key.argsort(kind="stable")  # a merge of the runs that are sorted already
     else:
         # numpy sorts 16-bit keys by counting, which in two passes still beats comparing.
         order = key.astype(np.uint16).argsort(kind="stable")
         if count > 2**16:
-            order = order.take((key >> 16).astype(np.uint16).take(order).argsort(kind="stable"))
+            high_bits = (key >> 16).astype(np.uint16)
+            order = order.take(high_bits.take(order).argsort(kind="stable"))
     bounds = np.zeros(count + 1, dtype=np.int64)
     np.cumsum(np.bincount(key, minlength=count), out=bounds[1:])
     return order, bounds
 
 
 def run_starts(values: Array) -> Mask:
-    """True where a value differs from the one before it."""
+    """Returns true for the first value, and for each that differs from the one before it."""
     starts = np.ones(len(values), dtype=bool)
     starts[1:] = values[1:] != values[:-1]
     return starts
 
 
 def distinct(values: Array) -> Indices:
-    """The sorted distinct integers. Faster than `np.unique`, which also imports `numpy.ma`."""
-    if len(values) > 500 and values.min() >= 0 and (top := int(values.max())) < 200 * len(values):
-        present = np.zeros(top + 1, dtype=bool)
-        present[values] = True
-        return np.flatnonzero(present)
+    """Returns the distinct integers, sorted. It is faster than `np.unique`, which also imports `numpy.ma`."""
+    if len(values) > _FEW_VALUES and values.min() >= 0:
+        largest = int(values.max())
+        if largest < _WIDEST_TABLE * len(values):
+            present = np.zeros(largest + 1, dtype=bool)
+            present[values] = True
+            return np.flatnonzero(present)
     ordered = np.sort(values)
     result: Indices = ordered[run_starts(ordered)]
     return result
 
 
 def first_of_each(group: Indices, count: int) -> Indices:
-    """The first index at which each group appears; -1 for a group that does not."""
+    """Returns the first index at which each group appears; -1 for a group that does not."""
     first = np.full(count, len(group))
     np.minimum.at(first, group, np.arange(len(group)))
     first[first == len(group)] = -1
@@ -114,15 +128,21 @@ def first_of_each(group: Indices, count: int) -> Indices:
 
 
 def encode(labels: list[Any]) -> tuple[Indices, list[Any]]:
-    """Number labels by first appearance: each one's number, and the label of each number."""
+    """Returns each label's number, in the order of first appearance; and the label of each number."""
     number = {label: i for i, label in enumerate(dict.fromkeys(labels))}
     return np.fromiter(map(number.__getitem__, labels), np.int64, len(labels)), list(number)
 
 
-def in_cyclic_order(group: Indices, time: Ticks) -> tuple[Indices, Indices, Mask]:
-    """Rows by group and time, ties as given; the row before each; and where that is the group's last."""
+class CyclicOrder(NamedTuple):
+    rows: Indices  # by group and then by time; ties stay as given
+    before: Indices  # for each of `rows`, the one before it in its group
+    wraps: Mask  # true for a group's first row, before which comes the group's last
+
+
+def in_cyclic_order(group: Indices, time: Ticks) -> CyclicOrder:
+    """Returns the rows of each group as a ring, in the order of their times."""
     order = np.lexsort((time, group))
     first = run_starts(group[order])
     before = np.roll(order, 1)
     before[first] = order[np.roll(first, -1)]
-    return order, before, first
+    return CyclicOrder(order, before, first)

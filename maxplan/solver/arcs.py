@@ -18,23 +18,33 @@ class Arcs(NamedTuple):
     periods: Counts
 
     def take(self, which: Indices | Mask) -> "Arcs":
-        """The chosen arcs, on the same events."""
+        """Returns the chosen arcs, on the same events."""
         return Arcs(self.size, self.source[which], self.target[which], self.time[which], self.periods[which])
 
-    def compacted(self) -> tuple["Arcs", Indices]:
-        """Without the events that no arc touches; and the former number of each one that is left."""
+    def drop_unused_events(self) -> tuple["Arcs", Indices]:
+        """Returns the arcs on only the events that they touch; and the former number of each such event."""
         used = np.zeros(self.size, dtype=bool)
-        used[self.source] = used[self.target] = True
-        place, events = used.cumsum() - 1, np.flatnonzero(used)
-        return self._replace(size=len(events), source=place[self.source], target=place[self.target]), events
+        used[self.source] = True
+        used[self.target] = True
+        events = np.flatnonzero(used)
+        number = used.cumsum() - 1
+        return self._replace(size=len(events), source=number[self.source], target=number[self.target]), events
 
     def reverse(self) -> "Arcs":
+        """Returns the arcs with source and target swapped."""
         return self._replace(source=self.target, target=self.source)
 
     def cost(self, ratio: Fraction) -> Ticks:
-        """`time - ratio * periods`, multiplied by the ratio's denominator to keep it whole."""
+        """Returns `time - ratio * periods`, multiplied by the ratio's denominator to keep it whole."""
         return weighted_sum((ratio.denominator, self.time), (-ratio.numerator, self.periods))
 
     def slack(self, cost: Ticks, potential: Ticks) -> Ticks:
-        """How far each arc's target lies beyond its source plus its cost."""
+        """Returns how far each arc's target lies beyond its source plus its cost."""
         return weighted_sum((1, potential[self.target]), (-1, potential[self.source]), (-1, cost))
+
+
+class Proof(NamedTuple):
+    """The maximum cycle ratio, and potentials which show that no circuit has a higher one."""
+
+    ratio: Fraction | None
+    potential: Ticks  # keeps every arc at that ratio, in units of 1/denominator

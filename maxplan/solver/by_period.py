@@ -2,7 +2,7 @@
 
 There a path changes trains hundreds of times within one period, and `relax` needs a round for each change.
 But a timetable that holds gives every arc a slack of 0 or more, so Dijkstra's method can cross a whole
-period in one round. The ratio is the period less the least slack that a circuit has for each period.
+period in one round. The ratio is the period less the "spare": the least slack that a circuit has for each period.
 """
 
 import math
@@ -12,47 +12,55 @@ import numpy as np
 
 from maxplan.arrays import Floats, Indices, Ticks, blocks, magnitude, totals, weighted_sum
 from maxplan.solver import components
-from maxplan.solver.arcs import Arcs
+from maxplan.solver.arcs import Arcs, Proof
 from maxplan.solver.choice import circuits_in
 
-_FEW = 1 / 50  # of the arcs
+_MOST_SPANNING = 1 / 50  # the share of the arcs that may span a period
 _MOST_ROUNDS = 24
 _EXACT = 2**50  # a few such numbers add up exactly in scipy's floats
 
 
-def prove_by_period(arcs: Arcs, planned: Ticks, period: int) -> tuple[Fraction, Ticks] | None:
-    """The ratio and its potentials; None where this method does not apply, or does not end soon."""
-    if arcs.size + len(arcs.source) < components.SMALL:
+def prove_by_period(arcs: Arcs, planned: Ticks, period: int) -> Proof | None:
+    """Returns the ratio and its potentials; None where this method does not apply, or does not end soon."""
+    if not _suits_method(arcs, planned, period):
         return None
-    if not 0 < np.count_nonzero(arcs.periods) <= _FEW * len(arcs.periods):
-        return None
-    if max(magnitude(planned), magnitude(arcs.time), magnitude(arcs.periods) * period) >= _EXACT:
-        return None
-    slack = np.empty(len(arcs.time))
-    for part in blocks(len(slack)):
-        span = planned.take(arcs.target[part]) - planned.take(arcs.source[part]) + arcs.periods[part] * period
-        slack[part] = span - arcs.time[part]
+    slack = _planned_slack(arcs, planned, period)
     if slack.min() < 0:
         return None
 
-    search, spare = _Search(arcs, slack), None
+    search = _SpareSearch(arcs, slack)
+    spare = None
     for _ in range(_MOST_ROUNDS):
         # Until a circuit is known, more than a period to spare makes every spanning arc push.
         trial = Fraction(period + 1) if spare is None else spare
         if not search.rescale(trial):
             return None
         if not search.push(trial):
-            if spare is None:
-                return None
-            ratio = period - spare
-            later = search.later[:-1].astype(np.int64) // (search.scale // ratio.denominator)
-            return ratio, weighted_sum((ratio.denominator, planned), (1, later))
-        found = search.least_spare()
-        spare = found if spare is None or (found is not None and found < spare) else spare
+            return None if spare is None else search.proof(planned, period - spare)
+        least = search.least_spare()
+        if least is not None and (spare is None or least < spare):
+            spare = least
     return None
 
 
-class _Search:
+def _suits_method(arcs: Arcs, planned: Ticks, period: int) -> bool:
+    """Returns whether the graph is large, has few spanning arcs, and has times that floats hold exactly."""
+    if arcs.size + len(arcs.source) < components.SMALL:
+        return False
+    if not 0 < np.count_nonzero(arcs.periods) <= _MOST_SPANNING * len(arcs.periods):
+        return False
+    return max(magnitude(planned), magnitude(arcs.time), magnitude(arcs.periods) * period) < _EXACT
+
+
+def _planned_slack(arcs: Arcs, planned: Ticks, period: int) -> Floats:
+    slack = np.empty(len(arcs.time))
+    for part in blocks(len(slack)):
+        span = planned.take(arcs.target[part]) - planned.take(arcs.source[part]) + arcs.periods[part] * period
+        slack[part] = span - arcs.time[part]
+    return slack
+
+
+class _SpareSearch:
     """`later` moves each event, in units of 1/`scale`. `room` is the slack that this leaves on each arc.
 
     The arcs within a period never lack room.
@@ -62,70 +70,100 @@ class _Search:
         from scipy.sparse import csr_matrix
 
         spanning = np.flatnonzero(arcs.periods)
-        self.spanning, self.span_slack, self.scale = arcs.take(spanning), slack[spanning], 1
-        # One more event leads to the spanning arcs' targets: they are the matrix's last row.
-        row, count = arcs.source.astype(np.int32), len(slack)
-        row[spanning] = arcs.size
+        self.spanning = arcs.take(spanning)
+        self.spanning_slack = slack[spanning]
+        self.scale = 1
+
+        # One more event, the origin, leads to the spanning arcs' targets: they are the matrix's last row.
+        self.origin = arcs.size
+        size = arcs.size + 1
+        source = arcs.source.astype(np.int32)
+        source[spanning] = self.origin
         # Turning a matrix with one entry a row is a counting sort, and keeps parallel arcs apart.
-        by_row = csr_matrix(
-            (slack, row, np.arange(count + 1, dtype=np.int32)), (count, arcs.size + 1)
-        ).tocsc()
-        row[:] = arcs.target
-        self.matrix = csr_matrix((by_row.data, row[by_row.indices], by_row.indptr), (arcs.size + 1,) * 2)
-        self.room, self.target, self.bounds = self.matrix.data, self.matrix.indices, self.matrix.indptr
-        self.later: Floats = np.zeros(arcs.size + 1)
+        one_a_row = np.arange(len(slack) + 1, dtype=np.int32)
+        by_source = csr_matrix((slack, source, one_a_row), (len(slack), size)).tocsc()
+        target = source  # its memory is used again
+        target[:] = arcs.target
+        self.matrix = csr_matrix((by_source.data, target[by_source.indices], by_source.indptr), (size, size))
+
+        self.room: Floats = self.matrix.data
+        self.later: Floats = np.zeros(size)
         self.parent: Indices = np.full(arcs.size, -1)  # the event that last moved each one
         self.entry: Indices = np.full(arcs.size, -1, dtype=np.int32)  # the spanning arc by which, if one
 
     def rescale(self, spare: Fraction) -> bool:
-        """Make `spare` whole. Says whether the numbers are still exact."""
+        """Refines the scale so that `spare` is whole. Returns whether the numbers are still exact."""
         factor = math.lcm(self.scale, spare.denominator) // self.scale
         self.scale *= factor
-        pushed = int(spare + 1) * magnitude(self.spanning.periods) + magnitude(self.span_slack)
-        if max(pushed * self.scale, int(max(self.later.max(), self.room.max())) * factor) >= _EXACT:
+        largest_push = int(spare + 1) * magnitude(self.spanning.periods) + magnitude(self.spanning_slack)
+        largest_so_far = int(max(self.later.max(), self.room.max()))
+        if max(largest_push * self.scale, largest_so_far * factor) >= _EXACT:
             return False
         if factor > 1:
             self.later *= factor
             self.room *= factor
         return True
 
-    def _span_room(self) -> Floats:
-        _, source, target, _, _ = self.spanning
-        return np.asarray(self.span_slack * self.scale + self.later[target] - self.later[source])
-
     def push(self, spare: Fraction) -> bool:
-        """Carry what the spanning arcs lack, with `spare` taken off each period, through one period."""
+        """Carries what the spanning arcs lack through one period. Returns whether any lacked something.
+
+        They lack room once `spare` is taken off each period that they span.
+        """
         from scipy.sparse.csgraph import dijkstra
 
-        (origin, source, target, _, periods), room = self.spanning, self.room
-        lacks = int(spare * self.scale) * periods - self._span_room()
-        if (most := lacks.max()) <= 0:
+        spanning = self.spanning
+        lack = int(spare * self.scale) * spanning.periods - self._spanning_room()
+        most = lack.max()
+        if most <= 0:
             return False
-        room[-len(lacks) :] = most - lacks
-        far, before = dijkstra(self.matrix, indices=origin, limit=most - 0.5, return_predecessors=True)
-        won = np.flatnonzero((before[target] == origin) & (far[target] == most - lacks))
-        moved = before[:-1] >= 0
-        np.copyto(self.parent, before[:-1], where=moved)
-        self.entry[moved] = -1
-        self.parent[target[won]], self.entry[target[won]] = source[won], won
+        # An event at this distance from the origin moves by `most - distance`.
+        self.room[-len(lack) :] = most - lack
+        distance, predecessor = dijkstra(
+            self.matrix, indices=self.origin, limit=most - 0.5, return_predecessors=True
+        )
 
-        step = np.maximum(np.subtract(most, far, out=far), 0, out=far)
-        step[origin] = 0
-        self.later += step
-        for part in blocks(origin):
-            bounds = self.bounds[:-1][part.start : part.stop + 1]
-            own = slice(bounds[0], bounds[-1])
-            room[own] += step.take(self.target[own]) - step[:-1][part].repeat(np.diff(bounds))
+        has_moved = predecessor[:-1] >= 0
+        np.copyto(self.parent, predecessor[:-1], where=has_moved)
+        self.entry[has_moved] = -1
+        is_direct = predecessor[spanning.target] == self.origin
+        winners = np.flatnonzero(is_direct & (distance[spanning.target] == most - lack))
+        self.parent[spanning.target[winners]] = spanning.source[winners]
+        self.entry[spanning.target[winners]] = winners
+
+        step = np.subtract(most, distance, out=distance)
+        np.maximum(step, 0, out=step)
+        step[self.origin] = 0
+        self._move_events(step)
         return True
 
     def least_spare(self) -> Fraction | None:
-        """The least slack for each period, of the circuits that the parents form."""
-        events, label, number = circuits_in(self.parent, np.arange(len(self.parent)))
+        """Returns the least slack for each period, of the circuits that the parents form."""
+        circuits = circuits_in(self.parent, np.arange(len(self.parent)))
         # Round a circuit the moves cancel, and an arc from a parent within the period has no room left.
-        entry = self.entry[events]
-        label, entry = label[entry >= 0], entry[entry >= 0]
-        room = totals(self._span_room()[entry].astype(np.int64), label, number).tolist()
-        periods = totals(self.spanning.periods[entry], label, number).tolist()
-        return min(
-            (Fraction(own, count * self.scale) for own, count in zip(room, periods) if count), default=None
+        entry = self.entry[circuits.arcs]
+        label = circuits.label[entry >= 0]
+        entry = entry[entry >= 0]
+        rooms = totals(self._spanning_room()[entry].astype(np.int64), label, circuits.number).tolist()
+        periods = totals(self.spanning.periods[entry], label, circuits.number).tolist()
+        spares = [Fraction(room, count * self.scale) for room, count in zip(rooms, periods) if count]
+        return min(spares, default=None)
+
+    def proof(self, planned: Ticks, ratio: Fraction) -> Proof:
+        """Returns the moved timetable as the proof of `ratio`, once nothing pushes any more."""
+        later = self.later[:-1].astype(np.int64) // (self.scale // ratio.denominator)
+        return Proof(ratio, weighted_sum((ratio.denominator, planned), (1, later)))
+
+    def _spanning_room(self) -> Floats:
+        spanning = self.spanning
+        return np.asarray(
+            self.spanning_slack * self.scale + self.later[spanning.target] - self.later[spanning.source]
         )
+
+    def _move_events(self, step: Floats) -> None:
+        """Makes each event later by its step, and updates the room of the arcs within a period."""
+        self.later += step
+        for part in blocks(self.origin):
+            bounds = self.matrix.indptr[:-1][part.start : part.stop + 1]
+            arcs = slice(bounds[0], bounds[-1])
+            source_step = step[:-1][part].repeat(np.diff(bounds))
+            self.room[arcs] += step.take(self.matrix.indices[arcs]) - source_step

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Array, Floats, Indices, group_by, ranges
+from maxplan.arrays import Floats, Indices, group_by, ranges
 from maxplan.solver.arcs import Arcs
 
 
@@ -15,14 +15,16 @@ class Circuits(NamedTuple):
     label: Indices
     number: int
 
-    def split(self) -> list[Array]:
+    def split(self) -> list[Indices]:
+        """Returns the arcs of each circuit."""
         order, bounds = group_by(self.label, self.number)
         return np.split(self.arcs[order], bounds[1:-1]) if self.number else []
 
 
 def least_incoming(arcs: Arcs, among: Indices, score: Floats) -> Indices:
-    """The choice that gives each event its incoming arc of least score, of those in `among`."""
-    target, least = arcs.target.take(among), np.full(arcs.size, np.inf)
+    """Returns the choice that gives each event its incoming arc of least score, of those in `among`."""
+    target = arcs.target.take(among)
+    least = np.full(arcs.size, np.inf)
     np.minimum.at(least, target, score)
     best = np.flatnonzero(score == least.take(target))
     choice = np.full(arcs.size, -1)
@@ -31,7 +33,7 @@ def least_incoming(arcs: Arcs, among: Indices, score: Floats) -> Indices:
 
 
 def circuits_in(choice: Indices, source: Indices) -> Circuits:
-    """Every circuit that the chosen arcs form."""
+    """Returns every circuit that the chosen arcs form. `source` gives each arc's source."""
     events = np.flatnonzero(choice >= 0)
     arcs = choice.take(events)
     parent = source.take(arcs)
@@ -43,19 +45,25 @@ def circuits_in(choice: Indices, source: Indices) -> Circuits:
     heads = np.flatnonzero(is_head)
     run = np.full(len(choice), -1, dtype=np.int32)
     run[events] = is_head.cumsum(dtype=np.int32) - 1
-    before = run.take(parent.take(heads))
-    cyclic = _cyclic(before)
-    label, number = _label_cycles(np.searchsorted(cyclic, before.take(cyclic)))
+    parent_run = run.take(parent.take(heads))
+    cyclic_runs = _nodes_on_cycles(parent_run)
+    runs_before = parent_run.take(cyclic_runs)
+    label, number = _label_cycles(np.searchsorted(cyclic_runs, runs_before))
 
     # Of each run, the circuit uses the part up to the event at which it leaves.
-    leaves, first = parent.take(heads.take(cyclic)), heads.take(before.take(cyclic))
-    length = leaves - events.take(first) + 1
+    last_event = parent.take(heads.take(cyclic_runs))
+    first = heads.take(runs_before)
+    length = last_event - events.take(first) + 1
     return Circuits(arcs.take(ranges(first, length)), label.repeat(length), number)
 
 
-def _cyclic(parent: Indices) -> Indices:
-    """The nodes on cycles, by pointer doubling over only those that some jump lands on. -1 is no parent."""
-    nodes, jump = np.arange(len(parent)), parent
+def _nodes_on_cycles(parent: Indices) -> Indices:
+    """Returns the nodes that are their own ancestors. A parent of -1 is none.
+
+    Each round doubles the length of the jumps, and keeps only the nodes that some jump lands on.
+    """
+    nodes = np.arange(len(parent))
+    jump = parent
     while True:
         landed = np.zeros(len(nodes) + 1, dtype=bool)
         landed[jump] = True
@@ -65,22 +73,31 @@ def _cyclic(parent: Indices) -> Indices:
             return nodes
         place = np.full(len(nodes) + 1, -1, dtype=np.int32)
         place[kept] = np.arange(len(kept), dtype=np.int32)
-        nodes, jump = nodes.take(kept), place.take(jump.take(jump.take(kept)))
+        nodes = nodes.take(kept)
+        jump = place.take(jump.take(jump.take(kept)))
 
 
 def _label_cycles(jump: Indices) -> tuple[Indices, int]:
-    """Number the cycles of a permutation, by spreading each one's least member round it."""
+    """Returns the number of each node's cycle in a permutation, and how many cycles there are.
+
+    Each cycle's least member is spread round it, with jumps that double.
+    """
     least = np.arange(len(jump), dtype=np.int32)
     jump = jump.astype(np.int32)
-    while not np.array_equal(least, lower := np.minimum(least, least.take(jump))):
-        least, jump = lower, jump.take(jump)
+    while True:
+        lower = np.minimum(least, least.take(jump))
+        if np.array_equal(least, lower):
+            break
+        least = lower
+        jump = jump.take(jump)
     is_least = least == np.arange(len(least))
     return (is_least.cumsum() - 1).take(least), int(is_least.sum())
 
 
 def running_order(circuit: Indices, arcs: Arcs) -> list[int]:
-    """A circuit's arcs in the order they are run, from its first event."""
-    leaving = dict(zip(arcs.source[circuit].tolist(), zip(circuit.tolist(), arcs.target[circuit].tolist())))
+    """Returns a circuit's arcs in the order in which they are run, from its lowest event."""
+    steps = zip(circuit.tolist(), arcs.target[circuit].tolist())
+    leaving = dict(zip(arcs.source[circuit].tolist(), steps))
     event = min(leaving)
     ordered = []
     for _ in circuit:

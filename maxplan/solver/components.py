@@ -1,5 +1,6 @@
 """Strongly connected components."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ class InnerArcs(NamedTuple):
 
 
 def strong_components(arcs: Arcs) -> Components:
+    """Returns the largest sets of events that can all reach each other."""
     if arcs.size + len(arcs.source) >= SMALL:
         from scipy.sparse.csgraph import connected_components
 
@@ -31,47 +33,64 @@ def strong_components(arcs: Arcs) -> Components:
         # scipy labels components as it finishes them, but does not promise to.
         if (label[arcs.source] <= label[arcs.target]).all():
             return Components(label, count)
-    return _kosaraju(arcs)
+    return _components_by_kosaraju(arcs)
 
 
 def inner_arcs(arcs: Arcs) -> InnerArcs:
+    """Returns the arcs whose two ends are in one component."""
     label = strong_components(arcs).label
     return InnerArcs(np.flatnonzero(label[arcs.source] == label[arcs.target]), label)
 
 
 def sparse_matrix(size: int, row: Indices, column: Array, weight: Counts) -> Any:
-    """A matrix for scipy's graph routines. Entries in one place are added up; zeros stay entries."""
+    """Returns a matrix for scipy's graph routines. Entries in one place are added up; zeros stay entries."""
     from scipy.sparse import csr_matrix
 
     return csr_matrix((weight, (row.astype(np.int32), column.astype(np.int32))), shape=(size, size))
 
 
-def _neighbours(arcs: Arcs) -> list[list[int]]:
+def _successors(arcs: Arcs) -> list[list[int]]:
+    """Returns, for each event, the targets of its arcs."""
     order, bounds = group_by(arcs.source, arcs.size)
-    targets, cuts = arcs.target[order].tolist(), bounds.tolist()
-    return [targets[low:high] for low, high in zip(cuts, cuts[1:])]
+    targets = arcs.target[order].tolist()
+    return [targets[start:stop] for start, stop in pairwise(bounds.tolist())]
 
 
-def _kosaraju(arcs: Arcs) -> Components:
-    unvisited, seen, finished = _neighbours(arcs), [False] * arcs.size, []
+def _finishing_order(arcs: Arcs) -> list[int]:
+    """Returns the events in the order in which a depth-first search is done with them."""
+    untried = _successors(arcs)
+    seen = [False] * arcs.size
+    finished = []
     for root in range(arcs.size):
-        path = [] if seen[root] else [root]
+        if seen[root]:
+            continue
         seen[root] = True
+        path = [root]
         while path:
-            if not unvisited[path[-1]]:
+            successors = untried[path[-1]]
+            if not successors:
                 finished.append(path.pop())
-            elif not seen[event := unvisited[path[-1]].pop()]:
+                continue
+            event = successors.pop()
+            if not seen[event]:
                 seen[event] = True
                 path.append(event)
+    return finished
 
+
+def _components_by_kosaraju(arcs: Arcs) -> Components:
+    predecessors = _successors(arcs.reverse())
+    label = [-1] * arcs.size
+    count = 0
     # The event finished last lies in a component that no other unlabelled one leads to.
-    sources, label, count = _neighbours(arcs.reverse()), [-1] * arcs.size, 0
-    for root in reversed(finished):
-        if label[root] < 0:
-            stack = [root]
-            while stack:
-                if label[event := stack.pop()] < 0:
-                    label[event] = count
-                    stack += sources[event]
-            count += 1
+    for root in reversed(_finishing_order(arcs)):
+        if label[root] >= 0:
+            continue
+        stack = [root]
+        while stack:
+            event = stack.pop()
+            if label[event] < 0:
+                label[event] = count
+                stack += predecessors[event]
+        count += 1
     return Components(np.array(label, dtype=np.int64), count)

@@ -3,12 +3,22 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any
+from typing import ParamSpec, TypeVar
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+_WAIT = 0.2  # seconds; on Windows, an endless wait would not be interrupted either
 
 
-def interruptible(solve: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-    """Python handles a signal only between its own steps, so the call is made by a thread while this one waits."""
-    outcome: Future[Any] = Future()
+def interruptible(
+    solve: Callable[_Arguments, _Result], *arguments: _Arguments.args, **options: _Arguments.kwargs
+) -> _Result:
+    """Returns what `solve` returns, but lets Ctrl-C end the wait for it.
+
+    Python handles a signal only between its own steps. So another thread makes the call, while this one waits.
+    """
+    outcome: Future[_Result] = Future()
 
     def work() -> None:
         try:
@@ -19,5 +29,5 @@ def interruptible(solve: Callable[..., Any], *arguments: Any, **options: Any) ->
     thread = threading.Thread(target=work, daemon=True)
     thread.start()
     while thread.is_alive():
-        thread.join(0.2)  # on Windows, an endless wait would not be interrupted either
+        thread.join(_WAIT)
     return outcome.result()

@@ -7,16 +7,18 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from maxplan.arrays import Counts, Ticks, magnitude, total
+from maxplan.arrays import Counts, Floats, Ticks, magnitude, total
 from maxplan.errors import MaxplanError
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.interruptible import interruptible
 
-_UNBOUNDED = 3
+_UNBOUNDED = 3  # a status of linprog
+_LONGEST_TIME = 1000  # times are scaled down to this, which suits the solver's tolerances
+_LEAST_PRICE = 1e-9  # below this, a dual value counts as 0
 
 
 def ratio_by_lp(arcs: Arcs) -> Fraction | None:
-    """`min λ` subject to `time + x[source] <= x[target] + periods * λ`; None if it is unbounded.
+    """Returns `min λ` subject to `time + x[source] <= x[target] + periods * λ`; None if it is unbounded.
 
     The dual solution is a flow round a critical circuit, whose exact ratio is returned.
     """
@@ -24,51 +26,54 @@ def ratio_by_lp(arcs: Arcs) -> Fraction | None:
         return None
     rows = sparse.hstack([_incidence(arcs), -arcs.periods[:, None].astype(float)])
     objective = np.append(np.zeros(arcs.size), 1)
-    time = arcs.time / max(magnitude(arcs.time) / 1000, 1)
-    result = interruptible(linprog, objective, A_ub=rows, b_ub=-time, bounds=(None, None), method="highs-ds")
+    time = arcs.time / max(magnitude(arcs.time) / _LONGEST_TIME, 1)
+    result = _simplex(objective, rows, -time, lowest=None)
     if result.status == _UNBOUNDED:
         return None
-    flow = -_solved(result).ineqlin.marginals
+    _need_optimum(result)
+    flow = -result.ineqlin.marginals
     circuit = flow > flow.max() / 2
     return Fraction(total(arcs.time[circuit]), total(arcs.periods[circuit]))
 
 
 def least_weighted_slack(arcs: Arcs, cost: Ticks, weight: Counts, near: Ticks) -> Ticks:
-    """Potentials that keep every arc with the least `sum(weight * slack)`; of those, the closest to `near`.
+    """Returns potentials that keep every arc with the least `sum(weight * slack)`; of those, the closest to `near`.
 
     Both programs have a totally unimodular matrix and whole data, so their vertices are whole.
     """
     slack = arcs.slack(cost, near)
     step = int(np.gcd.reduce(slack)) or 1
-    incidence, room = _incidence(arcs).tocsr(), (slack // step).astype(float)
+    room = (slack // step).astype(float)
+    incidence = _incidence(arcs)
     objective = -(incidence.T @ (weight / max(weight.max(), 1)))
-    first = _solved(
-        interruptible(linprog, objective, A_ub=incidence, b_ub=room, bounds=(None, None), method="highs-ds")
-    )
+    least_slack = _simplex(objective, incidence, room, lowest=None)
+    _need_optimum(least_slack)
 
     # An arc with a price stays tight in every optimum. Each move is split into its up and its down.
-    priced = first.ineqlin.marginals < -1e-9
+    has_price = least_slack.ineqlin.marginals < -_LEAST_PRICE
     moves = sparse.hstack([incidence, -incidence]).tocsr()
-    rows, bounds = sparse.vstack([moves, -moves[priced]]), np.append(room, -room[priced])
-    second = _solved(
-        interruptible(linprog, np.ones(2 * arcs.size), A_ub=rows, b_ub=bounds, method="highs-ds")
-    )
-    move = np.rint(second.x[: arcs.size] - second.x[arcs.size :]).astype(np.int64).astype(object)
+    rows = sparse.vstack([moves, -moves[has_price]])
+    least_moves = _simplex(np.ones(2 * arcs.size), rows, np.append(room, -room[has_price]), lowest=0)
+    _need_optimum(least_moves)
+    up, down = np.split(least_moves.x, 2)
+    move = np.rint(up - down).astype(np.int64).astype(object)
     result: Ticks = near + move * step
     return result
 
 
 def _incidence(arcs: Arcs) -> Any:
-    """The matrix whose row i gives `x[source[i]] - x[target[i]]`."""
+    """Returns the matrix whose row i gives `x[source[i]] - x[target[i]]`."""
     count = len(arcs.source)
-    entries = (
-        np.repeat([1.0, -1.0], count),
-        (np.tile(np.arange(count), 2), np.append(arcs.source, arcs.target)),
-    )
-    return sparse.csr_matrix(entries, shape=(count, arcs.size))
+    rows = np.tile(np.arange(count), 2)
+    columns = np.append(arcs.source, arcs.target)
+    return sparse.csr_matrix((np.repeat([1.0, -1.0], count), (rows, columns)), shape=(count, arcs.size))
 
 
-def _solved(result: Any) -> Any:
+def _simplex(objective: Floats, rows: Any, most: Floats, *, lowest: int | None) -> Any:
+    """Returns scipy's result for the least `objective @ x` with `rows @ x <= most` and `x >= lowest`."""
+    return interruptible(linprog, objective, A_ub=rows, b_ub=most, bounds=(lowest, None), method="highs-ds")
+
+
+def _need_optimum(result: Any) -> None:
     if result.status:
         raise MaxplanError(f"the LP solver gave up: {result.message}")
-    return result

@@ -9,21 +9,22 @@ from maxplan.solver.chains import Chains
 from maxplan.solver.choice import Circuits, circuits_in
 
 # Going through everything in order beats picking items out, once this share of the events is concerned.
-_MOVED_SHARE, _OFFERED_SHARE = 1 / 5, 1 / 12
+_MOVED_SHARE = 1 / 5
+_OFFERED_SHARE = 1 / 12
 
 
-class Relaxed(NamedTuple):
+class RelaxResult(NamedTuple):
     potential: Ticks  # the least that keep every arc, unless there are circuits
     circuits: Circuits | None = None  # some of positive cost, which no potentials can keep
-    busy: float = 0  # the share of the events that were still moving when those were found
+    moving_share: float = 0  # of the events, those that were still moving when the circuits were found
 
 
 class _TooNarrow(Exception):
     """The numbers have outgrown int64."""
 
 
-def relax(chains: Chains, cost: Ticks, start: Ticks) -> Relaxed:
-    """Raise potentials from `start` until `x[target] >= x[source] + cost` holds on every arc."""
+def relax(chains: Chains, cost: Ticks, start: Ticks) -> RelaxResult:
+    """Returns potentials, raised from `start` until `x[target] >= x[source] + cost` holds on every arc."""
     try:
         if cost.dtype == object or max(magnitude(cost), magnitude(start)) >= SAFE:
             raise _TooNarrow
@@ -41,59 +42,72 @@ class _Relaxation:
     """
 
     def __init__(self, chains: Chains, cost: Ticks, start: Ticks) -> None:
-        self.chains, self.cost, self.potential = chains, cost, start
-        self.starts = np.flatnonzero(chains.link < 0)
-        rise = np.diff(start, prepend=start[:1])
+        self.chains = chains
+        self.cost = cost
+        self.potential = start
+        self.chain_starts = np.flatnonzero(chains.link < 0)
+
+        rise = np.diff(start, prepend=start[:1])  # of the level, from each event to the next
         rise -= cost.take(chains.link)
-        rise[self.starts] = 0
-        rise[self.starts] = self.gap = self._gap(rise, start)
+        rise[self.chain_starts] = 0
+        gap = self._gap_between_chains(rise)
+        rise[self.chain_starts] = gap
         self.level = rise.cumsum(out=rise)
-        self.ceiling = self.level[-1] + self.gap
+        self.ceiling = self.level[-1] + gap
         self.shift = self.level - start
-        self.winner = np.full(len(start), -1)
+        self.winner = np.full(len(start), -1)  # the arc that last raised each event
         self._carry_everywhere()
 
-    def _gap(self, rise: Ticks, start: Ticks) -> int:
-        if rise.dtype == object:
-            # A round adds less than this sum to any potential, and there are fewer than 2**64 rounds.
-            return (total(abs(self.cost)) + 2 * magnitude(start) + 1) << 64
-        if magnitude(rise) * len(rise) >= SAFE and np.abs(rise).sum(dtype=float) >= SAFE:
-            raise _TooNarrow
-        return 2 * SAFE // (len(self.starts) + 1)
-
-    def run(self) -> Relaxed:
+    def run(self) -> RelaxResult:
         moved = None
-        rounds, next_look = 0, 2
-        while len(arcs := self._better_arcs(moved)):
+        rounds = 0
+        next_look = 2
+        while len(arcs := self._raising_arcs(moved)):
             moved = self._accept(arcs)
             rounds += 1
             if rounds == next_look:
                 # A circuit of winning arcs always has positive cost.
                 circuits = circuits_in(self.winner, self.chains.arcs.source)
                 if circuits.number:
-                    return Relaxed(self.potential, circuits, len(moved) / len(self.level))
+                    return RelaxResult(self.potential, circuits, len(moved) / len(self.level))
                 next_look *= 2
-        return Relaxed(self.potential)
+        return RelaxResult(self.potential)
 
-    def _better_arcs(self, moved: Indices | None) -> Indices:
-        """The arcs that would raise their target. Only those out of an event that moved can."""
-        (size, source, target, _, _), at = self.chains.arcs, self.potential.take
-        if moved is None or len(moved) > size * _MOVED_SHARE:
-            return where(len(source), lambda part: at(source[part]) + self.cost[part] > at(target[part]))
-        found = []
+    def _gap_between_chains(self, rise: Ticks) -> int:
+        if rise.dtype == object:
+            # A round adds less than this sum to any potential, and there are fewer than 2**64 rounds.
+            return (total(abs(self.cost)) + 2 * magnitude(self.potential) + 1) << 64
+        if magnitude(rise) * len(rise) >= SAFE and np.abs(rise).sum(dtype=float) >= SAFE:
+            raise _TooNarrow
+        return 2 * SAFE // (len(self.chain_starts) + 1)
+
+    def _raising_arcs(self, moved: Indices | None) -> Indices:
+        """Returns the arcs that would raise their target. Only those out of an event that moved can."""
+        chains = self.chains
+        source = chains.arcs.source
+        target = chains.arcs.target
+        potential_of = self.potential.take
+
+        def raises(part: slice) -> Mask:
+            return np.asarray(potential_of(source[part]) + self.cost[part] > potential_of(target[part]))
+
+        if moved is None or len(moved) > chains.arcs.size * _MOVED_SHARE:
+            return where(len(source), raises)
+        pieces = []
         for part in blocks(len(moved)):
-            first = self.chains.bounds.take(moved[part])
-            degree = self.chains.bounds[1:].take(moved[part]) - first
-            arcs = self.chains.crossing.take(ranges(first, degree))
-            found.append(
-                arcs.compress(at(moved[part]).repeat(degree) + self.cost.take(arcs) > at(target.take(arcs)))
-            )
-        return np.concatenate(found)
+            events = moved[part]
+            first = chains.bounds.take(events)
+            degree = chains.bounds[1:].take(events) - first
+            arcs = chains.crossing.take(ranges(first, degree))
+            offers = potential_of(events).repeat(degree) + self.cost.take(arcs)
+            pieces.append(arcs.compress(offers > potential_of(target.take(arcs))))
+        return np.concatenate(pieces)
 
     def _accept(self, arcs: Indices) -> Indices:
-        """Give each target its best offer and carry it down the chain. Returns the events that moved."""
+        """Gives each target its best offer and carries it down the chain. Returns the events that moved."""
         graph = self.chains.arcs
-        targets, offers = graph.target.take(arcs), self.potential.take(graph.source.take(arcs))
+        targets = graph.target.take(arcs)
+        offers = self.potential.take(graph.source.take(arcs))
         offers += self.cost.take(arcs)
         np.maximum.at(self.potential, targets, offers)
         best = np.flatnonzero(offers == self.potential.take(targets))
@@ -102,28 +116,34 @@ class _Relaxation:
         if len(targets) <= graph.size * _OFFERED_SHARE:
             return self._carry_from(distinct(targets))
         np.add(self.potential, self.shift, out=self.level)
-        moved = self._carry_everywhere()
-        moved[targets] = True
-        return np.flatnonzero(moved)
+        has_moved = self._carry_everywhere()
+        has_moved[targets] = True
+        return np.flatnonzero(has_moved)
 
     def _carry_everywhere(self) -> Mask:
-        """Restore the invariant by a running maximum. Returns where that raised an event."""
-        raised, highest = np.empty(len(self.level), dtype=bool), self.level[0]
-        for part in blocks(len(raised)):
+        """Restores the invariant by a running maximum. Returns where that raised an event."""
+        is_raised = np.empty(len(self.level), dtype=bool)
+        highest = self.level[0]
+        for part in blocks(len(is_raised)):
             level = np.maximum(np.maximum.accumulate(self.level[part]), highest)
-            np.greater(level, self.level[part], out=raised[part])
-            self.level[part], highest = level, level[-1]
+            highest = level[-1]
+            np.greater(level, self.level[part], out=is_raised[part])
+            self.level[part] = level
             np.subtract(level, self.shift[part], out=self.potential[part])
-            np.putmask(self.winner[part], raised[part], self.chains.link[part])
-        if highest > self.ceiling or raised.take(self.starts).any():
+            np.putmask(self.winner[part], is_raised[part], self.chains.link[part])
+        if highest > self.ceiling or is_raised.take(self.chain_starts).any():
             raise _TooNarrow
-        return raised
+        return is_raised
 
     def _carry_from(self, heads: Indices) -> Indices:
-        """The same after only `heads` were raised: a binary search finds how far each one carries."""
+        """Restores the invariant after only `heads` were raised. Returns the events that moved.
+
+        A binary search finds how far each head carries.
+        """
         level = self.potential.take(heads) + self.shift.take(heads)
-        leading = np.flatnonzero(level == np.maximum.accumulate(level))
-        heads, level = heads.take(leading), level.take(leading)
+        leading = np.flatnonzero(level == np.maximum.accumulate(level))  # no earlier head carries past these
+        heads = heads.take(leading)
+        level = level.take(leading)
         ends = self.level.searchsorted(level)
         np.minimum(ends[:-1], heads[1:], out=ends[:-1])
 
@@ -134,6 +154,7 @@ class _Relaxation:
         if level[-1] > self.ceiling or winners.min() < 0:
             raise _TooNarrow
         self.winner[moved] = winners
-        self.level[moved] = level = level.repeat(length)
+        level = level.repeat(length)
+        self.level[moved] = level
         self.potential[moved] = level - self.shift.take(moved)
         return moved

@@ -64,18 +64,19 @@ def test_a_timetable_changes_no_answer():
 @pytest.mark.parametrize("shuffle", [False, True])
 def test_railway_graphs_agree_with_the_lp(kind, shuffle):
     graph = graphs.railway(600, kind, seed=1)
-    graph = graphs.shuffled(graph, 1) if shuffle else graph
-    arcs = Arcs(600, *graph[:4])
+    graph = graphs.shuffle(graph, 1) if shuffle else graph
+    arcs = Arcs(600, *graph.constraints)
     assert max_ratio(arcs) == max_ratio(arcs, Hint(graph.planned, graphs.PERIOD)) == ratio_by_lp(arcs)
 
 
 @pytest.mark.parametrize("shuffle", [False, True])
 def test_a_long_ring_is_relaxed_whole(shuffle, monkeypatch):
     graph = graphs.ring(20_000, seed=0)
-    graph = graphs.shuffled(graph, 0) if shuffle else graph
-    rounds, accept = [], relax._Relaxation._accept
+    graph = graphs.shuffle(graph, 0) if shuffle else graph
+    rounds = []
+    accept = relax._Relaxation._accept
     monkeypatch.setattr(relax._Relaxation, "_accept", lambda *given: rounds.append(1) or accept(*given))
-    result = maxplan.eigen(maxplan.from_arrays(*graph[:4]))
+    result = maxplan.eigen(maxplan.from_arrays(*graph.constraints))
     assert result.cycle_time == Fraction(int(graph.time.sum()), int(graph.periods.sum()))
     assert len(rounds) < 5
 
