@@ -1,7 +1,10 @@
-"""The commands that ask how a delay spreads."""
+"""The commands that ask how a delay spreads.
+
+Each names its own options. `shared` has those that several commands have, for `parse` and `networks` to read.
+"""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -12,6 +15,8 @@ from maxplan.cli.streams import notice, progress
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
+    from maxplan.analysis.delay.punctuality import Punctuality
+    from maxplan.derive.records import Records
     from maxplan.graph.graph import EventGraph
 
 
@@ -30,12 +35,14 @@ if TYPE_CHECKING:
 @click.option("--all", "everything", is_flag=True, help="Give every event in every period, late or not.")
 def simulate_delay(
     graph: "EventGraph",
+    *,
     tau: str | None,
     periods: int | None,
     max_wait: str | None,
+    overtake_after: str | None,
     by_event: bool,
     everything: bool,
-    **given: Any,
+    **shared: object,
 ) -> Answer:
     """Show how delays spread, and when they have died out.
 
@@ -48,18 +55,13 @@ def simulate_delay(
     from maxplan.present.delay import simulate as presenter
     from maxplan.present.delay.late_trains import DelayView
 
-    injected, on_clock = parse.delays(graph, given)
-    result = maxplan.simulate_delay(
-        graph,
-        injected,
-        periods=periods,
-        **parse.times(graph, tau=tau, max_wait=max_wait, overtake_after=given["overtake_after"]),
-    )
-    if not injected:
+    delays = parse.delays(graph, shared)
+    times = parse.times(graph, tau=tau, max_wait=max_wait, overtake_after=overtake_after)
+    result = maxplan.simulate_delay(graph, delays.injected, periods=periods, **times)
+    if not delays.injected:
         notice(f"No delay was given, so this is the undisturbed run. Try {example_delay(graph)}")
-    return Answer(
-        presenter, DelayView.of(result, on_clock, by_event=by_event or everything, everything=everything)
-    )
+    view = DelayView.of(result, delays.on_clock, by_event=by_event or everything, everything=everything)
+    return Answer(presenter, view)
 
 
 @analysis()
@@ -70,10 +72,12 @@ def simulate_delay(
 @options.window
 def recovery(
     graph: "EventGraph",
+    *,
     tau: str | None,
     source: str | None,
     target: str | None,
-    **given: Any,
+    window: str | None,
+    **shared: object,
 ) -> Answer:
     """Find how large a delay may be before it hits others.
 
@@ -84,22 +88,18 @@ def recovery(
     Example:
       maxplan recovery two-stations --tau 17 --from AA
     """
-    from maxplan.graph.picking import event_or_train
     from maxplan.present.delay import recovery as presenter
 
-    source = source and event_or_train(graph, source, last=False)
-    target = target and event_or_train(graph, target, last=True)
-    if chosen := parse.picked(graph, given):
+    on_clock = None
+    if departure := parse.picked(graph, shared):
         if source is not None:
             raise InputError("--train, --at and --time stand in place of --from: give one or the other")
-        source = graph.events[chosen.event]
+        source = graph.events[departure.event]
+        on_clock = departure.on_clock
     result = maxplan.recovery(
-        graph, source=source, target=target, window=given.pop("window"), **parse.times(graph, tau=tau)
+        graph, source=source, target=target, window=window, **parse.times(graph, tau=tau)
     )
-    day = graph if result.plan.is_day and source is target is None else None
-    return Answer(
-        presenter, presenter.Asked(result, chosen and chosen.on_clock), day=day, window=result.window
-    )
+    return Answer(presenter, presenter.Asked(result, on_clock))
 
 
 @analysis(is_gate=lambda given: given["max_knock_on"] is not None)
@@ -110,7 +110,16 @@ def recovery(
     "--at", metavar="STATION", help="Delay the trains where they leave this station, not at their start."
 )
 @click.option("--max-knock-on", metavar="TIME", help="Exit with 1 if any train's knock-on is above this.")
-def hotspots(graph: "EventGraph", window: str | None, at: str | None, **rest: Any) -> Answer:
+def hotspots(
+    graph: "EventGraph",
+    *,
+    tau: str | None,
+    late: str | None,
+    window: str | None,
+    at: str | None,
+    max_knock_on: str | None,
+    **shared: object,
+) -> Answer:
     """Find where and when a late train does most harm.
 
     \b
@@ -119,9 +128,9 @@ def hotspots(graph: "EventGraph", window: str | None, at: str | None, **rest: An
     """
     from maxplan.present.delay import hotspots as presenter
 
-    given = parse.times(graph, **{key: rest.pop(key) for key in ("tau", "late", "max_knock_on")})
+    times = parse.times(graph, tau=tau, late=late, max_knock_on=max_knock_on)
     with progress("Delaying each train") as report:
-        result = maxplan.hotspots(graph, window=window, at=at, progress=report, **given)
+        result = maxplan.hotspots(graph, window=window, at=at, progress=report, **times)
     return Answer(presenter, result, result.passed)
 
 
@@ -151,11 +160,20 @@ def hotspots(graph: "EventGraph", window: str | None, at: str | None, **rest: An
 @options.window
 def punctuality(
     graph: "EventGraph",
+    *,
     tau: str | None,
     mean_delay: str | None,
+    runs: int | None,
+    periods: int | None,
+    warm_up: int | None,
+    seed: int,
     threshold: str | None,
     max_wait: str | None,
-    **rest: Any,
+    overtake_after: str | None,
+    against: tuple[str, ...],
+    output: str | None,
+    window: str | None,
+    **shared: object,
 ) -> Answer:
     """Estimate delays when every run is randomly slower.
 
@@ -165,33 +183,46 @@ def punctuality(
     """
     from maxplan.present.delay import punctuality as presenter
 
-    given = parse.times(
-        graph, tau=tau, threshold=threshold, max_wait=max_wait, overtake_after=rest["overtake_after"]
-    )
-    given |= {key: rest.pop(key) for key in ("runs", "periods", "warm_up", "seed", "window")}
+    times = parse.times(graph, tau=tau, threshold=threshold, max_wait=max_wait, overtake_after=overtake_after)
+    mean_share = None
     if mean_delay and mean_delay.strip().endswith("%"):
-        given["mean_share"] = float(parse.share(mean_delay, "--mean-delay"))
+        mean_share = float(parse.share(mean_delay, "--mean-delay"))
     else:
-        given |= parse.times(graph, mean_delay=mean_delay)
-    if not rest["against"] and any(rest[key] for key in ("output", "columns", "first", "last", "timezone")):
-        raise InputError("-o, --column, --from, --until and --timezone go with --against")
-    encoding = click.get_current_context().params["encoding"]
-    records = networks.open_records(rest["against"], encoding, rest) if rest["against"] else None
-    with progress("Simulating") as report:
-        result = maxplan.punctuality(graph, progress=report, **given)
-    if result.unbounded and rest["format"] != "table":
-        notice(presenter.UNBOUNDED)
-    if records:
-        from maxplan.analysis.calibration.against import compare
-        from maxplan.present.calibration import against
+        times |= parse.times(graph, mean_delay=mean_delay)
 
-        tested = against.Tested(result, compare(result, records))
-        return Answer(
-            against,
-            tested,
-            save=partial(pictures.save_comparison, tested, rest["output"]) if rest["output"] else None,
+    # The records are read first, so that a mistake in them does not wait for the simulation.
+    records = None
+    if against:
+        records = networks.open_records(against, click.get_current_context().params["encoding"], shared)
+    elif output or any(shared[key] for key in ("columns", "first", "last", "timezone")):
+        raise InputError("-o, --column, --from, --until and --timezone go with --against")
+
+    with progress("Simulating") as report:
+        result = maxplan.punctuality(
+            graph,
+            mean_share=mean_share,
+            runs=runs,
+            periods=periods,
+            warm_up=warm_up,
+            seed=seed,
+            window=window,
+            progress=report,
+            **times,
         )
-    return Answer(presenter, result, day=graph if result.hours else None, window=result.window)
+    if result.unbounded and shared["format"] != "table":
+        notice(presenter.UNBOUNDED)
+    return Answer(presenter, result) if records is None else _against_records(result, records, output)
+
+
+def _against_records(prediction: "Punctuality", records: "Records", output: str | None) -> Answer:
+    from maxplan.analysis.calibration.against import compare_with_records
+    from maxplan.present.calibration import against as presenter
+
+    comparison = compare_with_records(prediction, records)
+    if not output:
+        return Answer(presenter, comparison)
+    draw = partial(pictures.save_comparison, presenter.Tested(prediction, comparison), output)
+    return Answer(presenter, comparison, save=draw)
 
 
 COMMANDS = [simulate_delay, recovery, hotspots, punctuality]

@@ -4,21 +4,30 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 
 from maxplan.analysis.cycle.critical import critical_of
-from maxplan.analysis.delay.dense_engine import Sweep
-from maxplan.analysis.delay.propagation import Propagation
+from maxplan.analysis.delay.dense_engine import DenseEngine
+from maxplan.analysis.delay.propagation import Propagation, tau_in_unit
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.analysis.timetable.schedule import check_periods, period_or_cycle_time
-from maxplan.arrays import holding, magnitude, weighted_sum
+from maxplan.arrays import Mask, Ticks, holding, magnitude, weighted_sum
+from maxplan.graph.build import as_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.times import Times
+from maxplan.result import Result
+from maxplan.timetable.timetable import Timetable
 
 
-@dataclass(frozen=True, eq=False)
-class FreeRun:
+@dataclass(frozen=True, eq=False, repr=False)
+class FreeRun(Result):
+    """The times of a network in which no train waits for the clock."""
+
+    presenter: ClassVar[str] = "timetable.schedule"
+
     graph: EventGraph
     tau: Fraction
     cycle_time: Fraction | None
@@ -27,22 +36,22 @@ class FreeRun:
 
 
 def free_run(
-    graph: EventGraph,
-    start: Mapping[str, Fraction | float] | Fraction | float = 0,
+    graph: Timetable | EventGraph,
+    start: Mapping[str, Fraction | float | str] | Fraction | float | str = 0,
     *,
     periods: int = 7,
-    tau: Fraction | float | None = None,
+    tau: Fraction | float | str | None = None,
 ) -> FreeRun:
-    """`x(k+1) = A ⊗ x(k)` from `start`: one time for all events, or times by name with 0 for the others.
+    """Returns the times of `x(k+1) = A ⊗ x(k)`, from `start` on.
 
     Constraints within a period hold in period 0 too. Earlier periods lie τ apart, and so do the times of
-    an event that waits for nothing. τ defaults as in `schedule`.
+    an event that waits for nothing. A time is a number in the network's unit, or text such as "90s".
 
     Args:
-        graph: The network, from `load`, `from_arrays` or `from_matrix`.
-        start: The times of period 0.
+        graph: A timetable, or a graph from `load`, `from_arrays` or `from_matrix`.
+        start: The times of period 0: one for all events, or times by name with 0 for the others.
         periods: How many periods to run.
-        tau: The period, in the network's unit.
+        tau: The period. It defaults as in `schedule`.
 
     Returns:
         `times` and the `intervals` between them, each by period and then by event.
@@ -54,42 +63,64 @@ def free_run(
     >>> free_run(from_matrix([[3, 7], [2, 4]]), periods=3).times
     [{'0': 0, '1': 0}, {'0': 7, '1': 4}, {'0': 11, '1': 9}]
     """
+    graph = as_graph(graph)
     check_periods(graph, periods)
-    critical, arcs = critical_of(graph), graph.arcs
-    given = (
-        {graph.find(event): time for event, time in start.items()}
-        if isinstance(start, Mapping)
-        else {-1: start}
+    first_times, denominator = _start_times(graph, start)
+    plan = Plan.of(
+        graph, period_or_cycle_time(graph, tau_in_unit(graph, tau)), first_times, denominator, "a free run"
     )
-    ticks = {event: graph.ticks(time, "a start time") for event, time in given.items()}
-    denominator = math.lcm(*(time.denominator for time in ticks.values()))
-    first = np.full(arcs.size, int(ticks.pop(-1, 0) * denominator), dtype=object)
-    first[list(ticks)] = [int(time * denominator) for time in ticks.values()]
-    plan = Plan.of(graph, period_or_cycle_time(graph, tau), first, denominator, "a free run")
-
-    # The run is a simulation against `start + k·τ` in which events may also be early.
-    rules = Propagation.of(plan)
-    sweep = Sweep(rules, periods)
-    never = 2 * (magnitude(plan.slack) + 1) * (arcs.size + 1) * (periods + 1)
-    fed = np.zeros(arcs.size, dtype=bool)
-    fed[
-        rules.rank[arcs.target[(arcs.periods > 0) | (rules.rank[arcs.source] != rules.rank[arcs.target])]]
-    ] = True
-    ones = holding(np.ones(arcs.size, dtype=np.int64), never)
-    push = -holding(plan.slack, never)
-    offsets = [
-        sweep.arrange(np.where(rules.binding(0), push, -never), 0)[:, None],
-        sweep.arrange(push, -never * ones * fed[rules.rank])[:, None],
-    ]
-    history, rows = np.zeros((sweep.rows, 1), dtype=ones.dtype), sweep.rows_of(np.arange(arcs.size))
-    times = []
-    for k in range(periods):
-        sweep.step(history, k, offsets[min(k, 1)])
-        times.append(weighted_sum((1, plan.times), (k * plan.period, ones), (1, history[rows(k), 0])))
+    times = _earliest_times(plan, periods)
     return FreeRun(
-        graph,
-        plan.tau,
-        critical.cycle_time,
-        [Times(graph, row, plan.scale) for row in times],
-        [Times(graph, after - before, plan.scale) for before, after in zip(times, times[1:])],
+        graph=graph,
+        tau=plan.tau,
+        cycle_time=critical_of(graph).cycle_time,
+        times=[Times(graph, row, plan.scale) for row in times],
+        intervals=[Times(graph, after - before, plan.scale) for before, after in pairwise(times)],
     )
+
+
+def _start_times(
+    graph: EventGraph, start: Mapping[str, Fraction | float | str] | Fraction | float | str
+) -> tuple[Ticks, int]:
+    """Returns each event's start in ticks, as numerators and their common denominator."""
+    if not isinstance(start, Mapping):
+        ticks = graph.ticks(start, "a start time")
+        return np.full(graph.arcs.size, ticks.numerator, dtype=object), ticks.denominator
+    by_event = {graph.find(name): graph.ticks(time, "a start time") for name, time in start.items()}
+    denominator = math.lcm(*(time.denominator for time in by_event.values()))
+    times = np.zeros(graph.arcs.size, dtype=object)
+    times[list(by_event)] = [int(time * denominator) for time in by_event.values()]
+    return times, denominator
+
+
+def _earliest_times(plan: Plan, periods: int) -> list[Ticks]:
+    """Returns the events' times in each period, in the plan's steps.
+
+    The run is a simulation against `start + k·τ` in which events may also be early.
+    """
+    size = plan.graph.arcs.size
+    rules = Propagation.of(plan)
+    engine = DenseEngine(rules, periods)
+    far = 2 * (magnitude(plan.slack) + 1) * (size + 1) * (periods + 1)  # a push so far back never wins
+    ones = holding(np.ones(size, dtype=np.int64), far)
+    push = -holding(plan.slack, far)
+    first_offsets = engine.by_push(np.where(rules.binding(0), push, -far), 0)[:, None]
+    # After period 0, the plan holds back only the events that wait for nothing.
+    later_offsets = engine.by_push(push, -far * ones * _waits_for_something(rules))[:, None]
+
+    history = np.zeros((engine.rows, 1), dtype=ones.dtype)
+    rows = engine.rows_of(np.arange(size))
+    times = []
+    for period in range(periods):
+        engine.step(history, period, later_offsets if period else first_offsets)
+        delay = history[rows(period), 0]
+        times.append(weighted_sum((1, plan.times), (period * plan.period, ones), (1, delay)))
+    return times
+
+
+def _waits_for_something(rules: Propagation) -> Mask:
+    """Returns, for each event, whether a constraint leads to it. A circuit that takes no time counts as one event."""
+    arcs = rules.plan.graph.arcs
+    by_rank = np.zeros(arcs.size, dtype=bool)
+    by_rank[rules.rank[arcs.target[~rules.in_instant_circuit]]] = True
+    return by_rank[rules.rank]

@@ -1,4 +1,4 @@
-"""The rules by which delay passes on, for every kind of simulation.
+"""The rules by which delay passes on, for the sparse engine and the dense one.
 
 In terms of delay against the plan, the paper's equation 8 reads: an event is as late as the latest push,
 and never early. A constraint pushes with its source's delay less its own slack. Period 0 is pushed only
@@ -19,7 +19,16 @@ from maxplan.graph.rules import Rule
 from maxplan.solver.components import strong_components
 
 
+class _WaitLimit(NamedTuple):
+    """How long a train waits for some constraints before it gives them up."""
+
+    applies_to: Mask
+    ticks: Fraction
+
+
 class Propagation(NamedTuple):
+    """A plan, with all that an engine needs to pass delay through it."""
+
     plan: Plan
     max_wait: Ticks | None  # by constraint, in the plan's steps; None if none can be dropped
     droppable: Mask  # by constraint
@@ -29,68 +38,73 @@ class Propagation(NamedTuple):
     def of(
         cls,
         plan: Plan,
-        max_wait: Fraction | float | None = None,
-        overtake_after: Fraction | float | None = None,
+        max_wait: Fraction | float | str | None = None,
+        overtake_after: Fraction | float | str | None = None,
     ) -> "Propagation":
+        """Returns the rules under which a transfer is dropped after `max_wait`, and an order after `overtake_after`."""
         graph = plan.graph
         need_runnable(graph)
-        waits = [
-            (
-                non_negative(graph, wait, "the longest wait"),
-                may_overtake(graph) if at else graph.rule == Rule.TRANSFER,
-            )
-            for at, wait in enumerate((max_wait, overtake_after))
-            if wait is not None
-        ]
-        plan, droppable = plan.refined(*(ticks for ticks, _ in waits)), np.zeros(len(graph.rule), dtype=bool)
-        limit = np.zeros(len(graph.rule) * bool(waits), dtype=object)
-        for ticks, which in waits:
-            limit[which], droppable[which] = int(ticks * plan.fineness), True
-        return cls(
-            plan,
-            limit if waits else None,
-            droppable,
-            strong_components(graph.arcs.take(graph.arcs.periods == 0)).label,
-        )
+        limits = []
+        if max_wait is not None:
+            ticks = non_negative(graph, max_wait, "the longest wait")
+            limits.append(_WaitLimit(graph.rule == Rule.TRANSFER, ticks))
+        if overtake_after is not None:
+            ticks = non_negative(graph, overtake_after, "the longest wait")
+            limits.append(_WaitLimit(may_overtake(graph), ticks))
+        plan = plan.refined(*(limit.ticks for limit in limits))
+
+        rank = strong_components(graph.arcs.take(graph.arcs.periods == 0)).label
+        droppable = np.zeros(len(graph.rule), dtype=bool)
+        if not limits:
+            return cls(plan, None, droppable, rank)
+        longest_wait = np.zeros(len(graph.rule), dtype=object)
+        for limit in limits:
+            longest_wait[limit.applies_to] = int(limit.ticks * plan.fineness)
+            droppable[limit.applies_to] = True
+        return cls(plan, longest_wait, droppable, rank)
 
     @property
     def in_instant_circuit(self) -> Mask:
         """The constraints that lie on a circuit within one period, which takes no time."""
         arcs = self.plan.graph.arcs
-        result: Mask = (arcs.periods == 0) & (self.rank[arcs.source] == self.rank[arcs.target])
-        return result
+        return np.asarray((arcs.periods == 0) & (self.rank[arcs.source] == self.rank[arcs.target]))
 
     def binding(self, period: int) -> Mask:
-        """The constraints that push in this period."""
-        periods = self.plan.graph.arcs.periods
-        return np.asarray((periods == 0) | self.plan.graph.is_track | (period > 0))
+        """Returns which constraints push in this period."""
+        graph = self.plan.graph
+        return np.asarray((graph.arcs.periods == 0) | graph.is_track | (period > 0))
 
 
 @once_per_graph
 def may_overtake(graph: EventGraph) -> Mask:
-    """The headways between two trains where no declared section forbids passing."""
-    found = graph.rule == Rule.HEADWAY
-    if graph.row is not None and len(own := np.flatnonzero(graph.rule == Rule.CONSTRAINT)):
-        covered = (
-            False
-            if graph.passages is None
-            else graph.passages.covered[graph.segment_of[graph.arcs.target[own]]]
-        )
-        found[own] = (graph.network.constraints["kind"][graph.row[own]] == "headway") & ~np.asarray(covered)
-    return np.asarray(found & graph.timed)
+    """Returns which constraints are headways between two trains, where no declared section forbids passing."""
+    if not graph.timed:
+        return np.zeros(len(graph.rule), dtype=bool)
+    may_pass: Mask = graph.rule == Rule.HEADWAY
+    written = np.flatnonzero(graph.rule == Rule.CONSTRAINT)
+    if graph.row is not None and len(written):
+        may_pass[written] = graph.network.constraints["kind"][graph.row[written]] == "headway"
+        if graph.passages is not None:
+            may_pass[written] &= ~graph.passages.covered[graph.segment_of[graph.arcs.target[written]]]
+    return may_pass
 
 
 def is_dropped(push: Any, ready: Any, max_wait: Any) -> Any:
-    """Whether a transfer or an order is given up, where all other constraints would make the train `ready` late.
+    """Returns whether a transfer or an order is given up. It takes numbers or arrays.
 
-    Takes numbers or arrays.
+    `ready` is how late all other constraints would make the train.
     """
     return push - ready > max_wait
 
 
-def non_negative(graph: EventGraph, value: Fraction | float, what: str) -> Fraction:
-    """In ticks."""
+def non_negative(graph: EventGraph, value: Fraction | float | str, what: str) -> Fraction:
+    """Returns a length of time in ticks, and refuses a negative one. `what` names it in the error."""
     ticks = graph.ticks(value, what)
     if ticks < 0:
         raise InputError(f"{what} must be 0 or more")
     return ticks
+
+
+def tau_in_unit(graph: EventGraph, tau: Fraction | float | str | None) -> Fraction | None:
+    """Returns a period that may be text, such as "90s", as a number in the network's unit."""
+    return None if tau is None else graph.ticks(tau, "the period") / graph.scale

@@ -3,29 +3,34 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
 from maxplan import limits
-from maxplan.analysis.delay.dense_engine import Sweep
-from maxplan.analysis.delay.disturbances import Disturbances, disturbances_of
-from maxplan.analysis.delay.propagation import Propagation, non_negative
-from maxplan.analysis.timetable.plan import period_of, plan_in_use
-from maxplan.arrays import Floats, Mask, encode
+from maxplan.analysis.delay.by_kind import hours_of_day, periods_for_measured_delays
+from maxplan.analysis.delay.disturbances import disturbances_of
+from maxplan.analysis.delay.propagation import Propagation, non_negative, tau_in_unit
+from maxplan.analysis.delay.random_runs import RandomRuns, RunSizes
+from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
+from maxplan.arrays import Floats, encode
 from maxplan.errors import InputError
+from maxplan.graph.build import as_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
-from maxplan.graph.times import to_floats
 from maxplan.graph.window import Span, Window, events_in_window, window_of
+from maxplan.result import Result
 from maxplan.solver.ratio import max_ratio
-from maxplan.timetable.values import HOUR, MINUTE
+from maxplan.timetable.timetable import Timetable
+from maxplan.timetable.values import MINUTE
 
-_BATCH_VALUES = 16_000_000  # the floats that one batch of runs may hold
+_DEFAULT_SHARE = 0.05  # of a run's minimum time
+_DEFAULT_THRESHOLD = 3 * MINUTE
 _DEFAULT_WORK = 10**8  # event-periods, beyond which the default runs and periods shrink
-_HAIR = 1e-4  # measured delays are round, and their sum in floating point may just pass the threshold
+_LARGEST_DEFAULT = 200  # runs, and periods
+_SMALLEST_DEFAULT = 8
 _MOST_RUNS = 100_000
+_LARGEST_SHARE = 10**6
 _Key = TypeVar("_Key")
 
 
@@ -34,8 +39,12 @@ class Score(NamedTuple):
     on_time: float  # a share, from 0 to 1
 
 
-@dataclass(frozen=True, eq=False)
-class Punctuality:
+@dataclass(frozen=True, eq=False, repr=False)
+class Punctuality(Result):
+    """How late the departures are under random delays."""
+
+    presenter: ClassVar[str] = "delay.punctuality"
+
     graph: EventGraph
     tau: Fraction
     runs: int
@@ -53,33 +62,35 @@ class Punctuality:
     window: Window | None
     measured: bool  # the delays are the network's own disturbances, not assumed ones
     overtake_after: Fraction | None
+    plan: Plan
 
 
 def punctuality(
-    graph: EventGraph,
+    graph: Timetable | EventGraph,
     *,
-    mean_delay: Fraction | float | None = None,
+    mean_delay: Fraction | float | str | None = None,
     mean_share: float | None = None,
-    tau: Fraction | float | None = None,
+    tau: Fraction | float | str | None = None,
     runs: int | None = None,
     periods: int | None = None,
     warm_up: int | None = None,
     seed: int = 0,
-    threshold: Fraction | float | None = None,
-    max_wait: Fraction | float | None = None,
+    threshold: Fraction | float | str | None = None,
+    max_wait: Fraction | float | str | None = None,
     progress: Callable[[int, int], None] | None = None,
     window: Span | None = None,
-    overtake_after: Fraction | float | None = None,
+    overtake_after: Fraction | float | str | None = None,
 ) -> Punctuality:
-    """Monte Carlo: each run of a train takes its minimum time plus a random extra.
+    """Returns how late the departures are when each run of a train takes its minimum time plus a random extra.
 
-    That is drawn from the network's own disturbances if it has some, and neither mean is given. Else it is exponential.
+    That is drawn from the network's own disturbances if it has some, and neither mean is given. Else it is
+    exponential. A time is a number in the network's unit, or text such as "90s".
 
     Args:
-        graph: A network with segments, from `load`.
+        graph: A timetable, or a graph with segments from `load`.
         mean_delay: The mean extra time of every run.
         mean_share: Without `mean_delay`, the mean extra as a share of each run's minimum time. By default 0.05.
-        tau: The period, in the network's unit. By default the network's own.
+        tau: The period. By default the network's own.
         runs: How many independent runs to make. By default 200, and fewer for a large network.
         periods: How many periods of each run are measured. The default is as for `runs`.
         warm_up: How many periods go before those. By default a quarter as many.
@@ -97,186 +108,157 @@ def punctuality(
     Raises:
         InputError: The network has no segments or no period, or the work is beyond the limits.
     """
+    graph = as_graph(graph)
     if not len(graph.departures):
         raise InputError("punctuality needs a network with segments, whose runs it delays")
-    own = (
-        disturbances_of(graph)
-        if len(graph.network.disturbances) and mean_delay is mean_share is None
-        else None
+    disturbances = None
+    if len(graph.network.disturbances) and mean_delay is None and mean_share is None:
+        disturbances = disturbances_of(graph)
+        mean_share = 0
+        if periods is None:
+            periods = periods_for_measured_delays(graph)
+    sizes = _run_sizes(graph, runs, periods, warm_up)
+    _check_work(graph, sizes, seed, mean_share)
+    most_late = _threshold_in_unit(graph, threshold)
+    overtake_after = _overtaking_wait(graph, overtake_after)
+    rules = Propagation.of(
+        plan_in_use(graph, period_of(graph, tau_in_unit(graph, tau))), max_wait, overtake_after
     )
-    mean_share = 0 if own else 0.05 if mean_share is None else mean_share
-    if overtake_after is None and graph.network.default("overtake_after") >= 0:
-        overtake_after = Fraction(graph.network.default("overtake_after"), graph.scale)
-    # Measured days hardly touch each other, so many short runs do as well as long ones.
-    share, periods = (
-        _DEFAULT_WORK / graph.arcs.size,
-        4 if periods is None and own and graph.is_day else periods,
+    mean_extra = _mean_extras(graph, mean_delay, mean_share)
+    part_of_day = window_of(graph, window)
+    is_measured = events_in_window(graph, part_of_day)[graph.departures]
+
+    simulated = RandomRuns(
+        rules,
+        sizes,
+        mean_extra=mean_extra / graph.scale,
+        disturbances=disturbances,
+        is_measured=is_measured,
+        threshold=float(most_late),
     )
-    periods = int(min(200, max(8, share**0.5))) if periods is None else periods
-    runs = int(min(200, max(8, share / max(periods, 1)))) if runs is None else runs
-    warm_up = -(-periods // 4) if warm_up is None else warm_up
-    _check(graph, runs, periods, warm_up, seed, mean_share)
-    late = Fraction(3 * MINUTE) if threshold is None else non_negative(graph, threshold, "the threshold")
-    rules = Propagation.of(plan_in_use(graph, period_of(graph, tau)), max_wait, overtake_after)
-
-    mean = np.zeros(graph.arcs.size)  # in ticks, by the event at which the run starts
-    by_share = graph.shortest_runs * float(mean_share)
-    mean[graph.departures] = (
-        by_share if mean_delay is None else float(non_negative(graph, mean_delay, "the mean"))
-    )
-    part = window_of(graph, window)
-    measured = events_in_window(graph, part)[graph.departures]
-    events = graph.departures[measured]
-    trial = _Trial(rules, mean / graph.scale, measured, warm_up, periods, float(late / graph.scale))
-    trial.own = own
-    trial.run(runs, np.random.default_rng(seed), progress or (lambda done, steps: None))
-
-    from scipy.special import stdtrit
-
-    by_run = trial.halves.sum(axis=(0, 1)) / (periods * len(events))
-    average, spread = float(by_run.mean()), float(stdtrit(runs - 1, 0.975) * by_run.std(ddof=1) / runs**0.5)
-    delay, on_time = trial.delay / (runs * periods), trial.on_time / (runs * periods)
-    hours = rules.plan.times[events] // (HOUR * rules.plan.fineness) % 24
-    held = int((graph.rule == Rule.TRANSFER).sum()) * runs * periods
+    simulated.run(np.random.default_rng(seed), progress)
+    scores = _DepartureScores(rules.plan, simulated)
+    by_run = simulated.mean_delay_by_run()
     return Punctuality(
         graph=graph,
         tau=rules.plan.tau,
-        runs=runs,
-        periods=periods,
-        warm_up=warm_up,
-        threshold=late / graph.scale,
-        mean_delay=average,
-        mean_delay_ci=(max(average - spread, 0), average + spread),
-        on_time=float(on_time.mean()),
-        lines=_scores(graph.lines[events].tolist(), delay, on_time),
-        stations=_scores(graph.stations[events].tolist(), delay, on_time),
-        missed_transfers=None if max_wait is None else trial.dropped / max(held, 1),
-        unbounded=_overloaded(rules, mean) or trial.is_growing(),
-        hours=_scores(list(zip(graph.lines[events].tolist(), hours.tolist())), delay, on_time)
-        if rules.plan.is_day
-        else {},
-        window=part,
-        measured=own is not None,
-        overtake_after=None
-        if overtake_after is None
-        else graph.ticks(overtake_after, "the longest wait") / graph.scale,
+        runs=sizes.runs,
+        periods=sizes.periods,
+        warm_up=sizes.warm_up,
+        threshold=most_late,
+        mean_delay=float(by_run.mean()),
+        mean_delay_ci=_confidence_interval(by_run),
+        on_time=float(scores.on_time.mean()),
+        lines=scores.by_label(graph.lines[simulated.events].tolist()),
+        stations=scores.by_label(graph.stations[simulated.events].tolist()),
+        missed_transfers=None if max_wait is None else _share_missed(graph, simulated),
+        unbounded=_is_overloaded(rules, mean_extra) or simulated.is_growing(),
+        hours=scores.by_line_and_hour(),
+        window=part_of_day,
+        measured=disturbances is not None,
+        overtake_after=overtake_after,
+        plan=rules.plan,
     )
 
 
-def _check(graph: EventGraph, runs: int, periods: int, warm_up: int, seed: int, mean_share: float) -> None:
-    if not 2 <= runs <= _MOST_RUNS:
+def _run_sizes(graph: EventGraph, runs: int | None, periods: int | None, warm_up: int | None) -> RunSizes:
+    """Returns the sizes asked for. A missing one is as large as the default work allows."""
+
+    def within_defaults(count: float) -> int:
+        return int(min(_LARGEST_DEFAULT, max(_SMALLEST_DEFAULT, count)))
+
+    periods_in_all = _DEFAULT_WORK / graph.arcs.size
+    if periods is None:
+        periods = within_defaults(periods_in_all**0.5)
+    if runs is None:
+        runs = within_defaults(periods_in_all / max(periods, 1))
+    if warm_up is None:
+        warm_up = -(-periods // 4)  # a quarter, rounded up
+    return RunSizes(runs, periods, warm_up)
+
+
+def _check_work(graph: EventGraph, sizes: RunSizes, seed: int, mean_share: float | None) -> None:
+    if not 2 <= sizes.runs <= _MOST_RUNS:
         raise InputError(f"the number of runs must be from 2, for a confidence interval, to {_MOST_RUNS:,}")
-    if periods < 1 or min(warm_up, seed) < 0 or not 0 <= mean_share < 10**6:
+    if sizes.periods < 1 or min(sizes.warm_up, seed) < 0 or not 0 <= (mean_share or 0) < _LARGEST_SHARE:
         raise InputError("periods must be 1 or more, and the warm-up, the seed and the mean delay 0 or more")
-    if (
-        periods + warm_up > 2 * limits.PERIODS
-        or runs * (periods + warm_up) * graph.arcs.size > limits.RANDOM_CELLS
-    ):
+    cells = sizes.runs * sizes.length * graph.arcs.size
+    if sizes.length > 2 * limits.PERIODS or cells > limits.RANDOM_CELLS:
         raise InputError(
             f"beyond the limits of {limits.PERIODS:,} periods and {limits.RANDOM_CELLS:,} for runs x periods x events"
         )
 
 
-def _scores(labels: list[_Key], delay: Floats, on_time: Floats) -> dict[_Key, Score]:
-    group, names = encode(labels)
-    means = ((np.bincount(group, values) / np.bincount(group)).tolist() for values in (delay, on_time))
-    return {name: Score(*score) for name, *score in zip(names, *means)}
+def _threshold_in_unit(graph: EventGraph, threshold: Fraction | float | str | None) -> Fraction:
+    if threshold is None:
+        return Fraction(_DEFAULT_THRESHOLD, graph.scale)
+    return non_negative(graph, threshold, "the threshold") / graph.scale
 
 
-def _overloaded(rules: Propagation, mean: Floats) -> bool:
-    """Whether a circuit that cannot be broken needs more than τ even on average."""
+def _overtaking_wait(graph: EventGraph, asked: Fraction | float | str | None) -> Fraction | None:
+    """Returns the wait after which a train overtakes, in the unit: the one asked for, else the network's."""
+    if asked is not None:
+        return non_negative(graph, asked, "the longest wait") / graph.scale
+    stated = graph.network.default("overtake_after")
+    return Fraction(stated, graph.scale) if stated >= 0 else None
+
+
+def _mean_extras(
+    graph: EventGraph, mean_delay: Fraction | float | str | None, mean_share: float | None
+) -> Floats:
+    """Returns each run's mean extra time in ticks, by the event at which it starts."""
+    mean = np.zeros(graph.arcs.size)
+    if mean_delay is not None:
+        mean[graph.departures] = float(non_negative(graph, mean_delay, "the mean"))
+    else:
+        share = _DEFAULT_SHARE if mean_share is None else float(mean_share)
+        mean[graph.departures] = graph.shortest_runs * share
+    return mean
+
+
+class _DepartureScores:
+    """The mean delay and the share on time of each measured departure."""
+
+    def __init__(self, plan: Plan, simulated: RandomRuns) -> None:
+        self.plan = plan
+        self.events = simulated.events
+        self.delay = simulated.delay_sums / simulated.sizes.samples
+        self.on_time = simulated.on_time_counts / simulated.sizes.samples
+
+    def by_label(self, labels: list[_Key]) -> dict[_Key, Score]:
+        """Returns the means over the departures of each label."""
+        group, names = encode(labels)
+        counts = np.bincount(group)
+        delays = (np.bincount(group, self.delay) / counts).tolist()
+        shares = (np.bincount(group, self.on_time) / counts).tolist()
+        return {name: Score(delay, share) for name, delay, share in zip(names, delays, shares)}
+
+    def by_line_and_hour(self) -> dict[tuple[str, int], Score]:
+        hours = hours_of_day(self.plan, self.events)
+        if hours is None:
+            return {}
+        return self.by_label(list(zip(self.plan.graph.lines[self.events].tolist(), hours)))
+
+
+def _confidence_interval(by_run: Floats) -> tuple[float, float]:
+    """Returns the 95% interval of the mean, by Student's t. A mean delay cannot be below 0."""
+    from scipy.special import stdtrit
+
+    runs = len(by_run)
+    mean = float(by_run.mean())
+    half_width = float(stdtrit(runs - 1, 0.975) * by_run.std(ddof=1) / runs**0.5)
+    return max(mean - half_width, 0), mean + half_width
+
+
+def _share_missed(graph: EventGraph, simulated: RandomRuns) -> float:
+    held = int((graph.rule == Rule.TRANSFER).sum()) * simulated.sizes.samples
+    return simulated.dropped_transfers / max(held, 1)
+
+
+def _is_overloaded(rules: Propagation, mean_extra: Floats) -> bool:
+    """Returns whether a circuit that cannot be broken needs more than τ even on average."""
     graph = rules.plan.graph
-    extra = (
-        np.where(graph.includes_run, mean[graph.arcs.source], 0)
-        .clip(max=limits.MILLISECONDS)
-        .astype(np.int64)
-    )
-    extra[rules.in_instant_circuit] = 0
-    arcs = graph.arcs._replace(time=graph.arcs.time + extra).take(~rules.droppable)
-    ratio = max_ratio(arcs, graph.hint)
+    extra = np.where(graph.includes_run & ~rules.in_instant_circuit, mean_extra[graph.arcs.source], 0)
+    mean_time = graph.arcs.time + extra.clip(max=limits.MILLISECONDS).astype(np.int64)
+    ratio = max_ratio(graph.arcs._replace(time=mean_time).take(~rules.droppable), graph.hint)
     return ratio is not None and ratio / graph.scale > rules.plan.tau
-
-
-class _Trial:
-    """The runs, in batches of bounded size, and their sums."""
-
-    def __init__(
-        self, rules: Propagation, mean: Floats, measured: Mask, warm_up: int, periods: int, threshold: float
-    ) -> None:
-        graph, plan = rules.plan.graph, rules.plan
-        self.warm_up, self.periods, self.threshold = warm_up, periods, np.float32(threshold)
-        self.sweep = sweep = Sweep(rules, warm_up + periods)
-        if sweep.rows > 4 * _BATCH_VALUES:
-            raise InputError("the network has too many trains to remember over so many periods")
-        self.departures, self.measured = graph.departures, np.flatnonzero(measured)
-        self.mean = mean[self.departures, None].astype(np.float32)
-        self.max_wait = (
-            None
-            if rules.max_wait is None
-            else sweep.arrange((rules.max_wait / plan.scale).astype(np.float32), 0)[:, None]
-        )
-        self.own: Disturbances | None = None
-        push = -to_floats(plan.slack, plan.scale).astype(np.float32)
-        self.offsets = [
-            sweep.arrange(np.where(rules.binding(k), push, np.float32(-np.inf)), 0) for k in (0, 1)
-        ]
-        # A push that includes no run reads the plan's row of the extras, which stays 0. So does a run on
-        # a circuit with no train, which any extra would make a deadlock.
-        runs_from = np.where(
-            graph.includes_run & ~rules.in_instant_circuit, graph.arcs.source, graph.arcs.size
-        )
-        self.runs_from = sweep.arrange(runs_from, graph.arcs.size)
-        self.departure_rows, self.run_rows = (
-            sweep.rows_of(self.departures),
-            sweep.rows_of(self.runs_from, sweep.lag),
-        )
-        line, names = encode(graph.lines[self.departures[measured]].tolist())
-        self.line = line % min(len(names), 100)  # growth is looked for by line, in at most 100 pools
-        self.delay, self.on_time = np.zeros(len(line)), np.zeros(len(line))
-        self.dropped = 0
-
-    def run(self, runs: int, rng: np.random.Generator, progress: Callable[[int, int], None]) -> None:
-        batches = -(-runs // max(1, min(256, _BATCH_VALUES // (self.sweep.rows + len(self.runs_from)))))
-        length = self.warm_up + self.periods
-        self.halves = np.zeros((2, int(self.line.max()) + 1, runs))
-        for number, batch in enumerate(np.array_split(np.arange(runs), batches)):
-            history, extras = np.zeros((2, self.sweep.rows, len(batch)), dtype=np.float32)
-            sums = np.zeros((2, len(self.measured), len(batch)))
-            for k in range(length):
-                self._period(k, rng, history, extras, sums)
-                progress(number * length + k + 1, batches * length)
-            self.delay += sums.sum(axis=(0, 2))
-            for half in (0, 1):
-                np.add.at(self.halves[half, :, batch[0] : batch[-1] + 1], self.line, sums[half])
-
-    def _period(
-        self, k: int, rng: np.random.Generator, history: Floats, extras: Floats, sums: Floats
-    ) -> None:
-        sweep = self.sweep
-        now = self.departure_rows(k)
-        if self.own is None:
-            extras[now] = rng.standard_exponential((len(now), history.shape[1]), dtype=np.float32) * self.mean
-        offset = extras.take(self.run_rows(k), axis=0)
-        offset += self.offsets[min(k, 1)][:, None]
-        dropped = sweep.step(
-            history, k, offset, self.max_wait, partial(self.own.added, rng=rng) if self.own else None
-        )
-        if k >= self.warm_up:
-            delay = history.take(now[self.measured], axis=0)
-            sums[int(k - self.warm_up >= self.periods // 2)] += delay
-            self.on_time += (delay <= self.threshold + (_HAIR if self.own else 0)).sum(axis=1)
-            self.dropped += dropped
-
-    def is_growing(self) -> bool:
-        """Whether some line is clearly later in the second half of the measured periods than in the first."""
-        from scipy.special import stdtrit
-
-        if self.periods < 2:
-            return False
-        first, second = (
-            self.halves[0] / (self.periods // 2),
-            self.halves[1] / (self.periods - self.periods // 2),
-        )
-        rise, runs = second - first, first.shape[1]
-        noise = stdtrit(runs - 1, 1 - 0.001 / len(rise)) * rise.std(axis=1, ddof=1) / runs**0.5
-        return bool((rise.mean(axis=1) > np.maximum(noise, first.mean(axis=1) / 4)).any())

@@ -1,115 +1,153 @@
 """A prediction of punctuality beside other days' records."""
 
-from typing import NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from maxplan.analysis.calibration.against import ENOUGH, ComparedRow, Comparison, errors
+from maxplan.analysis.calibration.against import ENOUGH, ComparedRow, MeanErrors, RecordComparison
 from maxplan.analysis.delay.punctuality import Punctuality
+from maxplan.arrays import Labels
 from maxplan.errors import count_of
 from maxplan.present.delay import punctuality
-from maxplan.present.page import Cell, Facts, NumericCell, Page, RowFilter, Sheet, TextTable, percent
+from maxplan.present.page import Cell, NumericCell, Page, RowFilter, TextTable, percent
+from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.present.text import visible
 
 
 class Tested(NamedTuple):
+    """A comparison, as its figure takes it."""
+
     result: Punctuality
-    comparison: Comparison
+    comparison: RecordComparison
 
 
-def answer(tested: Tested) -> str:
-    (result, comparison), whole = tested, tested.comparison.whole
-    earlier = "" if whole.earlier is None else f" The earlier days had {percent(whole.earlier)}."
-    unfair = f" This is no fair test: the file was measured from {comparison.fitted_days:,} of these days. Choose others with --from."
-    return (
-        f"Departures on time (at most {result.graph.text(result.threshold)} late): {percent(whole.predicted)} predicted, "
-        f"{percent(whole.observed.on_time)} observed on {count_of(comparison.days, 'day')}.{earlier}{unfair * bool(comparison.fitted_days)}"
+def answer(result: RecordComparison | Tested) -> str:
+    comparison = result.comparison if isinstance(result, Tested) else result
+    whole = comparison.whole
+    threshold = comparison.prediction.graph.text(comparison.prediction.threshold)
+    text = (
+        f"Departures on time (at most {threshold} late): {percent(whole.predicted)} predicted, "
+        f"{percent(whole.observed.on_time)} observed on {count_of(comparison.days, 'day')}."
     )
-
-
-def _worth(what: str, rows: list[ComparedRow]) -> str:
-    count, model, earlier = errors(rows)
-    if model is None:
-        return f"No {what} of the network has {ENOUGH} observed departures, so there is no error by {what}."
-    text = f"Over {count_of(count, what)}, the prediction is off by {100 * model:.1f} points on average"
-    return (
-        f"{text}."
-        if earlier is None
-        else f"{text}; simply repeating the earlier days is off by {100 * earlier:.1f}."
-    )
-
-
-def _grid(what: str, rows: list[ComparedRow], names: dict[str, str], shown: RowFilter) -> TextTable:
-    def row(one: ComparedRow) -> list[Cell]:
-        off = (
-            None
-            if one.predicted is None
-            else NumericCell(f"{100 * (one.predicted - one.observed.on_time):+.1f}")
+    if whole.earlier is not None:
+        text += f" The earlier days had {percent(whole.earlier)}."
+    if comparison.fitted_days:
+        text += (
+            f" This is no fair test: the file was measured from {comparison.fitted_days:,} of these days. "
+            "Choose others with --from."
         )
-        return [
-            names.get(one.name, one.name),
-            one.departures,
-            percent(one.predicted),
-            percent(one.observed.on_time),
-            off,
-            "" if one.earlier is None else percent(one.earlier),
-        ]
-
-    header = [what.capitalize(), "Departures", "Predicted", "Observed", "Off by", "Earlier days"]
-    return shown.grid(
-        f"On time by {what}, the busiest first", header, sorted(rows, key=lambda one: -one.departures), row
-    )
+    return text
 
 
-def page(tested: Tested, shown: RowFilter) -> Page:
-    (result, comparison), graph = tested, tested.result.graph
-    chosen, whole = shown.events(graph), comparison.whole
-    lines, stations = (
-        [row for row in rows if chosen.all() or row.name in names]
-        for rows, names in (
-            (comparison.lines, set(graph.lines[chosen])),
-            (comparison.stations, set(graph.stations[chosen])),
-        )
-    )
-    left_out = "; ".join(f"{why}: {count:,}" for why, count in comparison.left_out.items())
-    notes = [
-        _worth("line", comparison.lines),
-        _worth("station", comparison.stations),
-        f"The mean delay is predicted as {graph.text(result.mean_delay)}, and was {graph.text(whole.observed.mean_delay)}.",
-        punctuality.source_sentence(result),
-        f"Left out of the records: {left_out}." * bool(left_out),
-        *(f"Check: {visible(text)}" for text in comparison.doubts),
-    ]
+def page(result: RecordComparison, shown: RowFilter) -> Page:
+    graph = result.prediction.graph
+    is_chosen = shown.events(graph)
+
+    def busiest_first(table: ResultTable, labels: Labels, how_many: RowFilter) -> TextTable:
+        rows = table.rows
+        if not is_chosen.all():  # else the lines that only the records have stay too
+            wanted = set(labels[is_chosen])
+            rows = [row for row in rows if row.name in wanted]
+        return table.text_table(how_many, sorted(rows, key=lambda row: -row.departures))
+
     return Page(
-        answer(tested),
+        answer(result),
         [
-            "\n".join(filter(None, notes)),
-            _grid("line", lines, {}, shown),
-            _grid("station", stations, graph.station_names, shown.brief()),
+            "\n".join(_notes(result)),
+            busiest_first(_line_table(result), graph.lines, shown),
+            busiest_first(_station_table(result), graph.stations, shown.brief()),
         ],
     )
 
 
-def facts(tested: Tested, shown: RowFilter) -> Facts:
-    (summary, json, csv), comparison = punctuality.facts(tested.result, shown), tested.comparison
-    groups = {"lines": comparison.lines, "stations": comparison.stations}
-
-    def said(row: ComparedRow) -> dict[str, object]:
-        return row.observed._asdict() | {"departures": row.departures, "earlier": row.earlier}
-
-    observed = (
-        said(comparison.whole)
-        | {"fitted_days": comparison.fitted_days}
-        | {key: {row.name: said(row) for row in rows} for key, rows in groups.items()}
-    )
-    rows = [
-        ("", comparison.whole),
-        *((key.removesuffix("s"), row) for key, own in groups.items() for row in own),
-    ]
-    sheet = Sheet.of(
-        ["of", "name", *said(comparison.whole)], ((key, row.name, *said(row).values()) for key, row in rows)
-    )
+def facts(result: RecordComparison, shown: RowFilter) -> Facts:
+    """Returns the prediction's facts, with what was observed and the errors."""
+    predicted = punctuality.facts(result.prediction, shown)
+    observed = _observed_record(result.whole) | {
+        "fitted_days": result.fitted_days,
+        "lines": {row.name: _observed_record(row) for row in result.lines},
+        "stations": {row.name: _observed_record(row) for row in result.stations},
+    }
+    errors = {"lines": result.line_errors._asdict(), "stations": result.station_errors._asdict()}
     return Facts(
-        summary,
-        json
-        | {"observed": observed, "errors": {key: errors(rows)._asdict() for key, rows in groups.items()}},
-        csv | {"observed": sheet},
+        predicted.summary,
+        [_line_table(result), _station_table(result), *predicted.tables, _observed_table(result)],
+        predicted.nested | {"observed": observed, "errors": errors},
     )
+
+
+def _notes(result: RecordComparison) -> list[str]:
+    graph = result.prediction.graph
+    notes = [
+        _error_sentence("line", result.line_errors),
+        _error_sentence("station", result.station_errors),
+        f"The mean delay is predicted as {graph.text(result.prediction.mean_delay)}, "
+        f"and was {graph.text(result.whole.observed.mean_delay)}.",
+        punctuality.source_sentence(result.prediction),
+    ]
+    if result.left_out:
+        reasons = "; ".join(f"{why}: {count:,}" for why, count in result.left_out.items())
+        notes.append(f"Left out of the records: {reasons}.")
+    return notes + [f"Check: {visible(doubt)}" for doubt in result.doubts]
+
+
+def _error_sentence(by: Literal["line", "station"], errors: MeanErrors) -> str:
+    if errors.model is None:
+        return f"No {by} of the network has {ENOUGH} observed departures, so there is no error by {by}."
+    text = f"Over {count_of(errors.over, by)}, the prediction is off by {100 * errors.model:.1f} points on average"
+    if errors.earlier is not None:
+        text += f"; simply repeating the earlier days is off by {100 * errors.earlier:.1f}"
+    return f"{text}."
+
+
+def _line_table(result: RecordComparison) -> ResultTable:
+    return _compared_table("line", result.lines, {})
+
+
+def _station_table(result: RecordComparison) -> ResultTable:
+    return _compared_table("station", result.stations, result.prediction.graph.station_names)
+
+
+def _compared_table(
+    by: Literal["line", "station"], rows: list[ComparedRow], names: dict[str, str]
+) -> ResultTable:
+    """Returns the shares on time side by side, for the page and for frames. JSON and CSV keep them apart."""
+
+    def off_by(row: ComparedRow) -> Cell:
+        if row.predicted is None:
+            return None
+        return NumericCell(f"{100 * (row.predicted - row.observed.on_time):+.1f}")
+
+    columns = [
+        Column(by, by.capitalize(), lambda row: row.name, lambda row: names.get(row.name, row.name)),
+        Column("departures", "Departures"),
+        Column("predicted", "Predicted", text=lambda row: percent(row.predicted)),
+        Column(
+            "observed",
+            "Observed",
+            lambda row: row.observed.on_time,
+            lambda row: percent(row.observed.on_time),
+        ),
+        Column(heading="Off by", text=off_by),
+        Column(
+            "earlier", "Earlier days", text=lambda row: "" if row.earlier is None else percent(row.earlier)
+        ),
+    ]
+    title = f"On time by {by}, the busiest first"
+    return ResultTable(f"compared_{by}s", "", rows, columns, title, in_json=False)
+
+
+def _observed_record(row: ComparedRow) -> dict[str, Any]:
+    return row.observed._asdict() | {"departures": row.departures, "earlier": row.earlier}
+
+
+def _observed_table(result: RecordComparison) -> ResultTable:
+    """Returns the whole network, the lines and the stations in one list. The column `of` tells them apart."""
+    kinds = [""] + ["line"] * len(result.lines) + ["station"] * len(result.stations)
+    columns = [
+        Column("of", values=lambda: kinds),
+        Column("name"),
+        Column("mean_delay", value=lambda row: row.observed.mean_delay),
+        Column("on_time", value=lambda row: row.observed.on_time),
+        Column("departures"),
+        Column("earlier"),
+    ]
+    return ResultTable("observed", "observed", [result.whole, *result.lines, *result.stations], columns)

@@ -1,58 +1,78 @@
 """What a finding about delays rests on."""
 
-from maxplan.analysis.delay.hotspots import Hotspots, JumpPlace
+import numpy as np
+
+from maxplan.analysis.delay.hotspots import Hotspots
+from maxplan.analysis.delay.trial_results import JumpPlace
 from maxplan.analysis.timetable.slips import doubtful
-from maxplan.analysis.timetable.unchecked import has_headway
 from maxplan.arrays import Indices, total
 from maxplan.errors import count_of
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.rules import Rule
+from maxplan.present.delay.style import style_of
+from maxplan.present.delay.words import kind_word
 from maxplan.timetable.origin import assumed_minimums, flag_of_minimum
+
+_MEASURED_KINDS = ("run", "dwell", "turnaround")
+# Each of these is the least of the harm that is worth a word, as one part in so many.
+_KIND_PARTS = 10  # that passes through one kind of constraint
+_NO_SLACK_PARTS = 3  # that passes where there is no slack
 
 
 def minimums(graph: EventGraph, places: list[JumpPlace]) -> list[str]:
-    """What an import assumed about runs, and about the kinds of constraint that matter at these places."""
-    whole = sum(place.knock_on for place in places)
-    said = assumed_minimums(graph.network.origin)
+    """Returns what an import assumed about runs, and about the kinds of constraint that matter at these places."""
+    assumed = assumed_minimums(graph.network.origin)
     if len(graph.network.measured):
-        said = {kind: words for kind, words in said.items() if kind not in ("run", "dwell", "turnaround")}
-    harm = {kind: sum(place.knock_on for place in places if place.kind == kind) for kind in said}
-    kinds = [
-        kind
-        for kind in sorted(said, key=lambda kind: -harm[kind])
-        if kind == "run" or 10 * harm[kind] >= whole
+        assumed = {kind: words for kind, words in assumed.items() if kind not in _MEASURED_KINDS}
+    all_harm = sum(place.knock_on for place in places)
+    harm = {kind: sum(place.knock_on for place in places if place.kind == kind) for kind in assumed}
+    return [
+        f"{kind}: {assumed[kind]} ({flag_of_minimum(kind)})"
+        for kind in sorted(assumed, key=lambda kind: -harm[kind])
+        if kind == "run" or _KIND_PARTS * harm[kind] >= all_harm
     ]
-    return [f"{kind}: {said[kind]} ({flag_of_minimum(kind)})" for kind in kinds]
 
 
-def caveats(found: Hotspots, hits: Indices | slice = slice(None)) -> str:
-    """For the finding that these hits make; by default all do."""
-    graph, lines, delay = found.graph, [], found.hits.delay[hits]
-    if assumed := minimums(graph, found.places_of(hits)):
+def caveats(result: Hotspots, hits: Indices | slice = slice(None)) -> str:
+    """Returns what the finding that these hits make rests on, one point a line. By default all hits count."""
+    lines = [*_minimum_sentences(result, hits), *style_of(result.plan).missing_links()]
+    if slips := len(doubtful(result.graph)):
         lines.append(
-            f"This rests on minimum times that the import assumed: {'; '.join(assumed)}. Give the real ones to `maxplan import`."
+            f"`maxplan stability` lists {count_of(slips, 'likely slip')} in the times, which may hide a weak place."
         )
-        if 3 * (pinned := total(delay[found.plan.slack[found.hits.arc[hits]] == 0])) > total(delay):
-            lines.append(
-                f"{pinned / total(delay):.0%} of this harm passes where the plan gives just the assumed minimum or less, "
-                "and so counts as having no slack at all. A lower real minimum would change the finding."
-            )
-    elif graph.timed and (count := int((~graph.network.segments.given("run")).sum())):
+    if violations := len(result.plan.violations):
         lines.append(
-            f"This rests on an assumed minimum: {count_of(count, 'segment')} with no `run` can make up no time."
-        )
-    else:
-        lines.append("This rests on the file's own minimum times.")
-    if graph.timed and not has_headway(graph):
-        lines.append("No headway is given, so a late train never holds up the one behind.")
-    if graph.timed and not (graph.rule == Rule.TURNAROUND).any():
-        lines.append("No train turns round, so no delay passes to a vehicle's next trip.")
-    if count := len(doubtful(graph)):
-        lines.append(
-            f"`maxplan stability` lists {count_of(count, 'likely slip')} in the times, which may hide a weak place."
-        )
-    if count := len(found.plan.violations):
-        lines.append(
-            f"The timetable has {count_of(count, 'violation')}, which `maxplan stability` lists. Delay counts beyond what those cause anyway."
+            f"The timetable has {count_of(violations, 'violation')}, which `maxplan stability` lists. "
+            "Delay counts beyond what those cause anyway."
         )
     return "\n".join(lines)
+
+
+def _minimum_sentences(result: Hotspots, hits: Indices | slice) -> list[str]:
+    """Returns where the minimum times come from."""
+    if assumed := minimums(result.graph, result.places_of(hits)):
+        source = (
+            f"This rests on minimum times that the import assumed: {'; '.join(assumed)}. "
+            "Give the real ones to `maxplan import`."
+        )
+        return [source, *_no_slack_sentences(result, hits)]
+    if segments := style_of(result.plan).runs_without_minimum():
+        return [
+            f"This rests on an assumed minimum: {count_of(segments, 'segment')} with no `run` can make up no time."
+        ]
+    return ["This rests on the file's own minimum times."]
+
+
+def _no_slack_sentences(result: Hotspots, hits: Indices | slice) -> list[str]:
+    """Returns which minimum to check first, if much of the harm passes where the plan has no slack."""
+    rows = np.arange(len(result.hits.delay))[hits]
+    tight_rows = rows[result.plan.slack[result.hits.arc[rows]] == 0]
+    harm = total(result.hits.delay[rows])
+    tight_harm = total(result.hits.delay[tight_rows])
+    if _NO_SLACK_PARTS * tight_harm <= harm:
+        return []
+    worst = result.places_of(tight_rows)[0]
+    return [
+        f"Check the minimum at {result.graph.station_name(worst.station)} ({kind_word(worst.kind)}) first. "
+        "There the plan allows only the minimum or less, which counts as no slack. "
+        f"{tight_harm / harm:.0%} of this harm passes at such places."
+    ]

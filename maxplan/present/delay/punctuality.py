@@ -1,23 +1,16 @@
 """Punctuality under random delays."""
 
-import heapq
+from collections.abc import Callable
+from typing import Literal, NamedTuple
 
-from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.delay.punctuality import Punctuality, Score
-from maxplan.errors import count_of
+from maxplan.arrays import Labels
+from maxplan.graph.graph import EventGraph
 from maxplan.present.delay import day
-from maxplan.present.delay.hotspots import line_name
-from maxplan.present.page import (
-    Cell,
-    Facts,
-    Page,
-    RowFilter,
-    Sheet,
-    TextTable,
-    length,
-    length_heading,
-    percent,
-)
+from maxplan.present.delay.style import style_of
+from maxplan.present.delay.words import hour_name, join_given, line_name
+from maxplan.present.page import Page, RowFilter, TextTable, length, length_heading, percent
+from maxplan.present.tables import Column, Facts, ResultTable
 
 UNBOUNDED = (
     "Warning: delays grow without bound. The slack is too small for these random delays, so the figures only "
@@ -26,110 +19,154 @@ UNBOUNDED = (
 )
 
 
-def source_sentence(result: Punctuality) -> str:
-    order = (
-        ""
-        if result.overtake_after is None
-        else f" A train passes a late one rather than wait over {result.graph.text(result.overtake_after)}."
-    )
-    if result.measured:
-        return f"The delays are drawn from the file's measured disturbances.{order}"
-    return f"The delays are assumed, not measured, and real punctuality may be far lower. `maxplan import observed` measures them.{order}"
+class _ScoreRow(NamedTuple):
+    name: str  # of a line or a station
+    score: Score
+    hour: int = 0  # in the table of hours
 
 
-def page(result: Punctuality, shown: RowFilter, found: Hotspots | None = None) -> Page:
-    graph, (low, high) = result.graph, result.mean_delay_ci
-    chosen, scope = shown.events(graph), f" in {result.window}" if result.window else ""
-    method = f"These figures are over {result.runs:,} runs of {count_of(result.periods, graph.period_word)}"
-    method += ", " if graph.is_day else f" at {graph.text(result.tau)}, "
-    method += f"after a warm-up of {result.warm_up:,}."
-    if result.missed_transfers is not None:
-        method += f" {percent(result.missed_transfers)} of the held transfers are missed."
-    lines = set(graph.lines[chosen].tolist())
-    hours = sorted(
-        (item for item in result.hours.items() if item[0][0] in lines), key=lambda item: -item[1].mean_delay
-    )
-    rows: list[list[Cell]] = [
-        [line, day.hour_name(hour), length(graph, round(score.mean_delay, 3)), percent(score.on_time)]
-        for (line, hour), score in hours
-    ]
-    latest = ""
-    if hours and hours[0][1].mean_delay:
-        where = ", ".join(filter(None, [line_name(hours[0][0][0]), day.hour_name(hours[0][0][1])]))
-        latest = f" The latest are on {where}: {graph.text(hours[0][1].mean_delay)}."
-    blocks: list[str | TextTable] = [
-        UNBOUNDED if result.unbounded else "",
-        "\n".join(
-            filter(
-                None,
-                [
-                    day.conflict_sentence(graph) * graph.is_day,
-                    day.weakest_sentence(found, shown),
-                    source_sentence(result),
-                    method,
-                ],
-            )
-        ),
-        shown.brief().grid("The tightest hours", ["Line", "Hour", "Mean delay", "On time"], rows, list),
-    ]
-    for heading, scores, labels in (
-        ("Line", result.lines, graph.lines),
-        ("Station", result.stations, graph.stations),
-    ):
-        name = graph.station_name if heading == "Station" else str
-        wanted = None if chosen.all() else set(labels[chosen].tolist())
-        worst = [
-            (-score.mean_delay, key)
-            for key, score in scores.items()
-            if key and (wanted is None or key in wanted)
-        ]
-        rows = [
-            [name(key), length(graph, round(scores[key].mean_delay, 3)), percent(scores[key].on_time)]
-            for _, key in heapq.nsmallest(shown.cut(len(worst)), worst)
-        ]
-        blocks.append(
-            shown.grid(
-                f"By {heading.lower()}, worst first",
-                [heading, length_heading(graph, "Mean delay"), "On time"],
-                rows,
-                list,
-            )._replace(left_out=len(worst) - len(rows))
-        )
+def page(result: Punctuality, shown: RowFilter) -> Page:
+    graph = result.graph
+    chosen_lines = set(graph.lines[shown.events(graph)].tolist())
+    hour_table = _hour_table(result)
+    hours = [row for row in hour_table.rows if row.name in chosen_lines]
+    hours.sort(key=lambda row: -row.score.mean_delay)
+    notes = [*_day_sentences(result, shown), source_sentence(result), _method_sentence(result)]
     return Page(
-        f"{'Departures' if result.measured else 'With assumed delays, departures'}{scope} are {graph.text(result.mean_delay)} late on average (95% interval {graph.text(low)} to {graph.text(high)}), "
-        f"and {percent(result.on_time)} leave within {graph.text(result.threshold)}.{latest}",
-        blocks,
+        join_given(" ", [_answer(result), _latest_sentence(graph, hours)]),
+        [
+            UNBOUNDED if result.unbounded else "",
+            join_given("\n", notes),
+            hour_table.text_table(shown.brief(), hours),
+            _worst_first(_line_table(result), graph, graph.lines, shown),
+            _worst_first(_station_table(result), graph, graph.stations, shown),
+        ],
     )
 
 
 def facts(result: Punctuality, shown: RowFilter) -> Facts:
-    keys = (
-        "mean_delay",
-        "on_time",
-        "missed_transfers",
-        "unbounded",
-        "tau",
-        "threshold",
-        "runs",
-        "periods",
-        "warm_up",
-        "measured",
-        "overtake_after",
-    )
-    hours = Sheet.of(
-        ["line", "hour", *Score._fields], ((*key, *score) for key, score in result.hours.items())
-    )
-    groups = {"line": result.lines, "station": result.stations}
+    summary = {
+        "mean_delay": result.mean_delay,
+        "on_time": result.on_time,
+        "missed_transfers": result.missed_transfers,
+        "unbounded": result.unbounded,
+        "tau": result.tau,
+        "threshold": result.threshold,
+        "runs": result.runs,
+        "periods": result.periods,
+        "warm_up": result.warm_up,
+        "measured": result.measured,
+        "overtake_after": result.overtake_after,
+        "unit": result.graph.unit,
+    }
+    low, high = result.mean_delay_ci
+    bounds = [Column("low", values=lambda: [low]), Column("high", values=lambda: [high])]
+    interval = ResultTable("mean_delay_ci", "mean_delay_ci", [result.mean_delay_ci], bounds)
     return Facts(
-        {key: getattr(result, key) for key in keys} | {"unit": result.graph.unit},
-        {"mean_delay_ci": result.mean_delay_ci, "hours": hours}
-        | {
-            f"{key}s": {name: score._asdict() for name, score in scores.items()}
-            for key, scores in groups.items()
-        },
+        summary,
+        [_line_table(result), _station_table(result), interval, _hour_table(result)],
         {
-            key: Sheet.of([key, *Score._fields], ((name, *score) for name, score in scores.items()))
-            for key, scores in groups.items()
-        }
-        | {"mean_delay_ci": Sheet.of(["low", "high"], [result.mean_delay_ci]), "hour": hours},
+            "mean_delay_ci": result.mean_delay_ci,
+            "lines": {name: score._asdict() for name, score in result.lines.items()},
+            "stations": {name: score._asdict() for name, score in result.stations.items()},
+        },
     )
+
+
+def source_sentence(result: Punctuality) -> str:
+    """Returns where the random delays come from, and when trains overtake."""
+    if result.measured:
+        text = "The delays are drawn from the file's measured disturbances."
+    else:
+        text = (
+            "The delays are assumed, not measured, and real punctuality may be far lower. "
+            "`maxplan import observed` measures them."
+        )
+    if result.overtake_after is not None:
+        text += (
+            f" A train passes a late one rather than wait over {result.graph.text(result.overtake_after)}."
+        )
+    return text
+
+
+def _answer(result: Punctuality) -> str:
+    graph = result.graph
+    departures = "Departures" if result.measured else "With assumed delays, departures"
+    if result.window:
+        departures += f" in {result.window}"
+    low, high = result.mean_delay_ci
+    return (
+        f"{departures} are {graph.text(result.mean_delay)} late on average "
+        f"(95% interval {graph.text(low)} to {graph.text(high)}), "
+        f"and {percent(result.on_time)} leave within {graph.text(result.threshold)}."
+    )
+
+
+def _latest_sentence(graph: EventGraph, hours: list[_ScoreRow]) -> str:
+    """Returns where the first of these hours is, unless it has no delay."""
+    if not hours or not hours[0].score.mean_delay:
+        return ""
+    worst = hours[0]
+    where = join_given(", ", [line_name(worst.name), hour_name(worst.hour)])
+    return f"The latest are on {where}: {graph.text(worst.score.mean_delay)}."
+
+
+def _day_sentences(result: Punctuality, shown: RowFilter) -> list[str]:
+    if not style_of(result.plan).leads_with_hotspots:
+        return []
+    hotspots = day.leading_hotspots(result.plan, result.window)
+    return [day.conflict_sentence(result.graph), day.weakest_sentence(hotspots, shown)]
+
+
+def _method_sentence(result: Punctuality) -> str:
+    periods = style_of(result.plan).some_periods(result.periods)
+    text = f"These figures are over {result.runs:,} runs of {periods}, after a warm-up of {result.warm_up:,}."
+    if result.missed_transfers is not None:
+        text += f" {percent(result.missed_transfers)} of the held transfers are missed."
+    return text
+
+
+def _score_columns(graph: EventGraph) -> list[Column]:
+    return [
+        Column(
+            "mean_delay",
+            length_heading(graph, "Mean delay"),
+            value=lambda row: row.score.mean_delay,
+            text=lambda row: length(graph, round(row.score.mean_delay, 3)),
+        ),
+        Column("on_time", "On time", lambda row: row.score.on_time, lambda row: percent(row.score.on_time)),
+    ]
+
+
+def _hour_table(result: Punctuality) -> ResultTable:
+    rows = [_ScoreRow(line, score, hour) for (line, hour), score in result.hours.items()]
+    columns = [
+        Column("line", "Line", lambda row: row.name),
+        Column("hour", "Hour", text=lambda row: hour_name(row.hour)),
+        *_score_columns(result.graph),
+    ]
+    return ResultTable("hours", "hour", rows, columns, "The tightest hours")
+
+
+def _line_table(result: Punctuality) -> ResultTable:
+    return _score_table(result.graph, "line", result.lines, str)
+
+
+def _station_table(result: Punctuality) -> ResultTable:
+    return _score_table(result.graph, "station", result.stations, result.graph.station_name)
+
+
+def _score_table(
+    graph: EventGraph, by: Literal["line", "station"], scores: dict[str, Score], name_of: Callable[[str], str]
+) -> ResultTable:
+    rows = [_ScoreRow(name, score) for name, score in scores.items()]
+    name = Column(by, by.capitalize(), lambda row: row.name, lambda row: name_of(row.name))
+    return ResultTable(f"{by}s", by, rows, [name, *_score_columns(graph)], f"By {by}, worst first")
+
+
+def _worst_first(table: ResultTable, graph: EventGraph, labels: Labels, shown: RowFilter) -> TextTable:
+    """Returns the rows of the lines or stations, the `labels` of the events, that the filter chooses."""
+    wanted = set(labels[shown.events(graph)].tolist()) - {""}
+    rows = [row for row in table.rows if row.name in wanted]
+    rows.sort(key=lambda row: (-row.score.mean_delay, row.name))
+    return table.text_table(shown, rows)

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import maxplan
-from maxplan.analysis.delay import punctuality
+from maxplan.analysis.delay import random_runs
 from tests.samples import loop
 
 # A D/M/1 queue with slack 2 and mean 1: σ = exp(-2(1 - σ)), and P(delay > t) = σ·exp(-(1 - σ)t).
@@ -47,7 +47,7 @@ def test_a_seed_repeats(seoul):
 
 
 def test_runs_in_several_batches_give_the_same_queue(load, monkeypatch):
-    monkeypatch.setattr(punctuality, "_BATCH_VALUES", 300)
+    monkeypatch.setattr(random_runs, "_BATCH_VALUES", 300)
     steps = []
     result = maxplan.punctuality(
         load(loop()), tau=12, mean_delay=1, runs=200, periods=400, progress=lambda *step: steps.append(step)

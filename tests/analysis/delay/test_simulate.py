@@ -6,7 +6,7 @@ import pytest
 
 import maxplan
 from maxplan.analysis.delay import sparse_engine
-from maxplan.analysis.delay.dense_engine import Sweep
+from maxplan.analysis.delay.dense_engine import DenseEngine
 from maxplan.analysis.delay.propagation import Propagation
 from maxplan.analysis.timetable.schedule import timetable_in_use
 from maxplan.graph.maxplus import multiply
@@ -75,19 +75,19 @@ def test_several_delays_and_dropped_transfers_follow_plain_recursion(load, max_w
 
 
 @pytest.mark.parametrize("max_wait", [None, 1])
-def test_the_vectorised_sweep_obeys_the_same_rules(load, max_wait):
+def test_the_dense_engine_obeys_the_same_rules(load, max_wait):
     for seed in range(30):
         graph = load(random_timed(seed))
         rules = Propagation.of(timetable_in_use(graph), max_wait)
-        sweep, events = Sweep(rules, 6), np.arange(graph.arcs.size)
-        history, cells, drops = np.zeros((sweep.rows, 1), dtype=np.int64), {}, 0
+        engine, events = DenseEngine(rules, 6), np.arange(graph.arcs.size)
+        history, cells, drops = np.zeros((engine.rows, 1), dtype=np.int64), {}, 0
         for k in range(6):
-            offset = sweep.arrange(np.where(rules.binding(k), -rules.plan.slack, -(2**50)), 0)
-            drops += sweep.step(
+            offset = engine.by_push(np.where(rules.binding(k), -rules.plan.slack, -(2**50)), 0)
+            drops += engine.step(
                 history,
                 k,
                 offset[:, None],
-                sweep.arrange(
+                engine.by_push(
                     np.ones(len(rules.droppable), dtype=int)
                     * (0 if rules.max_wait is None else rules.max_wait),
                     0,
@@ -95,7 +95,7 @@ def test_the_vectorised_sweep_obeys_the_same_rules(load, max_wait):
             )
             cells |= {
                 (k, e): delay
-                for e, delay in enumerate(history[sweep.rows_of(events)(k), 0].tolist())
+                for e, delay in enumerate(history[engine.rows_of(events)(k), 0].tolist())
                 if delay
             }
         result = maxplan.simulate_delay(graph, periods=6, max_wait=max_wait)
@@ -174,9 +174,11 @@ def test_a_delay_is_added_once_in_a_circuit_that_takes_no_time():
 
 
 def test_only_late_events_are_visited(monkeypatch):
-    size, visited, leaving = 5000, [], sparse_engine.Wiring.leaving
+    size, visited, leaving = 5000, [], sparse_engine.OutgoingArcs.leaving
     monkeypatch.setattr(
-        sparse_engine.Wiring, "leaving", lambda self, event: visited.append(event) or leaving(self, event)
+        sparse_engine.OutgoingArcs,
+        "leaving",
+        lambda self, event: visited.append(event) or leaving(self, event),
     )
     events = np.arange(size)
     graph = maxplan.from_arrays(events, (events + 1) % size, [9] * size, [1] * size)
