@@ -52,14 +52,9 @@ def build_graph(railway: Railway) -> EventGraph:
 
 def _stops(railway: Railway) -> tuple[Indices, Ticks, Array]:
     """The segments whose train goes on, the shortest stop after each, and its rule."""
-    network, segments = railway.network, railway.network.segments
-    turns = railway.turns()
-    levels = [
-        first_given(np.where(turns, level("turnaround"), MISSING), level("dwell"))
-        for level in (segments.__getitem__, railway.at_station, network.default)
-    ]
     rows = np.flatnonzero(railway.onward >= 0)
-    return rows, first_given(*levels, 0)[rows], np.where(turns, Rule.TURNAROUND, Rule.DWELL)[rows]
+    rule = np.where(railway.turns(), Rule.TURNAROUND, Rule.DWELL)
+    return rows, railway.shortest_stops()[rows], rule[rows]
 
 
 def _counted(railway: Railway, passages: Passages | None) -> tuple[Ticks | None, list[Part]]:

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
@@ -55,11 +55,6 @@ def csv_pieces(facts: Facts) -> Iterator[str]:
             batch = {key: list(map(_field, column[start : start + _BATCH])) for key, column in sheet.items()}
             blank = [""] * max(map(len, batch.values()))
             yield _lines(zip([name] * len(blank), *(batch.get(key, blank) for key in header)))
-
-
-def plain_values(column: Sequence[Any]) -> list[Any]:
-    """Returns a column as JSON has it, with numbers in place of fractions."""
-    return [_number(value) if isinstance(value, Fraction) else value for value in column[:]]
 
 
 def _number(value: Any) -> int | float:

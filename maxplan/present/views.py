@@ -2,14 +2,14 @@
 
 import json
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from maxplan.errors import InputError, missing_extra, suggest
+from maxplan.errors import InputError, suggest
 from maxplan.present import data, html, terminal
 from maxplan.present.page import Page, RowFilter
 from maxplan.present.tables import Facts
 from maxplan.result import Result
+from maxplan.timetable.frames import new_frame
 
 if TYPE_CHECKING:
     import pandas
@@ -51,9 +51,4 @@ def as_frame(result: Result, name: str | None) -> "pandas.DataFrame":
     name = next(iter(tables)) if name is None else name
     if name not in tables:
         raise InputError(f"this result has no table {name}. {suggest(name, tables, 'Its tables are')}")
-    if not find_spec("pandas"):
-        raise missing_extra("Frames", ["pandas"], "frames")
-    import pandas
-
-    columns = tables[name].json_sheet()
-    return pandas.DataFrame({key: data.plain_values(column) for key, column in columns.items()})
+    return new_frame(tables[name].json_sheet())

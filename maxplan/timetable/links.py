@@ -63,6 +63,18 @@ class Railway(NamedTuple):
             found[self.trains().last] = False
         return found
 
+    def shortest_stops(self) -> Ticks:
+        """Returns the minimum stop after each segment: its own, else its station's, else the default, else 0.
+
+        Where the vehicle turns round, `turnaround` goes before `dwell` at each of these levels.
+        """
+        turns = self.turns()
+        levels = []
+        for value_of in (self.network.segments.__getitem__, self.at_station, self.network.default):
+            turnaround = np.where(turns, value_of("turnaround"), MISSING)
+            levels.append(first_given(turnaround, value_of("dwell")))
+        return first_given(*levels, 0)
+
     def transfer_times(self) -> Ticks:
         own, default = self.network.transfers["time"], self.network.default("transfer")
         return first_given(own, np.append(self.at_station("transfer"), MISSING)[self.feeder], default)

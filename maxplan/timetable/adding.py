@@ -1,0 +1,279 @@
+"""Adding trains, stations and the links between trains to a network."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count, pairwise
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from maxplan.errors import InputError, some_of, suggest
+from maxplan.files.decoding import folded_name, tidy_name
+from maxplan.timetable import schema, values
+from maxplan.timetable.from_python import BUILT, Time, table_of, text_of
+from maxplan.timetable.network import MISSING, Network, Table
+from maxplan.timetable.parts import station_ids
+from maxplan.timetable.train import Call, Trains
+
+# (station, arrives, departs), a `Call` of another train, or a dictionary with the keys of `_CALL_KEYS`.
+GivenCall: TypeAlias = Call | Sequence[Any] | Mapping[str, Any]
+
+_CALL_KEYS = ("station", "arrives", "departs", "stops", "platform")
+
+
+class NewTrain(NamedTuple):
+    name: str
+    line: str
+    calls: Sequence[GivenCall]
+    every: Time | None
+    supplement: Fraction | float | None  # in percent
+
+
+class _Stop(NamedTuple):
+    station: str
+    arrives: int
+    departs: int
+    stops: bool
+    platform: str
+
+
+def station_called(network: Network, name: str) -> str | None:
+    """Returns the id of the station with this id, else with this name; None if there is none."""
+    ids = station_ids(network)
+    if name in ids:
+        return name
+    names = network.stations["name"].tolist() or ids
+    fitting = [key for key, own_name in zip(ids, names) if folded_name(own_name or key) == folded_name(name)]
+    if len(fitting) > 1:
+        raise InputError(f"several stations are called {name}. Give one of their ids: {some_of(fitting)}")
+    return fitting[0] if fitting else None
+
+
+def with_station(network: Network, name: str, details: Mapping[str, Any]) -> Network:
+    """Returns the network with this station listed. If it is there already, the details go before its own."""
+    key = station_called(network, name) or name
+    given = table_of([{**details, "id": key}], schema.TABLES["stations"], network.unit, f"station {name}")
+    stations = network.stations
+    if not len(stations):  # a list of stations must name them all
+        stations = stations.extended(Table.of(stations.fields, {"id": station_ids(network)}))
+    is_it = stations["id"] == key
+    if not is_it.any():
+        return network._replace(stations=stations.extended(given))
+    columns = {column: np.where(is_it, given[column], stations[column]) for column in given.columns}
+    return network._replace(stations=stations.changed(dict(columns)))
+
+
+def with_known_station(network: Network, name: str, what: str) -> tuple[Network, str]:
+    """Returns a network that has this station, and its id there.
+
+    In a file that lists its stations, an unknown name is most likely a slip, and is refused.
+    """
+    name = tidy_name(str(name))
+    if key := station_called(network, name):
+        return network, key
+    if not len(network.stations):
+        return network, name
+    if network.file == BUILT:
+        return with_station(network, name, {}), name
+    known = [own_name or key for key, own_name in zip(network.stations["id"], network.stations["name"])]
+    hint = suggest(name, known, "The stations are")
+    raise InputError(f"{what}: there is no station {name}. {hint}\n  `add_station` adds a new one.")
+
+
+def with_train(network: Network, train: NewTrain) -> Network:
+    """Returns the network with one more train, whose vehicle goes on to no other."""
+    what = f"train {train.name}"
+    if not network.period or (len(network.segments) and not network.timed):
+        raise InputError(
+            f"{what}: a train with calls needs a timed timetable, with a period, departures and arrivals"
+        )
+    if not train.name or train.name in network.segments["train"] or train.name in network.segments["id"]:
+        raise InputError(f"{what}: give it a name that no other train has")
+    calls = [_call_as_dictionary(call, what) for call in train.calls]
+    if len(calls) < 2:
+        raise InputError(f"{what}: it needs calls at two stations or more")
+    for call in calls:
+        network, call["station"] = with_known_station(network, call["station"], what)
+    on_clock = network.period == values.DAY or any(
+        ":" in text_of(call.get(key)) for call in calls for key in ("arrives", "departs")
+    )
+    segments = _segments_of(network, train, _stops_of(network, calls, what))
+    return network._replace(
+        segments=_with_line_closed(network.segments, train.line).extended(
+            replace(segments, on_clock=on_clock)
+        )
+    )
+
+
+def _call_as_dictionary(call: GivenCall, what: str) -> dict[str, Any]:
+    if isinstance(call, Call):
+        return {key: getattr(call, key) for key in _CALL_KEYS} | {"station": call.station_id}
+    if isinstance(call, Mapping) and "station" in call and call.keys() <= set(_CALL_KEYS):
+        return dict(call)
+    if isinstance(call, tuple | list) and len(call) == 3:
+        return dict(zip(_CALL_KEYS, call))
+    raise InputError(
+        f"{what}: write each call as (station, arrives, departs), or as a dictionary of {', '.join(_CALL_KEYS)}; not {call!r}"
+    )
+
+
+def _stops_of(network: Network, calls: list[dict[str, Any]], what: str) -> list[_Stop]:
+    """Returns the calls with times in ticks, which never fall. One time of a call stands for both."""
+    stops = []
+    latest = None
+    for number, call in enumerate(calls):
+        arrives = text_of(call.get("arrives")) or text_of(call.get("departs"))
+        departs = text_of(call.get("departs")) or arrives
+        if number == 0:
+            arrives = departs
+        elif number == len(calls) - 1:
+            departs = arrives
+        where = f"{what}, at {call['station']}"
+        arrival = _ticks_after(network, arrives, latest, where)
+        latest = _ticks_after(network, departs, arrival, where)
+        stops.append(
+            _Stop(call["station"], arrival, latest, call.get("stops", True), text_of(call.get("platform")))
+        )
+    return stops
+
+
+def _ticks_after(network: Network, text: str, before: int | None, where: str) -> int:
+    """Returns a time in ticks. It may lie past midnight, or a minute of the period in a later period."""
+    if not text:
+        raise InputError(f"{where}: the call has no time")
+    try:
+        time = values.duration(text, network.unit, clock=True)
+    except ValueError as error:
+        raise InputError(f"{where}: '{text}' {error}") from None
+    if before is None or time >= before:
+        return time
+    period = network.period or values.DAY
+    if ":" not in text and period < values.DAY:
+        return before + (time - before) % period
+    if before - time > values.DAY // 2:
+        return before + (time - before) % values.DAY
+    raise InputError(f"{where}: {text} lies before the train's time before it, {values.write_clock(before)}")
+
+
+def _segments_of(network: Network, train: NewTrain, stops: list[_Stop]) -> Table:
+    """Returns the train's rows. In an import, it gets the minimum times that were assumed for the others."""
+    fields = schema.TABLES["segments"]
+    what = f"train {train.name}"
+    every = table_of([{"every": train.every}], {"every": fields["every"]}, network.unit, what)["every"][0]
+    if every != MISSING and (network.period or 0) % every:
+        raise InputError(f"{what}: every must divide the period")
+    supplement = network.origin.supplement if train.supplement is None else train.supplement
+    if supplement is not None and not 0 <= supplement < 100:
+        raise InputError(f"{what}: supplement must be from 0 to below 100 percent")
+    stops_as_planned = network.is_imported and network.default("dwell") == MISSING
+    repeat = every if every != MISSING else network.period or 1
+
+    rows = []
+    for key, (start, end) in zip(_unused_ids(network, train.name, len(stops) - 1), pairwise(stops)):
+        row: dict[str, Any] = {
+            "id": key,
+            "line": train.line,
+            "train": train.name,
+            "from": start.station,
+            "to": end.station,
+        }
+        row |= {"departs": start.departs, "arrives": end.arrives, "every": every, "platform": start.platform}
+        rows.append(row | _minimums_and_stop(start, end, supplement, stops_as_planned, repeat))
+    rows[-1] |= {"next": "none", "end_platform": stops[-1].platform}
+    rows[-1] |= dict.fromkeys(("dwell", "passes", "skip"), MISSING)
+
+    keys = [key for key in fields if any(row.get(key, MISSING) not in ("", MISSING) for row in rows)]
+    blank = {key: "" if fields[key].is_text else MISSING for key in keys}
+    return Table.of(fields, {key: [row.get(key, blank[key]) for row in rows] for key in keys})
+
+
+def _minimums_and_stop(
+    start: _Stop, end: _Stop, supplement: Fraction | float | None, stops_as_planned: bool, repeat: int
+) -> dict[str, Any]:
+    row = {}
+    stop = end.departs - end.arrives
+    if supplement is not None:
+        row["run"] = round((end.arrives - start.departs) * (100 - supplement) / 100)
+    if not end.stops:
+        row["passes"] = 1
+        row["dwell"] = 0
+    elif stops_as_planned:
+        row["dwell"] = stop
+    if 2 * stop > repeat:  # without a skip, so long a stop would be taken for a slip, or for a shorter one
+        row["skip"] = stop // repeat
+    return row
+
+
+def _unused_ids(network: Network, name: str, wanted: int) -> list[str]:
+    taken = {*network.segments["id"].tolist(), *network.events["id"].tolist()}
+    base = re.sub(r"[^\w-]+", "-", name).strip("-") or "train"
+    for attempt in count(1):
+        stem = base if attempt == 1 else f"{base}-{attempt}"
+        ids = [f"{stem}_{leg}" for leg in range(1, wanted + 1)]
+        if taken.isdisjoint(ids):
+            break
+    return ids
+
+
+def _with_line_closed(segments: Table, line: str) -> Table:
+    """A line's last row goes on to its first, unless it says otherwise. That must hold when rows follow it."""
+    rows = np.flatnonzero(segments["line"] == line)
+    if not len(rows) or segments["next"][rows[-1]]:
+        return segments
+    onward = segments["next"].copy()
+    onward[rows[-1]] = segments["id"][rows[0]]
+    return segments.changed({"next": onward})
+
+
+def with_section(network: Network, start: str, end: str, details: Mapping[str, Any]) -> Network:
+    what = f"section {start}–{end}"
+    network, start = with_known_station(network, start, what)
+    network, end = with_known_station(network, end, what)
+    row = table_of([{"from": start, "to": end, **details}], schema.TABLES["sections"], network.unit, what)
+    return network._replace(sections=network.sections.extended(row))
+
+
+def with_transfer(
+    network: Network, trains: Trains, names: tuple[str, str], at: str, time: Time | None
+) -> Network:
+    """Returns the network in which the second of the named trains waits for the first."""
+    what = f"the transfer from {names[0]} to {names[1]}"
+    station = station_called(network, tidy_name(at))
+    ends = {}
+    for key, name, end, verb in (("from", names[0], "to", "reach"), ("to", names[1], "from", "leave")):
+        segments = trains.railway.network.segments.take(trains.index.segments(trains[name].number))
+        fitting = segments["id"][segments[end] == station]
+        if len(fitting) != 1:
+            how = f"does not {verb} {at}" if not len(fitting) else f"calls at {at} more than once"
+            raise InputError(f"{what}: {name} {how}")
+        ends[key] = fitting[0]
+    is_stated = True if network.is_imported and time is not None else None
+    row = table_of(
+        [{**ends, "time": time, "stated": is_stated}], schema.TABLES["transfers"], network.unit, what
+    )
+    return network._replace(transfers=network.transfers.extended(row))
+
+
+def with_turnaround(network: Network, trains: Trains, names: tuple[str, str], time: Time | None) -> Network:
+    """Returns the network in which the vehicle of the first of the named trains goes on as the second."""
+    what = f"the turnaround from {names[0]} to {names[1]}"
+    before = trains[names[0]]
+    after = trains[names[1]]
+    if time is None and before.calls[-1].station_id != after.calls[0].station_id:
+        raise InputError(
+            f"{what}: the one ends at {before.calls[-1].station}, and the other starts at {after.calls[0].station}.\n"
+            "  For an empty run between them, give the time that it needs."
+        )
+    ids = trains.railway.network.segments["id"]
+    is_last = network.segments["id"] == ids[trains.index.last[before.number]]
+    if not is_last.any():
+        raise InputError(
+            f"{what}: {before.name} is a copy, made by every. Name the first, which links them all."
+        )
+    row = {"next": ids[trains.index.first[after.number]], "terminus": True, "turnaround": time, "skip": None}
+    fields = {key: schema.TABLES["segments"][key] for key in row}
+    given = table_of([row], fields, network.unit, what)
+    columns = {key: np.where(is_last, given[key], network.segments[key]) for key in row}
+    return network._replace(segments=network.segments.changed(dict(columns)))

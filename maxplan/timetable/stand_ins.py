@@ -1,0 +1,28 @@
+"""Times that stand in for those which a brief lacks, so that it can be linked and compiled. They mean nothing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from maxplan.timetable.copies import count_copies
+from maxplan.timetable.network import Network, Table
+
+
+def with_stand_in_times(network: Network, source: Network) -> Network:
+    """Returns the network with each event at time 0, a period after the one that it waits for.
+
+    So copy k of a train goes on as copy k. The minimum runs are those of `source`.
+    """
+
+    def filled(table: Table, key: str, value: int) -> Table:
+        return replace(table.changed({key: np.full(len(table), value)}), on_clock=False)
+
+    segments = filled(filled(network.segments, "departs", 0), "arrives", 0)
+    segments = segments.changed({"run": source.shortest_runs().clip(min=0), "trains": None})
+    copies = count_copies(network._replace(segments=segments))
+    return network._replace(
+        segments=segments.changed({"skip": copies}),
+        transfers=filled(network.transfers, "skip", 1),
+        constraints=filled(network.constraints, "skip", 1),
+        events=filled(network.events, "at", 0),
+    )

@@ -1,0 +1,214 @@
+"""A train and its calls, as users and writers see them. `TrainIndex` has the columns behind them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+from maxplan.errors import InputError, count_of, some_of, suggest
+from maxplan.files.decoding import tidy_name
+from maxplan.timetable.links import Railway
+from maxplan.timetable.network import Network, first_given
+from maxplan.timetable.trains import TrainIndex, with_unique_names
+from maxplan.timetable.values import DAY, MINUTE, SECOND, UNITS, show, write_clock
+
+
+class TimeOfDay(Fraction):
+    """A number of minutes after midnight, which prints as the clock shows it.
+
+    >>> time = TimeOfDay(590)
+    >>> time, time == 9 * 60 + 50, time - TimeOfDay(585)
+    (09:50, True, Fraction(5, 1))
+    """
+
+    __slots__ = ()
+    scale: ClassVar[int] = MINUTE
+
+    def __str__(self) -> str:
+        return write_clock(round(self * self.scale))
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __format__(self, spec: str) -> str:
+        return format(str(self), spec)
+
+
+class _TimeOfDayInSeconds(TimeOfDay):
+    __slots__ = ()
+    scale = SECOND
+
+
+class TimeUnit(NamedTuple):
+    """How ticks become the times that a user gets."""
+
+    scale: int  # ticks to the unit
+    on_clock: bool
+
+    def time(self, ticks: int | None) -> Fraction | None:
+        if ticks is None:
+            return None
+        if not self.on_clock:
+            return Fraction(ticks, self.scale)
+        return (TimeOfDay if self.scale == MINUTE else _TimeOfDayInSeconds)(ticks, self.scale)
+
+
+class Call(NamedTuple):
+    """A train at one station. Use its fields by name: their order is not kept from release to release."""
+
+    station: str  # its name; the id if it has none
+    station_id: str
+    arrival_ticks: int | None
+    departure_ticks: int | None
+    stops: bool  # False where the train runs through
+    picks_up: bool
+    sets_down: bool
+    platform: str  # the source's id for it; "" if it gave none
+    unit: TimeUnit
+
+    @property
+    def arrives(self) -> Fraction | None:
+        """In the timetable's unit; None at the first call, and where the timetable has no arrivals."""
+        return self.unit.time(self.arrival_ticks)
+
+    @property
+    def departs(self) -> Fraction | None:
+        """In the timetable's unit; None at the last call, and where the timetable has no times."""
+        return self.unit.time(self.departure_ticks)
+
+    def __repr__(self) -> str:
+        parts = [self.station]
+        for verb, time in (("arrives", self.arrives), ("departs", self.departs)):
+            if time is not None:
+                parts.append(f"{verb} {time if self.unit.on_clock else show(time)}")
+        if not self.stops:
+            parts.append("does not stop")
+        return f"<Call: {', '.join(parts)}>"
+
+
+class Train(NamedTuple):
+    """One trip. Use its fields by name: their order is not kept from release to release."""
+
+    name: str
+    line: str
+    calls: tuple[Call, ...]
+    source_id: str  # its id in the source of an import, such as a trip_id; else ""
+    number: int  # its place in the `TrainIndex`
+
+    @property
+    def start_ticks(self) -> int:
+        return self.calls[0].departure_ticks or 0
+
+    @property
+    def end_ticks(self) -> int:
+        return self.calls[-1].arrival_ticks or 0
+
+    def __repr__(self) -> str:
+        way = f"{self.calls[0].station} to {self.calls[-1].station}"
+        return f"<Train {self.name}: {way}, {count_of(len(self.calls), 'call')}>"
+
+
+class TrainMaker:
+    """Makes the trains of a network whose `every` is written out, with whatever times they are to have."""
+
+    def __init__(self, network: Network, index: TrainIndex) -> None:
+        self._index = index
+        self._names = dict(zip(network.stations["id"].tolist(), network.stations["name"].tolist()))
+        on_clock = network.segments.on_clock or (network.timed and network.period == DAY)
+        self._unit = TimeUnit(UNITS[network.unit], on_clock)
+        keys = ("line", "trip", "from", "to", "platform", "end_platform")
+        self._texts = {key: network.segments[key] for key in keys}
+        self._flags = {key: network.segments[key] == 1 for key in ("passes", "no_pickup", "no_drop_off")}
+
+    def train(self, number: int, departs: Sequence[int | None], arrives: Sequence[int | None]) -> Train:
+        """Returns a train with these times, in ticks, for each of its segments."""
+        rows = self._index.segments(number)
+        texts = self._texts
+        station_ids = [texts["from"][rows[0]], *texts["to"][rows].tolist()]
+        passes = [False, *self._flags["passes"][rows[:-1]].tolist(), False]
+        no_pickup = [*self._flags["no_pickup"][rows].tolist(), True]
+        no_drop_off = [True, *self._flags["no_drop_off"][rows].tolist()]
+        calls = map(
+            Call,
+            [self._names.get(station) or station for station in station_ids],
+            station_ids,
+            [None, *arrives],
+            [*departs, None],
+            [not is_passing for is_passing in passes],
+            [not (is_passing or is_closed) for is_passing, is_closed in zip(passes, no_pickup)],
+            [not (is_passing or is_closed) for is_passing, is_closed in zip(passes, no_drop_off)],
+            [*texts["platform"][rows].tolist(), texts["end_platform"][rows[-1]]],
+            [self._unit] * len(station_ids),
+        )
+        return Train(
+            self._index.names[number], texts["line"][rows[0]], tuple(calls), texts["trip"][rows[0]], number
+        )
+
+
+class UnknownName(InputError, KeyError):
+    """A mapping has no such key. It is both errors, so that `in` and `get` work as with a dictionary."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class Trains(Mapping[str, Train]):
+    """The trains of a timetable by name. Each is made when it is asked for, since there can be many thousands."""
+
+    def __init__(self, railway: Railway, *, has_times: bool = True) -> None:
+        self.railway = railway
+        self.index = with_unique_names(railway.trains(), railway.network.segments)
+        self._has_times = has_times
+        self._numbers = {name: number for number, name in enumerate(self.index.names.tolist())}
+        self._maker = TrainMaker(railway.network, self.index)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._numbers)
+
+    def __contains__(self, name: object) -> bool:
+        return tidy_name(str(name)) in self._numbers
+
+    def __getitem__(self, name: str) -> Train:
+        if name not in self:
+            raise UnknownName(f"there is no train {name}. {suggest(str(name), self, 'The trains are')}")
+        number = self._numbers[tidy_name(str(name))]
+        departs, arrives = self._written_times(number)
+        return self._maker.train(number, departs, arrives)
+
+    def __repr__(self) -> str:
+        return f"<{count_of(len(self), 'train')}: {some_of(self, 5)}>"
+
+    def _written_times(self, number: int) -> tuple[list[int | None], list[int | None]]:
+        """Returns each segment's departure and arrival: from the written first departure, they run on."""
+        segments = self.railway.network.segments
+        rows = self.index.segments(number).tolist()
+        no_times: list[int | None] = [None] * len(rows)
+        if not self._has_times or not segments.given("departs").any():
+            return no_times, no_times
+        time = int(segments["departs"][rows[0]])
+        if "arrives" not in segments.columns:  # counted, where each segment is a train
+            return [time], no_times
+        departs: list[int | None] = []
+        arrives: list[int | None] = []
+        for row in rows:
+            departs.append(time)
+            time += self._planned_runs[row]
+            arrives.append(time)
+            time += self._planned_stops[row]
+        return departs, arrives
+
+    @cached_property
+    def _planned_runs(self) -> list[int]:
+        return list(self.railway.network.planned_runs().tolist())
+
+    @cached_property
+    def _planned_stops(self) -> list[int]:
+        """The planned time from each segment's arrival to its vehicle's next departure."""
+        segments = self.railway.network.segments
+        period = self.railway.network.period or 1
+        to_next = (segments["departs"][self.railway.onward] - segments["arrives"]) % period
+        periods_passed = first_given(segments["skip"], 0) - self.railway.leaves_early()
+        return list((to_next + periods_passed * period).tolist())
