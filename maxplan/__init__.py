@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from maxplan.analysis.improve.improve import improve as improve
     from maxplan.analysis.timetable.schedule import schedule as schedule
     from maxplan.analysis.timetable.stability import stability as stability
+    from maxplan.formats.reading import read as read
+    from maxplan.formats.reading import import_summary as import_summary
+    from maxplan.timetable.timetable import Timetable as Timetable
     from maxplan.errors import InfeasibleError as InfeasibleError
     from maxplan.errors import InputError as InputError
     from maxplan.errors import MaxplanError as MaxplanError
@@ -28,8 +31,8 @@ if TYPE_CHECKING:
     from maxplan.graph.graph import EventGraph as EventGraph
     from maxplan.graph.picking import departure as departure
     from maxplan.graph.what_if import changed as changed
-    from maxplan.sources import load as load
-    from maxplan.sources import load_brief as load_brief
+    from maxplan.formats.reading import load as load
+    from maxplan.formats.reading import load_brief as load_brief
 
 __version__ = "0.1.0"
 
@@ -49,8 +52,11 @@ _HOMES = {
     "from_matrix": "graph.direct",
     "hotspots": "analysis.delay.hotspots",
     "improve": "analysis.improve.improve",
-    "load": "sources",
-    "load_brief": "sources",
+    "Timetable": "timetable.timetable",
+    "read": "formats.reading",
+    "import_summary": "formats.reading",
+    "load": "formats.reading",
+    "load_brief": "formats.reading",
     "punctuality": "analysis.delay.punctuality",
     "recovery": "analysis.delay.recovery",
     "reorder": "analysis.design.reorder",

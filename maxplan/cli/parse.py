@@ -116,17 +116,6 @@ def delays(graph: "EventGraph", given: dict[str, Any]) -> Delays:
     return Delays([first, *injected], None if injected else chosen.on_clock)
 
 
-def columns(texts: tuple[str, ...], roles: tuple[str, ...]) -> dict[str, str]:
-    """The headings that --column ROLE=NAME gives, by role."""
-    pairs = [text.partition("=") for text in texts]
-    for role, _, name in pairs:
-        if role.strip().lower() not in roles or not name.strip():
-            raise InputError(
-                f"--column: write ROLE=NAME, where ROLE is one of {', '.join(roles)}; not '{role}'"
-            )
-    return {role.strip().lower(): name.strip() for role, _, name in pairs}
-
-
 def time_of_day(text: str, option: str) -> int:
     if ":" not in text or (time := milliseconds(text, option, clock=True)) < 0:
         raise InputError(f"{option}: write it as 06:00, not '{text}'")
@@ -140,15 +129,6 @@ def date(text: str, option: str) -> "datetime.date":
         return parse_date(text)
     except ValueError:
         raise InputError(f"{option}: '{text}' is not a date such as 2024-01-31") from None
-
-
-def zone(name: str | None) -> "datetime.tzinfo | None":
-    import zoneinfo
-
-    try:
-        return zoneinfo.ZoneInfo(name) if name else None
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"--timezone: '{name}' is not known. Give one such as Europe/Zurich.") from None
 
 
 def clock_start(graph: "EventGraph", text: str | None) -> int | None:

@@ -12,6 +12,7 @@ from maxplan.present.text import printable
 
 if TYPE_CHECKING:
     from types import ModuleType
+    from maxplan.result import Result
 
     from maxplan.present.page import Page, RowFilter
 
@@ -69,6 +70,18 @@ def emit(presenter: "ModuleType", result: Any, format: str, **selection: Any) ->
 
         return write([render(presenter.page(result, shown))], "utf-8")
     return emit_facts(presenter.facts(result, shown), format, shown)
+
+
+def emit_result(result: "Result", format: str, shown: "RowFilter") -> None:
+    """Prints a result in the format asked for."""
+    from maxplan.present import markdown, views
+
+    if format == "table":
+        print_page(views.page_of(result, shown))
+    elif format == "markdown":
+        write([markdown.render(views.page_of(result, shown))], "utf-8")
+    else:
+        emit_facts(views.facts_of(result, shown), format, shown)
 
 
 def emit_facts(facts: Any, format: str, shown: "RowFilter") -> None:

@@ -82,6 +82,7 @@ class RowFilter(NamedTuple):
     top: int | None = None  # 0 for all
     line: str | None = None
     station: str | None = None
+    details: bool = False  # also the tables that a page leaves out by default
 
     def cut(self, count: int) -> int:
         """How many of `count` rows to show. By default a table is whole, unless it is long."""

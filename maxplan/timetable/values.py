@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from maxplan import limits
-from maxplan.errors import InputError
+from maxplan.errors import InputError, option
 
 SECOND, MINUTE, HOUR, DAY = 1000, 60_000, 3_600_000, 86_400_000
 UNITS = {"min": MINUTE, "s": SECOND}
@@ -102,16 +102,16 @@ def clock_span(text: str, unit: str) -> tuple[int, int]:
     """FROM-TO in milliseconds, with bare numbers in `unit`. An end before its start lies in the next day."""
     ends, times = [end.strip() for end in text.replace("–", "-").split("-")], []
     if len(ends) != 2:
-        raise InputError(f"--window: write it as 10:00-14:00, not '{text}'")
+        raise InputError(f"{option('window')}: write it as 10:00-14:00, not '{text}'")
     for end in ends:
         if unit == "h" and end.isdecimal() and len(end) > 2:
-            raise InputError(f"--window: '{end}' is ambiguous: write a time of day as {end[:-2]}:{end[-2:]}")
+            raise InputError(f"{option('window')}: '{end}' is ambiguous: write a time of day as {end[:-2]}:{end[-2:]}")
         try:
             times.append(duration(end + unit * end.isdecimal(), "min", clock=True))
         except ValueError as error:
-            raise InputError(f"--window: '{end}' {error}") from None
+            raise InputError(f"{option('window')}: '{end}' {error}") from None
     if times[1] <= times[0] - DAY:
-        raise InputError(f"--window: '{text}' ends before it starts")
+        raise InputError(f"{option('window')}: '{text}' ends before it starts")
     return times[0], times[1] + DAY * (times[1] <= times[0])
 
 

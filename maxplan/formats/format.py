@@ -1,0 +1,41 @@
+"""What a format tells the registry. The library and the command line get all that they know of it from here."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from maxplan.errors import InputError
+from maxplan.formats.options import Option
+
+if TYPE_CHECKING:
+    from maxplan.formats.exporting import Export
+    from maxplan.formats.loaded import Loaded
+    from maxplan.formats.source import Source
+
+Values = Mapping[str, Any]  # each option's value, as its `Option.read` gave it
+
+
+class NotThisFormat(InputError):
+    """A reader raises this for a file that only looked like its own. The next format then gets its turn."""
+
+
+@dataclass(frozen=True)
+class Writer:
+    help: str  # of `maxplan export NAME`
+    endings: tuple[str, ...]
+    write: Callable[["Export", Values], bytes]
+    options: Sequence[Option] = ()
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str  # that of its folder
+    recognises: Callable[["Source"], bool]
+    read: Callable[["Source", Values], "Loaded"]
+    options: Sequence[Option] = ()
+    help: str = ""  # of `maxplan import NAME`; with none, there is no such command
+    takes_several_files: bool = False
+    has_details: bool = True  # its summary lists trains and stations, and can be filtered by them
+    # Options that apply unasked when a new timetable is to be made from the source.
+    for_reordering: Values = field(default_factory=dict)
+    writer: Writer | None = None

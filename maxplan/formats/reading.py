@@ -1,0 +1,234 @@
+"""Reading a file of any format. The format is known by the content."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from maxplan.errors import InputError, Problems, suggest
+from maxplan.files.decoding import Reading
+from maxplan.formats import registry
+from maxplan.formats.format import Format, NotThisFormat
+from maxplan.formats.loaded import Loaded
+from maxplan.formats.network import examples
+from maxplan.formats.options import values_of
+from maxplan.formats.source import STANDARD_INPUT, Source
+from maxplan.graph.brief import Brief, brief_of
+from maxplan.graph.build import as_graph, build_graph
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.notices import notices
+from maxplan.timetable.links import link
+from maxplan.timetable.network import Network
+from maxplan.timetable.timetable import Timetable
+from maxplan.timetable.values import UNITS
+
+File: TypeAlias = str | os.PathLike[str]
+Notify: TypeAlias = Callable[[str], None]
+
+
+class _Request(NamedTuple):
+    """What is to be read, and how."""
+
+    path: File | Sequence[File]
+    encoding: str | None = None
+    notify: Notify | None = None
+    format: str | None = None
+    options: Mapping[str, Any] = {}
+    progress: Callable[[int, int], None] | None = None
+    for_reordering: bool = False
+
+    def tell(self, notice: str) -> None:
+        (self.notify or _warn)(notice)
+
+
+def _warn(notice: str) -> None:
+    warnings.warn(notice, stacklevel=2)
+
+
+def read(
+    path: File | Sequence[File],
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    notify: Notify | None = None,
+    **options: Any,
+) -> Timetable:
+    """Returns the timetable of a network file, a sheet, a matrix, or a GTFS, LinTim, Netzgrafik or PESP source.
+
+    Args:
+        path: A file, a folder, or the name of a bundled example; "-" is standard input. Sheets and records
+            may be a list of files.
+        format: As in `maxplan import FORMAT`. By default the content tells it; but records need "observed".
+        encoding: The encoding of the files that are not Unicode. By default it is guessed.
+        notify: Takes the notices, such as of a guessed encoding or of what an import assumed. By default
+            they are warnings.
+        **options: Any option of `maxplan import`, by its name: `date="2026-01-06"`, `turn_at=["Aach"]`.
+
+    Raises:
+        InputError: The input is wrong. The message gives each mistake's file and line.
+
+    >>> read("junction", notify=lambda notice: None).period
+    Fraction(60, 1)
+    """
+    request = _Request(path, encoding, notify, format, options)
+    loaded = _load_with_notices(request)
+    if loaded.network.is_brief:
+        _tell_slips(brief_of(loaded.network, None, loaded.problems).graph, request)
+        return loaded.timetable
+    return _compile(loaded, request).timetable
+
+
+def load(path: File, *, encoding: str | None = None, notify: Notify | None = None) -> EventGraph:
+    """Returns the graph of whatever `read` takes, with the default options.
+
+    Args:
+        path: A file, a folder, or the name of a bundled example; "-" is standard input.
+        encoding: As in `read`.
+        notify: As in `read`.
+
+    Raises:
+        InputError: The input is wrong. The message gives each mistake's file and line.
+    """
+    request = _Request(path, encoding, notify)
+    return _compile(_load_with_notices(request), request)
+
+
+def load_brief(
+    path: File, *, period: Fraction | float | None = None, encoding: str | None = None, notify: Notify | None = None
+) -> Brief:
+    """Returns what `reorder` is to make a timetable from. It is as `read`, but takes a LinTim data set whole.
+
+    Args:
+        path: A file, a folder, or the name of a bundled example; "-" is standard input.
+        period: In the network's unit. It goes before the file's own.
+        encoding: As in `read`.
+        notify: As in `read`.
+
+    Raises:
+        InputError: The input is wrong, has no period, or is a whole day or too large.
+    """
+    return read_brief(path, encoding, notify, lambda unit: None if period is None else round(period * UNITS[unit]))
+
+
+def read_brief(path: File, encoding: str | None, notify: Notify | None, period: Callable[[str], int | None]) -> Brief:
+    """`period` gives the one that is asked for, in ticks, from the file's unit."""
+    request = _Request(path, encoding, notify, for_reordering=True)
+    loaded = _load_with_notices(request)
+    brief = brief_of(loaded.network, period(loaded.network.unit), loaded.problems)
+    _tell_slips(brief.graph, request)
+    return brief
+
+
+def import_summary(
+    path: File | Sequence[File],
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    notify: Notify | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> Loaded:
+    """Returns what `maxplan import` tells: what was kept, left out, assumed and guessed. It has the `timetable` too.
+
+    Args:
+        path: As in `read`.
+        format: As in `read`.
+        encoding: As in `read`.
+        notify: As in `read`.
+        progress: Is told how much of a large source is read, and its size.
+        **options: As in `read`.
+
+    Raises:
+        InputError: The input is wrong.
+    """
+    loaded = _load(_Request(path, encoding, notify, format, options, progress))
+    if loaded.network.is_brief:
+        loaded.problems.raise_any()
+    else:
+        loaded.timetable.keep_compiled(build_graph(link(loaded.network, loaded.problems)))  # it must open
+    return loaded
+
+
+def _compile(loaded: Loaded, request: _Request) -> EventGraph:
+    graph = build_graph(link(loaded.network, loaded.problems))
+    _tell_slips(graph, request)
+    return graph
+
+
+def _tell_slips(graph: EventGraph, request: _Request) -> None:
+    for notice in notices(graph):
+        request.tell(notice)
+
+
+def _load_with_notices(request: _Request) -> Loaded:
+    loaded = _load(request)
+    for notice in loaded.notices:
+        request.tell(notice)
+    return loaded
+
+
+def _load(request: _Request) -> Loaded:
+    paths = [request.path] if isinstance(request.path, str | os.PathLike) else request.path
+    names = tuple(dict.fromkeys(map(os.fspath, paths)))
+    if not names:
+        raise InputError("there is no file to read")
+    source = Source(
+        names=names,
+        reading=Reading(request.encoding, request.tell),
+        progress=request.progress or (lambda done, total: None),
+        read_other=lambda name: read(name, encoding=request.encoding, notify=request.notify),
+        is_guessed=request.format is None,
+    )
+    if request.format is not None:
+        return _load_as(registry.format_named(request.format), source, request)
+    if example := _example_meant(names[0], request):
+        source = replace(source, names=(example.name, *names[1:]), _text=example.read_text(encoding="utf-8"))
+        return _load_as(registry.format_named("network"), source, request)
+    for candidate in registry.all_formats():
+        if candidate.recognises(source):
+            try:
+                return _load_as(candidate, source, request)
+            except NotThisFormat:
+                continue
+    if source.bundle:
+        raise InputError(
+            f"{source.path}: this {'folder' if source.bundle.archive is None else 'archive'} is neither a GTFS feed (it "
+            "has no stop_times.txt) nor a LinTim data set (it has no Events-periodic.giv or Events.csv)"
+        )
+    return _load_as(registry.format_named("network"), source, request)  # its errors help most
+
+
+def _example_meant(name: str, request: _Request) -> Path | None:
+    """Returns the bundled example of this name, unless there is such a file. Raises InputError if there is neither."""
+    if name == STANDARD_INPUT or os.path.isfile(name):
+        return None
+    if example := examples.find(name):
+        if name.endswith(".yaml") or request.notify:  # a warning is only for what may be a slip
+            request.tell(f"There is no file {name} here: using the bundled example {example.name}.")
+        return example
+    if not os.path.exists(name):
+        near = [path.name for path in (*Path().glob("*.y*ml"), *examples.bundled().values())]
+        raise InputError(f"{name}: there is no such file. {suggest(name, near, 'You could try')}")
+    return None
+
+
+def _load_as(chosen: Format, source: Source, request: _Request) -> Loaded:
+    what = f"{source.name}: the format {chosen.name}"
+    if len(source.names) > 1 and not chosen.takes_several_files:
+        raise InputError(f"{what} takes one file, not {len(source.names)}")
+    given = {**chosen.for_reordering, **request.options} if request.for_reordering else request.options
+    loaded = chosen.read(source, values_of(chosen.options, given, what))
+    if chosen.name == "network":
+        return loaded
+    files = (*source.names, *loaded.other_files)
+    return replace(loaded, network=_placed_in(loaded.network, source.name), other_files=files)
+
+
+def _placed_in(network: Network, file: str) -> Network:
+    """Returns the network with its source as the file of every table, so that messages name that."""
+    tables = {name: replace(table, file=file) for name, table in network.tables().items()}
+    tables["defaults"] = replace(network.defaults, file=file)
+    return network.with_tables(tables)._replace(file=file)

@@ -1,0 +1,87 @@
+"""Sheets in the registry of formats."""
+
+import re
+from pathlib import Path
+
+from maxplan.derive.trips import Assumptions
+from maxplan.files.grids import Grid, read_grids, text_grid
+from maxplan.formats.derive_options import PERIOD_OPTIONS, assumption_options, assumptions_of, repeat_of
+from maxplan.formats.format import Format, NotThisFormat, Values
+from maxplan.formats.import_summary import ImportSummary, import_trips
+from maxplan.formats.options import Option, heading_of_role
+from maxplan.formats.sheet.reader import NoTimes, SheetChoice, read
+from maxplan.formats.sheet.words import ROLES
+from maxplan.formats.source import Source
+
+_HELP = """Import a timetable from CSV files or workbooks.
+
+\b
+Example:
+  maxplan import sheet up.csv down.csv --days Saturday -o line.yaml
+"""
+_OPTIONS = (
+    Option("days", "The kind of day, as the sheet or a calendar calls it. Default: a weekday.", "LABEL|all"),
+    Option("sheet", "A sheet of the workbook, or a part of its name. Repeatable.", "NAME", kind="list"),
+    Option("line", "The line's name; or, if the sheet names lines, the one to take.", "LINE"),
+    Option(
+        "layout",
+        "stops: one row a stop. Default: as the labels show.",
+        choices=("stations-down", "trains-down", "stops"),
+    ),
+    Option(
+        "column",
+        "With one row a stop: the heading for train, line, station, arrival, departure, time, days, direction or sequence. Repeatable.",
+        "ROLE=NAME",
+        heading_of_role(ROLES),
+        "list",
+    ),
+    Option("transfers", "A table of walking times between lines, for --hold.", "FILE"),
+    *PERIOD_OPTIONS,
+    *assumption_options(Assumptions()),
+)
+
+
+def _recognises(source: Source) -> bool:
+    if source.bundle:
+        return source.bundle.has("workbook.xml", "content.xml")
+    if not source.may_be_table():
+        return False
+    headings = set(re.split(r"[,;\t]", source.text().partition("\n")[0].strip().lower()))
+    is_table_of_network = {"id", "from", "to"} <= headings
+    return not is_table_of_network and bool(re.search(r"\d", source.text()))
+
+
+def _grids(source: Source) -> list[Grid]:
+    if source.is_guessed and not source.bundle:  # then its text has been read already
+        grids = [text_grid(source.text(), str(source.path))]
+    else:
+        grids = read_grids(Path(source.names[0]), source.reading)
+    for name in source.names[1:]:
+        grids += read_grids(Path(name), source.reading)
+    return grids
+
+
+def _read(source: Source, values: Values) -> ImportSummary:
+    walk_files = () if values["transfers"] is None else (values["transfers"],)
+    walks = [grid for name in walk_files for grid in read_grids(Path(name), source.reading)]
+    choice = SheetChoice(
+        days=values["days"],
+        sheets=values["sheet"],
+        line=values["line"],
+        layout=values["layout"],
+        columns=dict(values["column"]),
+        transfers=walks[0] if walks else None,
+        same=values["same"],
+        repeat=repeat_of(values),
+    )
+    try:
+        trips = read(_grids(source), choice)
+    except NoTimes as error:
+        is_surely_meant = not source.is_guessed or source.bundle or source.path.suffix.lower() in (".csv", ".tsv")
+        if is_surely_meant:
+            raise
+        raise NotThisFormat(str(error)) from None
+    return import_trips(trips, assumptions_of(values, Assumptions()), walk_files)
+
+
+FORMAT = Format("sheet", _recognises, _read, _OPTIONS, _HELP, takes_several_files=True)
