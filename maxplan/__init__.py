@@ -19,20 +19,22 @@ if TYPE_CHECKING:
     from maxplan.analysis.improve.improve import improve as improve
     from maxplan.analysis.timetable.schedule import schedule as schedule
     from maxplan.analysis.timetable.stability import stability as stability
-    from maxplan.formats.reading import read as read
-    from maxplan.formats.reading import import_summary as import_summary
-    from maxplan.timetable.timetable import Timetable as Timetable
     from maxplan.errors import InfeasibleError as InfeasibleError
     from maxplan.errors import InputError as InputError
     from maxplan.errors import MaxplanError as MaxplanError
+    from maxplan.formats.reading import import_summary as import_summary
+    from maxplan.formats.reading import load as load
+    from maxplan.formats.reading import load_brief as load_brief
+    from maxplan.formats.reading import read as read
     from maxplan.graph.direct import from_arrays as from_arrays
     from maxplan.graph.direct import from_matrix as from_matrix
     from maxplan.graph.first_order import first_order as first_order
     from maxplan.graph.graph import EventGraph as EventGraph
     from maxplan.graph.picking import departure as departure
     from maxplan.graph.what_if import changed as changed
-    from maxplan.formats.reading import load as load
-    from maxplan.formats.reading import load_brief as load_brief
+    from maxplan.present.figures.plot import plot as plot
+    from maxplan.present.report.writing import report as report
+    from maxplan.timetable.timetable import Timetable as Timetable
 
 __version__ = "0.1.0"
 
@@ -55,6 +57,8 @@ _HOMES = {
     "Timetable": "timetable.timetable",
     "read": "formats.reading",
     "import_summary": "formats.reading",
+    "plot": "present.figures.plot",
+    "report": "present.report.writing",
     "load": "formats.reading",
     "load_brief": "formats.reading",
     "punctuality": "analysis.delay.punctuality",

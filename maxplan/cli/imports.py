@@ -17,7 +17,9 @@ _HELP = """Turn a sheet, records, or a GTFS, LinTim, Netzgrafik or PESP file int
 Example:
   maxplan import gtfs feed.zip -o city.yaml
 """
-_DETAILS = click.option("--details", is_flag=True, help="Also list all assumptions, counts, open ends and lowered times.")
+_DETAILS = click.option(
+    "--details", is_flag=True, help="Also list all assumptions, counts, open ends and lowered times."
+)
 
 
 def _command_for(chosen: "Format") -> click.Command | None:
@@ -26,7 +28,9 @@ def _command_for(chosen: "Format") -> click.Command | None:
     own_names = [declared.name for declared in chosen.options]
 
     # The format's own options are known only at run time.
-    def run(source: str | tuple[str, ...], output: str, encoding: str | None, format: str, **given: Any) -> None:
+    def run(
+        source: str | tuple[str, ...], output: str, encoding: str | None, format: str, **given: Any
+    ) -> None:
         from maxplan.formats.reading import import_summary
         from maxplan.formats.source import input_files
         from maxplan.present.page import RowFilter
@@ -43,7 +47,10 @@ def _command_for(chosen: "Format") -> click.Command | None:
         emit_result(summary, format, shown)
 
     files = click.Argument(
-        ["source"], type=click.Path(readable=False), nargs=-1 if chosen.takes_several_files else 1, required=True
+        ["source"],
+        type=click.Path(readable=False),
+        nargs=-1 if chosen.takes_several_files else 1,
+        required=True,
     )
     command = click.Command(chosen.name, callback=run, help=chosen.help, params=[files])
     options.output("The network file to write.", required=True)(command)

@@ -1,13 +1,11 @@
 """Opening the NETWORK of a command."""
 
-import maxplan
 from collections.abc import Callable
-import os
 from typing import TYPE_CHECKING, Any
 
+import maxplan
 from maxplan.cli import parse
 from maxplan.cli.streams import notice
-from maxplan.errors import InputError, Problems
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -15,7 +13,6 @@ if TYPE_CHECKING:
     from maxplan.derive.records import Records
     from maxplan.graph.brief import Brief
     from maxplan.graph.graph import EventGraph
-    from maxplan.timetable.network import Network
 
 
 def _name_or_example(name: str | None, example: str) -> tuple[str, Callable[[str], None]]:
@@ -65,5 +62,10 @@ def open_records(files: tuple[str, ...], encoding: str | None, given: dict[str, 
     from maxplan.formats.observed.options import RECORD_OPTIONS, records_of
     from maxplan.formats.options import values_of
 
-    typed = {"column": given["columns"], "from_": given["first"], "until": given["last"], "timezone": given["timezone"]}
+    typed = {
+        "column": given["columns"],
+        "from_": given["first"],
+        "until": given["last"],
+        "timezone": given["timezone"],
+    }
     return records_of(files, values_of(RECORD_OPTIONS, typed, "records"), Reading(encoding, notice))

@@ -74,7 +74,7 @@ def start_times(graph: "EventGraph", text: str) -> "dict[str, Fraction] | Fracti
     return dict(pairs)
 
 
-def _delay(graph: "EventGraph", text: str) -> tuple[str, int, "Fraction"]:
+def delay(graph: "EventGraph", text: str) -> tuple[str, int, "Fraction"]:
     """Split from the right, so that an event's name may hold colons."""
     parts = text.rsplit(":", 2)
     if len(parts) < 3 or not (parts[1].isdecimal() and len(parts[1]) < 20):
@@ -105,7 +105,7 @@ def picked(graph: "EventGraph", given: dict[str, Any]) -> "Picked | None":
 def delays(graph: "EventGraph", given: dict[str, Any]) -> Delays:
     """Those of --late and of --delay. Takes their options out of `given`."""
     late, chosen = given.pop("late"), picked(graph, given)
-    injected = [_delay(graph, text) for text in given.pop("delays")]
+    injected = [delay(graph, text) for text in given.pop("delays")]
     if late is None and chosen is None:
         return Delays(injected, None)
     if chosen is None:

@@ -12,9 +12,9 @@ from maxplan.present.text import printable
 
 if TYPE_CHECKING:
     from types import ModuleType
-    from maxplan.result import Result
 
     from maxplan.present.page import Page, RowFilter
+    from maxplan.result import Result
 
 
 def notice(message: str) -> None:

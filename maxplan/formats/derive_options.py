@@ -20,14 +20,18 @@ def _window(text: str) -> StartWindow:
 
 
 PERIOD_OPTIONS = (
-    Option("window", "Look for a period among trips that start then. Default: all day.", "HH:MM-HH:MM", _window),
+    Option(
+        "window", "Look for a period among trips that start then. Default: all day.", "HH:MM-HH:MM", _window
+    ),
     Option(
         "period",
         "24h takes the whole day. Default: the shortest that fits, else 24h.",
         "TIME",
         options.time_above_zero,
     ),
-    Option("tolerance", "How far a repeat may be off. Default: 0.", "TIME", options.length_of_time, default=0),
+    Option(
+        "tolerance", "How far a repeat may be off. Default: 0.", "TIME", options.length_of_time, default=0
+    ),
 )
 
 
@@ -78,13 +82,22 @@ def assumption_options(usual: Assumptions) -> tuple[Option, ...]:
             default=usual.supplement,
         ),
         minimum("dwell", "Minimum stop."),
-        minimum("turnaround", "Minimum time between a vehicle's trips; none links no trips.", may_be_none=True),
+        minimum(
+            "turnaround", "Minimum time between a vehicle's trips; none links no trips.", may_be_none=True
+        ),
         minimum("headway", "Minimum time between trains on one track.", may_be_none=True),
         minimum("transfer", "Minimum time to change trains."),
-        Option("hold", "Also hold each possible transfer whose buffer is at most this.", "TIME", options.length_of_time),
+        Option(
+            "hold",
+            "Also hold each possible transfer whose buffer is at most this.",
+            "TIME",
+            options.length_of_time,
+        ),
         Option("override", "Let the minimum times given here go before the source's own.", kind="switch"),
         Option(
-            "strict", "Never lower the source's own minimum times, so that `stability` fails on them.", kind="switch"
+            "strict",
+            "Never lower the source's own minimum times, so that `stability` fails on them.",
+            kind="switch",
         ),
         Option("same", "These two stations are one. Repeatable.", "A=B", _station_pair, "list"),
         places("apart", "STATION", "Never join this station to a neighbour."),

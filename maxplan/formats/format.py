@@ -8,7 +8,6 @@ from maxplan.errors import InputError
 from maxplan.formats.options import Option
 
 if TYPE_CHECKING:
-    from maxplan.formats.exporting import Export
     from maxplan.formats.loaded import Loaded
     from maxplan.formats.source import Source
 
@@ -17,14 +16,6 @@ Values = Mapping[str, Any]  # each option's value, as its `Option.read` gave it
 
 class NotThisFormat(InputError):
     """A reader raises this for a file that only looked like its own. The next format then gets its turn."""
-
-
-@dataclass(frozen=True)
-class Writer:
-    help: str  # of `maxplan export NAME`
-    endings: tuple[str, ...]
-    write: Callable[["Export", Values], bytes]
-    options: Sequence[Option] = ()
 
 
 @dataclass(frozen=True)
@@ -38,4 +29,3 @@ class Format:
     has_details: bool = True  # its summary lists trains and stations, and can be filtered by them
     # Options that apply unasked when a new timetable is to be made from the source.
     for_reordering: Values = field(default_factory=dict)
-    writer: Writer | None = None

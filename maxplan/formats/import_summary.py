@@ -40,7 +40,9 @@ class ImportSummary(Loaded):
         return fleet.whole_fleet(self.graph)
 
 
-def import_trips(trips: SourceTrips, assumptions: Assumptions, other_files: tuple[str, ...] = ()) -> ImportSummary:
+def import_trips(
+    trips: SourceTrips, assumptions: Assumptions, other_files: tuple[str, ...] = ()
+) -> ImportSummary:
     """Returns the timetable of a reader's trips, with all that their source does not say derived."""
     imported = build_network(trips, assumptions)
     span = "in a whole day" if trips.period == DAY else f"every {say_duration(trips.period)}"

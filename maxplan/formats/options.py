@@ -1,7 +1,7 @@
 """An option of a format, declared once for Python and for the command line."""
 
-import os
 import datetime
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass

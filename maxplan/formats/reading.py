@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from maxplan.errors import InputError, Problems, suggest
+from maxplan.errors import InputError, suggest
 from maxplan.files.decoding import Reading
 from maxplan.formats import registry
 from maxplan.formats.format import Format, NotThisFormat
@@ -17,7 +17,7 @@ from maxplan.formats.network import examples
 from maxplan.formats.options import values_of
 from maxplan.formats.source import STANDARD_INPUT, Source
 from maxplan.graph.brief import Brief, brief_of
-from maxplan.graph.build import as_graph, build_graph
+from maxplan.graph.build import build_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.notices import notices
 from maxplan.timetable.links import link
@@ -97,7 +97,11 @@ def load(path: File, *, encoding: str | None = None, notify: Notify | None = Non
 
 
 def load_brief(
-    path: File, *, period: Fraction | float | None = None, encoding: str | None = None, notify: Notify | None = None
+    path: File,
+    *,
+    period: Fraction | float | None = None,
+    encoding: str | None = None,
+    notify: Notify | None = None,
 ) -> Brief:
     """Returns what `reorder` is to make a timetable from. It is as `read`, but takes a LinTim data set whole.
 
@@ -110,10 +114,14 @@ def load_brief(
     Raises:
         InputError: The input is wrong, has no period, or is a whole day or too large.
     """
-    return read_brief(path, encoding, notify, lambda unit: None if period is None else round(period * UNITS[unit]))
+    return read_brief(
+        path, encoding, notify, lambda unit: None if period is None else round(period * UNITS[unit])
+    )
 
 
-def read_brief(path: File, encoding: str | None, notify: Notify | None, period: Callable[[str], int | None]) -> Brief:
+def read_brief(
+    path: File, encoding: str | None, notify: Notify | None, period: Callable[[str], int | None]
+) -> Brief:
     """`period` gives the one that is asked for, in ticks, from the file's unit."""
     request = _Request(path, encoding, notify, for_reordering=True)
     loaded = _load_with_notices(request)
@@ -172,7 +180,7 @@ def _load_with_notices(request: _Request) -> Loaded:
 
 def _load(request: _Request) -> Loaded:
     paths = [request.path] if isinstance(request.path, str | os.PathLike) else request.path
-    names = tuple(dict.fromkeys(map(os.fspath, paths)))
+    names = tuple(dict.fromkeys(os.fspath(path) for path in paths))
     if not names:
         raise InputError("there is no file to read")
     source = Source(

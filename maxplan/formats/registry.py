@@ -21,7 +21,9 @@ NAMES = (
 
 def format_named(name: str) -> Format:
     if name not in NAMES:
-        raise InputError(f"{option('format')}: there is no format {name}. {suggest(name, NAMES, 'The formats are')}")
+        raise InputError(
+            f"{option('format')}: there is no format {name}. {suggest(name, NAMES, 'The formats are')}"
+        )
     described: Format = import_module(f"maxplan.formats.{name}.format").FORMAT
     return described
 

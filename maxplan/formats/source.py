@@ -1,10 +1,8 @@
 """The files that are to be read, with the means to look into them before their format is known."""
 
-from collections.abc import Iterable
-from maxplan.timetable.network import Network
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from maxplan import limits
 from maxplan.files.decoding import Reading
+from maxplan.timetable.network import Network
 from maxplan.timetable.timetable import Timetable
 
 if TYPE_CHECKING:
@@ -87,5 +86,7 @@ def files_within(path: Path) -> frozenset[Path]:
     files = {path}
     if path.is_dir():
         for depth in range(_DEEPEST + 1):
-            files.update(file for file in path.glob("*/" * depth + "*.*") if file.suffix.lower() in _TABLE_ENDINGS)
+            files.update(
+                file for file in path.glob("*/" * depth + "*.*") if file.suffix.lower() in _TABLE_ENDINGS
+            )
     return frozenset(files)

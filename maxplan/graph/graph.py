@@ -10,7 +10,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from maxplan.arrays import Array, Counts, Indices, Labels, Mask, Ticks, weighted_sum
-from maxplan.errors import InputError, suggest
+from maxplan.errors import InputError, option, suggest
 from maxplan.files.decoding import tidy_name
 from maxplan.graph.clock import Clock
 from maxplan.graph.rules import OF_DECLARED_TRACK, OF_VEHICLE, Rule
@@ -267,6 +267,10 @@ class EventGraph:
             with suppress(ValueError):
                 return Fraction(duration(value, self.unit))
         raise InputError(f"{what} must be a finite number, not {value}")
+
+    def in_unit(self, value: Fraction | float | str, name: str) -> Fraction:
+        """Returns the value of the option with this name as an exact time in the unit."""
+        return self.ticks(value, option(name)) / self.scale
 
     def _by_event(self, departure: Array, arrival: Array, other: Array | str | int) -> Array:
         """From values for each segment's two ends, and for the events on no segment."""

@@ -105,7 +105,9 @@ def clock_span(text: str, unit: str) -> tuple[int, int]:
         raise InputError(f"{option('window')}: write it as 10:00-14:00, not '{text}'")
     for end in ends:
         if unit == "h" and end.isdecimal() and len(end) > 2:
-            raise InputError(f"{option('window')}: '{end}' is ambiguous: write a time of day as {end[:-2]}:{end[-2:]}")
+            raise InputError(
+                f"{option('window')}: '{end}' is ambiguous: write a time of day as {end[:-2]}:{end[-2:]}"
+            )
         try:
             times.append(duration(end + unit * end.isdecimal(), "min", clock=True))
         except ValueError as error:

@@ -14,7 +14,6 @@ from matplotlib.text import Text
 
 import maxplan
 from maxplan.analysis.timetable.schedule import timetable_in_use
-from maxplan.cli import pictures
 from maxplan.present.delay.late_trains import DelayView
 from maxplan.present.figures import diagram, station_axis
 from maxplan.present.figures.station_axis import of_lines
@@ -88,7 +87,7 @@ def test_missing_letters_are_mentioned(cli, monkeypatch):
 
 
 def test_dot_needs_no_extra_and_the_rest_says_how_to_get_it(cli, load, monkeypatch):
-    monkeypatch.setattr(pictures, "find_spec", lambda name: None)
+    monkeypatch.setattr("maxplan.present.figures.plot.find_spec", lambda name: None)
     assert "pip install '.[plot]'" in cli("plot network seoul -o out.svg").err
     cli("plot graph two-stations -o out.dot")
     assert Path("out.dot").read_text().count("penwidth") == 3
@@ -129,7 +128,7 @@ def test_a_report_with_violations_still_shows_them(cli, load):
     ids=["seoul", "awkward names", "a day"],
 )
 def test_the_report_in_a_browser(cli, load, text, options, figures, words):
-    from playwright.sync_api import sync_playwright
+    sync_playwright = pytest.importorskip("playwright.sync_api").sync_playwright
 
     load(text)
     cli("report net.yaml -o out.html", options)

@@ -20,7 +20,9 @@ Example:
 _OPTIONS = (
     Option("date", "The service day. Default: the busiest ordinary weekday.", "YYYY-MM-DD", options.date),
     Option("route", "A route's id or short name. Repeatable.", "ROUTE", kind="list"),
-    Option("mode", "rail (default), train, metro, tram, bus, ferry, all, or a route_type.", "MODE", kind="list"),
+    Option(
+        "mode", "rail (default), train, metro, tram, bus, ferry, all, or a route_type.", "MODE", kind="list"
+    ),
     *PERIOD_OPTIONS,
     Option("ignore_blocks", "Match trips at terminals, whatever block_id says.", kind="switch"),
     *assumption_options(Assumptions()),

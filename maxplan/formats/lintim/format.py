@@ -44,7 +44,9 @@ def _read(source: Source, values: Values) -> Loaded:
     if not values["whole"]:
         return import_trips(read(source.path, source.reading, values["time_unit"]), assumptions)
     if assumptions._replace(strict=False) != ASSUMPTIONS:
-        raise InputError(f"{option('whole')} takes the data set as it is, so it takes no option that assumes something")
+        raise InputError(
+            f"{option('whole')} takes the data set as it is, so it takes no option that assumes something"
+        )
     network = read_whole(source.path, source.reading, values["time_unit"])
     return Loaded(network, notices=(" ".join(network.assumptions),))
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from maxplan import limits
 from maxplan.derive.trips import ImportLog, Interchange, Leg, SourceStation, SourceTrips, Trip, unique
 from maxplan.errors import InputError
-from maxplan.files.decoding import Reading
 from maxplan.formats.netzgrafik.json_items import Item, parse_json
 from maxplan.timetable.network import MISSING, first_given
 from maxplan.timetable.values import HOUR, MILLION, MINUTE, colour
@@ -33,10 +32,6 @@ class _Run(NamedTuple):
 
     def stamp(self, *, arrival: bool) -> Item:
         return self.section.part(f"{self.end}Arrival" if arrival else f"{self.start}Departure")
-
-
-def read(path: Path, reading: Reading) -> SourceTrips:
-    return read_text(reading.file(path, limits.JSON_BYTES), path)
 
 
 def read_text(text: str, path: Path) -> SourceTrips:

@@ -34,7 +34,9 @@ class Measurement(Loaded):
     @cached_property
     def judged(self) -> list[Measured]:
         """The timetable's runs and stops that were seen often enough."""
-        return [step for step in self.calibrated.measured if step.observations >= FEW and self.trains_at(step)]
+        return [
+            step for step in self.calibrated.measured if step.observations >= FEW and self.trains_at(step)
+        ]
 
     @cached_property
     def cannot_be_kept(self) -> list[Measured]:

@@ -32,7 +32,9 @@ RECORD_OPTIONS = (
     ),
     Option("from_", "The first day of the records to take.", "YYYY-MM-DD", options.date),
     Option("until", "The last one.", "YYYY-MM-DD", options.date),
-    Option("timezone", "Turn the records' times into those of this zone, as in Europe/Zurich.", "ZONE", _zone),
+    Option(
+        "timezone", "Turn the records' times into those of this zone, as in Europe/Zurich.", "ZONE", _zone
+    ),
 )
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from maxplan import limits
 from maxplan.errors import FileLine, error_at
-from maxplan.files.decoding import Reading
 from maxplan.formats.fields import integer, scaled
 from maxplan.formats.lintim.files import split_rows
 from maxplan.timetable import schema
@@ -27,10 +26,6 @@ def looks_like_one(text: str) -> bool:
         line for line in text[:10_000].splitlines()[:-1] if line.strip() and not line.lstrip().startswith("#")
     ]
     return len(lines) > 7 and all(map(_ROW.fullmatch, lines[1:]))
-
-
-def read(path: Path, reading: Reading, period: int | None) -> Network:
-    return read_text(reading.file(path, limits.PESP_BYTES), str(path), period)
 
 
 def read_text(text: str, file: str, period: int | None) -> Network:

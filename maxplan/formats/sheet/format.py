@@ -77,7 +77,9 @@ def _read(source: Source, values: Values) -> ImportSummary:
     try:
         trips = read(_grids(source), choice)
     except NoTimes as error:
-        is_surely_meant = not source.is_guessed or source.bundle or source.path.suffix.lower() in (".csv", ".tsv")
+        is_surely_meant = (
+            not source.is_guessed or source.bundle or source.path.suffix.lower() in (".csv", ".tsv")
+        )
         if is_surely_meant:
             raise
         raise NotThisFormat(str(error)) from None

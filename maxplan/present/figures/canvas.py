@@ -47,12 +47,16 @@ _STYLE = {
 
 
 class Picture(NamedTuple):
+    figure: Figure
     content: bytes
     missing: str  # the letters that no installed font has
 
 
-def render(draw: Callable[[], Figure], ending: str, names: Iterable[str], salt: str = "") -> Picture:
-    """Draw with fonts that cover `names`. `salt` keeps the ids of SVG figures on one page apart."""
+def render(draw: Callable[[], Figure], ending: str | None, names: Iterable[str], salt: str = "") -> Picture:
+    """Returns a figure, drawn with fonts that cover `names`; and with an `ending`, the bytes of such a file.
+
+    `salt` keeps the ids of SVG figures on one page apart.
+    """
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     families, missing = _fonts_for(set(visible("".join(names))))
     style: Any = _STYLE | {"font.family": [*families, "sans-serif"], "svg.hashsalt": "maxplan" + salt}
@@ -60,13 +64,26 @@ def render(draw: Callable[[], Figure], ending: str, names: Iterable[str], salt: 
         "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
         "pdf": {"CreationDate": None},
     }
+    out = io.BytesIO()
     # "default" sets aside the user's own matplotlib settings, so that everyone gets the same figure.
     with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # `missing` says so
-        figure, out = draw(), io.BytesIO()
+        figure = draw()
         shown = set("".join(text.get_text() for text in figure.findobj(Text)))
-        figure.savefig(out, format=ending, dpi=_DPI, metadata=undated.get(ending))
-    return Picture(out.getvalue(), "".join(sorted(missing & shown)))
+        if ending is None:
+            figure.draw_without_rendering()  # ticks get their style only now
+        else:
+            figure.savefig(out, format=ending, dpi=_DPI, metadata=undated.get(ending))
+    return Picture(figure, out.getvalue(), "".join(sorted(missing & shown)))
+
+
+class _NotebookFigure(Figure):
+    """A notebook shows it, also where pyplot was never started."""
+
+    def _repr_png_(self) -> bytes:
+        out = io.BytesIO()
+        self.savefig(out, format="png")
+        return out.getvalue()
 
 
 def _fonts_for(letters: set[str]) -> tuple[list[str], set[str]]:
@@ -112,7 +129,7 @@ def line_colours(graph: EventGraph, lines: Sequence[str]) -> dict[str, str]:
 
 
 def new_figure(title: str, note: str, height: float) -> Figure:
-    figure = Figure(figsize=(9, height), dpi=_DPI, layout="constrained")
+    figure = _NotebookFigure(figsize=(9, height), dpi=_DPI, layout="constrained")
     FigureCanvasAgg(figure)
     lines = [
         line for text in (title, note) for line in textwrap.wrap(visible(text), _letters_in_a_line(text))

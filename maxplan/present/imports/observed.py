@@ -49,9 +49,14 @@ def _step_table(result: Measurement, name: str, steps: list[Measured], title: st
 def _off_plan_tables(result: Measurement) -> list[ResultTable]:
     return [
         _step_table(
-            result, "cannot_be_kept", result.cannot_be_kept, "Usually longer than planned, by the time lost in all"
+            result,
+            "cannot_be_kept",
+            result.cannot_be_kept,
+            "Usually longer than planned, by the time lost in all",
         ),
-        _step_table(result, "to_spare", result.to_spare, "Usually shorter than planned, by the time to spare in all"),
+        _step_table(
+            result, "to_spare", result.to_spare, "Usually shorter than planned, by the time to spare in all"
+        ),
     ]
 
 
@@ -81,7 +86,9 @@ def _answer(result: Measurement) -> str:
         sentences = ["Nothing can be said of the plan."]
     if result.to_spare:
         most = result.to_spare[0]
-        sentences.append(f"Most is to spare on the {_place(result, most)}: {say_duration(most.planned - most.usual)}.")
+        sentences.append(
+            f"Most is to spare on the {_place(result, most)}: {say_duration(most.planned - most.usual)}."
+        )
     if judged < all_runs:
         sentences.append(
             f"Not judged, with under {FEW} observations: {all_runs - judged:,} of {count_of(all_runs, 'run')} between stations."

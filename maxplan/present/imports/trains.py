@@ -23,10 +23,16 @@ _COUNT_TITLES = {"kept": "Kept", "left_out": "Left out", "repaired": "Read with 
 def page(summary: ImportSummary, shown: RowFilter) -> Page:
     """Returns the short summary; with any choice of rows, even of all, the details too."""
     kept = summary.imported.kept
-    span = "in a whole day" if summary.network.period == DAY else f"with a period of {summary.graph.text(summary.period)}"
+    span = (
+        "in a whole day"
+        if summary.network.period == DAY
+        else f"with a period of {summary.graph.text(summary.period)}"
+    )
     answer = f"Imported {count_of(kept['trips'], 'train')} on {count_of(kept['lines'], 'line')}, {span}."
     if shown == RowFilter():
-        more = "--details lists each line's fleet, the open ends, the lowered times and all that was left out."
+        more = (
+            "--details lists each line's fleet, the open ends, the lowered times and all that was left out."
+        )
         return Page(answer, [bullets(_findings(summary, most_places=3)), more])
     return Page(answer, [bullets(_findings(summary, most_places=20)), *_details(summary, shown)])
 
@@ -142,7 +148,9 @@ def _line_table(summary: ImportSummary) -> ResultTable:
 
 def _dropped_table(summary: ImportSummary) -> ResultTable:
     columns = [Column("trip", "Trip"), Column("reason", "Why")]
-    return ResultTable("dropped_trips", "dropped_trip", summary.imported.tally.dropped, columns, "Trips left out")
+    return ResultTable(
+        "dropped_trips", "dropped_trip", summary.imported.tally.dropped, columns, "Trips left out"
+    )
 
 
 def _lowered_table(summary: ImportSummary) -> ResultTable:
@@ -162,7 +170,9 @@ def _lowered_table(summary: ImportSummary) -> ResultTable:
         Column("from_train", value=lambda row: graph.train_names[row.first]),
         Column("to_train", "Train", lambda row: graph.train_names[row.then]),
         Column(heading="After", text=lambda row: _other_train(graph, row)),
-        Column("station", "Station", lambda row: graph.stations[row.then], lambda row: graph.station_of(row.then)),
+        Column(
+            "station", "Station", lambda row: graph.stations[row.then], lambda row: graph.station_of(row.then)
+        ),
         Column(heading="Time", text=lambda row: time_cell(graph, row.then)),
         time_column("minimum"),
         time_column("planned"),

@@ -4,24 +4,17 @@ from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
 from itertools import islice
-from typing import NamedTuple
 
 import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from maxplan import __version__
-from maxplan.analysis.delay.hotspots import Hotspots
-from maxplan.analysis.delay.recovery import Recovery
 from maxplan.analysis.delay.spots import worst_trains
-from maxplan.analysis.improve.cures import Cures
-from maxplan.analysis.improve.improve import Improvement
-from maxplan.analysis.timetable.plan import OWN_TIMES, Plan
-from maxplan.analysis.timetable.stability import Stability
+from maxplan.analysis.timetable.plan import OWN_TIMES
 from maxplan.errors import InputError, count_of
 from maxplan.present.cycle.circuits import circuit_blocks
 from maxplan.present.delay import assumed, hotspots, recovery, simulate
-from maxplan.present.delay.late_trains import DelayView
 from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.figures import canvas, delay, diagram, network, precedence, station_axis
 from maxplan.present.figures import hotspots as hotspots_figure
@@ -29,6 +22,7 @@ from maxplan.present.figures import recovery as recovery_figure
 from maxplan.present.figures.subjects import all_names, lines_by_interest
 from maxplan.present.improve import cures, improve, shifting
 from maxplan.present.page import LateCell, RowFilter, TextTable, capital, cell_text, in_unit
+from maxplan.present.report.findings import Findings
 from maxplan.present.text import visible
 from maxplan.present.timetable import faults, stability
 
@@ -38,22 +32,6 @@ _DIAGRAM = (
     "In a time-distance diagram each stroke is a train: time runs to the right, and a flat part is a stop."
 )
 _Block = str | TextTable | Markup
-
-
-class Weak(NamedTuple):
-    found: Hotspots
-    cures: Cures
-    runs: list[DelayView]  # for each place, the delay of its worst train
-
-
-class Findings(NamedTuple):
-    stability: Stability
-    plan: Plan
-    advice: Improvement | None  # None for a day, whose cycle time says little, and while there are conflicts
-    recovery: Recovery | None  # None where there are violations, and beside a day's hotspots
-    delay: DelayView | None
-    weak: Weak | None = None  # of a day
-    aside: str = ""  # to follow the verdict
 
 
 class _Heading(str):

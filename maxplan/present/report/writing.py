@@ -1,0 +1,87 @@
+"""`maxplan.report`."""
+
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from maxplan.analysis.timetable.stability import stability
+from maxplan.errors import option
+from maxplan.files.atomic import check_target, write_files
+from maxplan.formats.source import input_files
+from maxplan.graph.build import as_graph
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.what_if import changed
+from maxplan.present.figures.plot import need_drawing_extra, plan_at
+from maxplan.present.figures.scenario import GivenDelay, Length, Scenario
+from maxplan.present.report.findings import findings_of
+from maxplan.present.timetable.stability import answer as verdict_sentence
+from maxplan.timetable.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class Report:
+    answer: str  # its opening sentences
+    passed: bool  # the verdict of `stability`
+    unchanged: str = field(repr=False)  # with settings, the verdict without them
+    html: str = field(repr=False)
+
+
+def report(
+    timetable: Timetable | EventGraph,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    tau: Length | None = None,
+    window: str | None = None,
+    settings: Sequence[str] = (),
+    late: Length | None = None,
+    train: str | None = None,
+    at: str | None = None,
+    time: str | None = None,
+    delays: Sequence[GivenDelay] = (),
+    notify: Callable[[str], None] | None = None,
+) -> Report:
+    """Returns the report of `maxplan report`: its `answer`, whether it `passed`, and its `html`. It needs the extra `plot`.
+
+    Args:
+        timetable: A timetable or a graph.
+        path: Writes the HTML to this file.
+        tau: The period. By default the timetable's own, else its cycle time.
+        window: The part of a day to look at, as "07:00-09:00".
+        settings: As in `changed`. The report then gives the verdict without them too.
+        late: Also shows how this delay spreads, from the departure that `train`, `at` and `time` pick.
+        train: As in `departure`.
+        at: As in `departure`.
+        time: As in `departure`.
+        delays: More delays, as in `simulate_delay`.
+        notify: Takes the notices. By default they are warnings.
+
+    Raises:
+        InputError: An option is wrong, the file cannot be written, or the extra is not installed.
+    """
+    need_drawing_extra()
+    from maxplan.present.report.report import answer, html
+
+    notify = notify or warnings.warn
+    graph = as_graph(timetable)
+    inputs = input_files(graph.network)
+    if path is not None:
+        check_target(Path(path), inputs)
+    unchanged = ""
+    if settings:
+        with_settings = changed(graph, settings, notify)
+        before = stability(graph, tau=plan_at(graph, tau).tau, window=window)
+        unchanged = f"This is with {', '.join(settings)}. Unchanged: {verdict_sentence(before)}"
+        graph = with_settings
+    plan = plan_at(graph, tau)
+    if tau is None and graph.period is None:
+        notify(
+            f"The network has no period, so the report uses its cycle time, {graph.text(plan.tau)}. "
+            f"{option('tau')} gives another."
+        )
+    findings = findings_of(plan, window, Scenario(delays, late, train, at, time), unchanged)
+    text = html(findings)
+    if path is not None:
+        write_files({Path(path): text.encode()}, inputs)
+    return Report(answer(findings), findings.stability.passed, unchanged, text)
