@@ -2,6 +2,7 @@
 
 import os
 import time
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,12 +11,18 @@ import maxplan
 from maxplan.cli import networks, options, parse, saving
 from maxplan.cli.answering import Answer
 from maxplan.cli.streams import progress
-from maxplan.errors import InputError
+from maxplan.errors import InputError, option
 
 if TYPE_CHECKING:
-    from maxplan.graph.brief import Brief
+    from collections.abc import Callable
+    from pathlib import Path
 
-_OWN = ("time_limit", "sweeps", "seed", "buffer")
+    from maxplan.graph.brief import Brief
+    from maxplan.timetable.timetable import Timetable
+
+_ONLY_WITH_REORDER = ("time_limit", "sweeps", "seed", "buffer")
+_NOT_WITH_REORDER = ("start", "objective", "window")
+
 settings = options.together(
     click.option(
         "--reorder",
@@ -39,61 +46,99 @@ settings = options.together(
 
 
 def refuse_its_options(given: dict[str, Any]) -> None:
-    if stray := [key for key in _OWN if given[key] is not None]:
-        raise InputError(f"--{stray[0].replace('_', '-')} needs --reorder")
+    """Raises InputError if `schedule` was given an option of --reorder without it."""
+    for name in _ONLY_WITH_REORDER:
+        if given[name] is not None:
+            raise InputError(f"{option(name)} needs --reorder")
 
 
-def answer(brief: "Brief", output: str | None, anchors: tuple[str, ...], **given: Any) -> Answer:
+def answer(
+    timetable: "Timetable | Brief",
+    *,
+    tau: str | None,
+    anchors: tuple[str, ...],
+    buffer: str | None,
+    step: str | None,
+    time_limit: str | None,
+    sweeps: int | None,
+    seed: int | None,
+    periods: int | None,
+    clock: str | None,
+    line: str | None,
+    station: str | None,
+    output: str | None,
+    **other_options: object,
+) -> Answer:
+    """Returns the answer of `schedule --reorder`. Every slip in an option shows before the search, not a minute later."""
     from maxplan.present.design import design as presenter
     from maxplan.present.page import RowFilter
-    from maxplan.present.timetable.schedule import ScheduleView
 
+    brief = _brief_of(timetable, tau)
     graph = brief.graph
-    if stray := [key for key in ("start", "objective", "window") if given[key] is not None]:
-        raise InputError(f"--reorder takes no --{stray[0]}")
-    # Every slip is to show before the search, not a minute later.
-    RowFilter(line=given["line"], station=given["station"]).events(graph)
-    at_zero = parse.clock_start(graph, given["clock"])
-    fixed = [parse.event_time(graph, anchor, "--anchor") for anchor in anchors]
-    in_place = (
-        output
-        and os.path.realpath(output) == os.path.realpath(graph.network.file)
-        and brief.has_times
-        and brief.source.text
-    )
-    keep = frozenset() if in_place else networks.input_files(graph)
+    for name in _NOT_WITH_REORDER:
+        if other_options[name] is not None:
+            raise InputError(f"--reorder takes no {option(name)}")
+    RowFilter(line=line, station=station).events(graph)  # raises on an unknown name
+    time_at_zero = parse.clock_start(graph, clock)
+    pinned_times = [parse.event_time(graph, anchor, "--anchor") for anchor in anchors]
+    protected_files = _files_to_protect(brief, output)
     if output is not None:
-        saving.check_output(output, keep)
-    limit = given["time_limit"] or (None if given["sweeps"] else "60")
-    seconds = limit and parse.milliseconds(limit, "--time-limit", "s") / 1000
-    spent = time.monotonic() - click.get_current_context().meta["started"]
-    times = {
-        key: value
-        for key, value in parse.times(graph, buffer=given["buffer"], step=given["step"]).items()
-        if value is not None
-    }
+        saving.check_output(output, protected_files)
 
     with progress("Searching") as report:
         design = maxplan.reorder(
             brief,
-            time_limit=None if limit is None else max(float(seconds or 0) - spent, 0),
-            sweeps=given["sweeps"],
-            seed=given["seed"] or 0,
-            anchor=fixed,
-            progress=lambda done, slack: report(
-                int(100 * done),
-                100,
-                "no timetable yet" if slack is None else f"weighted slack about {slack:,.0f}",
-            ),
-            **times,
+            time_limit=_seconds_left(time_limit, sweeps),
+            sweeps=sweeps,
+            seed=seed or 0,
+            buffer=0 if buffer is None else parse.time(graph, buffer, "--buffer"),
+            step=None if step is None else parse.time(graph, step, "--step"),
+            anchor=pinned_times,
+            progress=partial(_show_progress, report),
         )
-    if (made := design.timetable) is None:
-        return Answer(presenter, presenter.Result(design, None), passed=False)
+    view = presenter.DesignView(design, periods, time_at_zero)
+    if design.timetable is None:
+        return Answer(presenter, view, passed=False)
+    if output is None:
+        return Answer(presenter, view)
+    network = design.timetable.timetable.network
+    return Answer(presenter, view, save=lambda: saving.save_timed(network, output, protected_files, brief.source))
 
-    def save() -> None:
-        if output is not None and made.railway and made.railway.written:
-            saving.save_timed(made.railway.written, output, keep, brief.source)
 
-    periods = given["periods"] or (4 if given["format"] != "table" else 1)
-    timetable = ScheduleView(maxplan.schedule(made, periods=periods), at_zero)
-    return Answer(presenter, presenter.Result(design, timetable), save=save)
+def _brief_of(timetable: "Timetable | Brief", tau: str | None) -> "Brief":
+    """Returns the brief for the period that --tau asks for. Options can name its events, though it has no times."""
+    from maxplan.graph.brief import Brief, brief_of
+
+    if isinstance(timetable, Brief):
+        return timetable
+    network = timetable.network
+    return brief_of(network, None if tau is None else parse.milliseconds(tau, "--tau", network.unit))
+
+
+def _files_to_protect(brief: "Brief", output: str | None) -> "frozenset[Path]":
+    """Returns what -o must not write over. A network file that has times already may be given new ones in place."""
+    source = brief.source
+    is_same_file = output is not None and os.path.realpath(output) == os.path.realpath(source.file)
+    if is_same_file and brief.has_times and source.text:
+        return frozenset()
+    return networks.input_files(brief.graph)
+
+
+def _seconds_left(time_limit: str | None, sweeps: int | None) -> float | None:
+    """Returns the time that the search may take, or None for any. The limit counts from the start of the command."""
+    from maxplan.analysis.design.reorder import USUAL_SECONDS
+    from maxplan.timetable.values import SECOND
+
+    if time_limit:
+        seconds = parse.milliseconds(time_limit, "--time-limit", "s") / SECOND
+    elif sweeps:
+        return None
+    else:
+        seconds = USUAL_SECONDS
+    spent: float = time.monotonic() - click.get_current_context().meta["started"]
+    return max(seconds - spent, 0)
+
+
+def _show_progress(report: "Callable[[int, int, str], None]", done: float, slack: float | None) -> None:
+    note = "no timetable yet" if slack is None else f"weighted slack about {slack:,.0f}"
+    report(int(100 * done), 100, note)

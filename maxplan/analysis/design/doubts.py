@@ -1,13 +1,16 @@
-"""What a new timetable was free to do, although its planner may not have meant it."""
+"""Doubts: what a new timetable was free to do, although its planner may not have meant it.
+
+Each private function returns one doubt, or "" if there is no reason for it.
+"""
 
 from collections import defaultdict
 from fractions import Fraction
 
 import numpy as np
 
-from maxplan.analysis.design.activities import is_headway
-from maxplan.analysis.design.families import Families
-from maxplan.analysis.design.orders import Order
+from maxplan.analysis.design.families import Families, route_of
+from maxplan.analysis.design.headways import is_headway_constraint
+from maxplan.analysis.design.orders import OrderChange
 from maxplan.errors import count_of, some_of
 from maxplan.graph.bounds import longest_times
 from maxplan.graph.graph import EventGraph
@@ -15,81 +18,92 @@ from maxplan.graph.rules import Rule
 from maxplan.graph.weights import weights
 from maxplan.timetable.network import MISSING
 
+_MOST_PATTERNS = 3  # named in one sentence
+_MOST_TRAINS = 4  # named for one pattern
 
-def doubts(
-    before: EventGraph | None, graph: EventGraph, families: Families, changes: list[Order]
+
+def doubts_about(
+    before: EventGraph | None, after: EventGraph, families: Families, changes: list[OrderChange]
 ) -> list[str]:
-    network, found = graph.network, []
-    idle = (graph.rule == Rule.CONSTRAINT) & (weights(graph) == 0) & ~is_headway(graph)
-    idle &= longest_times(graph) == MISSING
-    if idle.any() and graph.row is not None and not network.is_imported:
-        found.append(
-            f"{network.constraints.place(int(graph.row[idle][0]))}: a constraint with neither max nor passengers holds in any timetable, by "
-            f"waiting for a later train. That goes for {count_of(int(idle.sum()), 'constraint')}. To keep two events apart, give it kind: headway."
-        )
-    if twins := _loose_twins(graph, families):
-        found.append(
-            f"Nothing keeps {some_of(twins, 3)} evenly spaced. To do so, write one train with every."
-        )
-    if before and (faster := _faster(before, graph)):
-        found.append(faster)
-    if loops := _uncounted(graph, changes):
-        found.append(
-            f"It has trains overtake at {some_of(loops)}, where the file does not say that they can. "
-            "To forbid that, give the station its platforms, or a max_dwell below twice the headway."
-        )
-    if (
-        len({*network.segments["line"]}) > 1
-        and not len(network.transfers)
-        and not network.constraints.given("passengers").any()
-    ):
-        cure = (
-            "`maxplan import --hold` adds those that are close to being made"
-            if network.is_imported
-            else "List them under transfers"
-        )
-        found.append(f"The file has no transfers, so no waiting between lines was counted. {cure}.")
-    return found
+    """Returns the doubts about a new timetable, each with its cure."""
+    doubts = [
+        _constraints_without_effect(after),
+        _uneven_spacing(after, families),
+        _spent_supplements(before, after) if before else "",
+        _unasked_overtaking(after, changes),
+        _no_transfers(after),
+    ]
+    return [doubt for doubt in doubts if doubt]
 
 
-def _faster(before: EventGraph, after: EventGraph) -> str:
-    """The slack of a run may be its supplement, which the search takes for waste."""
-    old, new = (graph.planned_spans(np.flatnonzero(graph.rule == Rule.RUN)) for graph in (before, after))
-    if not (count := int((new < old).sum())):
+def _constraints_without_effect(graph: EventGraph) -> str:
+    is_idle = (graph.rule == Rule.CONSTRAINT) & ~is_headway_constraint(graph)
+    is_idle &= (weights(graph) == 0) & (longest_times(graph) == MISSING)
+    if not is_idle.any() or graph.row is None or graph.network.is_imported:
         return ""
-    saved = after.text(Fraction(int((old - new).clip(min=0).sum()), after.scale))
-    cure = (
-        "import with --supplement 0, if those minimums are only assumed"
-        if after.network.is_imported
-        else "make run longer"
-    )
+    first = graph.network.constraints.place(int(graph.row[is_idle][0]))
     return (
-        f"It plans {count_of(count, 'run')} faster than before, by {saved} in all, which leaves less time to make up delays. "
-        f"To keep the running supplements, {cure}."
+        f"{first}: a constraint with neither max nor passengers holds in any timetable, by waiting for a later train. "
+        f"That goes for {count_of(int(is_idle.sum()), 'constraint')}. "
+        "To keep two events apart, give it kind: headway."
     )
 
 
-def _uncounted(graph: EventGraph, changes: list[Order]) -> list[str]:
-    """The stations with no count of platforms, at which trains now overtake and none did before."""
+def _uneven_spacing(graph: EventGraph, families: Families) -> str:
+    """Trains of one line with the same stops are neither one family, nor tied by constraints."""
+    ties = graph.arcs.take((graph.rule == Rule.CONSTRAINT) & (longest_times(graph) != MISSING))
+    tied_trains = set(graph.train_of[np.append(ties.source, ties.target)].tolist())
+    names_by_route = defaultdict(list)
+    for train, name in enumerate(graph.trains.names):
+        start = graph.departures[graph.trains.first[train]]
+        if train not in tied_trains and families.leader[start] == start and graph.lines[start]:
+            names_by_route[route_of(graph, train)].append(name)
+    patterns = [" and ".join(names[:_MOST_TRAINS]) for names in names_by_route.values() if len(names) > 1]
+    if not patterns:
+        return ""
+    return f"Nothing keeps {some_of(patterns, _MOST_PATTERNS)} evenly spaced. To do so, write one train with every."
+
+
+def _spent_supplements(before: EventGraph, after: EventGraph) -> str:
+    """The slack of a run may be its supplement, which the search takes for waste."""
+    old_runs = before.planned_spans(np.flatnonzero(before.rule == Rule.RUN))
+    new_runs = after.planned_spans(np.flatnonzero(after.rule == Rule.RUN))
+    savings = (old_runs - new_runs)[new_runs < old_runs]
+    if not len(savings):
+        return ""
+    saved = after.text(Fraction(int(savings.sum()), after.scale))
+    cure = "make run longer"
+    if after.network.is_imported:
+        cure = "import with --supplement 0, if those minimums are only assumed"
+    return (
+        f"It plans {count_of(len(savings), 'run')} faster than before, by {saved} in all, "
+        f"which leaves less time to make up delays. To keep the running supplements, {cure}."
+    )
+
+
+def _unasked_overtaking(graph: EventGraph, changes: list[OrderChange]) -> str:
+    """Trains now overtake at a station where none did before, and whose platforms are not counted."""
     stations = graph.network.stations
     counted = set(map(graph.station_name, stations["id"][stations.given("platforms")]))
-    return [
-        own.place
-        for own in changes
-        if own.kind == "overtaking" and not own.before and own.place not in counted
+    places = [
+        change.place
+        for change in changes
+        if change.kind == "overtaking" and not change.before and change.place not in counted
     ]
+    if not places:
+        return ""
+    return (
+        f"It has trains overtake at {some_of(places)}, where the file does not say that they can. "
+        "To forbid that, give the station its platforms, or a max_dwell below twice the headway."
+    )
 
 
-def _loose_twins(graph: EventGraph, families: Families) -> list[str]:
-    """Trains of one line with the same stops, that are neither one family nor tied by constraints."""
-    segments, trains, routes = graph.network.segments, graph.trains, defaultdict(list)
-    tied = graph.arcs.take((graph.rule == Rule.CONSTRAINT) & (longest_times(graph) != MISSING))
-    for train in np.setdiff1d(
-        np.arange(len(trains.names)), graph.train_of[np.append(tied.source, tied.target)]
-    ).tolist():
-        own = trains.segments(train)
-        if families.leader[2 * own[0]] == 2 * own[0]:
-            routes[segments["line"][own[0]], segments["from"][own[0]], *segments["to"][own]].append(
-                trains.names[train]
-            )
-    return [" and ".join(names[:4]) for route, names in routes.items() if len(names) > 1 and route[0]]
+def _no_transfers(graph: EventGraph) -> str:
+    network = graph.network
+    has_transfers = len(network.transfers) or network.constraints.given("passengers").any()
+    if has_transfers or len(set(network.segments["line"])) < 2:
+        return ""
+    cure = "List them under transfers"
+    if network.is_imported:
+        cure = "`maxplan import --hold` adds those that are close to being made"
+    return f"The file has no transfers, so no waiting between lines was counted. {cure}."

@@ -1,19 +1,21 @@
-"""What a timetable gives its passengers and its operator."""
+"""What a timetable gives its passengers and its operator. Times are in the network's unit."""
 
 from collections import defaultdict
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from maxplan.analysis.cycle.fleet import lines, whole_fleet
-from maxplan.arrays import Labels, total, totals, weighted_sum
+from maxplan.arrays import Labels, Ticks, total, totals, weighted_sum
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
 from maxplan.graph.weights import weights
 from maxplan.timetable.values import MILLION
 
-_PARTS = {
+SlackPart = Literal["runs", "stops", "turnarounds", "transfers", "constraints"]
+
+_RULE_OF_PART: dict[SlackPart, Rule] = {
     "runs": Rule.RUN,
     "stops": Rule.DWELL,
     "turnarounds": Rule.TURNAROUND,
@@ -23,13 +25,13 @@ _PARTS = {
 
 
 class Measures(NamedTuple):
-    """Times are in the unit."""
+    """The figures of one timetable, for one period."""
 
-    slack: dict[str, Fraction]  # weighted, of runs, stops, turnarounds, transfers and constraints
+    slack: dict[SlackPart, Fraction]  # weighted; only of the parts that the network has
     journeys: list[Fraction]  # by train: from its first departure to its last arrival
-    shortest: list[Fraction]  # the same, at its minimum times
+    shortest_journeys: list[Fraction]  # the same, at its minimum times
     fleet: int
-    fleets: dict[str, int]  # by line
+    fleet_by_line: dict[str, int]
 
     @property
     def weighted_slack(self) -> Fraction:
@@ -39,9 +41,24 @@ class Measures(NamedTuple):
     def transfer_wait(self) -> Fraction:
         return self.slack.get("transfers", Fraction(0))
 
+    @property
+    def journey_time(self) -> Fraction:
+        return sum(self.journeys, Fraction(0))
 
-class Wait(NamedTuple):
-    """The times are from the one event to the other, as a mean over the repeats."""
+
+class JourneyTimes(NamedTuple):
+    """The mean journey time of a line's trains between two ends."""
+
+    line: str
+    origin: str  # the station's id
+    destination: str
+    shortest: Fraction
+    before: Fraction | None
+    after: Fraction
+
+
+class ConnectionTimes(NamedTuple):
+    """The time from the one event of a connection to the other, as a mean over its repeats."""
 
     from_train: str
     to_train: str
@@ -52,47 +69,105 @@ class Wait(NamedTuple):
     after: Fraction
 
 
-def measures(graph: EventGraph) -> Measures:
-    arcs, span = graph.arcs, graph.planned_spans(np.arange(len(graph.rule)))
-    cost = weighted_sum((weights(graph), span - arcs.time))
-    inside = graph.is_vehicle & ~graph.links_trains
-    journeys, shortest = (
-        [
-            Fraction(int(time), graph.scale)
-            for time in totals(times[inside], graph.train_of[arcs.source[inside]], len(graph.trains.names))
-        ]
-        for times in (span, arcs.time)
-    )
+class _ConnectionKey(NamedTuple):
+    """What the repeats of a connection have in common."""
+
+    from_train: str
+    to_train: str
+    station: str
+    weight: int  # millionths
+    minimum: int  # ticks
+
+
+def measures_of(graph: EventGraph) -> Measures:
+    """Returns the figures of a graph's own times."""
+    spans = graph.planned_spans(np.arange(len(graph.rule)))
+    weighted_slack = weighted_sum((weights(graph), spans - graph.arcs.time))
     return Measures(
-        {
-            name: Fraction(total(cost[graph.rule == rule]), graph.scale * MILLION)
-            for name, rule in _PARTS.items()
+        slack={
+            part: Fraction(total(weighted_slack[graph.rule == rule]), graph.scale * MILLION)
+            for part, rule in _RULE_OF_PART.items()
             if rule in graph.rule
         },
-        journeys,
-        shortest,
-        whole_fleet(graph),
-        {line.line: line.fleet for line in lines(graph)},
+        journeys=_sums_by_train(graph, spans),
+        shortest_journeys=_sums_by_train(graph, graph.arcs.time),
+        fleet=whole_fleet(graph),
+        fleet_by_line={line.line: line.fleet for line in lines(graph)},
     )
 
 
-def waits(before: EventGraph | None, after: EventGraph, names: Labels) -> list[Wait]:
-    """Of the transfers, and the constraints that have a weight; the dearest first. `names` are by event, one for each family."""
-    old, new = (_waits(graph, names) if graph and graph.timed else {} for graph in (before, after))
-    found = [
-        Wait(*key[:3], Fraction(key[3], MILLION), Fraction(key[4], after.scale), old.get(key), time)
-        for key, time in new.items()
+def journey_times(graph: EventGraph, before: Measures | None, after: Measures) -> list[JourneyTimes]:
+    """Returns the journey times for each line and pair of ends."""
+    segments = graph.network.segments
+    first = graph.trains.first
+    routes = zip(segments["line"][first], segments["from"][first], segments["to"][graph.trains.last])
+    trains_by_route = defaultdict(list)
+    for train, route in enumerate(routes):
+        trains_by_route[route].append(train)
+    return [
+        JourneyTimes(
+            line,
+            origin,
+            destination,
+            shortest=_mean(after.shortest_journeys, trains),
+            before=_mean(before.journeys, trains) if before else None,
+            after=_mean(after.journeys, trains),
+        )
+        for (line, origin, destination), trains in trains_by_route.items()
     ]
-    return sorted(found, key=lambda wait: wait.passengers * (wait.minimum - wait.after))
 
 
-def _waits(graph: EventGraph, names: Labels) -> dict[tuple[str, str, str, int, int], Fraction]:
-    weight, spans = weights(graph), defaultdict(list)
+def connection_times(before: EventGraph | None, after: EventGraph, names: Labels) -> list[ConnectionTimes]:
+    """Returns the transfers, and the constraints that have a weight; those with most waiting first.
+
+    `names` are by event, with one name for each family.
+    """
+    if not after.timed:  # events alone, as in a PESP instance, have no trains to connect
+        return []
+    old_times = _mean_connection_times(before, names) if before else {}
+    connections = [
+        ConnectionTimes(
+            key.from_train,
+            key.to_train,
+            key.station,
+            passengers=Fraction(key.weight, MILLION),
+            minimum=Fraction(key.minimum, after.scale),
+            before=old_times.get(key),
+            after=time,
+        )
+        for key, time in _mean_connection_times(after, names).items()
+    ]
+    return sorted(connections, key=_weighted_wait, reverse=True)
+
+
+def _weighted_wait(connection: ConnectionTimes) -> Fraction:
+    return connection.passengers * (connection.after - connection.minimum)
+
+
+def _sums_by_train(graph: EventGraph, times: Ticks) -> list[Fraction]:
+    """Returns, for each train, the sum of these times over its runs and stops. `times` are by constraint."""
+    within_train = graph.is_vehicle & ~graph.links_trains
+    trains = graph.train_of[graph.arcs.source[within_train]]
+    sums = totals(times[within_train], trains, len(graph.trains.names))
+    return [Fraction(int(ticks), graph.scale) for ticks in sums]
+
+
+def _mean(times: list[Fraction], trains: list[int]) -> Fraction:
+    return sum((times[train] for train in trains), Fraction(0)) / len(trains)
+
+
+def _mean_connection_times(graph: EventGraph, names: Labels) -> dict[_ConnectionKey, Fraction]:
+    weight = weights(graph)
     arcs = np.flatnonzero((graph.rule == Rule.TRANSFER) | ((graph.rule == Rule.CONSTRAINT) & (weight > 0)))
-    columns = graph.arcs.source[arcs], graph.arcs.target[arcs], weight[arcs], graph.arcs.time[arcs]
-    for source, target, passengers, minimum, span in zip(
-        *(own.tolist() for own in (*columns, graph.planned_spans(arcs)))
+    connections = graph.arcs.take(arcs)
+    spans = defaultdict(list)
+    for source, target, millionths, minimum, span in zip(
+        connections.source.tolist(),
+        connections.target.tolist(),
+        weight[arcs].tolist(),
+        connections.time.tolist(),
+        graph.planned_spans(arcs).tolist(),
     ):
         station = graph.station_of(source) or graph.station_of(target)
-        spans[names[source], names[target], station, passengers, minimum].append(span)
-    return {key: Fraction(sum(own), len(own) * graph.scale) for key, own in spans.items()}
+        spans[_ConnectionKey(names[source], names[target], station, millionths, minimum)].append(span)
+    return {key: Fraction(sum(ticks), len(ticks) * graph.scale) for key, ticks in spans.items()}

@@ -2,89 +2,60 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
 from maxplan.analysis.cycle.eigen import Anchor
-from maxplan.analysis.design.blame import Blame, Requirement, explained, fullest, overfull
-from maxplan.analysis.design.doubts import doubts
+from maxplan.analysis.design.capacity import fullest_places
+from maxplan.analysis.design.doubts import doubts_about
 from maxplan.analysis.design.families import Families, families_of
-from maxplan.analysis.design.measures import Measures, Wait, measures, waits
-from maxplan.analysis.design.orders import Order, order_changes
-from maxplan.analysis.design.pins import asked_pins, given_pins
+from maxplan.analysis.design.measures import Measures, connection_times, journey_times, measures_of
+from maxplan.analysis.design.orders import compare_orders
+from maxplan.analysis.design.pins import pins_in_file, pins_of_anchors
+from maxplan.analysis.design.result import Design
+from maxplan.analysis.design.searching import Attempt, SearchOptions, SearchProgress, attempt_in_turn
 from maxplan.analysis.design.task import Task, usual_steps
-from maxplan.analysis.design.timing import given_steps, settled, tidied, timed_network
+from maxplan.analysis.design.timing import timed_network
 from maxplan.analysis.timetable.stability import stability
 from maxplan.arrays import Ticks
 from maxplan.errors import InputError, MaxplanError
-from maxplan.graph.brief import Brief, brief_of
+from maxplan.graph.brief import Brief, as_brief
 from maxplan.graph.build import build_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import train_or_event_name
 from maxplan.solver.periodic import decide
-from maxplan.solver.periodic.lattice import MOST_STEPS, stride_for
-from maxplan.solver.periodic.search import search
 from maxplan.timetable.links import link
+from maxplan.timetable.timetable import Timetable
 
-Progress = Callable[[float, float | None], None]
-_CHECKING = 4e-5  # seconds a constraint that are kept for checking and writing
-
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    status: str  # found, impossible or undecided
-    brief: Brief
-    step: Fraction
-    buffer: Fraction
-    ended: str  # time limit, sweeps, interrupt or no more gain
-    can_prove: bool  # the SAT solver is installed
-    timetable: EventGraph | None = None
-    before: Measures | None = None
-    after: Measures | None = None
-    held_before: bool = False  # the given timetable has no violation
-    is_unchanged: bool = False
-    is_coarse: bool = False  # a finer step might allow what this one does not
-    order_changes: list[Order] = field(default_factory=list)
-    reordered: list[str] = field(default_factory=list)
-    waits: list[Wait] = field(default_factory=list)
-    pinned: list[int] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    fullest: list[str] = field(default_factory=list)
-    blame: Blame = Blame("", [])
-
-    @property
-    def weighted_slack(self) -> Fraction | None:
-        return self.after and self.after.weighted_slack
-
-    @property
-    def weighted_slack_before(self) -> Fraction | None:
-        return self.before and self.before.weighted_slack
-
-    @property
-    def conflict(self) -> list[Requirement]:
-        return self.blame.requirements
+USUAL_SECONDS = 60
+# Of the time limit, so much is kept for checking and writing: seconds for each constraint, but at most a share.
+_CHECKING_SECONDS = 4e-5
+_CHECKING_SHARE = 0.1
 
 
 def reorder(
-    network: Brief | EventGraph,
+    network: Timetable | EventGraph | Brief,
     *,
+    period: Fraction | float | str | None = None,
     time_limit: float | None = None,
     sweeps: int | None = None,
     seed: int = 0,
     buffer: Fraction | float = 0,
     step: Fraction | float | None = None,
     anchor: Anchor | Sequence[Anchor] | None = None,
-    progress: Progress | None = None,
+    progress: SearchProgress | None = None,
 ) -> Design:
     """Choose times, pairings and the order of trains afresh, for the least weighted slack that can be found.
 
     On all but the smallest networks, a second process searches too. Ctrl-C ends the search with its best so far.
 
     Args:
-        network: From `load_brief`; or from `load`, if it has a period.
+        network: A timetable, with or without times; or its graph.
+        period: In the network's unit, or text such as "2h". It goes before the timetable's own. Times that were
+            planned for another period are set aside.
         time_limit: In seconds. By default 60, or none with `sweeps`.
         sweeps: End after so many sweeps of the search. Then the same `seed` gives the same result.
         seed: Of the random numbers.
@@ -99,101 +70,58 @@ def reorder(
         the `conflict`, some requirements that cannot hold together. It is "undecided" if the search ended with neither.
 
     Raises:
-        InputError: The network is a whole day or too large, or an argument is out of range.
+        InputError: The network has no period, is a whole day or is too large; or an argument is out of range.
     """
-    seconds = time_limit if time_limit is not None else math.inf if sweeps else 60
-    if (
-        not seconds >= 0
-        or seed < 0
-        or (sweeps is not None and sweeps < 1)
-        or (seconds == math.inf and not sweeps)
-    ):
+    seconds = _seconds_allowed(time_limit, sweeps, seed)
+    deadline = time.monotonic() + seconds
+    brief = as_brief(network, period)
+    graph = brief.graph
+    deadline -= min(_CHECKING_SHARE * seconds, _CHECKING_SECONDS * len(graph.rule))
+
+    families = families_of(graph, brief.has_times)
+    buffer_ticks = _ticks_within_period(graph, buffer, "the buffer")
+    anchors = pins_of_anchors(graph, anchor)
+    pins = pins_in_file(brief) | anchors
+    usual = usual_steps(brief, families, buffer_ticks, pins)
+    steps = usual if step is None else [_step_ticks(graph, families, step)]
+    tasks = (Task.of(brief, families, buffer=buffer_ticks, step=ticks, pins=pins) for ticks in steps)
+    design = _undecided_design(brief, steps[0], buffer_ticks, list(pins))
+    attempt = attempt_in_turn(tasks, SearchOptions(seed, deadline, sweeps, progress))
+    design = replace(design, ended=attempt.ended, step=Fraction(attempt.task.step, graph.scale))
+
+    given_will_do = design.held_before and not buffer_ticks and not anchors
+    if attempt.times is not None:
+        new_graph = _checked_graph(attempt.task, attempt.times)
+        measures = measures_of(new_graph)
+        # The given times may lie between the usual steps, and be the better for it.
+        rival = design.before if given_will_do and step is None else None
+        if rival is None or measures.weighted_slack < rival.weighted_slack:
+            return _with_timetable(design, new_graph, measures, families)
+    if given_will_do:
+        assert design.before is not None
+        return _with_timetable(replace(design, is_unchanged=True), graph, design.before, families)
+    return _without_timetable(design, attempt, finest_step=usual[-1])
+
+
+def _seconds_allowed(time_limit: float | None, sweeps: int | None, seed: int) -> float:
+    """Returns how long the search may take. Raises InputError if a number is out of range, or it would never end."""
+    if time_limit is None:
+        time_limit = math.inf if sweeps else USUAL_SECONDS
+    has_end = time_limit < math.inf if sweeps is None else sweeps >= 1
+    if not (time_limit >= 0 and seed >= 0 and has_end):
         raise InputError("the time limit and the seed must be 0 or more, and the sweeps 1 or more")
-    deadline, brief = time.monotonic() + seconds, _as_brief(network)
-    graph, families = brief.graph, families_of(brief.graph, brief.has_times)
-    extra = _whole_ticks(graph, buffer, "the buffer")
-    asked = asked_pins(brief, anchor)
-    pins = given_pins(brief) | asked
-    tried = usual_steps(brief, families, [extra, *np.diff(list(pins.values())).tolist()])
-    before = measures(graph) if brief.has_times else None
-    held = brief.has_times and _holds(graph)
-    deadline -= min(seconds / 10, _CHECKING * len(graph.rule))
-
-    times, blame, ended = None, None, "no more gain"
-    for ticks in tried if step is None else [_step(graph, families, step)]:
-        task = Task.of(brief, families, extra, ticks, pins)
-        blame = overload = overfull(task)
-        if overload:
-            break
-        times, blame, ended = _searched(brief, task, (seed, deadline, sweeps), progress)
-        if not blame or ended == "interrupt":
-            break
-
-    will_do = held and not extra and not asked
-    status = "found" if times is not None or will_do else "impossible" if blame else "undecided"
-    design = Design(
-        status,
-        brief,
-        Fraction(ticks, graph.scale),
-        Fraction(extra, graph.scale),
-        ended,
-        decide.is_available(),
-        before=before,
-        held_before=held,
-        pinned=list(pins),
-    )
-    if status != "found":
-        is_coarse = ticks != tried[-1] and not overload
-        return replace(design, blame=blame or design.blame, is_coarse=is_coarse, fullest=fullest(task))
-    if times is not None:
-        made = _checked(brief, task, times)
-        after = measures(made)
-        # What was given may lie between the steps, and be the better for it.
-        if not (before and will_do and step is None) or after.weighted_slack < before.weighted_slack:
-            return _described(replace(design, after=after), made, families)
-    return _described(replace(design, after=before, is_unchanged=True), graph, families)
+    return time_limit
 
 
-def _checked(brief: Brief, task: Task, times: Ticks) -> EventGraph:
-    """The timetable with these times, turned round the period to meet its fixed ones."""
-    times = times + next((time - times[event] for event, time in task.pins.items()), 0)
-    made = build_graph(link(timed_network(brief, task.families, task.activities, times)))
-    if not _holds(made):
-        raise MaxplanError("the new timetable failed the exact check. This is a bug in maxplan.")
-    return made
-
-
-def _described(design: Design, made: EventGraph, families: Families) -> Design:
-    graph = design.brief.graph
-    names = np.array([train_or_event_name(graph, event) for event in families.leader.tolist()], dtype=object)
-    given = graph if design.brief.has_times else None
-    changes, trains = order_changes(given, made, names)
-    return replace(
-        design,
-        timetable=made,
-        order_changes=changes,
-        reordered=trains,
-        waits=waits(given, made, names),
-        doubts=doubts(given, made, families, changes),
-    )
-
-
-def _as_brief(network: Brief | EventGraph) -> Brief:
-    if isinstance(network, Brief):
-        return network
-    if network.railway is None or network.railway.written is None:
-        raise InputError("a new timetable needs a network that was read from a file")
-    return brief_of(network.railway.written)
-
-
-def _whole_ticks(graph: EventGraph, value: Fraction | float, what: str) -> int:
-    if not 0 <= (ticks := round(graph.ticks(value, what))) <= (graph.period or 0):
+def _ticks_within_period(graph: EventGraph, value: Fraction | float, what: str) -> int:
+    ticks = round(graph.ticks(value, what))
+    if not 0 <= ticks <= (graph.period or 0):
         raise InputError(f"{what} must be from 0 to the period")
     return ticks
 
 
-def _step(graph: EventGraph, families: Families, step: Fraction | float) -> int:
-    ticks = _whole_ticks(graph, step, "the step")
+def _step_ticks(graph: EventGraph, families: Families, step: Fraction | float) -> int:
+    ticks = _ticks_within_period(graph, step, "the step")
     if not ticks or (families.every % ticks).any():
         common = graph.text(Fraction(int(np.gcd.reduce(families.every)), graph.scale))
         raise InputError(
@@ -202,31 +130,64 @@ def _step(graph: EventGraph, families: Families, step: Fraction | float) -> int:
     return ticks
 
 
+def _undecided_design(brief: Brief, step: int, buffer: int, pinned: list[int]) -> Design:
+    """Returns the result as far as it is known before the search. That work counts against the time limit too."""
+    graph = brief.graph
+    return Design(
+        status="undecided",
+        ended="no more gain",
+        step=Fraction(step, graph.scale),
+        buffer=Fraction(buffer, graph.scale),
+        brief=brief,
+        before=measures_of(graph) if brief.has_times else None,
+        held_before=brief.has_times and _holds(graph),
+        pinned=pinned,
+        can_prove=decide.is_available(),
+    )
+
+
 def _holds(graph: EventGraph) -> bool:
     return stability(graph, require="feasible").passed
 
 
-def _searched(
-    brief: Brief, task: Task, effort: tuple[int, float, int | None], progress: Progress | None
-) -> tuple[Ticks | None, Blame | None, str]:
-    """The time of each event; or what is to blame."""
-    draft, graph, (seed, deadline, sweeps) = task.draft(), task.graph, effort
-    problem, given = draft.problem(), given_steps(brief, task.families, draft)
-    if (stride := stride_for(problem)) is None:
-        raise InputError(
-            f"{graph.network.file}: the search needs to cut the period into at most {MOST_STEPS} equal parts, each a whole "
-            "number of steps, that fit every repeat. Choose a rounder period with --tau, or another --step."
-        )
+def _checked_graph(task: Task, times: Ticks) -> EventGraph:
+    """Returns the timetable with these times, turned round the period to meet its pins.
 
-    def tell(done: float, cost: float | None) -> None:
-        if progress:
-            progress(done, None if cost is None else (cost * task.step + draft.least_slack) / graph.scale)
+    It is compiled afresh and checked exactly, so that no fault of the search can pass.
+    """
+    if task.pins:  # the search kept the gaps between them, so one turn meets all
+        event, pinned_time = next(iter(task.pins.items()))
+        times = times + (pinned_time - times[event])
+    graph = build_graph(link(timed_network(task.brief, task.families, task.activities, times)))
+    if not _holds(graph):
+        raise MaxplanError("the new timetable failed the exact check. This is a bug in maxplan.")
+    return graph
 
-    steps, conflict, ended = search(
-        problem, stride, given, seed, max(deadline - time.monotonic(), 0), sweeps, tell
+
+def _with_timetable(design: Design, after: EventGraph, measures: Measures, families: Families) -> Design:
+    """Returns the design with this timetable, and with its comparison to the given one."""
+    graph = design.brief.graph
+    before = graph if design.brief.has_times else None
+    names = np.array([train_or_event_name(graph, event) for event in families.leader.tolist()], dtype=object)
+    reordering = compare_orders(before, after, names)
+    return replace(
+        design,
+        status="found",
+        timetable=after,
+        after=measures,
+        journeys=journey_times(after, design.before, measures),
+        connections=connection_times(before, after, names),
+        order_changes=reordering.changes,
+        reordered=reordering.trains,
+        doubts=doubts_about(before, after, families, reordering.changes),
     )
-    if steps is None:
-        reasons = list(draft.reasons)
-        return None, explained(task, [reasons[at] for at in conflict]) if conflict else None, ended
-    steps = settled(problem, tidied(problem, draft, steps), given, graph, task.families, task.step)
-    return np.array([steps[variable] * task.step + offset for variable, offset in draft.points]), None, ended
+
+
+def _without_timetable(design: Design, attempt: Attempt, finest_step: int) -> Design:
+    """Returns the design with all that is known of why no timetable was found."""
+    is_coarse = attempt.task.step != finest_step and not attempt.is_overfull
+    design = replace(design, is_coarse=is_coarse, fullest=fullest_places(attempt.task))
+    blame = attempt.blame
+    if blame is None:
+        return design
+    return replace(design, status="impossible", conflict=blame.requirements, reason=blame.sentence or None)

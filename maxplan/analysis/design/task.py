@@ -1,27 +1,22 @@
-"""All that a new timetable must keep, at one fineness of its times."""
+"""All that a new timetable must keep, for one step: the unit that all its times are multiples of."""
 
-from collections.abc import Sized
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from maxplan import limits
-from maxplan.analysis.design.activities import (
-    Activities,
-    activities_of,
-    add_activities,
-    add_headways,
-    plain_tracks,
-)
+from maxplan.analysis.design.activities import Activities, activities_of, add_activities
 from maxplan.analysis.design.draft import ProblemBuilder, Reason
 from maxplan.analysis.design.families import Families
+from maxplan.analysis.design.headways import add_headways, plain_tracks
 from maxplan.analysis.design.pins import Pins
-from maxplan.analysis.design.queues import queues
-from maxplan.analysis.design.track import Track
-from maxplan.analysis.design.uses import Section, StationUse, sections_of, stations_of
+from maxplan.analysis.design.queues import queues_of
+from maxplan.analysis.design.track import TrackRules
+from maxplan.analysis.design.uses import SectionUse, StationUse, section_uses, station_uses
+from maxplan.arrays import Ticks
 from maxplan.graph.bounds import bounds
-from maxplan.graph.brief import Brief, need_room
+from maxplan.graph.brief import Brief, refuse_over_limit
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
 from maxplan.timetable.network import MISSING
@@ -30,92 +25,107 @@ from maxplan.timetable.values import MINUTE, SECOND
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    graph: EventGraph
+    """The requirements in a railway's terms. Times are ticks."""
+
+    brief: Brief
     period: int
     step: int
     buffer: int
     families: Families
     activities: Activities
-    sections: list[Section]
+    sections: list[SectionUse]
     stations: list[StationUse]
     queues: list[list[int]]
     pins: Pins
 
     @classmethod
-    def of(cls, brief: Brief, families: Families, buffer: int, step: int, pins: Pins) -> "Task":
+    def of(cls, brief: Brief, families: Families, *, buffer: int, step: int, pins: Pins) -> "Task":
+        """Returns the task of a brief. Raises InputError if it is too large for the search."""
         graph = brief.graph
         activities = activities_of(brief, families, buffer, step)
-        sections = sections_of(graph, activities, buffer)
-        stations = stations_of(graph, families, activities, sections, buffer)
-        groups: list[Sized] = [
-            *plain_tracks(graph),
-            *(own.passages for own in sections),
-            *(own.visits for own in stations),
-        ]
-        need_room(
-            graph.network,
-            sum(len(own) * (len(own) - 1) // 2 for own in groups),
-            limits.DESIGN_PAIRS,
-            "pairs of trains that share a track or a station",
-        )
-        need_room(
-            graph.network,
-            len(graph.network.transfers) + len(graph.network.constraints),
-            limits.DESIGN_LINKS,
-            "transfers and constraints",
-        )
+        sections = section_uses(graph, activities, buffer)
+        stations = station_uses(graph, families, activities, sections, buffer)
+        _refuse_too_many_links(graph, sections, stations)
         return cls(
-            graph,
-            graph.period or 1,
-            step,
-            buffer,
-            families,
-            activities,
-            sections,
-            stations,
-            queues(brief),
-            pins,
+            brief=brief,
+            period=graph.period or 1,
+            step=step,
+            buffer=buffer,
+            families=families,
+            activities=activities,
+            sections=sections,
+            stations=stations,
+            queues=queues_of(brief),
+            pins=pins,
         )
 
-    def draft(self) -> ProblemBuilder:
-        draft, graph, families = (
-            ProblemBuilder(self.families, self.period, self.step),
-            self.graph,
-            self.families,
-        )
-        track = Track(
-            draft, graph, families, self.activities, add_activities(draft, graph, families, self.activities)
-        )
-        add_headways(draft, graph, families, self.buffer)
+    @property
+    def graph(self) -> EventGraph:
+        return self.brief.graph
+
+    def problem_builder(self) -> ProblemBuilder:
+        """Returns a builder that holds every requirement. Their order decides what a seeded search finds."""
+        builder = ProblemBuilder(self.families, self.period, self.step)
+        laps = add_activities(builder, self.graph, self.families, self.activities)
+        add_headways(builder, self.graph, self.families, self.buffer)
+        track = TrackRules(builder, self.graph, self.families, self.activities, laps)
         for section in self.sections:
             track.add_section(section)
         for station in self.stations:
             track.add_station(station)
         for queue in self.queues:
             track.add_queue(queue)
-        for (one, time), (other, then) in pairwise(self.pins.items()):
-            reason = Reason(Rule.CONSTRAINT, 0, (one, other))
-            draft.link(draft.points[one], draft.points[other], then - time, then - time, reason)
-        return draft
+        # Only the gaps between pins are kept here. The timetable is turned round the period to meet them afterwards.
+        for first, then in pairwise(self.pins):
+            gap = self.pins[then] - self.pins[first]
+            reason = Reason(Rule.CONSTRAINT, 0, (first, then))
+            builder.link(builder.points[first], builder.points[then], gap, gap, reason)
+        return builder
 
 
-def usual_steps(brief: Brief, families: Families, asked: list[int]) -> list[int]:
-    """The resolution of the file's own times, if it has any; then that of its bounds, if that is finer.
+def usual_steps(brief: Brief, families: Families, buffer: int, pins: Pins) -> list[int]:
+    """Returns the steps to try in turn, if none is asked for.
 
-    Each fits the `asked` times too, and is from a second to a minute, if the period allows it.
+    The first is the resolution of the file's own times, if it has any. Then comes that of its minimum times and
+    bounds, if that is finer. Each fits the buffer and the pins too.
     """
-    graph, network = brief.graph, brief.graph.network
+    graph = brief.graph
+    asked = [buffer, *(then - first for first, then in pairwise(pins.values()))]
+    stated = np.append(_stated_times(graph), asked)
+    if not brief.has_times:
+        return [_common_step(stated, families)]
     assert graph.planned is not None
-    gaps = [
-        table[key]
-        for table in (network.defaults, *network.tables().values())
-        for key in ("headway", "clearance")
-        if key in table.columns
+    coarse = _common_step(np.append(graph.planned, asked), families)
+    fine = _common_step(np.append(graph.planned, stated), families)
+    return [coarse] if fine == coarse else [coarse, fine]
+
+
+def _stated_times(graph: EventGraph) -> Ticks:
+    """Returns all minimum times, upper bounds, headways and clearances."""
+    network = graph.network
+    columns = [graph.arcs.time[~graph.is_track], bounds(graph).longest]
+    for table in (network.defaults, *network.tables().values()):
+        columns += [table[key] for key in ("headway", "clearance") if key in table.columns]
+    times = np.concatenate(columns)
+    return np.asarray(times[times != MISSING])
+
+
+def _common_step(times: Ticks, families: Families) -> int:
+    """Returns the largest step that fits these times. It is from a second to a minute, if the repeats allow that."""
+    step = int(np.gcd.reduce(times, initial=MINUTE))
+    if step % SECOND:
+        step = SECOND
+    return int(np.gcd.reduce(families.every, initial=step))
+
+
+def _refuse_too_many_links(graph: EventGraph, sections: list[SectionUse], stations: list[StationUse]) -> None:
+    network = graph.network
+    trains_by_place = [
+        *(len(track) for track in plain_tracks(graph)),
+        *(len(section.passages) for section in sections),
+        *(len(station.visits) for station in stations),
     ]
-    stated = np.concatenate([graph.arcs.time[graph.rule <= Rule.CONSTRAINT], bounds(graph).longest, *gaps])
-    own = graph.planned * brief.has_times
-    steps = []
-    for times in [own] * brief.has_times + [np.append(own, stated[stated != MISSING])]:
-        step = int(np.gcd.reduce(np.append(times, asked), initial=MINUTE))
-        steps.append(int(np.gcd.reduce(families.every, initial=step if step % SECOND == 0 else SECOND)))
-    return list(dict.fromkeys(steps))
+    pairs = sum(trains * (trains - 1) // 2 for trains in trains_by_place)
+    refuse_over_limit(network, pairs, limits.DESIGN_PAIRS, "pairs of trains that share a track or a station")
+    links = len(network.transfers) + len(network.constraints)
+    refuse_over_limit(network, links, limits.DESIGN_LINKS, "transfers and constraints")

@@ -1,4 +1,4 @@
-"""The rules of declared track, for any order of the trains. `model/track/` has them for one given order.
+"""The rules of declared track, for any order of the trains. `graph/track/` has them for one given order.
 
 Two trains keep out of each other's way if their times go round the period in the right order. That is a limit on laps.
 """
@@ -10,141 +10,171 @@ from typing import NamedTuple
 from maxplan.analysis.design.activities import Activities
 from maxplan.analysis.design.draft import Laps, Point, ProblemBuilder, Reason
 from maxplan.analysis.design.families import Families
-from maxplan.analysis.design.uses import Section, StationUse, Visit
+from maxplan.analysis.design.uses import Passage, SectionUse, StationUse, Visit
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
 from maxplan.timetable.network import MISSING
 from maxplan.timetable.values import SECOND
 
 
-class _Hold(NamedTuple):
+class _Occupation(NamedTuple):
     """A train has some track from `start` until just before `end`, and again in every `cycle`."""
 
-    event: int
+    event: int  # the leader of its family, to name it by
     start: Point
     end: Point
-    laps: Laps | None  # of the time between them, if that is not fixed
+    laps: Laps | None  # of the time from start to end, if that is not fixed
     shortest: int
     longest: int
     cycle: int
 
 
-class Track:
+class TrackRules:
+    """Adds the rules of sections, queues and platforms to a problem that has the activities already."""
+
     def __init__(
         self,
-        draft: ProblemBuilder,
+        builder: ProblemBuilder,
         graph: EventGraph,
         families: Families,
         activities: Activities,
         laps: dict[int, Laps],
     ) -> None:
-        self.draft, self.arcs, self.families, self.activities, self.laps = (
-            draft,
-            graph.arcs,
-            families,
-            activities,
-            laps,
-        )
+        self.builder = builder
+        self.arcs = graph.arcs
+        self.families = families
+        self.activities = activities
+        self.laps = laps  # of each activity's link, by constraint
 
-    def _hold(self, arc: int, clearance: int) -> _Hold:
-        """During a run or a stop."""
-        source, target, cycle = (
-            int(self.arcs.source[arc]),
-            int(self.arcs.target[arc]),
-            int(self.families.cycle[arc]),
-        )
-        lower, upper, points = (
-            int(self.activities.lower[arc]),
-            int(self.activities.upper[arc]),
-            self.draft.points,
-        )
-        longest = lower + cycle - 1 if upper == MISSING else min(upper, lower + cycle - 1)
-        event = int(self.families.leader[source])
-        return _Hold(
-            event,
-            points[source],
-            points[target].after(clearance),
-            self.laps[arc],
-            lower + clearance,
-            longest + clearance,
-            cycle,
-        )
-
-    def add_section(self, section: Section) -> None:
-        draft, period = self.draft, self.draft.period
-        held = [(own, self._hold(own.arc, 0)) for own in section.passages]
-        for (one, first), (other, then) in permutations(held, 2):
-            events = tuple(sorted((first.event, then.event)))
-            if one.backwards == other.backwards:
+    def add_section(self, section: SectionUse) -> None:
+        """Trains of one direction keep their headway and their order. On single track, opposing ones take turns."""
+        runs = [(passage, self._occupation(passage.arc)) for passage in section.passages]
+        for (first, first_run), (second, second_run) in permutations(runs, 2):
+            events = tuple(sorted((first_run.event, second_run.event)))
+            if first.backwards == second.backwards:
                 reason = Reason(Rule.FOLLOWING, section.row, events)
-                entries = first.start.after(one.enters), then.start.after(other.enters)
-                exits = first.end.after(-one.leaves), then.end.after(-other.leaves)
-                for ends in (entries, exits) if one < other else ():
-                    draft.link(*ends, other.headway, period - one.headway, reason)
-                leads = draft.link(*entries, max(other.headway, 1)), draft.link(*exits, other.headway)
-                self._keep_behind(first, then, leads, reason)
-            elif section.is_single and one < other:
-                there, back = (self._hold(own.arc, section.clearance) for own in (one, other))
+                self._follow(first, first_run, second, second_run, reason)
+            elif section.is_single and first < second:  # once for each pair
+                there = self._occupation(first.arc, section.clearance)
+                back = self._occupation(second.arc, section.clearance)
                 self._keep_apart(there, back, Reason(Rule.SINGLE_TRACK, section.row, events))
 
     def add_queue(self, arcs: list[int]) -> None:
-        for first, then in permutations([self._hold(arc, 0) for arc in arcs], 2):
-            leads = self.draft.link(first.start, then.start, 1), self.draft.link(first.end, then.end, 0)
-            events = tuple(sorted((first.event, then.event)))
-            self._keep_behind(first, then, leads, Reason(Rule.RUN, arcs[0], events))
-
-    def _keep_behind(self, first: _Hold, then: _Hold, leads: tuple[Laps, Laps], reason: Reason) -> None:
-        """If the second enters later, it leaves later: its lead at the far end has no fewer laps."""
-        assert first.laps and then.laps
-        self.draft.limit([(1, leads[0]), (-1, leads[1]), (1, then.laps), (-1, first.laps)], 0, reason)
-
-    def _keep_apart(self, one: _Hold, other: _Hold, reason: Reason) -> None:
-        """The two holds and the two gaps between them add up to one cycle, and no more."""
-        draft, cycle = self.draft, math.gcd(one.cycle, other.cycle)
-        draft.link(one.start, other.start, one.shortest, cycle - other.shortest, reason, cycle=cycle)
-        if one.laps or other.laps:
-            room, terms = cycle - one.shortest - other.shortest, []
-            for first, then in (one, other), (other, one):
-                terms.append((-1, draft.link(first.end, then.start, 0, room, reason, cycle=cycle)))
-                terms += [(-(first.cycle // cycle), first.laps)] if first.laps else []
-            draft.limit(terms, 1, reason)
-
-    def _stay(self, visit: Visit, clearance: int) -> _Hold:
-        """A train that does not stand still needs its platform for a moment, even with no clearance."""
-        draft, moment = self.draft, max(clearance, SECOND)
-        if visit.arc is None:
-            start = draft.points[visit.event].after(visit.after)
-            return _Hold(
-                int(self.families.leader[visit.event]),
-                start,
-                start.after(moment),
-                None,
-                moment,
-                moment,
-                draft.period,
-            )
-        hold = self._hold(visit.arc, clearance)
-        if hold.shortest:
-            return hold
-        frees, laps = draft.end_of_stay(hold.start, hold.end, hold.cycle)
-        return hold._replace(end=frees, laps=laps, shortest=1, longest=hold.cycle)
+        """None of these runs or stops overtakes another."""
+        for first, then in permutations(map(self._occupation, arcs), 2):
+            entry_lead = self.builder.link(first.start, then.start, 1)
+            exit_lead = self.builder.link(first.end, then.end, 0)
+            reason = Reason(Rule.RUN, arcs[0], tuple(sorted((first.event, then.event))))
+            self._keep_order(first, then, entry_lead, exit_lead, reason)
 
     def add_station(self, station: StationUse) -> None:
-        draft, holds = self.draft, [self._stay(visit, station.clearance) for visit in station.visits]
-        if sum(-(-hold.longest // hold.cycle) for hold in holds) <= station.platforms:
+        """The station never has more trains than platforms."""
+        stays = [self._stay(visit, station.clearance) for visit in station.visits]
+        most_at_once = sum(-(-stay.longest // stay.cycle) for stay in stays)  # each rounded up
+        if most_at_once <= station.platforms:
             return
-        for one, other in combinations(holds, 2) if station.platforms == 1 else ():
-            self._keep_apart(one, other, Reason(Rule.PLATFORM, station.row, (one.event, other.event)))
-        for hold in holds:
-            # With one platform, all that is left is that a train must not meet its own repeat.
-            counted = [hold] if station.platforms == 1 else holds
-            repeat = math.lcm(*(other.cycle for other in counted))
-            for now in map(hold.start.after, range(0, repeat, hold.cycle)):
-                terms = []  # for each hold: how often it has begun by now, less how often it has ended
-                for other in counted:
-                    terms += [
-                        (sign, draft.link(end, now, 0, cycle=other.cycle))
-                        for sign, end in ((1, other.start), (-1, other.end))
-                    ]
-                    terms += [(-1, other.laps)] if other.laps else []
-                draft.limit(terms, station.platforms, Reason(Rule.PLATFORM, station.row, (hold.event,)))
+        if station.platforms > 1:
+            for stay in stays:
+                self._limit_trains_present(station, stay, stays)
+            return
+        for first, second in combinations(stays, 2):
+            self._keep_apart(first, second, Reason(Rule.PLATFORM, station.row, (first.event, second.event)))
+        for stay in stays:  # all that is left is that a train must not meet its own repeat
+            self._limit_trains_present(station, stay, [stay])
+
+    def _occupation(self, arc: int, clearance: int = 0) -> _Occupation:
+        """Returns the occupation during a run or a stop, and for `clearance` after it."""
+        source = int(self.arcs.source[arc])
+        target = int(self.arcs.target[arc])
+        cycle = int(self.families.cycle[arc])
+        lower = int(self.activities.lower[arc])
+        upper = int(self.activities.upper[arc])
+        longest = lower + cycle - 1
+        if upper != MISSING:
+            longest = min(longest, upper)
+        return _Occupation(
+            event=int(self.families.leader[source]),
+            start=self.builder.points[source],
+            end=self.builder.points[target].after(clearance),
+            laps=self.laps[arc],
+            shortest=lower + clearance,
+            longest=longest + clearance,
+            cycle=cycle,
+        )
+
+    def _stay(self, visit: Visit, clearance: int) -> _Occupation:
+        """Returns the occupation of a platform. A train that does not stand needs it for a moment all the same."""
+        if visit.arc is None:
+            moment = max(clearance, SECOND)
+            start = self.builder.points[visit.event].after(visit.after)
+            return _Occupation(
+                event=int(self.families.leader[visit.event]),
+                start=start,
+                end=start.after(moment),
+                laps=None,
+                shortest=moment,
+                longest=moment,
+                cycle=self.builder.period,
+            )
+        stop = self._occupation(visit.arc, clearance)
+        if stop.shortest:
+            return stop
+        end, laps = self.builder.end_of_stay(stop.start, stop.end, stop.cycle)
+        return stop._replace(end=end, laps=laps, shortest=1, longest=stop.cycle)
+
+    def _follow(
+        self, first: Passage, first_run: _Occupation, then: Passage, then_run: _Occupation, reason: Reason
+    ) -> None:
+        """Two trains of one direction keep their headway at both ends of a section, and `then` does not overtake."""
+        builder = self.builder
+        first_enters = first_run.start.after(first.after_departure)
+        then_enters = then_run.start.after(then.after_departure)
+        first_leaves = first_run.end.after(-first.before_arrival)
+        then_leaves = then_run.end.after(-then.before_arrival)
+        if first < then:  # once for each pair
+            longest_lead = builder.period - first.headway
+            builder.link(first_enters, then_enters, then.headway, longest_lead, reason)
+            builder.link(first_leaves, then_leaves, then.headway, longest_lead, reason)
+        entry_lead = builder.link(first_enters, then_enters, max(then.headway, 1))
+        exit_lead = builder.link(first_leaves, then_leaves, then.headway)
+        self._keep_order(first_run, then_run, entry_lead, exit_lead, reason)
+
+    def _keep_order(
+        self, first: _Occupation, then: _Occupation, entry_lead: Laps, exit_lead: Laps, reason: Reason
+    ) -> None:
+        """If `then` enters later, it leaves later: its lead at the far end has no fewer laps."""
+        assert first.laps and then.laps
+        self.builder.limit([(1, entry_lead), (-1, exit_lead), (1, then.laps), (-1, first.laps)], 0, reason)
+
+    def _keep_apart(self, first: _Occupation, second: _Occupation, reason: Reason) -> None:
+        """The two occupations and the two gaps between them add up to one cycle, and no more."""
+        builder = self.builder
+        cycle = math.gcd(first.cycle, second.cycle)
+        builder.link(first.start, second.start, first.shortest, cycle - second.shortest, reason, cycle=cycle)
+        if not first.laps and not second.laps:
+            return  # both have fixed lengths, so that link is enough
+        longest_gap = cycle - first.shortest - second.shortest
+        terms = []
+        for earlier, later in (first, second), (second, first):
+            gap = builder.link(earlier.end, later.start, 0, longest_gap, reason, cycle=cycle)
+            terms.append((-1, gap))
+            if earlier.laps:
+                terms.append((-(earlier.cycle // cycle), earlier.laps))
+        builder.limit(terms, 1, reason)
+
+    def _limit_trains_present(
+        self, station: StationUse, arriving: _Occupation, counted: list[_Occupation]
+    ) -> None:
+        """Whenever `arriving` starts, no more of the `counted` are there than the station has platforms."""
+        builder = self.builder
+        reason = Reason(Rule.PLATFORM, station.row, (arriving.event,))
+        common_cycle = math.lcm(*(stay.cycle for stay in counted))
+        for later in range(0, common_cycle, arriving.cycle):
+            now = arriving.start.after(later)
+            terms = []  # for each stay: how often it has begun by now, less how often it has ended
+            for stay in counted:
+                terms.append((1, builder.link(stay.start, now, 0, cycle=stay.cycle)))
+                terms.append((-1, builder.link(stay.end, now, 0, cycle=stay.cycle)))
+                if stay.laps:
+                    terms.append((-1, stay.laps))
+            builder.limit(terms, station.platforms, reason)
