@@ -70,7 +70,9 @@ def railway(stations: int, lines: int, busiest: int, seed: int) -> str:
         text.append(f"  S{station}: {{platforms: {2 + count // 6}}}")
     text.append("sections:")
     for section, count in trains.items():
-        text.append(f"  - {{from: S{parent[section]}, to: S{section}, tracks: {2 if count > busiest else 1}}}")
+        text.append(
+            f"  - {{from: S{parent[section]}, to: S{section}, tracks: {2 if count > busiest else 1}}}"
+        )
     text.append("segments:")
     for leg in legs:
         text.append(_segment_text(leg, runs[leg.section], passengers=rng.randint(10, 60)))
@@ -117,7 +119,9 @@ def _possible_transfers(legs: list[_Leg], parent: list[int]) -> list[tuple[_Leg,
         for feeder in legs
         if feeder.is_last or parent.count(feeder.end) > 1
         for connection in legs
-        if connection.start == feeder.end and connection.line != feeder.line and connection.end != feeder.start
+        if connection.start == feeder.end
+        and connection.line != feeder.line
+        and connection.end != feeder.start
     ]
 
 

@@ -68,7 +68,9 @@ class TinyBrief(NamedTuple):
             rows += [f"  - {_segment(number, line, leg)}" for leg in line.legs]
         rows.append("transfers:")
         for feeder, connection, time, longest, passengers in self.transfers:
-            rows.append(f"  - {_mapping(from_=feeder, to=connection, time=time, max=longest, passengers=passengers)}")
+            rows.append(
+                f"  - {_mapping(from_=feeder, to=connection, time=time, max=longest, passengers=passengers)}"
+            )
         return "\n".join(rows) + "\n"
 
 

@@ -102,7 +102,9 @@ def answer(
     if output is None:
         return Answer(presenter, view)
     network = design.timetable.timetable.network
-    return Answer(presenter, view, save=lambda: saving.save_timed(network, output, protected_files, brief.source))
+    return Answer(
+        presenter, view, save=lambda: saving.save_timed(network, output, protected_files, brief.source)
+    )
 
 
 def _brief_of(timetable: "Timetable | Brief", tau: str | None) -> "Brief":

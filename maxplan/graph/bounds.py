@@ -65,7 +65,9 @@ class BoundLocation(NamedTuple):
 
 def has_bounds(network: Network) -> bool:
     tables = (network.defaults, *network.tables().values())
-    return any(table.given(key).any() for table in tables for key in get_args(BoundKey) if key in table.columns)
+    return any(
+        table.given(key).any() for table in tables for key in get_args(BoundKey) if key in table.columns
+    )
 
 
 @once_per_graph

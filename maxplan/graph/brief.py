@@ -36,7 +36,9 @@ class Brief(NamedTuple):
         return brief_of(network)._replace(source=self.source)
 
 
-def as_brief(timetable: Timetable | EventGraph | Brief, period: Fraction | float | str | None = None) -> Brief:
+def as_brief(
+    timetable: Timetable | EventGraph | Brief, period: Fraction | float | str | None = None
+) -> Brief:
     """Returns the brief of whatever `reorder` takes. `period` is in the unit, and goes before the timetable's own."""
     if isinstance(timetable, Brief):
         if period is None:
@@ -162,7 +164,9 @@ def _need_equal_repeats(graph: EventGraph) -> None:
 
     problems = Problems()
     for row, onward in zip(written_row[goes_on].tolist(), written_row[graph.onward[goes_on]].tolist()):
-        if copies[row] != copies[onward] and "@" not in segments["next"][row]:  # as in x2@2, which names a copy
+        if (
+            copies[row] != copies[onward] and "@" not in segments["next"][row]
+        ):  # as in x2@2, which names a copy
             problems.add(
                 segments.place(row),
                 f"{segments['id'][row]} {runs_every(row)}, "

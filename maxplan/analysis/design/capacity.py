@@ -54,7 +54,9 @@ def overfull_place(task: Task) -> Blame | None:
 
 def fullest_places(task: Task) -> list[str]:
     """Returns the places with the least room, each with the share of its time that its trains need."""
-    shares = sorted(((demand.needed / demand.available, demand.place) for demand in _demands(task)), reverse=True)
+    shares = sorted(
+        ((demand.needed / demand.available, demand.place) for demand in _demands(task)), reverse=True
+    )
     return [f"{place} ({share:.0%})" for share, place in shares[:_MOST_NAMED] if share >= _FULL_SHARE]
 
 

@@ -158,7 +158,9 @@ def _stays(graph: EventGraph, names: Labels) -> Iterator[_StationStay]:
         inbound = hops[segment][-1]
         outbound = hops[onward][0]
         if inbound.end == outbound.start:
-            yield _StationStay(inbound.end, trains[segment], inbound.start, outbound.end, inbound.arrives, length)
+            yield _StationStay(
+                inbound.end, trains[segment], inbound.start, outbound.end, inbound.arrives, length
+            )
     for train, its_hops in zip(trains, hops):
         for inbound, outbound in pairwise(its_hops):
             if inbound.end == outbound.start:

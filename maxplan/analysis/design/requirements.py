@@ -181,7 +181,9 @@ class TaskWords:
         location = self.network.sections.place(row)
         passages = {passage.departure: passage for passage in section.passages}
         lower = self.task.activities.lower
-        trains = some_of(self.train(event, f"runs {self.time(lower[passages[event].arc])}") for event in events)
+        trains = some_of(
+            self.train(event, f"runs {self.time(lower[passages[event].arc])}") for event in events
+        )
         if rule == Rule.FOLLOWING:
             headway = max(passages[event].headway for event in events)
             text = f"on {name}, {trains} keep a headway of {self.time(headway)}, and do not overtake"

@@ -88,7 +88,9 @@ def caveats(design: Design, graph: EventGraph, *, has_reserve: bool) -> list[str
     notes = []
     if design.buffer:
         buffer = graph.text(design.buffer)
-        notes.append(f"Every minimum time between two trains has a buffer of {buffer}, which counts as slack.")
+        notes.append(
+            f"Every minimum time between two trains has a buffer of {buffer}, which counts as slack."
+        )
     if not has_reserve:
         cure = "" if design.buffer else " --buffer keeps time in hand between trains."
         notes.append(
@@ -138,4 +140,6 @@ def undecided_page(design: Design) -> Page:
     if design.fullest:
         blocks.append(visible(f"The fullest places, even in the best order: {some_of(design.fullest)}."))
     ending = _ENDINGS[design.ended]
-    return Page(f"Undecided: the search ended {ending} with no timetable, and no proof that there is none.", blocks)
+    return Page(
+        f"Undecided: the search ended {ending} with no timetable, and no proof that there is none.", blocks
+    )

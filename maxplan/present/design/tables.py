@@ -50,7 +50,9 @@ def journey_table(design: Design, graph: EventGraph) -> ResultTable:
 
     def fleet(journey: JourneyTimes) -> NumericCell:
         """Returns such as "3 → 4"; one number if it stays."""
-        counts = [str(measures.fleet_by_line.get(journey.line, "")) for measures in _compared_measures(design)]
+        counts = [
+            str(measures.fleet_by_line.get(journey.line, "")) for measures in _compared_measures(design)
+        ]
         return NumericCell(" → ".join(dict.fromkeys(counts)))
 
     columns = [

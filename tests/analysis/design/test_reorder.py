@@ -41,10 +41,8 @@ def reorder(cli):
 def test_it_equals_trying_every_timetable(seed):
     brief = random_brief(seed, 5000)
     Path("net.yaml").write_text(brief.text())
-    design, least = (
-        maxplan.reorder(maxplan.load_brief("net.yaml", notify=len), sweeps=300, step=1),
-        least_slack(brief),
-    )
+    design = maxplan.reorder(maxplan.load_brief("net.yaml", notify=len), sweeps=300, step=1)
+    least = least_slack(brief)
     assert (design.status, design.weighted_slack) == ("impossible" if least is None else "found", least)
     assert bool(design.conflict) == (least is None)
 
@@ -73,9 +71,9 @@ def test_the_file_keeps_its_words_and_holds(reorder, cli):
     text = VALLEY.replace("transfers:", "# Keep this.\ntransfers:").replace("run: 8}", "run: 8, skip: 1}", 1)
     made = reorder(text, "-o out.yaml --format json").json
     written = Path("out.yaml").read_text()
-    assert (
-        "# Keep this." in written and "skip: 1" not in written and re.search(r'departs: "\d\d:\d\d"', written)
-    )
+    assert "# Keep this." in written
+    assert "skip: 1" not in written
+    assert re.search(r'departs: "\d\d:\d\d"', written)
     assert cli("stability out.yaml --require feasible").status == 0
     assert reorder(written, "--format json").json["weighted_slack_before"] == made["weighted_slack"]
 
@@ -111,7 +109,8 @@ def test_a_buffer_lies_between_trains_only(reorder):
 
 def test_an_anchor_and_a_step(reorder):
     times = reorder(LOOP, "--anchor u1=8 --step 2 --format json").json["times"]
-    assert times["u1"][0] == 8 and not any(own[0] % 2 for own in times.values())
+    assert times["u1"][0] == 8
+    assert all(by_period[0] % 2 == 0 for by_period in times.values())
 
 
 def test_an_express_does_not_cross_where_it_has_no_times(reorder, cli):
@@ -126,8 +125,9 @@ def test_an_event_with_a_time_keeps_it(reorder):
     text = LOOP + "events: [{id: in, at: 58}, {id: out, at: 25}]\nconstraints:\n"
     text += "  - {from: in, to: d1, time: 5, passengers: 2}\n  - {from: u2@2.arr, to: out, time: 1, passengers: 1}\n"
     made = reorder(text, "-o out.yaml --format json").json
-    for own in made, reorder(Path("out.yaml").read_text(), "--buffer 1 --format json").json:
-        assert (own["times"]["in"][0], own["times"]["out"][0]) == (58, 25)
+    made_again = reorder(Path("out.yaml").read_text(), "--buffer 1 --format json").json
+    for times in made["times"], made_again["times"]:
+        assert (times["in"][0], times["out"][0]) == (58, 25)
     assert {"from_train": "in", "to_train": "Down", "minimum": 5}.items() <= made["connections"][-1].items()
 
 
@@ -153,8 +153,8 @@ segments:
 constraints: [{from: f, to: s1, time: 3, passengers: 10}]
 """
     made = reorder(text, "--format json").json
-    assert [own["after"] for own in made["order_changes"]] == [["Slow", "Back", "Fast"]] * 2
-    assert [(own["before"], own["after"]) for own in made["connections"]] == [(54, 3)]
+    assert [change["after"] for change in made["order_changes"]] == [["Slow", "Back", "Fast"]] * 2
+    assert [(row["before"], row["after"]) for row in made["connections"]] == [(54, 3)]
 
 
 def test_an_imports_lowered_headway_is_for_its_own_pair_only(reorder):
@@ -171,17 +171,50 @@ constraints: [{from: c, to: b, time: 0, max: 59, passengers: 1}]
     assert reorder(text, "--format json").json["weighted_slack"] == 3
 
 
+@pytest.mark.parametrize(("real_time", "slack"), [(", real_time: 5", 5), ("", 1)])
+def test_trains_that_become_neighbours_keep_the_real_time_of_their_headways(reorder, real_time, slack):
+    # The import lists the headways a → b → c → d → a only. c is to leave as soon after a as it may.
+    text = f"""\
+origin: {{imported: true}}
+period: 60
+defaults: {{headway: 3}}
+segments:
+  - {{id: a, line: A, from: X, to: A, departs: 0, arrives: 10, next: none}}
+  - {{id: b, line: B, from: X, to: B, departs: 1, arrives: 11, next: none}}
+  - {{id: c, line: C, from: X, to: C, departs: 30, arrives: 40, next: none}}
+  - {{id: d, line: D, from: X, to: D, departs: 31, arrives: 41, next: none}}
+constraints:
+  - {{from: a, to: b, time: 1, kind: headway{real_time}}}
+  - {{from: b, to: c, time: 1, kind: headway{real_time}}}
+  - {{from: c, to: d, time: 1, kind: headway{real_time}}}
+  - {{from: d, to: a, time: 1, kind: headway{real_time}}}
+  - {{from: a, to: c, time: 0, max: 59, passengers: 1}}
+"""
+    assert reorder(text, "--format json").json["weighted_slack"] == slack
+
+
+def test_a_counted_timetable_is_measured_as_it_was_given(reorder):
+    text = """\
+period: 30
+segments:
+  - {id: out, line: R, from: A, to: B, run: 10, dwell: 2, trains: 0, departs: 0}
+  - {id: back, line: R, from: B, to: A, run: 10, dwell: 2, trains: 2, departs: 15}
+"""
+    made = reorder(text, "--format json").json
+    # The way round needs 2 × (10 + 2) min. Two trains take 60 min for it, and one takes 30.
+    assert (made["weighted_slack_before"], made["fleet_before"]) == (60 - 24, 2)
+    assert (made["weighted_slack"], made["fleet"]) == (30 - 24, 1)
+
+
 def test_it_says_when_it_spends_supplements(reorder):
     assert "runs faster than before" in reorder(VALLEY).out
 
 
 def test_an_hourly_train_cannot_meet_both_half_hours(reorder):
-    text = LOOP + "  - {id: bus, line: X, from: C, to: A, run: 5, next: none}\n".replace("to: A", "to: C")
+    text = LOOP + "  - {id: bus, line: X, from: C, to: C, run: 5, next: none}\n"
     text += "transfers: [{from: d2, to: bus, time: 2, max: 10}]\n"
-    assert (
-        "write from: d2@2." in reorder(text).out
-        and reorder(text.replace("from: d2,", "from: d2@2,")).status == 0
-    )
+    assert "write from: d2@2." in reorder(text).out
+    assert reorder(text.replace("from: d2,", "from: d2@2,")).status == 0
 
 
 def test_a_seed_repeats_its_result_on_two_cores(reorder):
@@ -220,12 +253,10 @@ segments:
 
 def test_a_loop_that_fits_no_period_names_its_bounds_only(reorder):
     made = reorder(ROUND.replace("max_run: 25", "max_run: 60"), "--format json").json
-    assert made["reason"].startswith(
-        "The way round takes 50 min to 57 min"
-    )  # 20 + 20 + 5 + 5; 21 + 20 + 8 + 8
-    assert sorted(own["location"] for own in made["conflict"]) == [
-        f"net.yaml:{line}" for line in (2, 2, 4, 5)
-    ]
+    # 20 + 20 + 5 + 5, and 21 + 20 + 8 + 8
+    assert made["reason"].startswith("The way round takes 50 min to 57 min")
+    locations = sorted(requirement["location"] for requirement in made["conflict"])
+    assert locations == [f"net.yaml:{line}" for line in (2, 2, 4, 5)]
     assert (made["status"], made["times"]) == ("impossible", None)
 
 
@@ -256,8 +287,9 @@ segments:
 constraints: [{from: s1, to: f1, time: 2, passengers: 5}]
 """
     )
-    own = cli("schedule plan.yaml --reorder --sweeps 100 --format json").json
-    assert own["weighted_slack"] == 0 and "overtake at B" in own["doubts"][0]
+    made = cli("schedule plan.yaml --reorder --sweeps 100 --format json").json
+    assert made["weighted_slack"] == 0
+    assert "overtake at B" in made["doubts"][0]
     text = Path("plan.yaml").read_text() + "origin: {imported: true}\n"
     for stations, slack in (("B: ,", 12), ("B: {platforms: 2},", 0)):  # F follows at once, and waits for S
         Path("plan.yaml").write_text(text.replace("B: ,", stations))
@@ -296,12 +328,11 @@ def test_a_periodic_feed_keeps_its_spacing(cli):
     sources.write(sources.gtfs_files(sources.shuttle()))
     cli("import gtfs source --period 60 -o net.yaml")
     assert cli("schedule net.yaml --reorder --sweeps 50 -o out.yaml").status == 0
-    before, after = (
-        sorted(
-            e["planned"] % 60
-            for e in cli("model", name, "--format json").json["events"]
-            if e["station"] == "B"
-        )
-        for name in ("net.yaml", "out.yaml")
-    )
-    assert len(before) == len(after) > 4 and {(time + 20) % 60 for time in after} == set(after)
+
+    def minutes_at_b(file):
+        events = cli("model", file, "--format json").json["events"]
+        return [event["planned"] % 60 for event in events if event["station"] == "B"]
+
+    after = minutes_at_b("out.yaml")
+    assert len(minutes_at_b("net.yaml")) == len(after) > 4
+    assert {(time + 20) % 60 for time in after} == set(after)
