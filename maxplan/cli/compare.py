@@ -1,15 +1,10 @@
 """`maxplan diff`."""
 
-from typing import TYPE_CHECKING, Any
-
 import click
 
 import maxplan
 from maxplan.cli import networks, options, parse
 from maxplan.cli.streams import emit
-
-if TYPE_CHECKING:
-    pass
 
 
 @click.command()
@@ -24,7 +19,7 @@ if TYPE_CHECKING:
     help="Default: table.",
 )
 @options.top
-def diff(old: str, new: str, encoding: str | None, tau: str | None, **display: Any) -> None:
+def diff(old: str, new: str, *, encoding: str | None, tau: str | None, format: str, top: int | None) -> None:
     """Compare two networks: what changed, and what that does.
 
     Exits with 0 whatever it finds; `stability` is the gate.
@@ -35,8 +30,10 @@ def diff(old: str, new: str, encoding: str | None, tau: str | None, **display: A
     """
     from maxplan.present.compare import diff as presenter
 
-    before, after = (networks.open_graph(name, encoding) for name in (old, new))
-    emit(presenter, maxplan.diff(before, after, **parse.times(after, tau=tau)), **display)
+    old_graph = networks.open_graph(old, encoding)
+    new_graph = networks.open_graph(new, encoding)
+    result = maxplan.diff(old_graph, new_graph, **parse.times(new_graph, tau=tau))
+    emit(presenter, result, format, top=top)
 
 
 COMMANDS = [diff]

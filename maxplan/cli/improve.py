@@ -1,7 +1,7 @@
 """`maxplan improve`."""
 
 import time
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -12,6 +12,7 @@ from maxplan.cli.streams import progress
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
+    from maxplan.analysis.improve.style import ImprovingMethod
     from maxplan.graph.graph import EventGraph
 
 
@@ -36,11 +37,17 @@ if TYPE_CHECKING:
 @options.output("Write the changed network. The input is left alone.")
 def improve(
     graph: "EventGraph",
+    *,
     target: str | None,
-    by: str | None,
+    by: "ImprovingMethod | None",
+    max_shift: str | None,
+    step: str | None,
+    changes: int | None,
+    late: str | None,
+    window: str | None,
     time_limit: str,
     output: str | None,
-    **rest: Any,
+    **display: object,
 ) -> Answer:
     """Find the cure: a shorter cycle time, or less knock-on delay.
 
@@ -51,36 +58,44 @@ def improve(
       maxplan improve feed.zip --changes 20 -o cured.yaml
       maxplan improve seoul.yaml --target 6.5 -o better.yaml
     """
-    from maxplan.analysis.timetable.schedule import without_conflicts
-    from maxplan.present.improve import improve as presenter
-    from maxplan.present.improve import shifting
+    from maxplan.analysis.improve.style import default_method
+    from maxplan.graph.build import as_graph
+    from maxplan.present.improve import improve as cycle_time_presenter
+    from maxplan.present.improve import shifting as shifting_presenter
 
     seconds = parse.milliseconds(time_limit, "--time-limit", "s") / 1000
-    given = parse.times(graph, target=target, **{key: rest[key] for key in ("late", "max_shift", "step")})
-    given |= {key: rest[key] for key in ("changes", "window")}
-    if by is target is None and _is_for_shifting(graph, given):
-        by = "shifting"
-    if by == "shifting":
-        seconds = max(seconds - (time.monotonic() - click.get_current_context().meta["started"]), 0)
+    times = parse.times(graph, target=target, late=late, max_shift=max_shift, step=step)
+    has_shift_options = any(value is not None for value in (late, max_shift, step, changes, window))
+    method = by or default_method(graph, has_target=target is not None, has_shift_options=has_shift_options)
+    if method == "shifting":
+        seconds = max(seconds - _seconds_since_start(), 0)  # the limit includes reading the network
     elif target is None and (by or output):
-        hint = "\n  To cut knock-on delay instead, give --by shifting." * graph.timed
-        raise InputError(f"--by and -o need a --target; without one, improve only ranks single changes{hint}")
+        raise _target_is_needed(graph)
     with progress("Searching") as report:
-        result = maxplan.improve(graph, by=by or "adding", time_limit=seconds, progress=report, **given)
+        result = maxplan.improve(
+            graph, by=method, changes=changes, window=window, time_limit=seconds, progress=report, **times
+        )
 
     def save() -> None:
         if output is not None:
-            improved = result.improved.network if by == "shifting" else without_conflicts(result.improved)
-            saving.save(improved, output, networks.input_files(graph), graph)
+            saving.save(as_graph(result.timetable).network, output, networks.input_files(graph), graph)
 
-    return Answer(shifting if by == "shifting" else presenter, result, save=save)
+    presenter = shifting_presenter if method == "shifting" else cycle_time_presenter
+    return Answer(presenter, result, save=save)
 
 
-def _is_for_shifting(graph: "EventGraph", given: dict[str, Any]) -> bool:
-    if graph.timed and any(value is not None for value in given.values()):
-        return True
-    # A day whose trains need more than 24 h is beyond shifting, and there the cycle time does have meaning.
-    return graph.is_day and (maxplan.cycle_time(graph) or 0) * graph.scale <= (graph.period or 0)
+def _seconds_since_start() -> float:
+    started: float = click.get_current_context().meta["started"]
+    return time.monotonic() - started
+
+
+def _target_is_needed(graph: "EventGraph") -> InputError:
+    from maxplan.analysis.improve.style import style_of
+
+    message = "--by and -o need a --target; without one, improve only ranks single changes"
+    if "shifting" in style_of(graph).methods:
+        message += "\n  To cut knock-on delay instead, give --by shifting."
+    return InputError(message)
 
 
 COMMANDS = [improve]

@@ -2,18 +2,24 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cached_property
+from typing import ClassVar, NamedTuple
 
-from maxplan.analysis.compare.changes import Difference, changes
+from maxplan.analysis.compare.changes import find_changes
+from maxplan.analysis.compare.difference import Difference
 from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.fleet import whole_fleet
 from maxplan.analysis.delay.hotspots import Hotspots, hotspots_if_cheap
+from maxplan.analysis.delay.spots import Spot, weak_places
 from maxplan.analysis.timetable.stability import Stability, stability
+from maxplan.graph.build import as_graph
 from maxplan.graph.graph import EventGraph
+from maxplan.result import Result
+from maxplan.timetable.timetable import Timetable
 
 
 class KeyFigures(NamedTuple):
-    """Those that need a period are None with none."""
+    """The measures of one network, in the new network's unit. Those that need a period are None with none."""
 
     passed: bool | None
     verdict: str | None
@@ -27,60 +33,83 @@ class KeyFigures(NamedTuple):
     worst_knock_on: Fraction | None
 
 
-@dataclass(frozen=True, eq=False)
-class Diff:
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment:
+    """One of the two networks, with the analyses that its key figures come from."""
+
+    graph: EventGraph
+    stability: Stability | None  # None with no period
+    hotspots: Hotspots | None  # the same, and where they would take too long
+
+    @cached_property
+    def weakest_spot(self) -> Spot | None:
+        return next(weak_places(self.hotspots), None) if self.hotspots else None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diff(Result):
+    presenter: ClassVar[str] = "compare.diff"
+
     changes: list[Difference]
     before: KeyFigures
     after: KeyFigures
-    graphs: tuple[EventGraph, EventGraph]
-    verdicts: tuple[Stability | None, Stability | None]
-    hotspots: tuple[Hotspots | None, Hotspots | None]
+    old: Assessment
+    new: Assessment
 
 
-def diff(old: EventGraph, new: EventGraph, *, tau: Fraction | float | None = None) -> Diff:
-    """Compare two networks by what they mean, not by how they are written.
+def diff(
+    old: Timetable | EventGraph, new: Timetable | EventGraph, *, tau: Fraction | float | None = None
+) -> Diff:
+    """Returns how two networks differ in what they mean, not in how they are written.
 
     Args:
-        old: The network as it was.
-        new: The network as it is to be. All times, `tau` too, are in its unit.
+        old: The timetable or graph as it was.
+        new: The same as it is to be. All times, `tau` too, are in its unit.
         tau: The period at which both are measured. By default each one's own.
 
     Returns:
         The `changes`, each with `what`, `before`, `after` and `kind`; and the measures `before` and `after`.
     """
-    ticks = None if tau is None else new.ticks(tau, "the period")
-    (before, *one), (after, *other) = (_measured(graph, ticks, new.scale) for graph in (old, new))
-    return Diff(changes(old, new), before, after, (old, new), (one[0], other[0]), (one[1], other[1]))  # type: ignore[arg-type]
+    old = as_graph(old)
+    new = as_graph(new)
+    period = None if tau is None else new.ticks(tau, "the period")
+    old_assessment = _assess(old, period)
+    new_assessment = _assess(new, period)
+    return Diff(
+        changes=find_changes(old, new),
+        before=_key_figures(old_assessment, new.scale),
+        after=_key_figures(new_assessment, new.scale),
+        old=old_assessment,
+        new=new_assessment,
+    )
 
 
-def _measured(
-    graph: EventGraph, ticks: Fraction | None, scale: int
-) -> tuple[KeyFigures, Stability | None, Hotspots | None]:
-    def converted(time: Fraction | None) -> Fraction | None:
+def _assess(graph: EventGraph, period: Fraction | None) -> Assessment:
+    """Returns the analyses at this period in ticks; with None, at the network's own."""
+    if period is None and graph.period is None:
+        return Assessment(graph, stability=None, hotspots=None)
+    tau = None if period is None else period / graph.scale
+    return Assessment(graph, stability(graph, tau=tau), hotspots_if_cheap(graph, None, tau))
+
+
+def _key_figures(assessment: Assessment, scale: int) -> KeyFigures:
+    """Returns the figures with their times in a unit of `scale` ticks."""
+    graph = assessment.graph
+    check = assessment.stability
+    hotspots = assessment.hotspots
+
+    def in_new_unit(time: Fraction | None) -> Fraction | None:
         return None if time is None else time * graph.scale / scale
 
-    sizes = len(graph.trains.names), whole_fleet(graph)
-    if ticks is None and graph.period is None:
-        return (
-            KeyFigures(
-                None, None, converted(critical_of(graph).cycle_time), None, None, None, *sizes, None, None
-            ),
-            None,
-            None,
-        )
-    tau = None if ticks is None else ticks / graph.scale
-    result, found = stability(graph, tau=tau), hotspots_if_cheap(graph, None, tau)
-    harm = (found.knock_on, found.in_unit(found.harm.max())) if found else (None, None)
-    verdict = result.passed, result.verdict, converted(result.cycle_time), converted(result.reserve)
-    return (
-        KeyFigures(
-            *verdict,
-            len(result.violations),
-            len(result.conflicts),
-            *sizes,
-            converted(harm[0]),
-            converted(harm[1]),
-        ),
-        result,
-        found,
+    return KeyFigures(
+        passed=check.passed if check else None,
+        verdict=check.verdict if check else None,
+        cycle_time=in_new_unit(check.cycle_time if check else critical_of(graph).cycle_time),
+        reserve=in_new_unit(check.reserve) if check else None,
+        violations=len(check.violations) if check else None,
+        conflicts=len(check.conflicts) if check else None,
+        trains=len(graph.trains.names),
+        fleet=whole_fleet(graph),
+        knock_on=in_new_unit(hotspots.knock_on) if hotspots else None,
+        worst_knock_on=in_new_unit(hotspots.in_unit(hotspots.harm.max())) if hotspots else None,
     )

@@ -1,4 +1,4 @@
-"""The cheapest setting of some levers at which no circuit is slower than a target.
+"""The cheapest amounts of some levers at which no circuit is slower than a target.
 
 Each slow circuit demands that its levers add up to some whole number. An integer program over the demands
 seen so far gives a lower bound. Mending its answer, circuit by circuit, gives a valid answer and new
@@ -15,10 +15,17 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from maxplan.analysis.improve.changes import Levers
-from maxplan.arrays import Counts, Floats, total, weighted_sum
+from maxplan.analysis.improve.levers import Demand, Levers
+from maxplan.arrays import Counts, Floats, Indices, Ticks, total, weighted_sum
 from maxplan.solver.interruptible import interruptible
 from maxplan.solver.ratio import settle
+
+_LARGEST_START = 2**50  # keeps the first guess at the times within int64
+_LARGEST_AMOUNT = 2**40  # far above any limit on trains, and within int64
+_NEARLY_FREE = 1e-9  # added to a price before dividing by it, since it may be 0
+_BOUND_TOLERANCE = 1e-6  # of the bound that HiGHS gives as a float
+_SHORTEST_SOLVE = 0.01  # seconds
+_SOLVED = 0  # the status of an integer program whose optimum is proven
 
 
 class CheapestChanges(NamedTuple):
@@ -26,144 +33,188 @@ class CheapestChanges(NamedTuple):
     price: int
     lower_bound: int
 
+    @property
+    def gap(self) -> float:
+        """The share of the price that a better answer might still save."""
+        return 1 - self.lower_bound / self.price if self.price > self.lower_bound else 0
 
-def cheapest(levers: Levers, target: Fraction, time_limit: float) -> CheapestChanges:
-    """`target` is in ticks, and must be within reach."""
-    return _Search(levers, target, time.monotonic() + time_limit).run()
+
+def cheapest_changes(levers: Levers, target: Fraction, time_limit: float) -> CheapestChanges:
+    """Returns the cheapest valid amounts that are found in time. `target` is in ticks, and must be within reach."""
+    return _CheapestSearch(levers, target, time.monotonic() + time_limit).run()
 
 
-class _Search:
+class _CheapestSearch:
     def __init__(self, levers: Levers, target: Fraction, deadline: float) -> None:
-        self.levers, self.target, self.deadline = levers, target, deadline
-        self.demands: dict[tuple[int, ...], int] = {}
-        self.popularity = np.zeros(len(levers.price))
+        self.levers = levers
+        self.target = target
+        self.deadline = deadline
+        self.demands: dict[tuple[int, ...], int] = {}  # for some levers, the least that they must add up to
+        self.popularity = np.zeros(len(levers.price))  # how many demands each lever has been part of
         hint = levers.graph.hint
         phase = np.zeros(levers.graph.arcs.size) if hint is None else hint.planned / hint.period
-        self.start = (phase * min(target.numerator, 2**50)).astype(np.int64)
+        # The planned times, scaled to the target, are the first guess of each search for slow circuits.
+        self.start_times = (phase * min(target.numerator, _LARGEST_START)).astype(np.int64)
 
     @property
     def time_left(self) -> float:
         return self.deadline - time.monotonic()
 
+    def run(self) -> CheapestChanges:
+        amounts = self.levers.zero_amounts()
+        lower_bound = 0
+        best = self.mend_in_one_step(amounts)
+        while True:
+            demands_before = dict(self.demands)
+            valid = self.without_surplus(self.mend_by_circuits(amounts))
+            best = min(best, valid, key=self.rank)
+            price = self.price(best)
+            # With no new demand the program's own answer was valid, and it would only give it again.
+            is_settled = self.demands == demands_before
+            # An answer that moves trains may yet be beaten, at the same price, by one that moves fewer.
+            is_proven = price <= lower_bound and best.min() >= 0
+            if is_settled or is_proven or self.time_left <= 0:
+                return CheapestChanges(best, price, min(lower_bound, price))
+            amounts, new_bound = self.solve_known_demands()
+            lower_bound = max(lower_bound, new_bound)
+
     def price(self, amounts: Counts) -> int:
         return total(weighted_sum((self.levers.price, amounts)))
 
     def rank(self, amounts: Counts) -> tuple[int, int]:
-        """Of two answers at one price, the one that changes less is better."""
+        """Returns a key for sorting. Of two answers at one price, the one that changes less is better."""
         return self.price(amounts), int(abs(amounts).sum())
 
-    def run(self) -> CheapestChanges:
-        amounts, bound = self.levers.nothing(), 0
-        best = self.forced(amounts)
-        while True:
-            known = dict(self.demands)
-            best = min(best, self.trimmed(self.mended(amounts)), key=self.rank)
-            # With no new demand the program's own answer was valid, and it would only give it again.
-            if (
-                self.demands == known
-                or self.time_left <= 0
-                or (self.price(best) <= bound and best.min() >= 0)
-            ):
-                return CheapestChanges(best, self.price(best), min(bound, self.price(best)))
-            amounts, proven = self.relaxed()
-            bound = max(bound, proven)
+    def find_demands(self, amounts: Counts) -> list[Demand]:
+        """Returns the demands of some circuits that are too slow, and remembers them. None if the target is met."""
+        arcs, old_numbers = self.levers.arcs_after(amounts)
+        _, circuits = settle(arcs, arcs.cost(self.target), self.start_times)
+        demands = [self.levers.demand(old_numbers[circuit], self.target) for circuit in circuits]
+        for demand in demands:
+            if demand.levers not in self.demands or self.demands[demand.levers] < demand.least:
+                self.demands[demand.levers] = demand.least
+                self.popularity[list(demand.levers)] += 1
+        return demands
 
-    def slow_circuits(self, amounts: Counts) -> list[tuple[tuple[int, ...], int]]:
-        """The demands of some circuits that are too slow; none if the target is met."""
-        arcs, before = self.levers.applied(amounts)
-        _, circuits = settle(arcs, arcs.cost(self.target), self.start)
-        found = [self.levers.demand(before[circuit], self.target) for circuit in circuits]
-        for owners, need in found:
-            if owners not in self.demands or self.demands[owners] < need:
-                self.demands[owners] = need
-                self.popularity[list(owners)] += 1
-        return found
-
-    def mended(self, amounts: Counts) -> Counts:
+    def mend_by_circuits(self, amounts: Counts) -> Counts:
+        """Returns a valid answer. Each demand is met by the lever that is most popular for its price."""
         amounts = amounts.copy()
-        while found := self.slow_circuits(amounts):
-            for owners, need in found:
-                on = np.array(owners)
-                lever = on[np.argmax(self.popularity[on] / (self.levers.price[on] + 1e-9))]
-                amounts[lever] += max(need - amounts[on].sum(), 0)
+        while demands := self.find_demands(amounts):
+            for demand in demands:
+                on_circuit = np.array(demand.levers)
+                worth = self.popularity[on_circuit] / (self.levers.price[on_circuit] + _NEARLY_FREE)
+                lacking = demand.least - amounts[on_circuit].sum()
+                amounts[on_circuit[np.argmax(worth)]] += max(lacking, 0)
             if self.time_left <= 0:
-                return self.forced(amounts)
+                return self.mend_in_one_step(amounts)
         return amounts
 
-    def forced(self, amounts: Counts) -> Counts:
-        """A valid answer in one step: fix a timetable, then pull each lever as far as that timetable needs."""
-        arcs, before = self.levers.applied(amounts)
-        owner, cost = self.levers.owner[before], arcs.cost(self.target)
-        times, _ = settle(arcs.take(owner < 0), cost[owner < 0], self.start)
-        short = np.maximum(-arcs.slack(cost, times), 0)
-        needed = short > 0 if self.levers.drops else -(-short.astype(object) // self.target.numerator)
-        more = self.levers.nothing()
-        np.maximum.at(more, owner[owner >= 0], np.minimum(needed[owner >= 0], 2**40).astype(np.int64))
-        result: Counts = amounts + more
-        return result
+    def mend_in_one_step(self, amounts: Counts) -> Counts:
+        """Returns a valid answer at once: it fixes a timetable, then raises each lever as far as that needs."""
+        arcs, old_numbers = self.levers.arcs_after(amounts)
+        owner = self.levers.owner[old_numbers]
+        has_lever = owner >= 0
+        cost = arcs.cost(self.target)
+        times, _ = settle(arcs.take(~has_lever), cost[~has_lever], self.start_times)
+        short_by = np.maximum(-arcs.slack(cost, times), 0)
+        needed = self.amounts_for(short_by)
+        more = self.levers.zero_amounts()
+        np.maximum.at(more, owner[has_lever], np.minimum(needed[has_lever], _LARGEST_AMOUNT).astype(np.int64))
+        return np.asarray(amounts + more)
 
-    def trimmed(self, amounts: Counts) -> Counts:
-        """Take back, dearest first, whatever a valid answer can do without."""
-        rows, needs = self.demand_rows()
-        spare, columns = rows @ amounts - needs, rows.tocsc()
-        for lever in sorted(
-            np.flatnonzero(amounts > 0), key=lambda at: (-self.levers.price[at], self.popularity[at])
-        ):
-            on = columns.indices[columns.indptr[lever] : columns.indptr[lever + 1]]
-            while amounts[lever] > 0 and self.time_left > 0 and (spare[on] > 0).all():
+    def amounts_for(self, short_by: Ticks) -> Counts:
+        """Returns the amount that makes up for each constraint's lack of slack."""
+        if self.levers.drops:
+            return short_by > 0
+        return np.asarray(-(-short_by.astype(object) // self.target.numerator))  # whole periods, rounded up
+
+    def without_surplus(self, amounts: Counts) -> Counts:
+        """Returns a valid answer less whatever it can do without. The dearest levers are lowered first."""
+        levers = self.levers
+        amounts = amounts.copy()
+        matrix, least = self.demand_matrix()
+        surplus = matrix @ amounts - least
+        by_lever = matrix.tocsc()
+        raised = np.flatnonzero(amounts > 0).tolist()
+        for lever in sorted(raised, key=lambda lever: (-levers.price[lever], self.popularity[lever])):
+            demands = _demands_of(by_lever, lever)
+            while amounts[lever] > 0 and self.time_left > 0 and (surplus[demands] > 0).all():
                 amounts[lever] -= 1
-                if amounts[self.levers.line == self.levers.line[lever]].sum() < 0 or self.slow_circuits(
-                    amounts
-                ):
+                line_loses_trains = amounts[levers.line == levers.line[lever]].sum() < 0
+                if line_loses_trains or self.find_demands(amounts):
                     amounts[lever] += 1
                     break
-                spare[on] -= 1
+                surplus[demands] -= 1
         return amounts
 
-    def demand_rows(self) -> tuple[sparse.csr_matrix, Floats]:
-        columns = np.array([lever for owners in self.demands for lever in owners], dtype=np.int32)
-        starts = np.cumsum([0, *map(len, self.demands)], dtype=np.int32)
-        rows = sparse.csr_matrix(
-            (np.ones(len(columns)), columns, starts), (len(self.demands), len(self.levers.price))
-        )
-        return rows, np.array(list(self.demands.values()), dtype=float)
+    def demand_matrix(self) -> tuple[sparse.csr_matrix, Floats]:
+        """Returns a matrix with a row for each known demand and a column for each lever; and each row's least sum."""
+        columns = np.array([lever for levers in self.demands for lever in levers], dtype=np.int32)
+        row_starts = np.cumsum([0, *map(len, self.demands)], dtype=np.int32)
+        shape = (len(self.demands), len(self.levers.price))
+        matrix = sparse.csr_matrix((np.ones(len(columns)), columns, row_starts), shape)
+        return matrix, np.array(list(self.demands.values()), dtype=float)
 
-    def relaxed(self) -> tuple[Counts, int]:
-        """The best answer to the demands seen so far, and a price that no valid answer is below.
+    def solve_known_demands(self) -> tuple[Counts, int]:
+        """Returns the best answer to the demands seen so far, and a price that no valid answer is below.
 
-        The variables are what each pool of levers is pulled up, then what it is pulled down.
+        The variables are how far each pool of levers is raised, then how far each is lowered.
         """
-        levers, amounts = self.levers, self.levers.nothing()
-        rows, needs = self.demand_rows()
-        pools, movable = self.pools(rows), -total(levers.lowest)
-        count, first = len(pools), np.array([pool[0] for pool in pools])
-        by_line = sparse.csr_matrix((np.ones(count), (levers.line[first], np.arange(count))))
-        rows, needs = sparse.vstack([rows[:, first], by_line]), np.append(needs, np.zeros(by_line.shape[0]))
-        price = levers.price[first] * (
-            movable + 1.0
-        )  # one train added outweighs all moves, which only break ties
-        most = [1 if levers.drops else np.inf] * count + [-levers.lowest[pool].sum() for pool in pools]
-        result = interruptible(
+        levers = self.levers
+        matrix, least = self.demand_matrix()
+        pools = self.pools(matrix)
+        count = len(pools)
+        cheapest = np.array([pool[0] for pool in pools])
+        # One more row for each line: it must keep its trains.
+        by_line = sparse.csr_matrix((np.ones(count), (levers.line[cheapest], np.arange(count))))
+        matrix = sparse.vstack([matrix[:, cheapest], by_line])
+        least = np.append(least, np.zeros(by_line.shape[0]))
+        # One train added outweighs all moves, which cost 1 each and only break ties.
+        weight = 1 - total(levers.lowest)
+        price = levers.price[cheapest] * float(weight)
+        most_raised = [1 if levers.drops else np.inf] * count
+        most_lowered = [-levers.lowest[pool].sum() for pool in pools]
+        solution = interruptible(
             milp,
             np.append(price, 1 - price),
-            constraints=LinearConstraint(sparse.hstack([rows, -rows]), needs),
+            constraints=LinearConstraint(sparse.hstack([matrix, -matrix]), least),
             integrality=np.ones(2 * count),
-            bounds=Bounds(0, most),
-            options={"time_limit": max(self.time_left / 2, 0.01), "mip_rel_gap": 0},
+            bounds=Bounds(0, most_raised + most_lowered),
+            options={"time_limit": max(self.time_left / 2, _SHORTEST_SOLVE), "mip_rel_gap": 0},
         )
-        if result.x is None:
-            return amounts, 0
-        up, down = np.split(np.rint(result.x).astype(np.int64), 2)
-        for pool, change in zip(pools, up - down):
-            amounts[pool[0]] = max(change, 0)
-            amounts[pool] -= np.diff(np.minimum(-levers.lowest[pool].cumsum(), max(-change, 0)), prepend=0)
-        least = round(result.fun) if result.status == 0 else math.ceil(max(result.mip_dual_bound, 0) - 1e-6)
-        return amounts, least // (movable + 1)
+        if solution.x is None:
+            return levers.zero_amounts(), 0
+        raised, lowered = np.split(np.rint(solution.x).astype(np.int64), 2)
+        if solution.status == _SOLVED:
+            bound = round(solution.fun)
+        else:
+            bound = math.ceil(max(solution.mip_dual_bound, 0) - _BOUND_TOLERANCE)
+        return self.amounts_of_pools(pools, raised - lowered), bound // weight
 
-    def pools(self, rows: sparse.csr_matrix) -> list[list[int]]:
-        """Levers of one line that meet the same demands, cheapest first. One variable serves them all."""
-        columns, pools = rows.tocsc(), defaultdict(list)
+    def pools(self, matrix: sparse.csr_matrix) -> list[list[int]]:
+        """Returns groups of levers of one line that meet the same demands, each with its cheapest first.
+
+        One variable serves a whole pool.
+        """
+        by_lever = matrix.tocsc()
+        pools = defaultdict(list)
         for lever in np.argsort(self.levers.price, kind="stable").tolist():
-            demands = columns.indices[columns.indptr[lever] : columns.indptr[lever + 1]]
-            pools[self.levers.line[lever], demands.tobytes()].append(lever)
+            pools[self.levers.line[lever], _demands_of(by_lever, lever).tobytes()].append(lever)
         return list(pools.values())
+
+    def amounts_of_pools(self, pools: list[list[int]], changes: Counts) -> Counts:
+        """Returns each lever's amount. A pool's cheapest lever takes a rise; a fall empties its levers in turn."""
+        amounts = self.levers.zero_amounts()
+        for pool, change in zip(pools, changes):
+            if change >= 0:
+                amounts[pool[0]] = change
+            else:
+                taken_so_far = np.minimum(-self.levers.lowest[pool].cumsum(), -change)
+                amounts[pool] = -np.diff(taken_so_far, prepend=0)
+        return amounts
+
+
+def _demands_of(by_lever: sparse.csc_matrix, lever: int) -> Indices:
+    """Returns the rows of the demands that a lever is part of."""
+    rows: Indices = by_lever.indices[by_lever.indptr[lever] : by_lever.indptr[lever + 1]]
+    return rows

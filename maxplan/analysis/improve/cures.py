@@ -9,11 +9,21 @@ import numpy as np
 
 from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.delay.spots import Spot, weak_places
-from maxplan.analysis.improve.shifter import best_moves, caused_by, shifting_problem
-from maxplan.analysis.improve.shifting import MAX_SHIFT, Shift, listed, own_step
+from maxplan.analysis.improve.leeway import concatenate_pairs
+from maxplan.analysis.improve.shifter import (
+    best_moves,
+    counting_only,
+    knock_on_saved,
+    moving_only,
+    shifting_problem,
+)
+from maxplan.analysis.improve.shifting import Shift, rank_shifts, shift_range
+from maxplan.arrays import Counts
 from maxplan.solver.tension import Pairs, TensionProblem
 
-_PLACES, _FEW = 3, 6
+_MOST_PLACES = 3
+_MOST_SHIFTS = 6  # for one place
+_WEIGHTS = (4, 1)  # how many times a place's own knock-on counts, in the order of trying
 
 
 class Cure(NamedTuple):
@@ -30,34 +40,53 @@ class Cures(NamedTuple):
     trains: int  # that those move
 
 
-def cures(found: Hotspots, time_limit: float) -> Cures:
-    graph, deadline, step = found.graph, time.monotonic() + time_limit, own_step(found.graph)
-    spots, most = list(islice(weak_places(found), _PLACES)), Fraction(MAX_SHIFT // step * step, graph.scale)
+def cures(hotspots: Hotspots, time_limit: float) -> Cures:
+    """Returns a cure for each of the worst places. The time limit is for the shifts of the whole timetable."""
+    deadline = time.monotonic() + time_limit
 
-    def stop(_: float) -> bool:
+    def is_out_of_time(share_done: float) -> bool:
         return time.monotonic() > deadline
 
-    problem = shifting_problem(found, MAX_SHIFT // step, step, stop) if spots else None
+    graph = hotspots.graph
+    allowed = shift_range(graph)
+    max_shift = Fraction(allowed.most_ticks, graph.scale)
+    spots = list(islice(weak_places(hotspots), _MOST_PLACES))
+    problem = shifting_problem(hotspots, allowed, is_out_of_time) if spots else None
     if problem is None:
-        return Cures([Cure(spot, [], spot.knock_on, spot.knock_on) for spot in spots], most, None, 0)
-    tried, every = graph.train_of[found.starts], np.arange(len(problem.reach))
-    whole, places = best_moves(problem.only(np.isin(every, tried)), None, stop).steps, []
+        uncured = [Cure(spot, [], knock_on=spot.knock_on, with_all=spot.knock_on) for spot in spots]
+        return Cures(uncured, max_shift, knock_on=None, trains=0)
+
+    tried_trains = graph.train_of[hotspots.starts]
+    all_steps = best_moves(moving_only(problem, tried_trains), None, is_out_of_time).steps
+    places = []
     for spot in spots:
-        own = caused_by(problem, tried[spot.trials])
-        near = problem.only(np.isin(every, np.append(tried[spot.trials], found.hits.train[spot.hits])))
-        # The spot's own trains count several times, but never so much that the timetable as a whole gets worse.
-        for weight in (4, 1):
-            x = best_moves(_with_more(near, own.lacks, weight - 1), _FEW, lambda _: False).steps
-            if near.cost(x) < near.cost(0 * x):
-                break
-        x *= own.cost(x) < own.cost(0 * x)
-        places.append(
-            Cure(spot, listed(found, own, x, step), *(found.in_unit(own.cost(moves)) for moves in (x, whole)))
+        late_trains = tried_trains[spot.trials]
+        of_spot = counting_only(problem, late_trains)
+        nearby = moving_only(problem, np.append(late_trains, hotspots.hits.train[spot.hits]))
+        steps = _few_moves(nearby, of_spot)
+        cure = Cure(
+            spot,
+            shifts=rank_shifts(hotspots, of_spot, steps, allowed.step),
+            knock_on=hotspots.in_unit(of_spot.cost(steps)),
+            with_all=hotspots.in_unit(of_spot.cost(all_steps)),
         )
-    return Cures(
-        places, most, found.in_unit(caused_by(problem, tried).cost(whole)), int(np.count_nonzero(whole))
-    )
+        places.append(cure)
+    knock_on = hotspots.in_unit(counting_only(problem, tried_trains).cost(all_steps))
+    return Cures(places, max_shift, knock_on, trains=int(np.count_nonzero(all_steps)))
 
 
-def _with_more(problem: TensionProblem, lacks: Pairs, times: int) -> TensionProblem:
-    return problem._replace(lacks=Pairs(*map(np.concatenate, zip(problem.lacks, *[lacks] * times))))
+def _few_moves(nearby: TensionProblem, of_spot: TensionProblem) -> Counts:
+    """Returns a few shifts of the trains nearby that help the spot; all 0 if none do.
+
+    The spot's own trains count several times, but never so much that the timetable as a whole gets worse.
+    """
+    for weight in _WEIGHTS:
+        weighted = _with_extra_terms(nearby, of_spot.lacks, copies=weight - 1)
+        steps = best_moves(weighted, _MOST_SHIFTS, stop=lambda _: False).steps
+        if knock_on_saved(nearby, steps) > 0:
+            break
+    return steps if knock_on_saved(of_spot, steps) > 0 else np.zeros_like(steps)
+
+
+def _with_extra_terms(problem: TensionProblem, terms: Pairs, copies: int) -> TensionProblem:
+    return problem._replace(lacks=concatenate_pairs([problem.lacks] + [terms] * copies))

@@ -1,4 +1,7 @@
-"""How far one train may be shifted against another, with every minimum time, pairing and order kept."""
+"""How far one train may be shifted against another, with every minimum time, pairing and order kept.
+
+A limit is a row of `Pairs`: `first` may close up on `second` by at most `amount` ticks.
+"""
 
 import numpy as np
 
@@ -6,86 +9,140 @@ from maxplan.analysis.delay.trials import Trials
 from maxplan.arrays import Indices, Mask, encode, in_cyclic_order, ranges, run_starts
 from maxplan.graph.bounds import bounds
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.rules import Rule
 from maxplan.solver.tension import Pairs
 
 
 def leeway(trials: Trials, most: int) -> Pairs:
-    """For two trains, how many ticks the first may close up on the second, where that is below `most`.
+    """Returns the tightest limit for each two trains, where it is below `most` ticks.
 
     All events on no train count as one more train, the last.
     """
-    graph, plan = trials.plan.graph, trials.plan
-    arcs, span = graph.arcs, graph.planned_spans(np.arange(len(graph.rule)))
-    # At one instant, two events would pair or be ordered by their rows, not as they were.
-    slack = np.minimum(plan.slack // plan.fineness, span - (graph.rule > Rule.TURNAROUND))
-    parts = [Pairs(arcs.source, arcs.target, slack), *_orders(graph), _fleet(graph, most)]
-    capped = bounds(graph)
-    parts.append(
-        Pairs(arcs.target[capped.arcs], arcs.source[capped.arcs], capped.longest - span[capped.arcs])
-    )
-    if trials.behind.any():
-        events, layered = trials.events, trials.arcs
-        parts.append(Pairs(events[layered.source], events[layered.target], trials.slack // plan.fineness))
-    every = Pairs(*map(np.concatenate, zip(*parts)))
-    every, count = every.take(every.amount < most), len(graph.trains.names) + 1
-    first, second = (graph.train_of[events] % count for events in every[:2])
-    key = first * count + second
-    order = np.lexsort((every.amount, key))
-    tightest = Pairs(first, second, every.amount.clip(0).astype(np.int64)).take(order[run_starts(key[order])])
+    graph = trials.plan.graph
+    parts = [*_constraint_limits(trials), *_order_limits(graph), _fleet_limits(graph, most)]
+    limits = concatenate_pairs(parts)
+    limits = limits.take(limits.amount < most)
+    count = len(graph.trains.names) + 1
+    first = graph.train_of[limits.first] % count
+    second = graph.train_of[limits.second] % count
+    between_trains = Pairs(first, second, limits.amount.clip(0).astype(np.int64))
+    pair_number = first * count + second
+    order = np.lexsort((limits.amount, pair_number))
+    tightest = between_trains.take(order[run_starts(pair_number[order])])
     return tightest.take(tightest.first != tightest.second)
 
 
-def held_up(trials: Trials) -> Mask:
-    """The trains that violations make late, or that take part in one. Moving them would change the baseline."""
-    graph, broken = trials.plan.graph, trials.plan.graph.arcs.take(trials.plan.slack < 0)
-    held = np.zeros(len(graph.trains.names) + 1, dtype=bool)
-    held[trials.train[trials.behind > 0]] = held[graph.train_of[broken.source]] = held[
-        graph.train_of[broken.target]
-    ] = True
-    return held
+def is_tied_to_violation(trials: Trials) -> Mask:
+    """Returns, for each train, whether violations make it late or it takes part in one.
+
+    Moving such a train would change the baseline against which knock-on is measured.
+    """
+    graph = trials.plan.graph
+    violations = graph.arcs.take(trials.plan.slack < 0)
+    is_tied = np.zeros(len(graph.trains.names) + 1, dtype=bool)
+    is_tied[trials.train[trials.behind > 0]] = True
+    is_tied[graph.train_of[violations.source]] = True
+    is_tied[graph.train_of[violations.target]] = True
+    return is_tied
 
 
-def _in_order(graph: EventGraph, events: Indices, group: Indices) -> Pairs:
-    """Each event with the next of its group, and the time between them."""
+def concatenate_pairs(parts: list[Pairs]) -> Pairs:
+    return Pairs(
+        first=np.concatenate([part.first for part in parts]),
+        second=np.concatenate([part.second for part in parts]),
+        amount=np.concatenate([part.amount for part in parts]),
+    )
+
+
+def _constraint_limits(trials: Trials) -> list[Pairs]:
+    """Returns the limits between events that keep each minimum time and each upper bound."""
+    plan = trials.plan
+    graph = plan.graph
+    arcs = graph.arcs
+    span = graph.planned_spans(np.arange(len(graph.rule)))
+    # At one instant, two events would pair or be ordered by their rows, not as they were.
+    # So events of different vehicles stay a tick apart.
+    until_they_meet = np.where(graph.is_vehicle, span, span - 1)
+    minimums = Pairs(arcs.source, arcs.target, np.minimum(plan.slack // plan.fineness, until_they_meet))
+    capped = bounds(graph)
+    maximums = Pairs(arcs.target[capped.arcs], arcs.source[capped.arcs], capped.longest - span[capped.arcs])
+    if not trials.behind.any():
+        return [minimums, maximums]
+    # Violations make some events late anyway. The minimum times must hold from those late times too.
+    sources = trials.events[trials.arcs.source]
+    targets = trials.events[trials.arcs.target]
+    return [minimums, maximums, Pairs(sources, targets, trials.slack // plan.fineness)]
+
+
+def _order_limits(graph: EventGraph) -> list[Pairs]:
+    """Returns the limits that keep trains in their order: on a track with no headway too, and at counted platforms."""
+    gaps = [*_gaps_on_tracks(graph), *_gaps_at_platforms(graph)]
+    return [gap._replace(amount=gap.amount - 1) for gap in gaps]  # they stay a tick apart
+
+
+def _gaps_on_tracks(graph: EventGraph) -> list[Pairs]:
+    segments = graph.network.segments
+    track, _ = encode(
+        list(zip(segments["from"].tolist(), segments["to"].tolist(), segments["track"].tolist()))
+    )
+    leaving = _gaps_to_next(graph, graph.departures, track)
+    arriving = _gaps_to_next(graph, graph.arrivals, track)
+    # Two trips that run at the very same times are portions of one train, and stay together.
+    runs = graph.network.planned_runs()
+    has_same_run = runs[graph.segment_of[leaving.first]] == runs[graph.segment_of[leaving.second]]
+    coupled = leaving.take((leaving.amount == 0) & has_same_run)
+    return [leaving, arriving, _reverse(coupled)]
+
+
+def _gaps_at_platforms(graph: EventGraph) -> list[Pairs]:
+    stations = graph.network.stations
+    with_platforms = stations["id"][stations.given("platforms")]
+    if not len(with_platforms):
+        return []
+    events = np.flatnonzero(np.isin(graph.stations, with_platforms))
+    station, _ = encode(graph.stations[events].tolist())
+    gaps = _gaps_to_next(graph, events, station)
+    simultaneous = gaps.take(gaps.amount == 0)  # these stay together
+    return [gaps, _reverse(simultaneous)]
+
+
+def _gaps_to_next(graph: EventGraph, events: Indices, group: Indices) -> Pairs:
+    """Returns each event with the next of its group, and the time between them."""
     assert graph.planned is not None and graph.period
     times = graph.planned[events] % graph.period
     later, earlier, wraps = in_cyclic_order(group, times)
     return Pairs(events[earlier], events[later], times[later] - times[earlier] + wraps * graph.period)
 
 
-def _orders(graph: EventGraph) -> list[Pairs]:
-    """Trains keep their order on a track with no headway too, and at counted platforms."""
-    segments, stations = graph.network.segments, graph.network.stations
-    track, _ = encode(list(zip(*(segments[key].tolist() for key in ("from", "to", "track")))))
-    queues = [_in_order(graph, events, track) for events in (graph.departures, graph.arrivals)]
-    # Two trips that run at the very same times are portions of one train, and stay together.
-    leaving, runs = queues[0], graph.network.planned_runs()
-    coupled = leaving.take(
-        (leaving.amount == 0)
-        & (runs[graph.segment_of[leaving.first]] == runs[graph.segment_of[leaving.second]])
-    )
-    queues.append(Pairs(coupled.second, coupled.first, coupled.amount))
-    if len(counted := stations["id"][stations.given("platforms")]):
-        events = np.flatnonzero(np.isin(graph.stations, counted))
-        queues.append(_in_order(graph, events, encode(graph.stations[events].tolist())[0]))
-        instant = queues[-1].take(queues[-1].amount == 0)
-        queues.append(Pairs(instant.second, instant.first, instant.amount))
-    return [queue._replace(amount=queue.amount - 1) for queue in queues]
+def _reverse(pairs: Pairs) -> Pairs:
+    return Pairs(pairs.second, pairs.first, pairs.amount)
 
 
-def _fleet(graph: EventGraph, most: int) -> Pairs:
-    """Near the peak, a vehicle that is put away before another sets out still is."""
+def _fleet_limits(graph: EventGraph, most: int) -> Pairs:
+    """Returns the limits that keep the fleet from growing.
+
+    Near the peak, a vehicle that ends its duty before another starts must still do so.
+    """
     assert graph.planned is not None and graph.period
-    period, times = graph.period, graph.planned % graph.period
+    times = graph.planned % graph.period
     ends = graph.arrivals[graph.onward < 0]
     starts = np.delete(graph.departures, graph.onward[graph.onward >= 0])
-    ends, starts = ends[np.argsort(times[ends])], starts[np.argsort(times[starts])]
     if not len(ends) or not len(starts):
-        return Pairs(ends[:0], ends[:0], ends[:0])
-    ends, put_away = np.tile(ends, 2), np.append(times[ends] - period, times[ends])
-    low, high = (put_away.searchsorted(times[starts] - back, "right") for back in (most, 0))
-    in_use = times[starts].searchsorted(times[starts], "right") - high
-    recent = np.where(in_use + high - low > in_use.max(), high - low, 0)
-    rows, then = ranges(low, recent), starts.repeat(recent)
-    return Pairs(ends[rows], then, times[then] - put_away[rows])
+        nothing = np.zeros(0, dtype=np.int64)
+        return Pairs(nothing, nothing, nothing)
+    ends = ends[np.argsort(times[ends])]
+    starts = starts[np.argsort(times[starts])]
+    start_times = times[starts]
+    # Each end counts twice: in the period before, and in this one.
+    end_times = np.append(times[ends] - graph.period, times[ends])
+    ends = np.tile(ends, 2)
+
+    # For each start: how many duties have ended by then, and how many of those could be shifted past it.
+    ended = end_times.searchsorted(start_times, "right")
+    ended_long_ago = end_times.searchsorted(start_times - most, "right")
+    ended_recently = ended - ended_long_ago
+    in_use = start_times.searchsorted(start_times, "right") - ended  # but for a constant
+    could_pass_peak = in_use + ended_recently > in_use.max()
+    counts = np.where(could_pass_peak, ended_recently, 0)
+    end_rows = ranges(ended_long_ago, counts)
+    limited_starts = starts.repeat(counts)
+    return Pairs(ends[end_rows], limited_starts, times[limited_starts] - end_times[end_rows])

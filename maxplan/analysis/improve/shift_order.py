@@ -1,4 +1,10 @@
-"""Putting shifts in an order in which a planner can stop after any of them."""
+"""Putting shifts in an order in which a planner can stop after any of them.
+
+`steps` is each train's shift. Each row of the problem's `lacks` is a term of the knock-on: the delay that `first`
+passes on to `second`, which falls as they move apart.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,63 +14,124 @@ from maxplan.solver.components import strong_components
 from maxplan.solver.tension import Pairs, TensionProblem
 
 
-def in_order(problem: TensionProblem, x: Counts) -> list[Indices]:
-    """Groups of trains: each time the one that saves most for each train, of those that have room by then.
+class _ShiftGroups(NamedTuple):
+    of_train: Indices
+    number: int
+    # Group `leaders[i]` makes room for group `followers[i]`, so it must move first.
+    leaders: Indices
+    followers: Indices
 
-    Trains that need each other's room are one group. Most groups are a single train.
+
+def groups_in_order(problem: TensionProblem, steps: Counts) -> list[Indices]:
+    """Returns the trains that move, in groups. Trains that need each other's room are one group; most are alone.
+
+    The next group is always the one that saves most for each of its trains, of those that have room by then.
     """
-    room, lacks = problem.room, problem.lacks.touching(x != 0)
-    waits, leads = room.take(x[room.first] > room.amount), room.take(-x[room.second] > room.amount)
-    before, after = np.append(waits.second, leads.first), np.append(waits.first, leads.second)
-    group, count = strong_components(Arcs(len(x), before, after, before, before))
-    before, after = (group[ends[group[before] != group[after]]] for ends in (before, after))
-    members, followers = _rows_by(group, count), _rows_by(before, count)
-    one, other = group[lacks.first], group[lacks.second]
-    terms = _rows_by(np.append(one, np.where(one == other, count, other)), count + 1)
+    groups = _find_groups(problem.room, steps)
+    members = _rows_by_key(groups.of_train, groups.number)
+    links_by_leader = _rows_by_key(groups.leaders, groups.number)
+    sizes = np.bincount(groups.of_train)
+    savings = _NextSavings(problem, steps, groups)
 
-    now, saves = np.zeros_like(x), np.zeros(count, dtype=np.int64)
-
-    def tally(pairs: Pairs, sign: int) -> None:
-        """Add what these terms would save if the group at either end moved next."""
-        lack = pairs.amount - problem.step * pairs.apart(now)
-        one, other = group[pairs.first], group[pairs.second]
-        ahead, behind = ((x[ends] - now[ends]) * problem.step for ends in pairs[:2])
-        np.add.at(saves, one, sign * _saved(lack, behind * (one == other) - ahead))
-        np.add.at(saves, other, sign * _saved(lack, behind * (one != other)))
-
-    tally(lacks, 1)
-    size, ordered = np.bincount(group), []
-    blocked = np.bincount(after, minlength=count) + (np.bincount(group, x != 0) == 0)
-    while not blocked[at := int(np.where(blocked, -SAFE, saves // size).argmax())]:
-        own = lacks.take(terms[at] % max(len(one), 1))
-        tally(own, -1)
-        now[members[at]] = x[members[at]]
-        tally(own, 1)
-        np.subtract.at(blocked, after[followers[at]], 1)
-        blocked[at] = 1
-        ordered.append(members[at])
-    return ordered
+    # A group is ready when nothing blocks it: no leader that has yet to move, and no mark that it is done.
+    blocks = np.bincount(groups.followers, minlength=groups.number)
+    stays_put = np.bincount(groups.of_train, steps != 0) == 0
+    blocks[stays_put] += 1
+    order = []
+    while not blocks.all():
+        best = int(np.where(blocks, -SAFE, savings.by_group // sizes).argmax())
+        savings.move(best, members[best])
+        np.subtract.at(blocks, groups.followers[links_by_leader[best]], 1)
+        blocks[best] = 1
+        order.append(members[best])
+    return order
 
 
-def _saved(lack: Ticks, more: Ticks) -> Ticks:
-    return np.asarray(np.maximum(lack, 0) - np.maximum(lack - more, 0))
+def _find_groups(room: Pairs, steps: Counts) -> _ShiftGroups:
+    first_needs_room = room.take(steps[room.first] > room.amount)
+    second_needs_room = room.take(-steps[room.second] > room.amount)
+    leaders = np.append(first_needs_room.second, second_needs_room.first)
+    followers = np.append(first_needs_room.first, second_needs_room.second)
+    unused = np.zeros_like(leaders)
+    components = strong_components(Arcs(len(steps), leaders, followers, time=unused, periods=unused))
+    group = components.label
+    is_between_groups = group[leaders] != group[followers]
+    return _ShiftGroups(
+        group, components.number, group[leaders[is_between_groups]], group[followers[is_between_groups]]
+    )
 
 
-def _rows_by(key: Indices, count: int) -> list[Indices]:
+class _NextSavings:
+    """What each group would save if it moved next. It is kept up to date as groups move."""
+
+    def __init__(self, problem: TensionProblem, steps: Counts, groups: _ShiftGroups) -> None:
+        self.by_group = np.zeros(groups.number, dtype=np.int64)
+        self._step = problem.step
+        self._final_steps = steps
+        self._steps_so_far = np.zeros_like(steps)
+        self._group = groups.of_train
+        self._terms = problem.lacks.touching(steps != 0)
+        self._terms_by_group = _terms_by_group(self._terms, groups)
+        self._count(self._terms, sign=1)
+
+    def move(self, group: int, trains: Indices) -> None:
+        """Shifts one group. Only the terms that touch it are counted again."""
+        terms = self._terms.take(self._terms_by_group[group])
+        self._count(terms, sign=-1)
+        self._steps_so_far[trains] = self._final_steps[trains]
+        self._count(terms, sign=1)
+
+    def _count(self, terms: Pairs, sign: int) -> None:
+        """Adds, or takes away, what these terms would save if the group at either end moved next."""
+        lack = terms.amount - self._step * terms.apart(self._steps_so_far)
+        first_group = self._group[terms.first]
+        second_group = self._group[terms.second]
+        first_move = self._move_left(terms.first)
+        second_move = self._move_left(terms.second)
+        move_together = first_group == second_group
+        np.add.at(self.by_group, first_group, sign * _saving(lack, second_move * move_together - first_move))
+        np.add.at(self.by_group, second_group, sign * _saving(lack, second_move * ~move_together))
+
+    def _move_left(self, trains: Indices) -> Ticks:
+        return np.asarray((self._final_steps[trains] - self._steps_so_far[trains]) * self._step)
+
+
+def _terms_by_group(terms: Pairs, groups: _ShiftGroups) -> list[Indices]:
+    """Returns, for each group, the rows of the terms that touch it, each once."""
+    first_group = groups.of_train[terms.first]
+    second_group = groups.of_train[terms.second]
+    between_groups = np.flatnonzero(first_group != second_group)
+    rows = np.append(np.arange(len(first_group)), between_groups)
+    order, bounds = group_by(np.append(first_group, second_group[between_groups]), groups.number)
+    return np.split(rows[order], bounds[1:-1])
+
+
+def _rows_by_key(key: Indices, count: int) -> list[Indices]:
     order, bounds = group_by(key, count)
     return np.split(order, bounds[1:-1])
 
 
-def savings(problem: TensionProblem, x: Counts, groups: list[Indices]) -> Ticks:
-    """What each group saves, after those before it."""
-    turn = np.full(len(x), len(groups))
+def _saving(lack: Ticks, more_slack: Ticks) -> Ticks:
+    """Returns by how much each term falls when its two trains get so much more slack."""
+    return np.asarray(np.maximum(lack, 0) - np.maximum(lack - more_slack, 0))
+
+
+def savings_in_turn(problem: TensionProblem, steps: Counts, groups: list[Indices]) -> Ticks:
+    """Returns what each group saves, after those before it."""
+    never = len(groups)
+    turn = np.full(len(steps), never)
     for number, trains in enumerate(groups):
         turn[trains] = number
-    first, second, lack = problem.lacks
-    saved = np.zeros(len(groups) + 1, dtype=np.int64)
-    sooner = np.minimum(turn[first], turn[second])
-    at_first = problem.step * (x[second] * (turn[second] == sooner) - x[first] * (turn[first] == sooner))
-    np.add.at(saved, sooner, _saved(lack, at_first))
-    rest = problem.step * problem.lacks.apart(x) - at_first
-    np.add.at(saved, np.maximum(turn[first], turn[second]), _saved(lack - at_first, rest))
-    return saved[:-1]
+    terms = problem.lacks
+    first_turn = turn[terms.first]
+    second_turn = turn[terms.second]
+    # A term changes twice: when the sooner of its two trains moves, and when the later one does.
+    sooner = np.minimum(first_turn, second_turn)
+    later = np.maximum(first_turn, second_turn)
+    apart_sooner = steps[terms.second] * (second_turn == sooner) - steps[terms.first] * (first_turn == sooner)
+    slack_sooner = problem.step * apart_sooner
+    slack_later = problem.step * terms.apart(steps) - slack_sooner
+    savings = np.zeros(never + 1, dtype=np.int64)
+    np.add.at(savings, sooner, _saving(terms.amount, slack_sooner))
+    np.add.at(savings, later, _saving(terms.amount - slack_sooner, slack_later))
+    return savings[:never]

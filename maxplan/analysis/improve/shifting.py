@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cached_property
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,18 +13,28 @@ from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.fleet import whole_fleet
 from maxplan.analysis.delay.hotspots import Hotspots, find_hotspots
 from maxplan.analysis.delay.propagation import non_negative
-from maxplan.analysis.improve.improve import Change, Improvement
-from maxplan.analysis.improve.shift_order import in_order, savings
-from maxplan.analysis.improve.shifter import Moves, best_moves, caused_by, shifting_problem
+from maxplan.analysis.improve.improvement import Change, Improvement
+from maxplan.analysis.improve.shift_order import groups_in_order, savings_in_turn
+from maxplan.analysis.improve.shifter import (
+    ShiftRange,
+    ShouldStop,
+    TrainMoves,
+    best_moves,
+    counting_only,
+    knock_on_saved,
+    moving_only,
+    shifting_problem,
+)
 from maxplan.analysis.timetable.waiting import mean_waits
-from maxplan.arrays import Counts
-from maxplan.errors import InputError, MaxplanError
+from maxplan.arrays import Counts, Ticks
+from maxplan.errors import InputError, MaxplanError, option
 from maxplan.graph.build import build_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.retime import retimed
 from maxplan.graph.window import Window
 from maxplan.solver.tension import TensionProblem
 from maxplan.timetable.links import link
+from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.values import DAY, MINUTE, SECOND
 
 MAX_SHIFT = 2 * MINUTE
@@ -39,8 +50,12 @@ class Shift(NamedTuple):
     knock_on: Fraction  # that is then left, of all trains
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Shifting(Improvement):
+    """`shifts` and `changes` list the same trains, the most useful first."""
+
+    presenter: ClassVar[str] = "improve.shifting"
+
     late: Fraction
     max_shift: Fraction
     step: Fraction
@@ -54,18 +69,48 @@ class Shifting(Improvement):
     before: Hotspots
     after: Hotspots
     saved_in_all: Fraction  # with a window, over the whole day
-    limit: int | None
+    limit: int | None  # on the trains that move
     timed_out: bool
 
+    @cached_property
+    def timetable(self) -> Timetable:
+        """The shifted timetable, which the command's -o writes. Any violations stay as they were."""
+        return self.improved.timetable
 
-def own_step(graph: EventGraph) -> int:
-    """The resolution of the planned times, from a second to a minute."""
-    assert graph.planned is not None
-    return max(int(np.gcd.reduce(graph.planned, initial=MINUTE)), SECOND)
+    @property
+    def shifts_for_half(self) -> int:
+        """How many of the first shifts give half of the gain."""
+        for count, shift in enumerate(self.shifts, 1):
+            still_to_gain = shift.knock_on - self.shifts[-1].knock_on
+            if 2 * still_to_gain <= self.saved_in_all:
+                return count
+        return len(self.shifts)
+
+
+class _ShiftAnswer(NamedTuple):
+    moves: TrainMoves
+    shifts: list[Shift]
+    saved_in_all: Fraction
+
+
+class _SearchTimer:
+    """Reports the progress of a search, and remembers whether it was told to stop."""
+
+    def __init__(self, seconds: float, progress: Callable[[int, int], None] | None) -> None:
+        self.timed_out = False
+        self._deadline = time.monotonic() + seconds
+        self._progress = progress
+
+    def should_stop(self, share_done: float) -> bool:
+        if self._progress:
+            self._progress(int(100 * share_done), 100)
+        self.timed_out = time.monotonic() >= self._deadline
+        return self.timed_out
 
 
 def shift_trains(
     graph: EventGraph,
+    *,
     late: Fraction | float | None,
     max_shift: Fraction | float | None,
     step: Fraction | float | None,
@@ -74,94 +119,17 @@ def shift_trains(
     time_limit: float,
     progress: Callable[[int, int], None] | None,
 ) -> Shifting:
-    deadline, timed_out = time.monotonic() + time_limit - _CHECKING * graph.arcs.size, False
-
-    def stop(done: float) -> bool:
-        nonlocal timed_out
-        if progress:
-            progress(int(100 * done), 100)
-        timed_out = time.monotonic() >= deadline
-        return timed_out
-
-    most, ticks = _steps(graph, max_shift, step)
+    """Returns the best shifts for a timed graph. `improve` describes the parameters; `limit` is its `changes`."""
+    timer = _SearchTimer(time_limit - _CHECKING * graph.arcs.size, progress)
+    allowed = shift_range(graph, max_shift, step)
     if limit is not None and limit < 1:
         raise InputError("the number of changes must be 1 or more")
-    before = find_hotspots(graph, late, window)
-    x, is_best, shifts, saved = np.zeros(len(graph.trains.names) + 1, dtype=np.int64), False, list[Shift](), 0
-    if problem := shifting_problem(before, most, ticks, stop):
-        trains = graph.train_of[before.starts]
-        problem = problem.only(np.isin(np.arange(len(x)), trains))
-        own = caused_by(problem, trains)
-        # Counting the whole day keeps a window from pushing its harm onto the hours around it.
-        x, is_best = best_moves(problem, limit, stop)
-        if own.cost(x) > own.cost(0 * x):
-            x, is_best = Moves(0 * x, False)
-        shifts, saved = listed(before, problem, x, ticks), problem.cost(0 * x) - problem.cost(x)
-    after = _checked(before, x[graph.train_of] * ticks) if shifts else before
-    return _result(before, after, shifts, x * ticks, (most, ticks, limit, is_best, timed_out, saved))
-
-
-def listed(found: Hotspots, problem: TensionProblem, x: Counts, step: int) -> list[Shift]:
-    """The most useful first, by the knock-on that `problem` counts."""
-    graph, groups = found.graph, in_order(problem, x)
-    saved = savings(problem, x, groups)
-    left, first = problem.cost(0 * x) - saved.cumsum(), graph.network.segments["id"][graph.trains.first]
-    return [
-        Shift(
-            graph.trains.names[train],
-            first[train],
-            Fraction(int(x[train]) * step, graph.scale),
-            number,
-            found.in_unit(saves),
-            found.in_unit(rest),
-        )
-        for number, (trains, saves, rest) in enumerate(zip(groups, saved.tolist(), left.tolist()), 1)
-        for train in trains.tolist()
-    ]
-
-
-def _steps(
-    graph: EventGraph, max_shift: Fraction | float | None, step: Fraction | float | None
-) -> tuple[int, int]:
-    """How many steps a train may move, and the ticks of one."""
-    if not graph.timed:
-        raise InputError(
-            "shifting moves trains in a timetable, so it needs a timed network, with departs and arrives.\n"
-            "  For this one, `maxplan schedule --objective margin` spreads the slack."
-        )
-    most = MAX_SHIFT if max_shift is None else non_negative(graph, max_shift, "the largest shift")
-    ticks = min(own_step(graph), most) if step is None else non_negative(graph, step, "the step")
-    if not 0 < most <= DAY:
-        raise InputError("--max-shift must be above 0, and at most 24 h")
-    if not 0 < ticks <= most or ticks % 1:
-        raise InputError(
-            f"--step must be from 0.001 s to the --max-shift of {graph.text(Fraction(most, graph.scale))}"
-        )
-    return int(most // ticks), int(ticks)
-
-
-def _checked(before: Hotspots, by_event: Counts) -> Hotspots:
-    """Reads the shifted timetable afresh, and measures it with the same trains."""
-    graph = before.graph
-    assert graph.planned is not None and graph.period
-    shifted = build_graph(link(retimed(graph, graph.planned + by_event, graph.period)))
-    after = find_hotspots(shifted, before.late, before.window, starts=before.starts)
-    if len(after.plan.violations) > len(before.plan.violations):
-        raise MaxplanError("the shifted timetable failed the exact check")
-    return after
-
-
-def _result(
-    before: Hotspots,
-    after: Hotspots,
-    shifts: list[Shift],
-    moves: Counts,
-    search: tuple[int, int, int | None, bool, bool, int],
-) -> Shifting:
-    graph, (most, step, limit, is_best, timed_out, saved) = before.graph, search
-    cycle_time, segments = critical_of(after.graph).cycle_time, graph.network.segments
-    row = dict(zip(graph.trains.names, graph.trains.first.tolist()))
-    waits = mean_waits(graph, moves[graph.train_of])
+    before = find_hotspots(graph, late=late, window=window)
+    answer = _search(before, allowed, limit, timer.should_stop)
+    event_moves = answer.moves.steps[graph.train_of] * allowed.step
+    after = _measure_after_shifts(before, event_moves) if answer.shifts else before
+    cycle_time = critical_of(after.graph).cycle_time
+    mean_wait_before, mean_wait = mean_waits(graph, event_moves)
     return Shifting(
         graph=graph,
         target=None,
@@ -170,31 +138,105 @@ def _result(
         trains_added=0,
         trains_moved=0,
         transfers_dropped=0,
-        optimal=is_best,
-        gap=0 if is_best else None,
-        changes=[
-            Change(
-                "shift", shift.event, None, shift.amount, str(segments.place(row[shift.train])), cycle_time
-            )
-            for shift in shifts
-        ],
+        optimal=answer.moves.is_best,
+        gap=0 if answer.moves.is_best else None,
+        changes=_as_changes(graph, answer.shifts, cycle_time),
         transfer_wait_before=before.plan.transfer_wait,
         transfer_wait=after.plan.transfer_wait,
         critical_circuits=list(critical_of(graph).circuits),
         improved=after.graph,
         late=before.late,
-        max_shift=Fraction(most * step, graph.scale),
-        step=Fraction(step, graph.scale),
-        shifts=shifts,
+        max_shift=Fraction(allowed.most_ticks, graph.scale),
+        step=Fraction(allowed.step, graph.scale),
+        shifts=answer.shifts,
         knock_on_before=before.knock_on,
         knock_on=after.knock_on,
-        mean_wait_before=waits[0],
-        mean_wait=waits[1],
+        mean_wait_before=mean_wait_before,
+        mean_wait=mean_wait,
         fleet_before=whole_fleet(graph),
         fleet=whole_fleet(after.graph),
         before=before,
         after=after,
-        saved_in_all=before.in_unit(saved),
+        saved_in_all=answer.saved_in_all,
         limit=limit,
-        timed_out=timed_out,
+        timed_out=timer.timed_out,
     )
+
+
+def shift_range(
+    graph: EventGraph, max_shift: Fraction | float | None = None, step: Fraction | float | None = None
+) -> ShiftRange:
+    """Returns how far a train may move, from the user's two times in the unit or from their defaults."""
+    most = MAX_SHIFT if max_shift is None else non_negative(graph, max_shift, "the largest shift")
+    step_ticks = min(_resolution(graph), most) if step is None else non_negative(graph, step, "the step")
+    if not 0 < most <= DAY:
+        raise InputError(f"{option('max_shift')} must be above 0, and at most 24 h")
+    if not 0 < step_ticks <= most or step_ticks % 1:
+        largest = graph.text(Fraction(most, graph.scale))
+        raise InputError(f"{option('step')} must be from 0.001 s to the {option('max_shift')} of {largest}")
+    return ShiftRange(most_steps=int(most // step_ticks), step=int(step_ticks))
+
+
+def _resolution(graph: EventGraph) -> int:
+    """Returns the resolution of the planned times in ticks, from a second to a minute."""
+    assert graph.planned is not None
+    return max(int(np.gcd.reduce(graph.planned, initial=MINUTE)), SECOND)
+
+
+def _search(before: Hotspots, allowed: ShiftRange, limit: int | None, stop: ShouldStop) -> _ShiftAnswer:
+    """Returns the best shifts of the trains that `before` tried: with a window, those that start in it."""
+    graph = before.graph
+    no_moves = TrainMoves(np.zeros(len(graph.trains.names) + 1, dtype=np.int64), is_best=False)
+    problem = shifting_problem(before, allowed, stop)
+    if problem is None:
+        return _ShiftAnswer(no_moves, [], Fraction(0))
+    trains = graph.train_of[before.starts]
+    # Counting the whole day keeps a window from pushing its harm onto the hours around it.
+    problem = moving_only(problem, trains)
+    moves = best_moves(problem, limit, stop)
+    if knock_on_saved(counting_only(problem, trains), moves.steps) < 0:  # the window itself would get worse
+        return _ShiftAnswer(no_moves, [], Fraction(0))
+    shifts = rank_shifts(before, problem, moves.steps, allowed.step)
+    return _ShiftAnswer(moves, shifts, before.in_unit(knock_on_saved(problem, moves.steps)))
+
+
+def rank_shifts(hotspots: Hotspots, problem: TensionProblem, steps: Counts, step: int) -> list[Shift]:
+    """Returns a shift for each train that moves: the most useful first, by the knock-on that `problem` counts."""
+    graph = hotspots.graph
+    groups = groups_in_order(problem, steps)
+    savings = savings_in_turn(problem, steps, groups).tolist()
+    first_departures = graph.network.segments["id"][graph.trains.first]
+    knock_on = problem.cost(np.zeros_like(steps))
+    shifts = []
+    for number, (trains, saving) in enumerate(zip(groups, savings), 1):
+        knock_on -= saving
+        for train in trains.tolist():
+            shift = Shift(
+                train=graph.trains.names[train],
+                event=first_departures[train],
+                amount=Fraction(int(steps[train]) * step, graph.scale),
+                group=number,
+                saves=hotspots.in_unit(saving),
+                knock_on=hotspots.in_unit(knock_on),
+            )
+            shifts.append(shift)
+    return shifts
+
+
+def _measure_after_shifts(before: Hotspots, event_moves: Ticks) -> Hotspots:
+    """Returns the hotspots of the shifted timetable. It is built afresh, and the same trains are tried."""
+    graph = before.graph
+    assert graph.planned is not None and graph.period
+    shifted = build_graph(link(retimed(graph, graph.planned + event_moves, graph.period)))
+    after = find_hotspots(shifted, late=before.late, window=before.window, starts=before.starts)
+    if len(after.plan.violations) > len(before.plan.violations):
+        raise MaxplanError("the shifted timetable failed the exact check")
+    return after
+
+
+def _as_changes(graph: EventGraph, shifts: list[Shift], cycle_time: Fraction | None) -> list[Change]:
+    first_segment = dict(zip(graph.trains.names, graph.trains.first.tolist()))
+    changes = [
+        Change.of_segment(graph, "shift", first_segment[shift.train], shift.amount) for shift in shifts
+    ]
+    return [change._replace(cycle_time=cycle_time) for change in changes]

@@ -2,16 +2,19 @@
 
 from collections import Counter
 from fractions import Fraction
+from typing import NamedTuple
 
-from maxplan.analysis.compare.changes import Difference, Value
-from maxplan.analysis.compare.diff import Diff, KeyFigures
-from maxplan.analysis.delay.spots import weak_places
+from maxplan.analysis.compare.diff import Assessment, Diff
+from maxplan.analysis.compare.difference import ComparedValue, DifferenceKind
 from maxplan.errors import count_of
+from maxplan.graph.graph import EventGraph
 from maxplan.present.delay import hotspots
-from maxplan.present.page import Cell, Facts, NumericCell, Page, RowFilter, Sheet, TextTable, capital
+from maxplan.present.page import NumericCell, Page, RowFilter, TextTable, capital
+from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.present.timetable import faults
 
-_NOUNS = {
+_KINDS_OF_WHOLE_TRAINS: tuple[DifferenceKind, ...] = ("added", "removed", "retimed")
+_NOUNS_OF_OTHER_KINDS: dict[DifferenceKind, str] = {
     "minimum": "minimum times",
     "bound": "upper bounds",
     "passengers": "passengers",
@@ -22,126 +25,173 @@ _NOUNS = {
     "train": "trains' names or stops",
     "period": "the period",
 }
+# The measures that the page's table shows.
+_MEASURE_NAMES = {
+    "passed": "Check",
+    "verdict": "Verdict",
+    "cycle_time": "Cycle time",
+    "reserve": "Reserve",
+    "violations": "Violations",
+    "conflicts": "Conflicts",
+    "trains": "Trains",
+    "fleet": "Fleet",
+    "knock_on": "Knock-on of 5 min, over all trains",
+    "worst_knock_on": "Knock-on of the worst train",
+}
+# The measures that the answer may tell.
+_EFFECT_NAMES = {
+    "fleet": "the fleet",
+    "reserve": "the reserve",
+    "cycle_time": "the cycle time",
+    "knock_on": "the knock-on",
+}
+_SUMS_OF_DELAYS = ("knock_on", "worst_knock_on")
 
 
-def _cell(result: Diff, value: Value) -> Cell:
-    return (
-        result.graphs[1].text(value) if isinstance(value, Fraction) else "-" if value is None else str(value)
-    )
-
-
-def answer(result: Diff) -> str:
-    if not result.changes:
-        return "The two networks are the same."
-    counts, graph, (before, after) = (
-        Counter(change.kind for change in result.changes),
-        result.graphs[1],
-        (result.before, result.after),
-    )
-    parts = [
-        f"{count_of(counts[kind], 'train')} {kind}"
-        for kind in ("added", "removed", "retimed")
-        if counts[kind]
-    ]
-    parts += [
-        f"{count_of(counts[kind], 'change')} to {noun}" for kind, noun in _NOUNS.items() if counts[kind]
-    ]
-    effects = []
-    if before.passed is not None and after.passed is not None:
-        word = "passes" if after.passed else "fails"
-        effects.append(f"the check {'still' if before.passed == after.passed else 'now'} {word}")
-    for key, name in (
-        ("fleet", "the fleet"),
-        ("reserve", "the reserve"),
-        ("cycle_time", "the cycle time"),
-        ("knock_on", "the knock-on"),
-    ):
-        one, other = getattr(before, key), getattr(after, key)
-        is_told = {"reserve": not graph.is_day, "cycle_time": after.reserve is None}.get(key, True)
-        if is_told and None not in (one, other) and one != other:
-            texts = [_measure(result, key, value) for value in (one, other)]
-            effects.append(
-                f"{name} goes from {texts[0]} to {texts[1]}"
-                if texts[0] != texts[1]
-                else f"{name} hardly changes"
-            )
-    return f"{capital(', '.join(parts))}." + f" {capital('; '.join(effects))}." * bool(effects)
-
-
-def _measure(result: Diff, key: str, value: bool | Value) -> Cell:
-    if isinstance(value, bool):
-        return "PASS" if value else "FAIL"
-    return (
-        hotspots.amount(result.graphs[1], value)
-        if "knock_on" in key and isinstance(value, Fraction)
-        else _cell(result, value)
-    )
-
-
-def _measures(result: Diff) -> TextTable:
-    names = {
-        "passed": "Check",
-        "verdict": "Verdict",
-        "cycle_time": "Cycle time",
-        "reserve": "Reserve",
-        "violations": "Violations",
-        "conflicts": "Conflicts",
-    }
-    names |= {
-        "trains": "Trains",
-        "fleet": "Fleet",
-        "knock_on": "Knock-on of 5 min, over all trains",
-        "worst_knock_on": "Knock-on of the worst train",
-    }
-    hidden = ("verdict", "cycle_time", "reserve") if all(graph.is_day for graph in result.graphs) else ()
-    rows: list[list[Cell]] = [
-        [names[key], *(NumericCell(_measure(result, key, value)) for value in values)]
-        for key, *values in zip(KeyFigures._fields, result.before, result.after)
-        if key not in hidden and values != [None, None]
-    ]
-    return TextTable("What it does", ["Measure", "Before", "After"], rows)
-
-
-def _weakest(result: Diff) -> list[str | None]:
-    spots = [next(weak_places(found), None) if found else None for found in result.hotspots]
-    return [
-        hotspots.title(found, spot) if found and spot else None for found, spot in zip(result.hotspots, spots)
-    ]
+class _MeasureRow(NamedTuple):
+    what: str  # its key in JSON
+    before: ComparedValue
+    after: ComparedValue
 
 
 def page(result: Diff, shown: RowFilter) -> Page:
-    before, after = _weakest(result)
-    places = (
-        f"The weakest place {'stays' if before == after else 'is now'} {after}{f'. It was {before}' * (before not in (after, None))}."
-        if after
-        else ""
-    )
-    wrong: list[str | TextTable] = []
-    if result.changes and (verdict := result.verdicts[1]):
-        grid = faults.constraint_grid(
-            "Violations now, worst first", faults.other_violations(verdict), shown.brief(), short=True
-        )
-        wrong = [faults.conflict_lines(verdict, shown.brief()), grid]
-    changes = shown.grid(
-        "Changes",
-        ["What", "Before", "After"],
-        result.changes,
-        lambda change: [capital(change.what), _cell(result, change.before), _cell(result, change.after)],
-    )
-    return Page(answer(result), [_measures(result), places * bool(result.changes), *wrong, changes])
+    blocks: list[str | TextTable] = [_measures_for_people(result)]
+    if result.changes:
+        blocks.append(_weakest_place_note(result))
+        blocks += _fault_blocks(result.new, shown.brief())
+    blocks.append(_change_table(result).text_table(shown))
+    return Page(_answer(result), blocks)
 
 
 def facts(result: Diff, shown: RowFilter) -> Facts:
-    changes = Sheet.of(Difference._fields, result.changes)
+    measures = _measure_table(result)
     sides = {
-        side: measures._asdict() | {"weakest_place": place}
-        for side, measures, place in zip(("before", "after"), (result.before, result.after), _weakest(result))
+        "before": {row.what: row.before for row in measures.rows},
+        "after": {row.what: row.after for row in measures.rows},
     }
-    measures = Sheet.of(
-        Difference._fields[:3], ((key, value, sides["after"][key]) for key, value in sides["before"].items())
-    )
-    return Facts(
-        {"unit": result.graphs[1].unit},
-        {"changes": changes, **sides},
-        {"change": changes, "measure": measures},
-    )
+    return Facts({"unit": result.new.graph.unit}, [_change_table(result), measures], nested=sides)
+
+
+def _answer(result: Diff) -> str:
+    if not result.changes:
+        return "The two networks are the same."
+    sentences = [", ".join(_counts_of_changes(result)), "; ".join(_effects(result))]
+    return " ".join(f"{capital(sentence)}." for sentence in sentences if sentence)
+
+
+def _counts_of_changes(result: Diff) -> list[str]:
+    """Returns such as "2 trains added" and "1 change to track"."""
+    counts = Counter(change.kind for change in result.changes)
+    parts = [f"{count_of(counts[kind], 'train')} {kind}" for kind in _KINDS_OF_WHOLE_TRAINS if counts[kind]]
+    for kind, noun in _NOUNS_OF_OTHER_KINDS.items():
+        if counts[kind]:
+            parts.append(f"{count_of(counts[kind], 'change')} to {noun}")
+    return parts
+
+
+def _effects(result: Diff) -> list[str]:
+    """Returns such as "the check still passes" and "the fleet goes from 5 to 6"."""
+    graph = result.new.graph
+    effects = []
+    if result.before.passed is not None and result.after.passed is not None:
+        when = "still" if result.before.passed == result.after.passed else "now"
+        verb = "passes" if result.after.passed else "fails"
+        effects.append(f"the check {when} {verb}")
+    untold = _measures_that_say_little(graph)
+    if result.after.reserve is not None:
+        untold.add("cycle_time")  # the reserve says the same
+    for key, name in _EFFECT_NAMES.items():
+        before = getattr(result.before, key)
+        after = getattr(result.after, key)
+        if key in untold or before is None or after is None or before == after:
+            continue
+        old_text = _measure_text(graph, key, before)
+        new_text = _measure_text(graph, key, after)
+        if old_text == new_text:
+            effects.append(f"{name} hardly changes")
+        else:
+            effects.append(f"{name} goes from {old_text} to {new_text}")
+    return effects
+
+
+def _measures_that_say_little(graph: EventGraph) -> set[str]:
+    """Returns the keys of those that people are not shown. A day's cycle time says little."""
+    return {"verdict", "cycle_time", "reserve"} if graph.is_day else set()
+
+
+def _weakest_place(assessment: Assessment) -> str | None:
+    if assessment.hotspots is None or assessment.weakest_spot is None:
+        return None
+    return hotspots.title(assessment.hotspots, assessment.weakest_spot)
+
+
+def _weakest_place_note(result: Diff) -> str:
+    before = _weakest_place(result.old)
+    after = _weakest_place(result.new)
+    if after is None:
+        return ""
+    if before == after:
+        return f"The weakest place stays {after}."
+    if before is None:
+        return f"The weakest place is now {after}."
+    return f"The weakest place is now {after}. It was {before}."
+
+
+def _fault_blocks(assessment: Assessment, shown: RowFilter) -> list[str | TextTable]:
+    """Returns the network's conflicts and its other violations."""
+    check = assessment.stability
+    if check is None:
+        return []
+    violations = faults.other_violations(check)
+    return [
+        faults.conflict_lines(check, shown),
+        faults.constraint_grid("Violations now, worst first", violations, shown, short=True),
+    ]
+
+
+def _change_table(result: Diff) -> ResultTable:
+    graph = result.new.graph
+    columns = [
+        Column("what", "What", text=lambda change: capital(change.what)),
+        Column("before", "Before", text=lambda change: _value_text(graph, change.before)),
+        Column("after", "After", text=lambda change: _value_text(graph, change.after)),
+        Column("kind"),
+    ]
+    return ResultTable("changes", "change", result.changes, columns, "Changes")
+
+
+def _measure_table(result: Diff) -> ResultTable:
+    """Returns a row for each measure. JSON has these as `before` and `after` instead."""
+    graph = result.new.graph
+    rows = [
+        _MeasureRow(key, getattr(result.before, key), getattr(result.after, key)) for key in _MEASURE_NAMES
+    ]
+    rows.append(_MeasureRow("weakest_place", _weakest_place(result.old), _weakest_place(result.new)))
+    columns = [
+        Column("what", "Measure", text=lambda row: _MEASURE_NAMES[row.what]),
+        Column("before", "Before", text=lambda row: NumericCell(_measure_text(graph, row.what, row.before))),
+        Column("after", "After", text=lambda row: NumericCell(_measure_text(graph, row.what, row.after))),
+    ]
+    return ResultTable("measures", "measure", rows, columns, "What it does", in_json=False)
+
+
+def _measures_for_people(result: Diff) -> TextTable:
+    table = _measure_table(result)
+    hidden = _measures_that_say_little(result.old.graph) & _measures_that_say_little(result.new.graph)
+    keys = _MEASURE_NAMES.keys() - hidden
+    rows = [row for row in table.rows if row.what in keys and (row.before, row.after) != (None, None)]
+    return table.text_table(RowFilter(top=0), rows)
+
+
+def _measure_text(graph: EventGraph, key: str, value: ComparedValue) -> str:
+    if isinstance(value, bool):
+        return "PASS" if value else "FAIL"
+    if key in _SUMS_OF_DELAYS and isinstance(value, Fraction):
+        return hotspots.amount(graph, value)
+    return _value_text(graph, value)
+
+
+def _value_text(graph: EventGraph, value: ComparedValue) -> str:
+    if value is None:
+        return "-"
+    return graph.text(value) if isinstance(value, Fraction) else str(value)

@@ -1,141 +1,186 @@
 """Advice on lowering the cycle time."""
 
-from fractions import Fraction
+from typing import NamedTuple
 
-from maxplan.analysis.improve.improve import Change, Improvement
+from maxplan.analysis.improve.improvement import Change, Improvement
 from maxplan.errors import count_of
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import describe_event
 from maxplan.present.cycle.circuits import circuit_blocks
 from maxplan.present.events import line_cell
-from maxplan.present.page import (
-    Cell,
-    Facts,
-    Page,
-    RowFilter,
-    Sheet,
-    TextTable,
-    capital,
-    length,
-    length_heading,
+from maxplan.present.page import Page, RowFilter, TextTable, capital, length, length_heading
+from maxplan.present.tables import Column, Facts, ResultTable
+
+_SUMMARY_KEYS = (
+    "target",
+    "cycle_time_before",
+    "cycle_time",
+    "trains_added",
+    "trains_moved",
+    "transfers_dropped",
+    "optimal",
+    "gap",
+    "transfer_wait_before",
+    "transfer_wait",
 )
 
 
-def _place(graph: EventGraph, change: Change) -> int:
-    """The event at which a change acts."""
-    event = graph.index[change.connection or change.segment]
-    return int(graph.arrivals[graph.segment_of[event]]) if change.action == "add_train" else event
+class _ChangeWords(NamedTuple):
+    """What a counted file and a timed one say differently."""
+
+    where_added: str  # between "add 1 train" and its event
+    note_on_adding: str
+    station_heading: str  # "" where an event's description has its station, so that no column is needed
 
 
-def _wording(graph: EventGraph, change: Change) -> str:
-    trains, place = count_of(int(change.amount), "train"), describe_event(graph, _place(graph, change))
-    if change.action == "drop_transfer":
-        feeder = describe_event(graph, graph.arrivals[graph.segment_of[graph.index[change.segment]]])
-        return f"drop the transfer {feeder} → {place}"
-    return {
-        "add_train": f"add {trains} {'at the turnaround of' if graph.timed else 'on'} {place}",
-        "remove_train": f"take {trains} off {place}",
-        "shorten_run": f"cut {graph.text(change.amount)} from the run of {place}",
-    }[change.action]
+def _words(graph: EventGraph) -> _ChangeWords:
+    if not graph.timed:
+        return _ChangeWords(where_added="on", note_on_adding="", station_heading="Station")
+    note = (
+        "An added train waits at the turnaround, "
+        f"so each arrival there takes the departure one {graph.period_word} later."
+    )
+    return _ChangeWords(where_added="at the turnaround of", note_on_adding=note, station_heading="")
 
 
-def _reaching(graph: EventGraph, value: Fraction | None) -> str:
-    return "no limit at all" if value is None else graph.text(value)
+def page(result: Improvement, shown: RowFilter) -> Page:
+    blocks: list[str | TextTable] = [notes(result), change_grid(result, shown)]
+    if result.target is None and not result.changes:
+        blocks += circuit_blocks(result.critical_circuits, shown)
+    return Page(answer(result), blocks)
+
+
+def facts(result: Improvement, shown: RowFilter) -> Facts:
+    return Facts(summary(result), [_change_table(result)])
+
+
+def summary(result: Improvement) -> dict[str, object]:
+    """Returns the single values that every method of improving gives."""
+    return {key: getattr(result, key) for key in _SUMMARY_KEYS} | {"unit": result.graph.unit}
 
 
 def answer(result: Improvement) -> str:
+    """Returns the page's first sentence."""
     graph = result.graph
     if result.cycle_time_before is None:
         return "There is nothing to improve: the network has no circuit."
     before = graph.text(result.cycle_time_before)
-    lowers = f"the cycle time from {before} to {_reaching(graph, result.cycle_time)}"
-    if result.target is None and result.changes:
-        return f"The best single change is to {_wording(graph, result.changes[0])}: it lowers {lowers}."
-    if result.target is None and not result.optimal:
+    after = "no limit at all" if result.cycle_time is None else graph.text(result.cycle_time)
+    lowers = f"lowers the cycle time from {before} to {after}"
+    if result.target is not None:
+        target = graph.text(result.target)
+        if result.changes:
+            return f"{capital(_all_changes_in_words(result))} {lowers}, which meets the target of {target}."
+        return f"Nothing needs to change: the cycle time of {before} already meets the target of {target}."
+    if result.changes:
+        return f"The best single change is to {_change_in_words(graph, result.changes[0])}: it {lowers}."
+    if not result.optimal:
         return f"No single change that lowers the cycle time of {before} was found within the time limit."
-    if result.target is None:
-        why = (
-            "circuits are tied at it"
-            if len(result.critical_circuits) > 1
-            else "another circuit is tied with it, or it has nothing to change"
-        )
-        return f"No single change lowers the cycle time of {before}: {why}. --target finds changes that work together."
-    if not result.changes:
-        return f"Nothing needs to change: the cycle time of {before} already meets the target of {graph.text(result.target)}."
-    done = {
-        "moving": result.trains_moved,
-        "adding": result.trains_added,
-        "dropping": result.transfers_dropped,
-    }
-    parts = [
-        f"{verb} {count_of(n, 'transfer' if verb == 'dropping' else 'train')}"
-        for verb, n in done.items()
-        if n
-    ]
-    return f"{capital(' and '.join(parts))} lowers {lowers}, which meets the target of {graph.text(result.target)}."
+    if len(result.critical_circuits) > 1:
+        why = "circuits are tied at it"
+    else:
+        why = "another circuit is tied with it, or it has nothing to change"
+    return f"No single change lowers the cycle time of {before}: {why}. --target finds changes that work together."
 
 
-def change_grid(result: Improvement, shown: RowFilter) -> TextTable:
-    graph, chosen = result.graph, shown.events(result.graph)
+def _all_changes_in_words(result: Improvement) -> str:
+    """Returns such as "moving 2 trains and adding 1 train"."""
+    parts = []
+    if result.trains_moved:
+        parts.append(f"moving {count_of(result.trains_moved, 'train')}")
+    if result.trains_added:
+        parts.append(f"adding {count_of(result.trains_added, 'train')}")
+    if result.transfers_dropped:
+        parts.append(f"dropping {count_of(result.transfers_dropped, 'transfer')}")
+    return " and ".join(parts)
 
-    def row(change: Change) -> list[Cell]:
-        event = _place(graph, change)
-        after = length(graph, change.cycle_time) if result.target is None else ""
-        return [
-            capital(_wording(graph, change)),
-            line_cell(graph, event),
-            "" if graph.timed else graph.station_of(event),
-            after,
-            change.location,
-        ]
 
-    changes = [
-        change for change in result.changes if chosen[graph.index[change.connection or change.segment]]
-    ]
-    title = "Single changes, best first" if result.target is None else "Changes"
-    return shown.grid(
-        title, ["Change", "Line", "Station", length_heading(graph, "Cycle time"), "Where"], changes, row
-    )
+def _change_in_words(graph: EventGraph, change: Change) -> str:
+    place = describe_event(graph, _event_of(graph, change))
+    if change.action == "drop_transfer":
+        feeder = describe_event(graph, _arrival_of(graph, change.segment))
+        return f"drop the transfer {feeder} → {place}"
+    if change.action == "shorten_run":
+        return f"cut {graph.text(change.amount)} from the run of {place}"
+    trains = count_of(int(change.amount), "train")
+    if change.action == "add_train":
+        return f"add {trains} {_words(graph).where_added} {place}"
+    return f"take {trains} off {place}"
+
+
+def _event_of(graph: EventGraph, change: Change) -> int:
+    """Returns the event at which a change acts."""
+    if change.action == "add_train":
+        return _arrival_of(graph, change.segment)
+    return _departure_of(graph, change)
+
+
+def _departure_of(graph: EventGraph, change: Change) -> int:
+    return graph.index[change.connection or change.segment]
+
+
+def _arrival_of(graph: EventGraph, segment: str) -> int:
+    return int(graph.arrivals[graph.segment_of[graph.index[segment]]])
 
 
 def notes(result: Improvement) -> str:
-    graph, lines = result.graph, []
-    if result.target is None and not result.optimal:
-        lines.append("The time limit ended the search before every change on the critical circuit was tried.")
-    elif result.target is not None and result.changes:
-        unproven = (
-            f"The search stopped at its time limit: a better answer could save up to {result.gap or 0:.0%}."
-        )
-        if result.gap is None:
-            unproven = (
-                "Turnarounds whose platforms would be overfull were passed over; a cheaper answer may exist."
-            )
-        lines.append("No cheaper answer exists." if result.optimal else unproven)
-    waits = result.transfer_wait_before, result.transfer_wait
-    if result.changes and any(waits) and waits[0] is not None and waits[1] is not None:
-        lines.append(
-            f"Transfer waiting goes from {graph.text(waits[0])} to {graph.text(waits[1])} "
-            f"a {graph.period_word}, each in the eigenvector timetable at its cycle time."
-        )
-    if graph.timed and any(change.action == "add_train" for change in result.changes):
-        lines.append(
-            f"An added train waits at the turnaround, so each arrival there takes the departure one {graph.period_word} later."
-        )
-    return "\n".join(lines)
+    """Returns the lines under the answer: how sure it is, and what else the changes do."""
+    lines = [_proof_note(result), _waiting_note(result)]
+    if any(change.action == "add_train" for change in result.changes):
+        lines.append(_words(result.graph).note_on_adding)
+    return "\n".join(line for line in lines if line)
 
 
-def page(result: Improvement, shown: RowFilter) -> Page:
-    stuck = result.target is None and not result.changes
-    circuits = circuit_blocks(result.critical_circuits, shown) if stuck else []
-    return Page(answer(result), [notes(result), change_grid(result, shown), *circuits])
+def _proof_note(result: Improvement) -> str:
+    if result.target is None:
+        if result.optimal:
+            return ""
+        return "The time limit ended the search before every change on the critical circuit was tried."
+    if not result.changes:
+        return ""
+    if result.optimal:
+        return "No cheaper answer exists."
+    if result.gap is None:
+        return "Turnarounds whose platforms would be overfull were passed over; a cheaper answer may exist."
+    return f"The search stopped at its time limit: a better answer could save up to {result.gap:.0%}."
 
 
-def facts(result: Improvement, shown: RowFilter) -> Facts:
-    keys = ["target", "cycle_time_before", "cycle_time", "trains_added", "trains_moved", "transfers_dropped"]
-    keys += ["optimal", "gap", "transfer_wait_before", "transfer_wait"]
-    changes = Sheet.of(Change._fields, result.changes)
-    return Facts(
-        {key: getattr(result, key) for key in keys} | {"unit": result.graph.unit},
-        {"changes": changes},
-        {"change": changes},
+def _waiting_note(result: Improvement) -> str:
+    graph = result.graph
+    before = result.transfer_wait_before
+    after = result.transfer_wait
+    if not result.changes or before is None or after is None or before == after == 0:
+        return ""
+    return (
+        f"Transfer waiting goes from {graph.text(before)} to {graph.text(after)} "
+        f"a {graph.period_word}, each in the eigenvector timetable at its cycle time."
     )
+
+
+def change_grid(result: Improvement, shown: RowFilter) -> TextTable:
+    """Returns the table of changes for people."""
+    graph = result.graph
+    is_shown = shown.events(graph)
+    changes = [change for change in result.changes if is_shown[_departure_of(graph, change)]]
+    return _change_table(result).text_table(shown, changes)
+
+
+def _change_table(result: Improvement) -> ResultTable:
+    graph = result.graph
+    is_ranking = result.target is None
+    columns = [
+        *map(Column, Change._fields),
+        Column(heading="Change", text=lambda change: capital(_change_in_words(graph, change))),
+        Column(heading="Line", text=lambda change: line_cell(graph, _event_of(graph, change))),
+        Column(
+            heading=_words(graph).station_heading,
+            text=lambda change: graph.station_of(_event_of(graph, change)),
+        ),
+        Column(
+            heading=length_heading(graph, "Cycle time") if is_ranking else "",
+            text=lambda change: length(graph, change.cycle_time),
+        ),
+        Column(heading="Where", text=lambda change: change.location),
+    ]
+    title = "Single changes, best first" if is_ranking else "Changes"
+    return ResultTable("changes", "change", result.changes, columns, title)

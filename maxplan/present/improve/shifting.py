@@ -1,9 +1,10 @@
 """The shifts that cut knock-on delay."""
 
-from collections import Counter
 from fractions import Fraction
+from functools import partial
 
-from maxplan.analysis.delay.spots import weak_places
+from maxplan.analysis.delay.spots import Spot, weak_places
+from maxplan.analysis.improve.improvement import Change
 from maxplan.analysis.improve.shifting import Shift, Shifting
 from maxplan.arrays import total
 from maxplan.errors import count_of
@@ -13,165 +14,221 @@ from maxplan.present.delay import assumed
 from maxplan.present.delay.hotspots import amount, beyond_shifts, title
 from maxplan.present.events import line_cell
 from maxplan.present.improve import improve
-from maxplan.present.page import Cell, Facts, NumericCell, Page, RowFilter, Sheet, TextTable
+from maxplan.present.page import NumericCell, Page, RowFilter, TextTable
+from maxplan.present.tables import Column, Facts, ResultTable
+from maxplan.timetable.values import SECOND
+
+_SUMMARY_KEYS = (
+    "knock_on_before",
+    "knock_on",
+    "late",
+    "max_shift",
+    "step",
+    "mean_wait_before",
+    "mean_wait",
+    "fleet_before",
+    "fleet",
+)
+_WHOLE_PERCENT = 0.095  # a share from this on rounds to 10% or more, and needs no decimal
+_LEAST_CHANGE_OF_WAIT = 0.05  # seconds; less would be shown as 0.0
+_MANY_SHIFTS = 10  # above this, the page says how few of them give half of the gain
 
 
-def fall(graph: EventGraph, before: Fraction, after: Fraction) -> str:
-    """Such as "from 120 min to 90 min (-25%)"."""
+def page(result: Shifting, shown: RowFilter) -> Page:
+    table = _shown_rows(result.graph, _change_table(result), shown)
+    return Page(_answer(result), ["\n".join(_notes(result)), table])
+
+
+def facts(result: Shifting, shown: RowFilter) -> Facts:
+    summary = improve.summary(result) | {key: getattr(result, key) for key in _SUMMARY_KEYS}
+    return Facts(summary, [_change_table(result)])
+
+
+def describe_fall(graph: EventGraph, before: Fraction, after: Fraction) -> str:
+    """Returns such as "from 120 min to 90 min (-25%)"."""
     share = float(after / before - 1)
-    return f"from {amount(graph, before)} to {amount(graph, after)} ({share:+.{0 if abs(share) >= 0.095 else 1}%})"
+    decimals = 0 if abs(share) >= _WHOLE_PERCENT else 1
+    return f"from {amount(graph, before)} to {amount(graph, after)} ({share:+.{decimals}%})"
 
 
-def answer(result: Shifting) -> str:
-    graph, scope = result.graph, f" in {result.before.window}" if result.before.window else ""
-    most, delay = graph.text(result.max_shift), graph.text(result.late)
+def _answer(result: Shifting) -> str:
+    graph = result.graph
+    window = result.before.window
+    in_window = f" in {window}" if window else ""
+    max_shift = graph.text(result.max_shift)
+    delay = graph.text(result.late)
     if not result.knock_on_before:
-        return f"There is nothing to cure: no train{scope} that leaves {delay} late makes another late."
+        return f"There is nothing to cure: no train{in_window} that leaves {delay} late makes another late."
     if not result.shifts and result.timed_out:
         return "No shift was found within the time limit. Give a longer --time-limit."
     if not result.shifts:
         return (
-            f"No shifts of up to {most}, in steps of {graph.text(result.step)}, cut the knock-on{scope} of "
-            f"{amount(graph, result.knock_on_before)}."
+            f"No shifts of up to {max_shift}, in steps of {graph.text(result.step)}, "
+            f"cut the knock-on{in_window} of {amount(graph, result.knock_on_before)}."
         )
-    opening = f"Shifting {count_of(len(result.shifts), 'train')} by up to {most} cuts the knock-on of {delay} delays"
-    day = f"the whole day's by {amount(graph, result.saved_in_all)}"
-    if scope and result.knock_on == result.knock_on_before:
-        return f"{opening} by {amount(graph, result.saved_in_all)}, but only that of trains that start before the window."
-    return f"{opening}{scope} {fall(graph, result.knock_on_before, result.knock_on)}{f', and {day}' * bool(scope)}."
+    trains = count_of(len(result.shifts), "train")
+    opening = f"Shifting {trains} by up to {max_shift} cuts the knock-on of {delay} delays"
+    fall = describe_fall(graph, result.knock_on_before, result.knock_on)
+    if not window:
+        return f"{opening} {fall}."
+    saved = amount(graph, result.saved_in_all)
+    if result.knock_on == result.knock_on_before:
+        return f"{opening} by {saved}, but only that of trains that start before the window."
+    return f"{opening}{in_window} {fall}, and the whole day's by {saved}."
 
 
-def _price(result: Shifting) -> str:
-    graph, parts = result.graph, []
-    if result.mean_wait is not None and result.mean_wait_before is not None:
-        seconds = (result.mean_wait - result.mean_wait_before) * graph.scale / 1000
-        change = (
-            f"{'rises' if seconds > 0 else 'falls'} by {abs(seconds):.1f} s"
-            if abs(seconds) >= 0.05
-            else "stays"
-        )
-        parts.append(f"passengers' mean wait of {graph.text(result.mean_wait_before)} {change}")
-    if (
-        result.transfer_wait is not None
-        and result.transfer_wait_before is not None
-        and result.transfer_wait != result.transfer_wait_before
-    ):
-        parts.append(
-            f"waiting at held transfers goes from {amount(graph, result.transfer_wait_before)} to {amount(graph, result.transfer_wait)} a {graph.period_word}"
-        )
-    same = result.fleet == result.fleet_before
-    parts.append(
-        f"the fleet stays at {result.fleet}"
-        if same
-        else f"the fleet goes from {result.fleet_before} to {result.fleet}"
-    )
-    kept = (
-        "Every minimum time, pairing and order is kept"
-        if not result.before.plan.violations
-        else "The violations stay, but none is added"
-    )
-    return f"The price: {'; '.join(parts)}. {kept}; a connection that is not held may be lost."
-
-
-def notes(result: Shifting) -> list[str]:
-    graph, before, after, lines = result.graph, result.before, result.after, []
-    spot = next(weak_places(before), None)
-    if result.shifts and spot:
-        then = after.in_unit(total(after.harm[spot.trials]))
-        change = (
-            f"stays at {amount(graph, then)}"
-            if then == spot.knock_on
-            else f"goes {fall(graph, spot.knock_on, then)}"
-        )
-        lines.append(f"At the weakest place ({title(before, spot)}) it {change}.")
+def _notes(result: Shifting) -> list[str]:
+    before = result.before
+    after = result.after
+    lines = []
+    weakest = next(weak_places(before), None)
+    if result.shifts and weakest:
+        lines.append(_weakest_place_note(result, weakest))
         if before.window:
             lines.append(
                 "Only trains that start in the window move. The table counts the whole day's knock-on."
             )
-        lines.append(_price(result))
-        if result.timed_out:
-            lines.append("The time limit ended the search: a longer --time-limit may find more.")
-        elif result.optimal:
-            lines.append(
-                f"No other such shifts, in steps of {graph.text(result.step)}, do better{' for the whole day' * bool(before.window)}."
-            )
-        elif result.limit:
-            lines.append(
-                f"This is the best found for {count_of(result.limit, 'change')}; more would save more."
-            )
-        gain, left = result.saved_in_all, result.shifts[-1].knock_on
-        half = next(
-            at
-            for at, shift in enumerate(result.shifts, 1)
-            if 2 * (shift.knock_on - left) <= gain or at == len(result.shifts)
-        )
-        if len(result.shifts) > 10:
+        lines.append(_price_note(result))
+        if proof := _proof_note(result):
+            lines.append(proof)
+        if len(result.shifts) > _MANY_SHIFTS:
+            half = result.shifts_for_half
             lines[-1] += f" The first {half:,} give half of the gain; --changes N asks for only N."
-    if left_over := next(weak_places(after), None):
+    if remaining := next(weak_places(after), None):
         lines.append(
-            f"What remains is worst on {title(after, left_over)}. There, {beyond_shifts(after, left_over)}."
+            f"What remains is worst on {title(after, remaining)}. There, {beyond_shifts(after, remaining)}."
         )
     if before.plan.violations:
         lines.append(
             "Trains that violations make late are left where they are. `maxplan schedule -o FILE` mends those."
         )
-    return [*lines, assumed.caveats(before)]
+    lines.append(assumed.caveats(before))
+    return lines
+
+
+def _weakest_place_note(result: Shifting, spot: Spot) -> str:
+    after = result.after.in_unit(total(result.after.harm[spot.trials]))
+    if after == spot.knock_on:
+        change = f"stays at {amount(result.graph, after)}"
+    else:
+        change = f"goes {describe_fall(result.graph, spot.knock_on, after)}"
+    return f"At the weakest place ({title(result.before, spot)}) it {change}."
+
+
+def _proof_note(result: Shifting) -> str:
+    """Returns whether better shifts may exist; "" if nothing is known."""
+    if result.timed_out:
+        return "The time limit ended the search: a longer --time-limit may find more."
+    if result.optimal:
+        scope = " for the whole day" if result.before.window else ""
+        return f"No other such shifts, in steps of {result.graph.text(result.step)}, do better{scope}."
+    if result.limit:
+        return f"This is the best found for {count_of(result.limit, 'change')}; more would save more."
+    return ""
+
+
+def _price_note(result: Shifting) -> str:
+    parts = [_mean_wait_price(result), _transfer_price(result), _fleet_price(result)]
+    price = "; ".join(part for part in parts if part)
+    if result.before.plan.violations:
+        kept = "The violations stay, but none is added"
+    else:
+        kept = "Every minimum time, pairing and order is kept"
+    return f"The price: {price}. {kept}; a connection that is not held may be lost."
+
+
+def _mean_wait_price(result: Shifting) -> str:
+    if result.mean_wait is None or result.mean_wait_before is None:
+        return ""
+    wait = f"passengers' mean wait of {result.graph.text(result.mean_wait_before)}"
+    seconds = (result.mean_wait - result.mean_wait_before) * result.graph.scale / SECOND
+    if abs(seconds) < _LEAST_CHANGE_OF_WAIT:
+        return f"{wait} stays"
+    verb = "rises" if seconds > 0 else "falls"
+    return f"{wait} {verb} by {abs(seconds):.1f} s"
+
+
+def _transfer_price(result: Shifting) -> str:
+    graph = result.graph
+    before = result.transfer_wait_before
+    after = result.transfer_wait
+    if before is None or after is None or before == after:
+        return ""
+    return f"waiting at held transfers goes from {amount(graph, before)} to {amount(graph, after)} a {graph.period_word}"
+
+
+def _fleet_price(result: Shifting) -> str:
+    if result.fleet == result.fleet_before:
+        return f"the fleet stays at {result.fleet}"
+    return f"the fleet goes from {result.fleet_before} to {result.fleet}"
 
 
 def shift_grid(graph: EventGraph, shifts: list[Shift], shown: RowFilter, name: str) -> TextTable:
-    chosen, size = shown.events(graph), Counter(shift.group for shift in shifts)
-    on_train = set(graph.train_names[chosen].tolist())
-    last = {shift.group: shift for shift in shifts}
-
-    def row(shift: Shift) -> list[Cell]:
-        event = graph.index[shift.event]
-        time, station, closes = (
-            planned_time(graph, event),
-            graph.station_of(event),
-            last[shift.group] is shift,
-        )
-        new = (
-            (time + shift.amount * graph.scale) % (graph.period or 1)
-            if time < -shift.amount * graph.scale or not graph.clock.on_clock
-            else time + shift.amount * graph.scale
-        )
-        return [
-            shift.train,
-            line_cell(graph, event),
-            "" if f" from {station}" in shift.train else station,
-            graph.clock.cell(time),
-            graph.clock.cell(new),
-            NumericCell(f"{graph.text(abs(shift.amount))} {'later' if shift.amount > 0 else 'earlier'}"),
-            amount(graph, shift.saves) if closes else NumericCell("with the next" * (size[shift.group] > 1)),
-            amount(graph, shift.knock_on) if closes else NumericCell(""),
-        ]
-
-    header = ["Train", "Line", "From", "Leaves", "New time", "Shift", "Saves", "Knock-on left"]
-    return shown.grid(name, header, [shift for shift in shifts if shift.train in on_train], row)
+    """Returns a table of any shifts for people, with the title `name`."""
+    table = ResultTable("changes", "change", shifts, _shift_columns(graph, shifts), name)
+    return _shown_rows(graph, table, shown)
 
 
-def page(result: Shifting, shown: RowFilter) -> Page:
+def _shown_rows(graph: EventGraph, table: ResultTable, shown: RowFilter) -> TextTable:
+    """Returns the table for people, with the trains that run on the chosen line and call at the chosen station."""
+    trains = set(graph.train_names[shown.events(graph)].tolist())
+    return table.text_table(shown, [shift for shift in table.rows if shift.train in trains])
+
+
+def _change_table(result: Shifting) -> ResultTable:
+    """Returns the table of shifts. For programs, each starts with the keys that any change has."""
+
+    def values_of_changes(key: str) -> list[object]:
+        return [getattr(change, key) for change in result.changes]
+
+    columns = [Column(key, values=partial(values_of_changes, key)) for key in Change._fields]
+    columns += _shift_columns(result.graph, result.shifts)
     name = "Shifts, the most useful first; you can stop after any of them"
-    return Page(
-        answer(result), ["\n".join(notes(result)), shift_grid(result.graph, result.shifts, shown, name)]
-    )
+    return ResultTable("changes", "change", result.shifts, columns, name)
 
 
-def facts(result: Shifting, shown: RowFilter) -> Facts:
-    summary, _, sheets = improve.facts(result, shown)
-    keys = [
-        "knock_on_before",
-        "knock_on",
-        "late",
-        "max_shift",
-        "step",
-        "mean_wait_before",
-        "mean_wait",
-        "fleet_before",
-        "fleet",
+def _shift_columns(graph: EventGraph, shifts: list[Shift]) -> list[Column]:
+    """Returns the columns of a table of these shifts. People see a group's figures on its last row only."""
+    last_of_group = {shift.group: shift for shift in shifts}
+
+    def saves(shift: Shift) -> NumericCell:
+        is_last = last_of_group[shift.group] is shift
+        return amount(graph, shift.saves) if is_last else NumericCell("with the next")
+
+    def knock_on_left(shift: Shift) -> NumericCell:
+        is_last = last_of_group[shift.group] is shift
+        return amount(graph, shift.knock_on) if is_last else NumericCell("")
+
+    return [
+        Column("train", "Train"),
+        Column(heading="Line", text=lambda shift: line_cell(graph, graph.index[shift.event])),
+        Column(heading="From", text=partial(_origin_cell, graph)),
+        Column(heading="Leaves", text=lambda shift: graph.clock.cell(_old_time(graph, shift))),
+        Column(heading="New time", text=lambda shift: graph.clock.cell(_new_time(graph, shift))),
+        Column(heading="Shift", text=partial(_shift_cell, graph)),
+        Column("group"),
+        Column("saves", "Saves", text=saves),
+        Column("knock_on", "Knock-on left", text=knock_on_left),
     ]
-    own = Sheet.of(Shift._fields, result.shifts)
-    changes = Sheet(sheets["change"] | {key: own[key] for key in ("train", "group", "saves", "knock_on")})
-    return Facts(
-        summary | {key: getattr(result, key) for key in keys}, {"changes": changes}, {"change": changes}
-    )
+
+
+def _origin_cell(graph: EventGraph, shift: Shift) -> str:
+    """Returns the station where the train starts; "" if its name says so already."""
+    station = graph.station_of(graph.index[shift.event])
+    return "" if f" from {station}" in shift.train else station
+
+
+def _shift_cell(graph: EventGraph, shift: Shift) -> NumericCell:
+    direction = "later" if shift.amount > 0 else "earlier"
+    return NumericCell(f"{graph.text(abs(shift.amount))} {direction}")
+
+
+def _old_time(graph: EventGraph, shift: Shift) -> int:
+    return planned_time(graph, graph.index[shift.event])
+
+
+def _new_time(graph: EventGraph, shift: Shift) -> Fraction:
+    """Returns the shifted departure in ticks. Only a time on the clock may run past the period's end."""
+    assert graph.period
+    time = _old_time(graph, shift) + shift.amount * graph.scale
+    return time if graph.clock.on_clock and time >= 0 else time % graph.period

@@ -5,11 +5,23 @@ import pytest
 
 import maxplan
 from maxplan.formats.network.writer import write
-from tests.samples import RUSH, TIMED, VALLEY, counted_text, example, random_counted, random_day, random_timed
+from tests.samples import (
+    RUSH,
+    TIMED,
+    VALLEY,
+    counted_text,
+    day_text,
+    example,
+    random_counted,
+    random_day,
+    random_timed,
+)
 
 
 def changes(load, old, new):
-    return [change[:3] for change in maxplan.diff(load(old), load(new)).changes]
+    return [
+        (change.what, change.before, change.after) for change in maxplan.diff(load(old), load(new)).changes
+    ]
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -85,15 +97,48 @@ def test_each_change_is_told_once(load, text, old, new, expected):
     assert changes(load, text, text.replace(old, new)) == expected
 
 
+def test_the_result_gives_what_the_command_prints(cli, load):
+    Path("old.yaml").write_text(RUSH)
+    new = load(RUSH.replace("headway: 2", "headway: 1"))
+    result = maxplan.diff(maxplan.load("old.yaml").timetable, new.timetable)
+    assert result.to_dict() == cli("diff old.yaml net.yaml --format json").json
+    assert f"{result}\n" == cli("diff old.yaml net.yaml").out
+
+
+def test_trains_with_made_up_names_pair_by_nearness(load):
+    def day(*starts):
+        trips = [(f"t@{number}", "S", "AB", start, 10, None) for number, start in starts]
+        return day_text(trips).replace("id: t@", "id: t")
+
+    # 08:00 and 08:10 move to 08:04 and 08:07. 09:20 is over 15 min from 09:00, so it is another train.
+    old = day((1, 480), (2, 490), (3, 540))
+    new = day((4, 487), (5, 484), (6, 560))
+    assert changes(load, old, new) == [
+        ("train t@6 added", None, "A 09:20 to B 09:30"),
+        ("train t@3 removed", "A 09:00 to B 09:10", None),
+        ("train t@5 retimed, 4 min later", "08:00", "08:04"),
+        ("train t@4 retimed, 3 min earlier", "08:10", "08:07"),
+    ]
+
+
+def test_a_train_that_runs_further_keeps_its_events(load):
+    old = day_text([("a", "S", "AB", 480, 10, None)])
+    new = day_text([("a", "S", "ABC", 482, 10, None)])
+    assert changes(load, old, new) == [
+        ("stops of train a", "A, B", "A, B, C"),
+        ("train a retimed, 2 min later", "08:00", "08:02"),
+    ]
+
+
 def test_what_a_change_does(cli, load):
     Path("old.yaml").write_text(TIMED)
     load(TIMED.replace("to: R-out}", "to: R-out, time: 5}").replace("IC-out", "IC|*out*"))
-    found = cli("diff old.yaml net.yaml --format json").json
+    answer = cli("diff old.yaml net.yaml --format json").json
     assert (
-        found["before"]["passed"],
-        found["after"]["passed"],
-        found["after"]["violations"],
-        found["after"]["reserve"],
+        answer["before"]["passed"],
+        answer["after"]["passed"],
+        answer["after"]["violations"],
+        answer["after"]["reserve"],
     ) == (True, False, 1, 3)
     text = cli("diff old.yaml net.yaml --format markdown").out
     assert "| Check | PASS | FAIL |" in text and r"IC\|\*out\*" in text
@@ -116,7 +161,8 @@ def test_what_a_change_does(cli, load):
     ],
 )
 def test_a_setting_is_as_if_the_file_were_edited(load, text, setting, old, new):
-    graph, edited = load(text), load(text.replace(old, new))
+    graph = load(text)
+    edited = load(text.replace(old, new))
     changed = maxplan.changed(graph, [setting])
     assert maxplan.diff(changed, edited).changes == [] != maxplan.diff(graph, changed).changes
 
@@ -129,8 +175,8 @@ def test_the_answer_stands_beside_the_unchanged_one(cli, load):
         outcome.out.startswith("With R-out.run=+3: FAIL"),
         "Unchanged: PASS" in outcome.out,
     ) == (1, True, True)
-    found = cli("eigen net.yaml --set IC-out.run=+2 --format json").json
-    assert (found["cycle_time"], found["unchanged"]["cycle_time"]) == (116 / 2, 114 / 2)
+    answer = cli("eigen net.yaml --set IC-out.run=+2 --format json").json
+    assert (answer["cycle_time"], answer["unchanged"]["cycle_time"]) == (116 / 2, 114 / 2)
     assert cli("schedule net.yaml --set R-out.run=+3 -o net.yaml").status == 2
     assert Path("net.yaml").read_text() == TIMED
 

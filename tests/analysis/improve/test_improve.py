@@ -65,7 +65,8 @@ def test_seoul_recovers_by_moving_alone(load):
 def test_exhaustive_search_finds_no_fewer_trains(load, by):
     for seed in range(25):
         segments, transfers = random_counted(seed)
-        graph, trains = load(counted_text(segments, transfers)), [segment[5] for segment in segments]
+        graph = load(counted_text(segments, transfers))
+        trains = [segment[5] for segment in segments]
         target = maxplan.cycle_time(graph) * Fraction(7 + seed % 3, 10)
 
         def placings(extra, trains=trains):
@@ -91,7 +92,8 @@ def test_exhaustive_search_finds_no_cheaper_transfers_to_drop(load):
     dropped = 0
     for seed in range(60):
         segments, transfers = random_counted(seed)
-        graph, trains = load(counted_text(segments, transfers)), [segment[5] for segment in segments]
+        graph = load(counted_text(segments, transfers))
+        trains = [segment[5] for segment in segments]
         target = maxplan.cycle_time(graph) * Fraction(9, 10)
         prices = [
             sum(t[3] for t, kept in zip(transfers, keep) if not kept)
@@ -146,3 +148,25 @@ def test_trains_do_not_move_between_unconnected_loops_with_no_line(load):
     text = "segments:\n  - {id: a, from: A, to: A, run: 10, trains: 1, next: a}\n"
     graph = load(text + "  - {id: b, from: B, to: B, run: 5, trains: 3, next: b}")
     assert maxplan.improve(graph, target=5, by="moving").trains_added == 1
+
+
+@pytest.mark.parametrize(("options", "parameters"), [("", {}), ("--target 55", {"target": 55})])
+def test_the_result_gives_what_the_command_prints(cli, load, options, parameters):
+    result = maxplan.improve(load(TIMED).timetable, **parameters)
+    assert result.to_dict() == cli("improve net.yaml --format json", options).json
+    assert f"{result}\n" == cli("improve net.yaml", options).out
+
+
+def test_the_timetable_is_what_the_command_writes(cli, load):
+    graph = load(TIMED)
+    cli("improve net.yaml --target 55 -o more.yaml")
+    timetable = maxplan.improve(graph, target=55).timetable
+    assert maxplan.diff(timetable, maxplan.load("more.yaml")).changes == []
+    assert [change.kind for change in maxplan.diff(graph, timetable).changes] == ["vehicle"]
+
+
+def test_errors_name_parameters_in_python(load):
+    with pytest.raises(maxplan.InputError, match="by='moving' does not apply"):
+        maxplan.improve(load(TIMED), target=55, by="moving")
+    with pytest.raises(maxplan.InputError, match="`window` go with by='shifting'"):
+        maxplan.improve(load(TIMED), max_shift=1)

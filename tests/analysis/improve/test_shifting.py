@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 
 import maxplan
-from maxplan.graph.build import build_graph
+from maxplan.analysis.improve.shifting import Shifting
+from maxplan.graph.build import as_graph, build_graph
 from maxplan.graph.retime import retimed
 from maxplan.solver.tension import Pairs, TensionProblem, minimise
 from maxplan.timetable.links import link
 from tests import track_oracle
-from tests.samples import RUSH, day_text, loop, random_day, random_timed
+from tests.samples import RUSH, TIMED, day_text, loop, random_day, random_timed
 
 
-def shifted(graph, by_train):
+def with_shifts(graph, by_train):
     moves = np.array([int(by_train.get(name, 0) * graph.scale) for name in graph.train_names])
     return build_graph(link(retimed(graph, graph.planned + moves, graph.period)))
 
@@ -47,20 +48,36 @@ def test_the_least_sum_is_that_of_trying_everything(factor):
 def test_no_shifts_that_keep_the_timetable_do_better(load):
     improved = 0
     for seed in range(12):
-        graph = load(text := random_day(seed, vehicles=2))
+        text = random_day(seed, vehicles=2)
+        graph = load(text)
         if not maxplan.stability(graph).passed or "headway" not in text:
             continue
-        result, best = maxplan.improve(graph, by="shifting", max_shift=1), maxplan.hotspots(graph).knock_on
+        result = maxplan.improve(graph, by="shifting", max_shift=1)
+        best = maxplan.hotspots(graph).knock_on
         spans = graph.planned_spans(np.arange(len(graph.rule)))
         for moves in itertools.product((-1, 0, 1), repeat=4):
             by_event = np.array(moves)[graph.train_of] * graph.scale
             if (spans + by_event[graph.arcs.target] - by_event[graph.arcs.source] >= graph.arcs.time).all():
-                other = shifted(graph, dict(zip(graph.trains.names, moves)))
+                other = with_shifts(graph, dict(zip(graph.trains.names, moves)))
                 if maxplan.stability(other).fleet <= result.fleet_before:
                     best = min(best, maxplan.hotspots(other).knock_on)
         assert (result.knock_on, result.optimal) == (best, True)
         improved += best < result.knock_on_before
     assert improved >= 3
+
+
+def check_after_each_group(graph, shifts):
+    violations = [violation.slack for violation in maxplan.stability(graph).violations]
+    made = {}
+    for _, group in itertools.groupby(shifts, lambda shift: shift.group):
+        for shift in group:
+            assert 0 < abs(shift.amount) <= 2 and shift.amount % 0.5 == 0
+            made[shift.train] = shift.amount
+        after = with_shifts(graph, made)
+        assert pairings(after) == pairings(graph)
+        assert [violation.slack for violation in maxplan.stability(after).violations] == violations
+        if not violations:
+            assert maxplan.hotspots(after).knock_on == shift.knock_on
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -74,40 +91,47 @@ def test_one_can_stop_after_any_shift(load, limit):
                 result = maxplan.improve(graph, by="shifting", step=0.5, changes=limit)
             except (maxplan.InputError, maxplan.InfeasibleError):
                 continue
-            before, made = maxplan.stability(graph), {}
             assert len(result.shifts) <= (limit or 99)
-            assert result.fleet <= before.fleet
-            for _, group in itertools.groupby(result.shifts, lambda shift: shift.group):
-                for shift in group:
-                    assert 0 < abs(shift.amount) <= 2 and shift.amount % 0.5 == 0
-                    made[shift.train] = shift.amount
-                after = shifted(graph, made)
-                assert pairings(after) == pairings(graph)
-                assert [c.slack for c in maxplan.stability(after).violations] == [
-                    c.slack for c in before.violations
-                ]
-                if not before.violations:
-                    assert maxplan.hotspots(after).knock_on == shift.knock_on
+            assert result.fleet <= maxplan.stability(graph).fleet
             assert result.knock_on == maxplan.hotspots(result.improved).knock_on <= result.knock_on_before
-            moved += bool(made)
+            check_after_each_group(graph, result.shifts)
+            moved += bool(result.shifts)
     assert moved > 20
 
 
 def test_a_rush_is_spread_out(cli, load):
     load(RUSH)
     # With a 2 min earlier and c 2 min later, the headways have 2 and 3 min of slack: (5 - 2) + (5 - 3) + 0.
-    found = cli("improve net.yaml -o cured.yaml --format json").json
-    assert (found["knock_on_before"], found["knock_on"], found["fleet"]) == (13, 5, found["fleet_before"])
-    assert {(row["action"], row["train"], row["amount"]) for row in found["changes"]} == {
+    answer = cli("improve net.yaml -o cured.yaml --format json").json
+    assert (answer["knock_on_before"], answer["knock_on"], answer["fleet"]) == (13, 5, answer["fleet_before"])
+    assert {(row["action"], row["train"], row["amount"]) for row in answer["changes"]} == {
         ("shift", "a", -2),
         ("shift", "c", 2),
     }
     # Gaps of 2 and 3 min become 4 and 5.
-    assert (found["mean_wait_before"], found["mean_wait"]) == pytest.approx((13 / 10, 41 / 18))
+    assert (answer["mean_wait_before"], answer["mean_wait"]) == pytest.approx((13 / 10, 41 / 18))
     assert cli("hotspots cured.yaml --format json").json["knock_on"] == 5
     assert cli("stability cured.yaml").status == 0
     assert 'departs: "07:58"' in Path("cured.yaml").read_text()
     assert "from 13 min to 5 min" in cli("improve net.yaml").out.splitlines()[0]
+
+
+def test_a_timetable_is_improved_as_by_the_command(cli, load):
+    result = maxplan.improve(load(RUSH).timetable)
+    assert result.to_dict() == cli("improve net.yaml -o cured.yaml --format json").json
+    assert maxplan.diff(result.timetable, maxplan.load("cured.yaml")).changes == []
+    assert maxplan.hotspots(as_graph(result.timetable)).knock_on == 5  # as in the test above
+    assert "from 13 min to 5 min" in repr(result)
+
+
+def test_a_period_is_shifted_only_with_an_option_of_shifting(load):
+    timetable = load(TIMED).timetable
+    assert not isinstance(maxplan.improve(timetable), Shifting)
+    assert isinstance(maxplan.improve(timetable, max_shift=1), Shifting)
+
+
+def test_a_graph_is_shifted_only_when_asked(load):
+    assert not isinstance(maxplan.improve(load(RUSH)), Shifting)
 
 
 def test_only_trains_in_the_window_move(load):
