@@ -145,7 +145,7 @@ class _Builder:
         """Links each trip to its vehicle's next one. Returns how far the links can be trusted."""
         linker = Linker(self.source, self.assumptions, self.patterns)
         links = linker.links(self.assumptions)
-        self.log_links(links, linker.joined)
+        self.log_links(links, linker.joined_terminals)
         self.add_constraints(add_vehicle_links(self.segments, links, self.minimums))
         return assess(self.source, self.assumptions, linker, links)
 
@@ -202,8 +202,8 @@ class _Builder:
     def open_ends(self, trust: Trust) -> list[OpenEnd]:
         """Returns the open arrivals, and then the open departures, each in the order of their segments."""
         rows = self.segments
-        last_legs = [(trip, trip.leg_count - 1) for trip, is_arrival in trust.open_ends if is_arrival]
-        first_legs = [(trip, 0) for trip, is_arrival in trust.open_ends if not is_arrival]
+        last_legs = [(end.trip, end.trip.leg_count - 1) for end in trust.open_ends if end.is_arrival]
+        first_legs = [(end.trip, 0) for end in trust.open_ends if not end.is_arrival]
         ends = []
         for row in sorted(map(rows.row_of, last_legs)):
             ends.append(OpenEnd(rows.ids[row], rows.lines[row], rows.destinations[row], "arrival"))

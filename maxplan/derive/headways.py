@@ -9,7 +9,7 @@ from maxplan.derive import tracks
 from maxplan.derive.constraints import ConstraintRow
 from maxplan.derive.minimums import Between, FittedTime, Minimums
 from maxplan.derive.segments import SegmentRows
-from maxplan.derive.skipping import Legs, shared_headways
+from maxplan.derive.skipping import Legs, shared_tracks
 from maxplan.derive.stopping import StoppingPatterns
 from maxplan.derive.trips import Assumptions
 from maxplan.timetable.network import MISSING
@@ -39,11 +39,13 @@ def add_headways(segments: SegmentRows, minimums: Minimums, patterns: StoppingPa
     segments.columns["real_headway"] = headway.real
     segments.is_stated["headway"] = headway.is_stated
 
-    labels, further_tracks = tracks.labels(legs.track, hop)
-    segments.columns["track"] = labels
+    labels = tracks.track_labels(legs.track, hop)
+    segments.columns["track"] = labels[legs.track]
+    is_further = labels != ""
+    further_tracks = int(is_further.sum())
     if not assumptions.separate_tracks:
-        first_legs = first_of_each(legs.track, int(legs.track.max()) + 1)
-        source.guess(_FURTHER_TRACKS, segments.origins[first_legs[labels[first_legs] != ""]])
+        first_legs = first_of_each(legs.track, len(labels))
+        source.guess(_FURTHER_TRACKS, segments.origins[first_legs[is_further]])
     if source.lists_passes:
         return Headways(further_tracks, [])
     return Headways(further_tracks, _skipping_constraints(segments, legs, minimums, patterns))
@@ -73,7 +75,8 @@ def _legs_on_tracks(segments: SegmentRows, hop: Indices, assumptions: Assumption
     return Legs(
         origin=segments.origins,
         destination=segments.destinations,
-        platforms=(leaves, reaches),
+        origin_platform=leaves,
+        destination_platform=reaches,
         departs=segments.departs,
         arrives=segments.arrives,
         track=tracks.assign_tracks(way, line, segments.departs, runs, source.period),
@@ -88,13 +91,13 @@ def _skipping_constraints(
 ) -> list[ConstraintRow]:
     """Returns the headways between the trains that skip stops and the stopping trains on their track."""
     source = segments.source
-    shared = shared_headways(legs, patterns, source.period)
+    shared, apart_from = shared_tracks(legs, patterns, source.period)
     none_stated = np.full(len(shared.gap), MISSING)
     headway = minimums.choose("headway", none_stated, shared.gap, Between(shared.first, shared.then))
     source.guess(
         "headways of trains that skip stops (--separate-tracks)", segments.event_stations(shared.then)
     )
-    source.guess(_FURTHER_TRACKS, shared.own_tracks)
+    source.guess(_FURTHER_TRACKS, apart_from)
     times = map(FittedTime, headway.time.tolist(), headway.real.tolist())
     rows = zip(shared.first.tolist(), shared.then.tolist(), shared.gap.tolist(), times)
     return [ConstraintRow("headway", first, then, gap, minimum) for first, then, gap, minimum in rows]

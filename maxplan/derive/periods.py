@@ -6,8 +6,10 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from maxplan.derive.trips import ImportLog, Journey
-from maxplan.errors import InputError, some_of
+from maxplan.errors import InputError, option, some_of
 from maxplan.timetable.values import DAY, HOUR, MINUTE, SECOND, show, write_clock
+
+_MOST_NAMED = 6  # periods, and routes with each, that a message lists
 
 
 class StartWindow(NamedTuple):
@@ -15,12 +17,17 @@ class StartWindow(NamedTuple):
 
     start: int
     end: int
-    is_day: bool = False  # then a service may take a journey and a period to start up, or to run down
+    # Then a service may take a journey and a period to start up, or to run down.
+    covers_service: bool = False
 
     def __str__(self) -> str:
         return f"{write_clock(self.start)[:5]}-{write_clock(self.end)[:5]}"
 
-    def of(self, journeys: list[Journey]) -> list[Journey]:
+    @property
+    def length(self) -> int:
+        return self.end - self.start
+
+    def select(self, journeys: list[Journey]) -> list[Journey]:
         return [journey for journey in journeys if self.start <= journey.start < self.end]
 
 
@@ -32,82 +39,11 @@ class Repeat(NamedTuple):
     tolerance: int = 0
 
 
-def whole_day(journeys: list[Journey]) -> StartWindow:
-    return StartWindow(journeys[0].start, journeys[-1].start + SECOND, True)
+class _Series(NamedTuple):
+    """Journeys that repeat each other, earliest first."""
 
-
-def midday(journeys: list[Journey]) -> StartWindow:
-    """Between the peaks, where a day's routes are likeliest to have a period."""
-    window = StartWindow(10 * HOUR, 14 * HOUR)
-    return (
-        window
-        if journeys[0].start <= window.start < window.end <= journeys[-1].start
-        else whole_day(journeys)
-    )
-
-
-def shortest_period(journeys: list[Journey], window: StartWindow, tolerance: int) -> int | None:
-    """The shortest period that all of the window's journeys fit, and that the window holds twice."""
-    patterns = sorted(_patterns(journeys), key=len)
-    gaps = {journey.start - patterns[0][0].start for journey in patterns[0]}
-    # Within the tolerance, a whole number of minutes is the likelier period.
-    rounded = {(gap // MINUTE + up) * MINUTE for gap in gaps for up in (0, 1) if tolerance}
-    for period in sorted(gaps | rounded, key=lambda gap: (gap + 2 * tolerance * (gap not in rounded), gap)):
-        if 2 * tolerance < period <= (window.end - window.start) // 2 and all(
-            fits and (not window.is_day or len(series) > 2)  # any two trips repeat at some period
-            for pattern in patterns
-            for series, fits in _series(pattern, window, period, tolerance)
-        ):
-            return period
-    return None
-
-
-def fold(
-    journeys: list[Journey], window: StartWindow, period: int, tolerance: int
-) -> tuple[list[list[Journey]], set[str]]:
-    """The series of journeys that repeat each other, earliest first; and the routes with some that do not."""
-    found = [item for pattern in _patterns(journeys) for item in _series(pattern, window, period, tolerance)]
-    ordered = sorted((series for series, _ in found), key=lambda series: series[0][:2])
-    return ordered, {series[0].route for series, fits in found if not fits}
-
-
-def _patterns(journeys: list[Journey]) -> list[list[Journey]]:
-    patterns = defaultdict(list)
-    for journey in journeys:
-        patterns[journey.route, journey.stations].append(journey)
-    return list(patterns.values())
-
-
-def _series(
-    pattern: list[Journey], window: StartWindow, period: int, tolerance: int
-) -> Iterator[tuple[list[Journey], bool]]:
-    """Each series, and whether it has a journey in every period of the window."""
-    starts, used = [journey.start for journey in pattern], set[int]()
-    edge = window.is_day * (max(journey.offsets[-1] for journey in pattern) + period)
-    for first, model in enumerate(pattern):
-        if first in used:
-            continue
-        series, fits = [model], model.start - period - tolerance < window.start + edge
-        for due in range(model.start + period, window.end + tolerance, period):
-            near = range(
-                bisect_left(starts, due - tolerance, first + 1), bisect_right(starts, due + tolerance)
-            )
-            match = next(
-                (at for at in near if at not in used and _alike(model, due, pattern[at], tolerance)), None
-            )
-            if match is not None:
-                used.add(match)
-                series.append(pattern[match])
-            elif due + tolerance < window.end - edge:
-                fits = False
-                break
-        yield series, fits and (not edge or len(series) > 1 or window.end - window.start < 2 * period)
-
-
-def _alike(model: Journey, due: int, other: Journey, tolerance: int) -> bool:
-    return all(
-        abs(due + one - other.start - two) <= tolerance for one, two in zip(model.offsets, other.offsets)
-    )
+    journeys: list[Journey]
+    is_complete: bool  # it has a journey in every period of the window
 
 
 def fold_day(
@@ -117,93 +53,231 @@ def fold_day(
     lines: Mapping[str, str],
     choice: Repeat,
     tally: ImportLog,
-    option: str = "--route",
+    route_flag: str = "--route",
 ) -> tuple[int, list[list[Journey]]]:
-    """The period, and the series of journeys that repeat at it. `night` are the day before's trains after midnight.
+    """Returns the period, and the series of journeys that repeat at it. With no period, that is the whole day.
 
-    `lines` names the routes, and `option` is how a user chooses among them.
+    `day` is sorted by start, and `night` has the day before's trains after midnight. `lines` names the routes,
+    and `route_flag` is how a user chooses among them.
     """
-    unfolded = DAY, [[journey] for journey in day]
+    unfolded = (DAY, [[journey] for journey in day])
     if choice.period == DAY:
         unused = ", so --window is not used" if choice.window else ""
         tally.notes.append(f"The whole service day is taken, with all of its trips{unused}.")
         return unfolded
-    window = choice.window or whole_day(day)
-    night = window.of(night)
-    journeys = sorted([*window.of(day), *night], key=lambda journey: journey[:2])
+
+    window = choice.window or _whole_service(day)
+    night = window.select(night)
+    journeys = sorted([*window.select(day), *night], key=lambda journey: journey.key)
     if not journeys:
         span = StartWindow(day[0].start, day[-1].start)
         raise InputError(f"{source}: no trip starts in the window {window}. That day, trips start in {span}.")
-    room = window.end - window.start if choice.window else DAY
-    if choice.period and not 2 * choice.tolerance < choice.period <= room:
-        raise InputError(
-            f"--period must fit into the window {window}, and be over twice the tolerance; or it may be 24h"
-        )
-    period = choice.period or shortest_period(journeys, window, choice.tolerance)
+    _check_period(choice, window)
+    period = choice.period or _shortest_period(journeys, window, choice.tolerance)
     if period is None:
-        sample = choice.window or midday(day)
-        own = _own_periods(sample.of(day), lines, sample, choice) or "none runs then"
-        tally.notes.append(
-            f"The whole service day is taken, because the trips do not repeat at one interval in {window}. "
-            + (
-                "Give --window to `maxplan hotspots` or another analysis to look at those hours. "
-                f"A period may fit fewer routes ({option}), or with a --tolerance."
-                if choice.window
-                else f"A period may fit a part of it: try {option}, --window or --tolerance."
-            )
-        )
-        tally.notes.append(f"Each route's own interval in {sample}: {own}.")
+        tally.notes += _notes_on_no_period(day, lines, choice, route_flag)
         return unfolded
-    series, misfits = fold(journeys, window, period, choice.tolerance)
-    if misfits:
-        own = _own_periods(
-            [journey for journey in journeys if journey.route in misfits], lines, window, choice
-        )
+
+    all_series = _all_series(journeys, window, period, choice.tolerance)
+    misfit_routes = {series.journeys[0].route for series in all_series if not series.is_complete}
+    if misfit_routes:
+        misfits = [journey for journey in journeys if journey.route in misfit_routes]
         raise InputError(
-            f"{source}: some trips do not repeat every {_typed(period)} in {window}. "
-            f"Their routes, with their own periods: {own}.\n"
-            f"  Leave them out with {option}, choose another --window, allow a --tolerance, or use --period 24h."
-            + "".join(f"\n  A trip was left out: {dropped.reason}" for dropped in tally.dropped[:3])
+            f"{source}: some trips do not repeat every {_as_typed(period)} in {window}. Their routes, "
+            f"with their own periods: {_periods_by_route(misfits, lines, window, choice.tolerance)}.\n"
+            f"  {_hint_on_misfits(route_flag, tally)}"
         )
     tally.left_out[f"trips that start outside {window}"] = len(day) + len(night) - len(journeys)
     tally.repaired["night trains of the day before, which run in the window"] = len(night)
-    tally.left_out["trips that repeat an imported one"] = len(journeys) - len(series)
-    within = f", to within {_typed(choice.tolerance)}" if choice.tolerance else ""
-    if all(len(repeating) > 1 for repeating in series):
-        tally.notes.append(
-            f"Period (--period): {_typed(period)}, at which the trips repeat in {window} (--window){within}."
+    tally.left_out["trips that repeat an imported one"] = len(journeys) - len(all_series)
+    _log_period(all_series, period, window, choice.tolerance, tally)
+    return period, [series.journeys for series in all_series]
+
+
+def _whole_service(journeys: list[Journey]) -> StartWindow:
+    return StartWindow(journeys[0].start, journeys[-1].start + SECOND, covers_service=True)
+
+
+def _midday(journeys: list[Journey]) -> StartWindow:
+    """Returns the hours between the peaks, where a day's routes are likeliest to have a period."""
+    window = StartWindow(10 * HOUR, 14 * HOUR)
+    if journeys[0].start <= window.start and window.end <= journeys[-1].start:
+        return window
+    return _whole_service(journeys)
+
+
+def _check_period(choice: Repeat, window: StartWindow) -> None:
+    longest = window.length if choice.window else DAY
+    if choice.period and not 2 * choice.tolerance < choice.period <= longest:
+        raise InputError(
+            f"{option('period')} must fit into the window {window}, and be over twice the tolerance; or it may be 24h"
+        )
+
+
+def _shortest_period(journeys: list[Journey], window: StartWindow, tolerance: int) -> int | None:
+    """Returns the shortest period that all of the window's journeys fit, and that the window holds twice."""
+    patterns = sorted(_patterns(journeys), key=len)
+    # Any two trips repeat at some period. Where the edges of the day excuse the others, it takes three.
+    fewest = 3 if window.covers_service else 1
+
+    def fits(period: int) -> bool:
+        return all(
+            series.is_complete and len(series.journeys) >= fewest
+            for pattern in patterns
+            for series in _series_of(pattern, window, period, tolerance)
+        )
+
+    for period in _possible_periods(patterns[0], tolerance):
+        if 2 * tolerance < period <= window.length // 2 and fits(period):
+            return period
+    return None
+
+
+def _possible_periods(pattern: list[Journey], tolerance: int) -> list[int]:
+    """Returns the periods at which the pattern's first journey could repeat, in the order to try them."""
+    gaps = {journey.start - pattern[0].start for journey in pattern}
+    if not tolerance:
+        return sorted(gaps)
+    # Within the tolerance, a whole number of minutes is the likelier period.
+    whole_minutes = {(gap // MINUTE + up) * MINUTE for gap in gaps for up in (0, 1)}
+
+    def rank(period: int) -> tuple[int, int]:
+        handicap = 0 if period in whole_minutes else 2 * tolerance
+        return period + handicap, period
+
+    return sorted(gaps | whole_minutes, key=rank)
+
+
+def _patterns(journeys: list[Journey]) -> list[list[Journey]]:
+    """Returns the journeys in groups that have the same route and stations."""
+    patterns = defaultdict(list)
+    for journey in journeys:
+        patterns[journey.route, journey.stations].append(journey)
+    return list(patterns.values())
+
+
+def _all_series(journeys: list[Journey], window: StartWindow, period: int, tolerance: int) -> list[_Series]:
+    """Returns the series of all patterns, earliest first."""
+    all_series: list[_Series] = []
+    for pattern in _patterns(journeys):
+        all_series += _series_of(pattern, window, period, tolerance)
+    return sorted(all_series, key=lambda series: series.journeys[0].key)
+
+
+def _series_of(pattern: list[Journey], window: StartWindow, period: int, tolerance: int) -> Iterator[_Series]:
+    """Yields the series that the journeys of one pattern make at this period."""
+    starts = [journey.start for journey in pattern]
+    used = set[int]()  # the places in `pattern` of those that repeat an earlier one
+    edge = 0  # so near to an end of the window, a journey may be missing
+    if window.covers_service:
+        edge = max(journey.duration for journey in pattern) + period
+    may_be_single = not edge or window.length < 2 * period
+
+    def find_repeat(first: int, due: int) -> int | None:
+        for index in range(
+            bisect_left(starts, due - tolerance, first + 1), bisect_right(starts, due + tolerance)
+        ):
+            if index not in used and _runs_alike(pattern[first], due, pattern[index], tolerance):
+                return index
+        return None
+
+    for first, model in enumerate(pattern):
+        if first in used:
+            continue
+        journeys = [model]
+        is_complete = model.start - period - tolerance < window.start + edge
+        for due in range(model.start + period, window.end + tolerance, period):
+            repeat = find_repeat(first, due)
+            if repeat is not None:
+                used.add(repeat)
+                journeys.append(pattern[repeat])
+            elif due + tolerance < window.end - edge:
+                is_complete = False
+                break
+        yield _Series(journeys, is_complete and (len(journeys) > 1 or may_be_single))
+
+
+def _runs_alike(model: Journey, due: int, other: Journey, tolerance: int) -> bool:
+    """Returns whether `other` has the times that `model` would have if it started at `due`."""
+    shift = other.start - due
+    return all(
+        abs(shift + offset - expected) <= tolerance for expected, offset in zip(model.offsets, other.offsets)
+    )
+
+
+def _log_period(
+    all_series: list[_Series], period: int, window: StartWindow, tolerance: int, tally: ImportLog
+) -> None:
+    """Logs whether the trips were seen to repeat at the period, or are only assumed to."""
+    is_repeated = [len(series.journeys) > 1 for series in all_series]
+    heading = f"Period (--period): {_as_typed(period)}"
+    if all(is_repeated):
+        within = f", to within {_as_typed(tolerance)}" if tolerance else ""
+        tally.notes.append(f"{heading}, at which the trips repeat in {window} (--window){within}.")
+        return
+    which = "some trips were" if any(is_repeated) else "each trip was"
+    tally.notes.append(f"{heading} is assumed. In {window} (--window), {which} seen only once.")
+    tally.doubts.append(
+        f"The end of {window} is joined to its start, which may link trains that never meet. "
+        "--period 24h takes the trips as they are."
+    )
+
+
+def _notes_on_no_period(
+    day: list[Journey], lines: Mapping[str, str], choice: Repeat, route_flag: str
+) -> list[str]:
+    if choice.window:
+        advice = (
+            "Give --window to `maxplan hotspots` or another analysis to look at those hours. "
+            f"A period may fit fewer routes ({route_flag}), or with a --tolerance."
         )
     else:
-        text = f"Period (--period): {_typed(period)} is assumed. In {window} (--window), {'some trips were' if any(len(own) > 1 for own in series) else 'each trip was'} seen only once"
-        tally.notes.append(f"{text}.")
-        tally.doubts.append(
-            f"The end of {window} is joined to its start, which may link trains that never meet. --period 24h takes the trips as they are."
-        )
-    return period, series
+        advice = f"A period may fit a part of it: try {route_flag}, --window or --tolerance."
+    window = choice.window or _whole_service(day)
+    sample = choice.window or _midday(day)
+    intervals = _periods_by_route(sample.select(day), lines, sample, choice.tolerance) or "none runs then"
+    return [
+        f"The whole service day is taken, because the trips do not repeat at one interval in {window}. {advice}",
+        f"Each route's own interval in {sample}: {intervals}.",
+    ]
 
 
-def _own_periods(
-    journeys: list[Journey], lines: Mapping[str, str], window: StartWindow, choice: Repeat
+def _hint_on_misfits(route_flag: str, tally: ImportLog) -> str:
+    hint = (
+        f"Leave them out with {option(route_flag.removeprefix('--'))}, choose another {option('window')}, "
+        f"allow a {option('tolerance')}, or use {option('period', '24h')}."
+    )
+    for dropped in tally.dropped[:3]:
+        hint += f"\n  A trip was left out: {dropped.reason}"
+    return hint
+
+
+def _periods_by_route(
+    journeys: list[Journey], lines: Mapping[str, str], window: StartWindow, tolerance: int
 ) -> str:
-    by_route, by_period = defaultdict(list), defaultdict(list)
+    """Returns such as "20 min for R, S; none for X"."""
+    by_route = defaultdict(list)
     for journey in journeys:
         by_route[journey.route].append(journey)
-    for key, own in sorted(by_route.items()):
-        line = lines[key]
-        name = (
-            line
-            if key == line or key in line.replace("(", " ").replace(")", " ").split()
-            else f"{line} (id {key})"
-        )
-        by_period[shortest_period(own, window, choice.tolerance) or DAY].append(name)
-    words = {period: f"{_typed(period)}" for period in by_period} | {DAY: "none"}
-    return "; ".join(
-        f"{words[period]} for {some_of(names, 6)}" for period, names in sorted(by_period.items())[:6]
-    ) + "; and others" * (len(by_period) > 6)
+    names_by_period = defaultdict(list)
+    for route in sorted(by_route):
+        period = _shortest_period(by_route[route], window, tolerance) or DAY
+        names_by_period[period].append(_route_name(route, lines[route]))
+    parts = []
+    for period in sorted(names_by_period)[:_MOST_NAMED]:
+        interval = "none" if period == DAY else _as_typed(period)
+        parts.append(f"{interval} for {some_of(names_by_period[period], _MOST_NAMED)}")
+    if len(names_by_period) > _MOST_NAMED:
+        parts.append("and others")
+    return "; ".join(parts)
 
 
-def _typed(milliseconds: int) -> str:
-    """A time that can be typed back."""
-    return (
-        f"{milliseconds // MINUTE} min" if milliseconds % MINUTE == 0 else f"{show(milliseconds / SECOND)}s"
-    )
+def _route_name(route: str, line: str) -> str:
+    """Returns the line's name, with the route's id unless that is in it already."""
+    words = line.replace("(", " ").replace(")", " ").split()
+    return line if route == line or route in words else f"{line} (id {route})"
+
+
+def _as_typed(time: int) -> str:
+    """Returns a time in words that can be typed back."""
+    return f"{time // MINUTE} min" if time % MINUTE == 0 else f"{show(time / SECOND)}s"

@@ -26,6 +26,7 @@ class Records(NamedTuple):
 
     @property
     def journey(self) -> Indices:
+        """The journey of each row."""
         return np.arange(len(self.day)).repeat(np.diff(self.bounds))
 
     @property

@@ -1,19 +1,22 @@
-"""Headways between a train that skips stops and the stopping trains on its track."""
+"""Headways between a train that skips stops and the stopping trains on its track.
+
+Such trains meet only where both stop: on leaving one station, and on reaching a later one.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Indices, Labels, Mask, Ticks, first_of_each, group_by, in_cyclic_order
+from maxplan.arrays import Indices, Labels, Mask, Ticks, group_by, in_cyclic_order
 from maxplan.derive.stopping import StoppingPatterns, Way
+from maxplan.timetable.numbering import event_of
 from maxplan.timetable.values import MINUTE, SECOND
 
 _TOGETHER = 30 * SECOND  # trains that are planned as close as this are not on one track
-_BY_CHANCE = 0.02  # but rounding does that to so many
-_TYPICAL = 0.2  # a track's trains that must take a way, for the track to count as on it
+_BY_CHANCE = 0.02  # but rounding does that to this share of them
+_TYPICAL = 0.2  # the share of a track's trains that must take a way, for the track to count as on it
 _PASSING_LOOP = 2 * MINUTE  # a train that stands so long can be overtaken at that station
 
 
@@ -22,7 +25,8 @@ class Legs(NamedTuple):
 
     origin: Labels
     destination: Labels
-    platforms: tuple[Labels, Labels]  # at both ends
+    origin_platform: Labels
+    destination_platform: Labels
     departs: Ticks
     arrives: Ticks
     track: Indices  # legs with the same one have plain headways between them
@@ -31,88 +35,131 @@ class Legs(NamedTuple):
     is_shared: Mask  # the user says that its track is shared
 
 
-class Shared(NamedTuple):
-    """Events that follow each other on one track. Leg l has the events 2l and 2l + 1."""
+class Successions(NamedTuple):
+    """Pairs of events that follow each other on one track."""
 
     first: Indices
     then: Indices
     gap: Ticks
-    own_tracks: list[str]  # where each run starts that skips stops, and is seen to have a track of its own
 
 
-def shared_headways(legs: Legs, patterns: StoppingPatterns, period: int) -> Shared:
-    """Such trains meet only where both stop: on leaving one station, and on reaching a later one."""
-    count = int(legs.track.max()) + 1
-    (order, bounds), example = group_by(legs.track, count), first_of_each(legs.track, count)
-    rows = [order[start:end] for start, end in zip(bounds, bounds[1:])]
-    tracks = defaultdict(list)
-    for track, row in enumerate(example.tolist()):
-        tracks[legs.origin[row], legs.destination[row]].append(track)
-    beside: defaultdict[tuple[int, int], set[int]] = defaultdict(set)  # by end and stopping track
-    own = []
-    for (start, end), fast_tracks in tracks.items():
+class SharedTracks(NamedTuple):
+    successions: Successions
+    apart_from: list[
+        str
+    ]  # the first station of each run that skips stops, and is seen to have a track of its own
+
+
+def shared_tracks(legs: Legs, patterns: StoppingPatterns, period: int) -> SharedTracks:
+    """Returns where the trains that skip stops follow, or lead, trains that stop."""
+    finder = _Finder(legs, period)
+    for (start, end), fast_tracks in finder.tracks_between.items():
         for way in sorted(patterns.ways(start, end)):
-            first = _running(legs, np.concatenate([rows[track] for track in tracks[way[0], way[1]]]), way)
-            for fast in fast_tracks:
-                slow = first[legs.group[first] == legs.group[example[fast]]]
-                is_shared = legs.is_shared[example[fast]] or legs.is_shared[slow].any()
-                if not is_shared and _overtake(legs, rows[fast], slow, len(way) - 2, period):
-                    own.append(start)
-                    continue
-                for side, ends in enumerate((slow, slow + len(way) - 2)):
-                    same_platform = legs.platforms[side][ends] == legs.platforms[side][example[fast]]
-                    for track, trains in Counter(
-                        legs.track[ends[same_platform | is_shared]].tolist()
-                    ).items():
-                        if trains >= _TYPICAL * len(rows[track]):
-                            beside[side, track].add(fast)
-
-    found = [(np.zeros(0, dtype=np.int64),) * 3]
-    pairs = {
-        (side, *pair)
-        for (side, slow), fast in beside.items()
-        for pair in combinations(sorted({slow, *fast}), 2)
-    }
-    for side, one, other in sorted(pairs):
-        if (
-            legs.origin[example[one]] != legs.origin[example[other]]
-            or legs.destination[example[one]] != legs.destination[example[other]]
-        ):
-            found += _in_turn(legs, rows[one], rows[other], side, period)
-    first, then, gap = map(np.concatenate, zip(*found))
-    return Shared(first, then, gap, own)
+            finder.compare(fast_tracks, way)
+    return SharedTracks(finder.successions(), finder.apart_from)
 
 
-def _running(legs: Legs, first: Indices, way: Way) -> Indices:
-    """Of these legs, those whose trip goes on along the whole way."""
-    first = first.compress(first + len(way) - 2 < len(legs.trip))
+class _Finder:
+    """Collects which tracks are really one where they leave a station, or where they reach one."""
+
+    def __init__(self, legs: Legs, period: int) -> None:
+        self.legs = legs
+        self.period = period
+        order, bounds = group_by(legs.track, int(legs.track.max()) + 1)
+        self.rows_of = [order[start:end] for start, end in pairwise(bounds)]  # by track
+        self.hop_of = [(legs.origin[rows[0]], legs.destination[rows[0]]) for rows in self.rows_of]
+        self.tracks_between: dict[tuple[str, str], list[int]] = {}
+        for track, hop in enumerate(self.hop_of):
+            self.tracks_between.setdefault(hop, []).append(track)
+        # By whether it is on arriving, and by a track of stopping trains: the fast tracks that are one with it.
+        self.beside: defaultdict[tuple[bool, int], set[int]] = defaultdict(set)
+        self.apart_from: list[str] = []
+
+    def compare(self, fast_tracks: list[int], way: Way) -> None:
+        """Notes which of these tracks, from one end of the way to the other, its stopping trains use too."""
+        legs = self.legs
+        stops = len(way) - 2
+        starting = np.concatenate([self.rows_of[track] for track in self.tracks_between[way[0], way[1]]])
+        stopping = _going_along(legs, starting, way)
+        for fast_track in fast_tracks:
+            fast = self.rows_of[fast_track]
+            slow = stopping[legs.group[stopping] == legs.group[fast[0]]]
+            is_shared = bool(legs.is_shared[fast[0]] or legs.is_shared[slow].any())
+            if not is_shared and _any_overtakes(legs, fast, slow, stops, self.period):
+                self.apart_from.append(way[0])
+                continue
+            self.join(fast_track, slow, is_arrival=False, is_shared=is_shared)
+            self.join(fast_track, slow + stops, is_arrival=True, is_shared=is_shared)
+
+    def join(self, fast_track: int, slow: Indices, *, is_arrival: bool, is_shared: bool) -> None:
+        """Puts a fast track beside the tracks of the `slow` legs that have its platform at this end."""
+        if not is_shared:
+            platform = self.legs.destination_platform if is_arrival else self.legs.origin_platform
+            slow = slow[platform[slow] == platform[self.rows_of[fast_track][0]]]
+        for track, trains in Counter(self.legs.track[slow].tolist()).items():
+            if trains >= _TYPICAL * len(self.rows_of[track]):
+                self.beside[is_arrival, track].add(fast_track)
+
+    def successions(self) -> Successions:
+        """Returns the events that follow each other, over all pairs of tracks that are one."""
+        pairs = set()
+        for (is_arrival, slow_track), fast_tracks in self.beside.items():
+            for track, other in combinations(sorted({slow_track, *fast_tracks}), 2):
+                if self.hop_of[track] != self.hop_of[other]:
+                    pairs.add((is_arrival, track, other))
+        parts = [_no_successions()]
+        for is_arrival, track, other in sorted(pairs):
+            parts.append(
+                _in_turn(self.legs, self.rows_of[track], self.rows_of[other], is_arrival, self.period)
+            )
+        return Successions(
+            first=np.concatenate([part.first for part in parts]),
+            then=np.concatenate([part.then for part in parts]),
+            gap=np.concatenate([part.gap for part in parts]),
+        )
+
+
+def _no_successions() -> Successions:
+    empty = np.zeros(0, dtype=np.int64)
+    return Successions(empty, empty, empty)
+
+
+def _going_along(legs: Legs, rows: Indices, way: Way) -> Indices:
+    """Returns, of these legs on the way's first hop, those whose trip goes on along the whole way."""
+    rows = rows.compress(rows + len(way) - 2 < len(legs.trip))
     for step, station in enumerate(way[2:], 1):
-        first = first[
-            (legs.trip[first + step] == legs.trip[first]) & (legs.destination[first + step] == station)
-        ]
-    return first
+        is_same_trip = legs.trip[rows + step] == legs.trip[rows]
+        rows = rows[is_same_trip & (legs.destination[rows + step] == station)]
+    return rows
 
 
-def _overtake(legs: Legs, fast: Indices, slow: Indices, stops: int, period: int) -> bool:
-    """Whether one kind ever passes the other, except while that stands at a station for it."""
+def _any_overtakes(legs: Legs, fast: Indices, slow: Indices, stops: int, period: int) -> bool:
+    """Returns whether one kind of train ever passes the other, except while that stands at a station for it.
+
+    `slow` has the first leg of each train that makes the `stops` on the way.
+    """
     stands = [legs.departs[slow + step + 1] - legs.arrives[slow + step] for step in range(stops)]
     slow = slow[np.max(stands, axis=0) < _PASSING_LOOP]
     departs = np.append(legs.departs[fast], legs.departs[slow])
     run = np.append(legs.arrives[fast], legs.arrives[slow + stops]) - departs
-    is_fast, departs = np.arange(len(run)) < len(fast), departs % period
+    is_fast = np.arange(len(run)) < len(fast)
+    departs %= period
+    arrives = departs + run
     later, earlier, wraps = in_cyclic_order(np.zeros(len(run)), departs)
-    passes = (departs + run)[later] + wraps * period < (departs + run)[earlier]
+    passes = arrives[later] + wraps * period < arrives[earlier]
     return bool((passes & (is_fast[later] != is_fast[earlier])).any())
 
 
-def _in_turn(
-    legs: Legs, one: Indices, other: Indices, side: int, period: int
-) -> Iterator[tuple[Indices, Indices, Ticks]]:
-    rows = np.append(one, other)
-    time, is_one = (legs.arrives if side else legs.departs)[rows] % period, np.arange(len(rows)) < len(one)
+def _in_turn(legs: Legs, these: Indices, those: Indices, is_arrival: bool, period: int) -> Successions:
+    """Returns where one of these legs and one of those follow each other; nothing if too many run together."""
+    rows = np.append(these, those)
+    is_of_these = np.arange(len(rows)) < len(these)
+    time = (legs.arrives if is_arrival else legs.departs)[rows] % period
     later, earlier, wraps = in_cyclic_order(np.zeros(len(rows)), time)
-    gap, mixed = time[later] - time[earlier] + wraps * period, is_one[later] != is_one[earlier]
-    if legs.is_shared[rows].any() or np.count_nonzero(
-        gap[mixed] <= _TOGETHER
-    ) <= _BY_CHANCE * np.count_nonzero(mixed):
-        yield 2 * rows[earlier[mixed]] + side, 2 * rows[later[mixed]] + side, gap[mixed]
+    is_mixed = is_of_these[later] != is_of_these[earlier]
+    gap = (time[later] - time[earlier] + wraps * period)[is_mixed]
+    run_together = np.count_nonzero(gap <= _TOGETHER) > _BY_CHANCE * len(gap)
+    if run_together and not legs.is_shared[rows].any():
+        return _no_successions()
+    events = event_of(rows, is_arrival)
+    return Successions(events[earlier[is_mixed]], events[later[is_mixed]], gap)

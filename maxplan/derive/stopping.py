@@ -8,40 +8,40 @@ from maxplan.derive.trips import SourceTrips, Trip
 from maxplan.timetable.values import MINUTE
 
 Way = tuple[str, ...]  # stations
-# A way with stops may take so many times as long, and so much more, and be so much longer. Else it is another line.
-_SLOWER, _ALLOWANCE, _LONGER = 2.5, 2 * MINUTE, 1.6
+
+# Beyond these limits, a way with stops is another railway than the one that a train without stops takes.
+_SLOWER = 2.5  # it may take so many times as long,
+_ALLOWANCE = 2 * MINUTE  # and so much more;
+_LONGER = 1.6  # and be so many times as long as the straight line
 
 
 class StoppingPatterns:
-    def __init__(self, timetable: SourceTrips) -> None:
-        self.timetable = timetable
-        self.quickest: dict[tuple[str, str], int] = {}
-        self._calling: defaultdict[str, list[Trip]] = defaultdict(list)
-        slowest_first = sorted(timetable.trips, key=lambda trip: trip.departs[0] - trip.arrives[-1])
-        for trip in {
-            tuple(trip.stations): trip for trip in slowest_first
-        }.values():  # the quickest of each pattern
+    def __init__(self, source: SourceTrips) -> None:
+        self.source = source
+        self.quickest: dict[tuple[str, str], int] = {}  # the running time from one station to the next
+        self._calling: defaultdict[str, list[Trip]] = defaultdict(list)  # by station
+        for trip in _quickest_of_each_pattern(source.trips):
             for hop, departs, arrives in zip(pairwise(trip.stations), trip.departs, trip.arrives):
-                self.quickest[hop] = min(arrives - departs, self.quickest.get(hop, arrives - departs))
+                run = arrives - departs
+                self.quickest[hop] = min(run, self.quickest.get(hop, run))
             for station in set(trip.stations):
                 self._calling[station].append(trip)
 
     def ways(self, start: str, end: str) -> set[Way]:
-        """The ways with stops on which other trains go from `start` to `end`, about as directly."""
+        """Returns the ways with stops on which other trains go from `start` to `end`, about as directly."""
         return set(self._ways(start, end, self.quickest[start, end]))
 
-    def passed(self, start: str, end: str) -> set[str]:
-        """The stations on those ways, or on those of the opposite direction."""
+    def stations_between(self, start: str, end: str) -> set[str]:
+        """Returns the stations on those ways, or on those of the opposite direction."""
         run = self.quickest[start, end]
-        return {
-            station
-            for ends in ((start, end), (end, start))
-            for way in self._ways(*ends, run)
-            for station in way[1:-1]
-        }
+        ways = [*self._ways(start, end, run), *self._ways(end, start, run)]
+        return {station for way in ways for station in way[1:-1]}
 
     def _ways(self, start: str, end: str, run: int) -> Iterator[Way]:
-        for trip in self._calling[start] if start != end else ():
+        """Yields each way with stops that a train without them, which takes `run`, could be on."""
+        if start == end:
+            return
+        for trip in self._calling[start]:
             stations = list(trip.stations)
             first = stations.index(start)
             if end not in stations[first + 2 :] or stations[first + 1] == end:
@@ -49,19 +49,20 @@ class StoppingPatterns:
             last = stations.index(end, first + 2)
             way = tuple(stations[first : last + 1])
             is_ring = {(start, end), (end, start)} & set(pairwise(stations))  # the same train takes both ways
-            time = trip.arrives[last - 1] - trip.departs[first]
-            if (
-                not is_ring
-                and len(set(way)) == len(way)
-                and time <= _SLOWER * run + _ALLOWANCE
-                and self._is_direct(way)
-            ):
+            has_loop = len(set(way)) < len(way)
+            is_slow = trip.arrives[last - 1] - trip.departs[first] > _SLOWER * run + _ALLOWANCE
+            if not (is_ring or has_loop or is_slow) and self._is_direct(way):
                 yield way
 
     def _is_direct(self, way: Way) -> bool:
-        stations = list(map(self.timetable.station, way))
+        """Returns whether the way is no detour, as far as the places of its stations are known."""
+        stations = [self.source.station(key) for key in way]
         straight = stations[0].distance(stations[-1])
-        return (
-            not straight
-            or sum(one.distance(other) or 0 for one, other in pairwise(stations)) <= _LONGER * straight
-        )
+        if not straight:
+            return True
+        return sum(here.distance(there) or 0 for here, there in pairwise(stations)) <= _LONGER * straight
+
+
+def _quickest_of_each_pattern(trips: list[Trip]) -> list[Trip]:
+    slowest_first = sorted(trips, key=lambda trip: trip.departs[0] - trip.arrives[-1])
+    return list({tuple(trip.stations): trip for trip in slowest_first}.values())

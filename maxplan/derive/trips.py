@@ -121,6 +121,14 @@ class Journey(NamedTuple):
         return self.start + self.offsets[2 * leg + arrival]
 
     @property
+    def departure_offsets(self) -> list[int]:
+        return self.offsets[::2]
+
+    @property
+    def arrival_offsets(self) -> list[int]:
+        return self.offsets[1::2]
+
+    @property
     def duration(self) -> int:
         return self.offsets[-1]
 
@@ -148,6 +156,10 @@ class Continuation(NamedTuple):
     parts: int | None = None  # where a train divides in mid-trip: the leg of `before` that brings it there
     joins: int | None = None  # where trains join in mid-trip: the leg of `after` that takes them on
     work: Work | None = None
+
+    @property
+    def is_end_to_start(self) -> bool:
+        return self.parts is None and self.joins is None
 
     @property
     def arriving_leg(self) -> Leg:

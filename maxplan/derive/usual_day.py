@@ -15,6 +15,7 @@ from maxplan.timetable.origin import RECORDS
 from maxplan.timetable.values import DAY, SECOND
 
 _NEAR = 600  # seconds by which a train's plan may differ from day to day
+_WEIGHT_AGAINST = 0.2  # of a day that lacks a train, where one that has it weighs 1
 
 
 class Usual(NamedTuple):
@@ -23,67 +24,82 @@ class Usual(NamedTuple):
 
 
 def usual_day(records: Records) -> Usual:
-    """That is the day which shares most of its trains' plans with the other days."""
-    spans = list(pairwise(records.bounds.tolist()))
-    way, _ = encode(
-        [
-            (line, records.station[low:high].tobytes())
-            for line, (low, high) in zip(records.line.tolist(), spans)
-        ]
-    )
-    times = np.column_stack([records.arrives, records.departs])
-    plan, _ = encode([(key, times[low:high].tobytes()) for key, (low, high) in zip(way.tolist(), spans)])
+    """Returns the plan of the day that shares most of its trains' plans with the other days."""
+    way, plan = _ways_and_plans(records)
     days, day = np.unique(records.day, return_inverse=True)
-    # A train counts for its day by the share of days that have it, and against it by a part of the share that do not.
+    # A train counts for its day by the share of days that have it, and against it by the share that do not.
     share = np.bincount(plan)[plan] / len(days)
-    chosen = int(np.bincount(day, share - 0.2 * (1 - share)).argmax())
-    own = np.flatnonzero(day == chosen)
-    own = own[np.unique(plan[own], return_index=True)[1]]
+    chosen = int(np.bincount(day, share - _WEIGHT_AGAINST * (1 - share)).argmax())
+    on_chosen_day = np.flatnonzero(day == chosen)
+    _, first_with_plan = np.unique(plan[on_chosen_day], return_index=True)
+    usual_journeys = on_chosen_day[first_with_plan]
+    trip_of = _nearest_trips(records, way, usual_journeys)
 
-    start, trip_of, alike = records.departs[records.bounds[:-1]], np.full(len(day), -1), defaultdict(list)
-    for at, journey in enumerate(own.tolist()):
-        alike[way[journey]].append(at)
-    for key, near in alike.items():
-        journeys = np.flatnonzero(way == key)
-        apart = abs(start[journeys, None] - start[own[near]])
-        trip_of[journeys] = np.where(apart.min(axis=1) <= _NEAR, np.array(near)[apart.argmin(axis=1)], -1)
-
-    first, last, usual = (date.fromordinal(int(days[at])) for at in (0, -1, chosen))
+    usual_date = date.fromordinal(int(days[chosen]))
+    span = f"{date.fromordinal(int(days[0]))} to {date.fromordinal(int(days[-1]))}"
+    with_its_times = np.isin(plan, plan[usual_journeys]).mean()
+    with_its_stops = (trip_of >= 0).mean()
     records.tally.notes.append(
-        f"Records (--from, --until): {count_of(len(day), 'train')} on {count_of(len(days), 'day')}, {first} to {last}. The usual plan is that of {usual:%A} {usual}: "
-        f"{np.isin(plan, plan[own]).mean():.0%} of them have its very times, and {(trip_of >= 0).mean():.0%} its stops, within 10 min."
+        f"Records (--from, --until): {count_of(len(day), 'train')} on {count_of(len(days), 'day')}, {span}. "
+        f"The usual plan is that of {usual_date:%A} {usual_date}: {with_its_times:.0%} of them have its very times, "
+        f"and {with_its_stops:.0%} its stops, within {_NEAR // 60} min."
     )
     # An id that is new each day is no train's number.
-    is_number = 2 * len(set(records.train.tolist())) <= len(day) or len(days) == 1
-    trips = [_trip(records, journey, at, is_number) for at, journey in enumerate(own.tolist())]
-    stations = {station: SourceStation() for trip in trips for station in trip.stations}
-    name, source = f"{first} to {last}, as observed", f"the records {records.source}"
-    return Usual(
-        SourceTrips(
-            name,
-            source,
-            DAY,
-            stations,
-            trips,
-            records.tally,
-            on_clock=True,
-            lists_passes=False,
-            format=RECORDS,
-            date=usual,
-        ),
-        trip_of,
+    has_numbers = 2 * len(set(records.train.tolist())) <= len(day) or len(days) == 1
+    trips = [
+        _trip(records, journey, index, has_numbers) for index, journey in enumerate(usual_journeys.tolist())
+    ]
+    source = SourceTrips(
+        name=f"{span}, as observed",
+        source=f"the records {records.source}",
+        period=DAY,
+        stations={station: SourceStation() for trip in trips for station in trip.stations},
+        trips=trips,
+        tally=records.tally,
+        on_clock=True,
+        lists_passes=False,
+        format=RECORDS,
+        date=usual_date,
     )
+    return Usual(source, trip_of)
 
 
-def _trip(records: Records, journey: int, at: int, is_number: bool) -> Trip:
-    rows, names = slice(*records.bounds[journey : journey + 2]), records.names
-    line, departs = names["line"][records.line[journey]], (records.departs[rows][:-1] * SECOND).tolist()
+def _ways_and_plans(records: Records) -> tuple[Indices, Indices]:
+    """Returns two numbers for each journey: one for its line and stations, and one for those with its times."""
+    journey_rows = [slice(start, end) for start, end in pairwise(records.bounds.tolist())]
+    stations = [records.station[rows].tobytes() for rows in journey_rows]
+    way, _ = encode(list(zip(records.line.tolist(), stations)))
+    all_times = np.column_stack([records.arrives, records.departs])
+    times = [all_times[rows].tobytes() for rows in journey_rows]
+    plan, _ = encode(list(zip(way.tolist(), times)))
+    return way, plan
+
+
+def _nearest_trips(records: Records, way: Indices, usual_journeys: Indices) -> Indices:
+    """Returns, for each journey, the place of the usual one on its way that starts nearest; -1 if none is near."""
+    start = records.departs[records.bounds[:-1]]
+    trips_by_way = defaultdict(list)
+    for index, journey in enumerate(usual_journeys.tolist()):
+        trips_by_way[way[journey]].append(index)
+    trip_of = np.full(len(way), -1)
+    for key, trips in trips_by_way.items():
+        journeys = np.flatnonzero(way == key)
+        apart = abs(start[journeys, None] - start[usual_journeys[trips]])
+        nearest = np.array(trips)[apart.argmin(axis=1)]
+        trip_of[journeys] = np.where(apart.min(axis=1) <= _NEAR, nearest, -1)
+    return trip_of
+
+
+def _trip(records: Records, journey: int, index: int, has_number: bool) -> Trip:
+    rows = slice(records.bounds[journey], records.bounds[journey + 1])
+    line = records.names["line"][records.line[journey]]
+    departs = (records.departs[rows][:-1] * SECOND).tolist()
     return Trip(
-        trip_name(line, departs[0]),
-        line,
-        [names["station"][station] for station in records.station[rows].tolist()],
-        departs,
-        (records.arrives[rows][1:] * SECOND).tolist(),
-        number=names["train"][records.train[journey]] * is_number,
-        source_id=str(at),
+        name=trip_name(line, departs[0]),
+        line=line,
+        stations=[records.names["station"][station] for station in records.station[rows].tolist()],
+        departs=departs,
+        arrives=(records.arrives[rows][1:] * SECOND).tolist(),
+        number=records.names["train"][records.train[journey]] if has_number else "",
+        source_id=str(index),
     )

@@ -1,13 +1,21 @@
 """Pairing the arrivals at one place with its departures."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import accumulate
+from operator import attrgetter
 from typing import NamedTuple
 
 from maxplan.derive.trips import Trip
 from maxplan.timetable.values import DAY, HOUR
 
-STABLED = HOUR  # in a day, a train that waits longer than this is put away, and is in nobody's queue
+_LONGEST_QUEUED = HOUR
+
+
+class Meeting(NamedTuple):
+    """Trips that end at one place, and trips that start there."""
+
+    arrivals: list[Trip]
+    departures: list[Trip]
 
 
 class _Event(NamedTuple):
@@ -16,53 +24,59 @@ class _Event(NamedTuple):
     trip: Trip
 
 
-def match(
-    arrivals: Sequence[Trip],
-    departures: Sequence[Trip],
-    rest: Callable[[Trip], int],
-    period: int,
-    *,
-    stabled: bool,
-) -> Iterator[tuple[Trip, Trip, int]]:
-    """Pairs, each with its wait, that take the fewest vehicles. A vehicle is ready `rest` after it arrives.
+def is_stabled(wait: int, period: int) -> bool:
+    """Returns whether a train that waits so long is put away, and so is in nobody's queue. That is only so in a day."""
+    return period == DAY and wait > _LONGEST_QUEUED
 
-    Vehicles go first in, first out. In a day, those that are put away for hours are paired only if `stabled`.
+
+def match(
+    meeting: Meeting, rest: Callable[[Trip], int], period: int, *, with_stabled: bool
+) -> Iterator[tuple[Trip, Trip, int]]:
+    """Yields the pairs that take the fewest vehicles, each with its wait. A vehicle is ready `rest` after it arrives.
+
+    Vehicles go first in, first out. Those that are put away for hours are paired only `with_stabled`.
     """
-    events = [_Event((trip.arrives[-1] + rest(trip)) % period, False, trip) for trip in arrivals]
-    events += [_Event(trip.departs[0] % period, True, trip) for trip in departures]
-    events.sort(key=lambda event: event[:2])
-    brief, long = set[int](), set[int]()
-    for one, other in _last_in_first_out(events):
-        is_long = period == DAY and (events[other].time - events[one].time) % period > STABLED
-        (long if is_long else brief).update((one, other))
-    for chosen in [brief, long] if stabled else [brief]:
-        for ready, needed in _first_in_first_out([events[at] for at in sorted(chosen)]):
+    events = [_Event((trip.arrives[-1] + rest(trip)) % period, False, trip) for trip in meeting.arrivals]
+    events += [_Event(trip.departs[0] % period, True, trip) for trip in meeting.departures]
+    events.sort(key=attrgetter("time", "is_departure"))
+    queued = set[int]()  # places in `events`
+    stabled = set[int]()
+    for arrival, departure in _last_in_first_out(events):
+        wait = (events[departure].time - events[arrival].time) % period
+        group = stabled if is_stabled(wait, period) else queued
+        group.update((arrival, departure))
+
+    groups = [queued, stabled] if with_stabled else [queued]
+    for group in groups:
+        for ready, needed in _first_in_first_out([events[index] for index in sorted(group)]):
             yield ready.trip, needed.trip, rest(ready.trip) + (needed.time - ready.time) % period
 
 
 def _last_in_first_out(events: list[_Event]) -> list[tuple[int, int]]:
-    """This tells who is paired at all, and who stands for long.
+    """Returns pairs of places in `events`: each departure with the latest arrival that waits.
 
-    Where the numbers differ, those that would wait longest are left over: queueing them would put one more
-    train ahead of every later arrival.
+    This is used only to find the vehicles that stay unpaired, and those that are stabled. Where the numbers differ,
+    those that would wait longest are left over: queueing them would put one more train ahead of every later arrival.
     """
-    waiting, unserved, pairs = [], [], []
-    for at, event in enumerate(events):
+    waiting = []
+    unserved = []
+    pairs = []
+    for index, event in enumerate(events):
         if not event.is_departure:
-            waiting.append(at)
+            waiting.append(index)
         elif waiting:
-            pairs.append((waiting.pop(), at))
+            pairs.append((waiting.pop(), index))
         else:
-            unserved.append(at)
+            unserved.append(index)
+    # Those that wait at the end of the period serve the first departures of the next.
     return [*pairs, *zip(reversed(waiting), unserved)]
 
 
 def _first_in_first_out(events: list[_Event]) -> Iterator[tuple[_Event, _Event]]:
-    """Starts where the queue is empty, which takes the fewest trains."""
-    queue = [0, *accumulate(-1 if event.is_departure else 1 for event in events)]
-    start = queue.index(min(queue))
+    """Returns each arrival with its departure. It starts where the queue is empty, which takes the fewest trains."""
+    queue_lengths = [0, *accumulate(-1 if event.is_departure else 1 for event in events)]
+    start = queue_lengths.index(min(queue_lengths))
     events = events[start:] + events[:start]
-    return zip(
-        (event for event in events if not event.is_departure),
-        (event for event in events if event.is_departure),
-    )
+    arrivals = [event for event in events if not event.is_departure]
+    departures = [event for event in events if event.is_departure]
+    return zip(arrivals, departures)

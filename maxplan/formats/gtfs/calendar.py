@@ -1,28 +1,42 @@
-"""Which services run on which day."""
+"""Which services run on which day. Days are counted as ordinals, in which day 1 is a Monday."""
 
 import re
 from collections import Counter, defaultdict
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.errors import FileLine, InputError, error_at
+from maxplan.arrays import Indices, Mask
+from maxplan.errors import FileLine, InputError, error_at, option
 from maxplan.formats.fields import integer
 from maxplan.formats.gtfs.feed import Feed
 
 _WEEK = "monday tuesday wednesday thursday friday saturday sunday"
+_SATURDAY = 5
+_MIDWEEK = (1, 2, 3)  # Tuesday to Thursday
+_ADDED = 1  # the values of exception_type
+_REMOVED = 2
 _HORIZON = 400  # days of each calendar row that are searched: some run to the year 9999
 
 
+class _Weeks(NamedTuple):
+    """A row of calendar.txt."""
+
+    first_day: int
+    last_day: int
+    runs_on: tuple[bool, ...]  # from Monday
+
+
 def parse_date(text: str) -> date:
-    """YYYYMMDD or YYYY-MM-DD; raises ValueError."""
+    """Returns the date that is written YYYYMMDD or YYYY-MM-DD. Raises ValueError for any other text."""
     match = re.fullmatch(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)", text.strip())
     if not match:
         raise ValueError(text)
     return date(*map(int, match.groups()))
 
 
-def _day(text: str, what: str, place: FileLine) -> int:
+def _read_day(text: str, what: str, place: FileLine) -> int:
     try:
         return parse_date(text).toordinal()
     except ValueError:
@@ -30,72 +44,97 @@ def _day(text: str, what: str, place: FileLine) -> int:
 
 
 class Calendar:
-    """Days are ordinals, in which day 1 is a Monday."""
-
     def __init__(self, feed: Feed) -> None:
         self.path = feed.path
-        self.weeks: defaultdict[str, set[tuple[int, int, tuple[bool, ...]]]] = defaultdict(set)
-        self.exceptions: defaultdict[str, dict[int, bool]] = defaultdict(dict)
+        self.weeks: defaultdict[str, set[_Weeks]] = defaultdict(set)  # by service
+        self.exceptions: defaultdict[str, dict[int, bool]] = defaultdict(
+            dict
+        )  # whether it runs, by service and day
         for place, (service, start, end, *week) in feed.rows(
             "calendar", f"service_id start_date end_date {_WEEK}"
         ):
-            runs = tuple(integer(flag, name, place) > 0 for flag, name in zip(week, _WEEK.split()))
-            self.weeks[service].add((_day(start, "start_date", place), _day(end, "end_date", place), runs))
+            runs_on = tuple(integer(flag, name, place) > 0 for flag, name in zip(week, _WEEK.split()))
+            first_day = _read_day(start, "start_date", place)
+            last_day = _read_day(end, "end_date", place)
+            self.weeks[service].add(_Weeks(first_day, last_day, runs_on))
         for place, (service, day, kind) in feed.rows("calendar_dates", "service_id date exception_type"):
-            if (code := integer(kind, "exception_type", place)) not in (1, 2):
+            code = integer(kind, "exception_type", place)
+            if code not in (_ADDED, _REMOVED):
                 raise error_at(place, f"exception_type: '{kind}' is neither 1 nor 2")
-            self.exceptions[service][_day(day, "date", place)] = code == 1
+            self.exceptions[service][_read_day(day, "date", place)] = code == _ADDED
 
     def runs(self, service: str, day: date) -> bool:
         number = day.toordinal()
-        regular = any(
-            start <= number <= end and week[day.weekday()] for start, end, week in self.weeks[service]
+        is_regular = any(
+            weeks.first_day <= number <= weeks.last_day and weeks.runs_on[day.weekday()]
+            for weeks in self.weeks[service]
         )
-        return self.exceptions[service].get(number, regular)
+        return self.exceptions[service].get(number, is_regular)
 
-    def choose(self, wanted: date | None, trips: Counter[str]) -> date:
-        """The day asked for, if it has service; else the busiest ordinary weekday. `trips` counts by service."""
+    def choose_day(self, wanted: date | None, trips: Counter[str]) -> date:
+        """Returns the day asked for, which must have service; else the busiest ordinary weekday.
+
+        `trips` counts the trips of each service.
+        """
         if wanted and any(self.runs(service, wanted) for service in trips):
             return wanted
-        load = self._load(trips)
+        load = self._trips_by_day(trips)
         if not load:
             raise InputError(f"{self.path}: the chosen routes have no service on any date")
         if wanted:
-            last = max([*load, *(end for service in trips for _, end, _ in self.weeks[service])])
-            nearest = date.fromordinal(min(load, key=lambda day: abs(day - wanted.toordinal())))
-            span = f"{date.fromordinal(min(load))} to {date.fromordinal(last)}"
-            raise InputError(
-                f"{self.path}: no service on {wanted} for the chosen routes. They run from {span}: try --date {nearest}"
-            )
+            raise self._no_service_on(wanted, trips, load)
 
-        weekdays = [day for day in load if (day - 1) % 7 < 5] or list(load)
-        special = {day for service in trips for day in self.exceptions[service]}
+        def rank(day: date) -> tuple[int, bool, date]:
+            # Of equals, take a midweek day: the other ones are the likelier to be an unlisted holiday.
+            may_be_holiday = day.weekday() not in _MIDWEEK or day.day == 1
+            return -load[day.toordinal()], may_be_holiday, day
+
+        return min(map(date.fromordinal, self._ordinary_weekdays(trips, load)), key=rank)
+
+    def _no_service_on(self, wanted: date, trips: Counter[str], load: dict[int, int]) -> InputError:
+        last_days = [weeks.last_day for service in trips for weeks in self.weeks[service]]
+        first = date.fromordinal(min(load))
+        last = date.fromordinal(max([*load, *last_days]))
+        nearest = date.fromordinal(min(load, key=lambda day: abs(day - wanted.toordinal())))
+        return InputError(
+            f"{self.path}: no service on {wanted} for the chosen routes. "
+            f"They run from {first} to {last}: try {option('date', str(nearest))}"
+        )
+
+    def _ordinary_weekdays(self, trips: Counter[str], load: dict[int, int]) -> list[int]:
+        """Returns the weekdays with no exception. If there is service only at weekends, those days stand in."""
+        weekdays = [day for day in load if (day - 1) % 7 < _SATURDAY] or list(load)
+        special = self._exception_days(trips)
         regular = [day for day in weekdays if day not in special]
-        if 2 * max(map(load.__getitem__, regular), default=0) < max(map(load.__getitem__, weekdays)):
-            # The feed lists its days one by one, so an ordinary day is one with as many trips as another.
-            alike = Counter(load[day] for day in weekdays)
-            regular = [day for day in weekdays if alike[load[day]] > 1] or weekdays
-        # Of equals, take a midweek day: the other ones are the likelier to be an unlisted holiday.
-        dates = map(date.fromordinal, regular)
-        return min(
-            dates,
-            key=lambda day: (-load[day.toordinal()], day.weekday() not in (1, 2, 3) or day.day == 1, day),
-        )
+        busiest_regular = max((load[day] for day in regular), default=0)
+        if 2 * busiest_regular >= max(load[day] for day in weekdays):
+            return regular
+        # The feed lists its days one by one, so an ordinary day is one with as many trips as another.
+        days_with_load = Counter(load[day] for day in weekdays)
+        return [day for day in weekdays if days_with_load[load[day]] > 1] or weekdays
 
-    def _load(self, trips: Counter[str]) -> dict[int, int]:
-        """The trips on each day that has some."""
+    def _exception_days(self, services: Counter[str]) -> set[int]:
+        return {day for service in services for day in self.exceptions[service]}
+
+    def _trips_by_day(self, trips: Counter[str]) -> dict[int, int]:
+        """Returns the number of trips on each day that has some."""
         spans = {
-            (start, min(end, start + _HORIZON)) for service in trips for start, end, _ in self.weeks[service]
+            range(weeks.first_day, min(weeks.last_day, weeks.first_day + _HORIZON) + 1)
+            for service in trips
+            for weeks in self.weeks[service]
         }
-        listed = {day for service in trips for day in self.exceptions[service]}
-        days = np.array(
-            sorted(listed.union(*(range(start, end + 1) for start, end in spans))), dtype=np.int64
-        )
+        days = np.array(sorted(self._exception_days(trips).union(*spans)), dtype=np.int64)
         load = np.zeros(len(days), dtype=np.int64)
         for service, count in trips.items():
-            runs = np.zeros(len(days), dtype=bool)
-            for start, end, week in self.weeks[service]:
-                runs |= (start <= days) & (days <= end) & np.array(week)[(days - 1) % 7]
-            runs[days.searchsorted(list(self.exceptions[service]))] = list(self.exceptions[service].values())
-            load += count * runs
+            load += count * self._runs_on_each(service, days)
         return {day: count for day, count in zip(days.tolist(), load.tolist()) if count}
+
+    def _runs_on_each(self, service: str, days: Indices) -> Mask:
+        """Returns `runs` for each of these days, which are sorted and include the service's exceptions."""
+        runs = np.zeros(len(days), dtype=bool)
+        for weeks in self.weeks[service]:
+            is_within = (weeks.first_day <= days) & (days <= weeks.last_day)
+            runs |= is_within & np.array(weeks.runs_on)[(days - 1) % 7]
+        exceptions = self.exceptions[service]
+        runs[days.searchsorted(list(exceptions))] = list(exceptions.values())
+        return runs

@@ -1,283 +1,152 @@
-"""One day's trips with their times: stop_times.txt, and frequencies.txt, which repeats them."""
+"""One day's journeys: the trips of stop_times.txt, as often as frequencies.txt repeats them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from maxplan import limits
-from maxplan.derive.trips import ImportLog, Journey, Trip
+from maxplan.derive.trips import ImportLog, Journey, Leg, Trip, arrival_time, departure_time
 from maxplan.errors import FileLine, InputError, error_at
-from maxplan.files.decoding import tidy_name
-from maxplan.formats.fields import integer, scaled
+from maxplan.formats.fields import integer
 from maxplan.formats.gtfs.feed import Feed, time_of_day
+from maxplan.formats.gtfs.stop_times import Call, in_sequence, leg_times
 from maxplan.formats.gtfs.stops import Stops
-from maxplan.timetable.values import DAY, SECOND
+from maxplan.timetable.values import SECOND
+
+Series = dict[Trip, list[Journey]]  # the journeys that each imported trip stands for, its own first
 
 
 class TripHeader(NamedTuple):
+    """A row of trips.txt."""
+
     route: str
     service: str
     block: str
     number: str
 
 
-Series = dict[Trip, list[Journey]]  # the journeys that each imported trip stands for, its own first
+def folded_wait(arriving: Leg, departing: Leg, real_wait: int, period: int) -> int:
+    """Returns the wait between two imported legs that is nearest to that between two journeys that they stand for."""
+    gap = (departure_time(departing) - arrival_time(arriving)) % period
+    return gap + max(round((real_wait - gap) / period), 0) * period
 
 
-Repeats = dict[
-    str, set[range] | InputError
-]  # the start times of each trip that repeats, or what is wrong with them
+class Frequencies:
+    """The rows of frequencies.txt. A band is the start times that one row gives."""
+
+    def __init__(self, feed: Feed) -> None:
+        self.bands: dict[str, set[range]] = {}  # by trip
+        self.faults: dict[str, InputError] = {}  # of the trips that have a broken row, and so no bands
+        for place, (trip, start, end, headway) in feed.rows(
+            "frequencies", "trip_id start_time end_time headway_secs"
+        ):
+            try:
+                band = _read_band(start, end, headway, place)
+            except InputError as error:
+                self.faults[trip] = error
+                self.bands.pop(trip, None)
+                continue
+            if trip not in self.faults:
+                self.bands.setdefault(trip, set()).add(band)
+
+    @property
+    def trips(self) -> set[str]:
+        return self.bands.keys() | self.faults.keys()
+
+    def count_starts(self, trip: str) -> int:
+        """Returns at most how often a trip runs, without listing its starts: they may be far too many."""
+        return sum(map(len, self.bands[trip])) if trip in self.bands else 1
 
 
-class _Call(NamedTuple):
-    """A row of stop_times.txt."""
-
-    sequence: int
-    line: int
-    stop: str
-    arrives: int | None
-    departs: int | None
-    no_pickup: bool
-    no_drop_off: bool
-    distance: str
+def _read_band(start: str, end: str, headway: str, place: FileLine) -> range:
+    """Returns a row's start times. `end_time` itself is not one, unless it is also `start_time`."""
+    first = time_of_day(start, "start_time", place)
+    last = time_of_day(end, "end_time", place)
+    if last < first:
+        raise error_at(
+            place, f"end_time {end} is before start_time {start}; past midnight, it is written 25:00:00"
+        )
+    return range(first, max(last, first + 1), integer(headway, "headway_secs", place, 1) * SECOND)
 
 
-def read_frequencies(feed: Feed) -> Repeats:
-    """`end_time` itself is not a start."""
-    repeats: Repeats = {}
-    for place, (trip, start, end, headway) in feed.rows(
-        "frequencies", "trip_id start_time end_time headway_secs"
-    ):
-        try:
-            first, last = time_of_day(start, "start_time", place), time_of_day(end, "end_time", place)
-            if last < first:
-                raise error_at(
-                    place,
-                    f"end_time {end} is before start_time {start}; past midnight, it is written 25:00:00",
-                )
-            band = range(first, max(last, first + 1), integer(headway, "headway_secs", place, 1) * SECOND)
-        except InputError as error:
-            repeats[trip] = error
-        else:
-            if isinstance(bands := repeats.setdefault(trip, set()), set):
-                bands.add(band)
-    return repeats
-
-
-def count_starts(repeats: Repeats, trip: str) -> int:
-    bands = repeats.get(trip)
-    return sum(map(len, bands)) if isinstance(bands, set) else 1
-
-
-def read_journeys(
+def make_journeys(
     feed: Feed,
+    calls_by_trip: dict[str, list[Call]],
+    *,
     headers: dict[str, TripHeader],
-    wanted: set[str],
-    repeats: Repeats,
+    frequencies: Frequencies,
     stops: Stops,
     tally: ImportLog,
-    progress: Callable[[int, int], None],
 ) -> list[Journey]:
-    """A user cannot mend an operator's feed, so a broken trip is left out and named."""
+    """Returns the journeys of these trips, in the order of their starts.
+
+    A user cannot mend an operator's feed, so a broken trip is left out and named.
+    """
+    label = feed.label("stop_times")
     journeys: list[Journey] = []
-    events, label = 0, feed.label("stop_times")
-    all_calls, broken = _calls(feed, headers, wanted, stops, tally, progress)
-    for trip, fault in broken.items():
-        tally.drop(trip, "broken trips", str(fault))
-        del all_calls[trip]
-    for trip, calls in all_calls.items():
-        bands = repeats.get(trip)
+    events = 0
+    for trip, unordered_calls in calls_by_trip.items():
         try:
-            if isinstance(bands, InputError):
-                raise bands
-            calls = _in_order(calls, trip, label)
-            times = _times(calls, trip, label, tally)
+            if trip in frequencies.faults:
+                raise frequencies.faults[trip]
+            calls = in_sequence(unordered_calls, trip, label)
+            if len(calls) < 2:
+                tally.left_out["trips with fewer than two stops"] += 1
+                continue
+            times = leg_times(calls, trip, label, tally)
         except InputError as error:
             tally.drop(trip, "broken trips", str(error))
             continue
-        if times is None:
-            continue
-        events += len(times) * count_starts(repeats, trip)
+        events += len(times) * frequencies.count_starts(trip)
         if events > 2 * limits.EVENTS:
             raise InputError(
                 f"{feed.path}: this day is far over the limit of {limits.EVENTS:,} events. Choose fewer routes."
             )
-        _, _, stop_ids, _, _, no_pickup, no_drop_off, _ = zip(*calls)
-        route, _, block, _ = headers[trip]
-        stations, offsets = (
-            tuple(map(stops.station_of.__getitem__, stop_ids)),
-            [time - times[0] for time in times],
-        )
-        starts = sorted(set[int]().union(*bands)) if isinstance(bands, set) else times[:1]
-        block = "" if bands else block  # one block cannot hold all of a trip's vehicles
-        journeys += (
-            Journey(start, trip, route, block, stop_ids, stations, offsets, no_pickup, no_drop_off)
-            for start in starts
-        )
-    return sorted(journeys, key=lambda journey: journey[:2])
+        journey = _journey(trip, headers[trip], calls, times, stops)
+        if trip in frequencies.bands:
+            starts = set[int]().union(*frequencies.bands[trip])
+            # One block cannot hold all of a trip's vehicles.
+            journeys += (journey._replace(start=start, block="") for start in starts)
+        else:
+            journeys.append(journey)
+    return sorted(journeys, key=lambda journey: journey.key)
+
+
+def _journey(trip: str, header: TripHeader, calls: list[Call], times: list[int], stops: Stops) -> Journey:
+    start = times[0]
+    return Journey(
+        start=start,
+        trip_id=trip,
+        route=header.route,
+        block=header.block,
+        stops=tuple([call.stop for call in calls]),
+        stations=tuple([stops.station_of[call.stop] for call in calls]),
+        offsets=[time - start for time in times],
+        no_pickup=tuple([call.no_pickup for call in calls]),
+        no_drop_off=tuple([call.no_drop_off for call in calls]),
+    )
 
 
 def without_duplicates(
     journeys: list[Journey], label: str, tally: ImportLog
 ) -> tuple[list[Journey], dict[str, str]]:
-    """Two trains of a route cannot be at the same stops in the same seconds. Also gives each copy's original."""
-    seen: defaultdict[tuple[int, str, int], list[int]] = defaultdict(list)
-    kept, original = list[Journey](), {}
+    """Returns each journey once; and for the trip of each copy, the trip of its original.
+
+    Two trains of a route cannot be at the same stops in the same seconds.
+    """
+    kept: list[Journey] = []
+    original = {}
+    similar: defaultdict[tuple[int, str, int], list[int]] = defaultdict(list)  # places in `kept`
     for journey in journeys:
-        alike = seen[journey.start, journey.route, journey.end]
-        at = next(
-            (at for at in alike if (kept[at].stops, kept[at].offsets) == (journey.stops, journey.offsets)),
-            None,
-        )
-        if at is None:
-            alike.append(len(kept))
-            kept.append(journey)
+        places = similar[journey.start, journey.route, journey.end]
+        for index in places:
+            first = kept[index]
+            if first.stops == journey.stops and first.offsets == journey.offsets:
+                original[journey.trip_id] = first.trip_id
+                kept[index] = first._replace(block=first.block or journey.block)
+                reason = f"{label}: trip {journey.trip_id} has the stops and times of trip {first.trip_id}"
+                tally.drop(journey.trip_id, "duplicate trips", reason)
+                break
         else:
-            original[journey.trip_id] = first = kept[at].trip_id
-            kept[at] = kept[at]._replace(block=kept[at].block or journey.block)
-            tally.drop(
-                journey.trip_id,
-                "duplicate trips",
-                f"{label}: trip {journey.trip_id} has the stops and times of trip {first}",
-            )
+            places.append(len(kept))
+            kept.append(journey)
     return kept, original
-
-
-def _calls(
-    feed: Feed,
-    headers: dict[str, TripHeader],
-    wanted: set[str],
-    stops: Stops,
-    tally: ImportLog,
-    progress: Callable[[int, int], None],
-) -> tuple[dict[str, list[_Call]], dict[str, InputError]]:
-    """The rows of each wanted trip, and the first mistake of each that has one."""
-    broken: dict[str, InputError] = {}
-    label, calls = feed.label("stop_times"), {trip: list[_Call]() for trip in sorted(wanted)}
-    # Millions of rows share a few thousand texts, so each is read once.
-    seen_times: dict[str, int | None] = {}
-    seen_numbers: dict[str, int] = {}
-    seen_stops: dict[str, str] = {}
-    required = "trip_id stop_sequence stop_id arrival_time departure_time"
-    optional = "pickup_type drop_off_type shape_dist_traveled start_pickup_drop_off_window"
-
-    def too_wide(trip: str, error: InputError) -> None:
-        if tidy_name(trip) not in headers:  # then it cannot be told whose row it is
-            raise error
-        if tidy_name(trip) in calls:
-            broken.setdefault(tidy_name(trip), error)
-
-    rows = feed.stream("stop_times", required, optional, progress, too_wide)
-    for line, trip, number, stop, arrives, departs, pickup, drop_off, distance, on_demand in rows:
-        if trip not in calls:
-            if trip in headers:
-                continue
-            if (trip := tidy_name(trip)) not in calls:
-                tally.left_out["stop times of trips that trips.txt does not list"] += trip not in headers
-                continue
-        if on_demand and on_demand.strip():
-            tally.left_out["stop times that are served on demand"] += 1
-            continue
-        if not (
-            number in seen_numbers and stop in seen_stops and arrives in seen_times and departs in seen_times
-        ):
-            place = FileLine(label, line)
-            try:
-                if tidy_name(stop) not in stops.details:
-                    raise error_at(place, f"stop_id: there is no stop '{stop[:60]}' in stops.txt")
-                seen_numbers[number], seen_stops[stop] = (
-                    integer(number, "stop_sequence", place),
-                    tidy_name(stop),
-                )
-                for key, text in (("arrival_time", arrives), ("departure_time", departs)):
-                    if text not in seen_times:
-                        seen_times[text] = time_of_day(text, key, place) if text.strip() else None
-            except InputError as error:
-                broken.setdefault(trip, error)
-                continue
-        calls[trip].append(
-            _Call(
-                seen_numbers[number],
-                line,
-                seen_stops[stop],
-                seen_times[arrives],
-                seen_times[departs],
-                pickup == "1",
-                drop_off == "1",
-                distance,
-            )
-        )
-    return calls, broken
-
-
-def _in_order(calls: list[_Call], trip: str, label: str) -> list[_Call]:
-    """By stop_sequence, without rows that only repeat another."""
-    calls.sort()
-    ordered = calls[:1]
-    for before, call in pairwise(calls):
-        if call.sequence != before.sequence:
-            ordered.append(call)
-        elif (call.stop, call.arrives, call.departs) != (before.stop, before.arrives, before.departs):
-            raise error_at(
-                FileLine(label, call.line),
-                f"trip {trip} has stop_sequence {call.sequence} twice, first on line {before.line}",
-            )
-    return ordered
-
-
-def _times(calls: list[_Call], trip: str, label: str, tally: ImportLog) -> list[int] | None:
-    """Each leg's departure and arrival in turn; None for a trip that has no legs."""
-    if len(calls) < 2:
-        tally.left_out["trips with fewer than two stops"] += 1
-        return None
-    given: list[int | None] = []
-    for call in calls:  # one time of a stop stands for both
-        given += [
-            call.departs if call.arrives is None else call.arrives,
-            call.arrives if call.departs is None else call.departs,
-        ]
-    if given[0] is None or given[-1] is None:
-        raise error_at(
-            FileLine(label, calls[0 if given[0] is None else -1].line),
-            f"trip {trip} needs a time at its first and last stop",
-        )
-    known = [time for time in given[1:-1] if time is not None]
-    if known != sorted(known):
-        known = list(_past_midnight(given, calls, trip, label))
-        tally.repaired["trips whose times start again at midnight"] += 1
-    if len(known) == len(given) - 2:
-        return known
-    tally.repaired["blank times, spread between the timepoints"] += given.count(None) // 2
-    position = np.repeat(_positions(calls, label), 2)[1:-1]
-    times, blank = np.zeros(len(position), dtype=np.int64), np.array([time is None for time in given[1:-1]])
-    times[~blank] = known
-    times[blank] = np.rint(np.interp(position[blank], position[~blank], known) / SECOND) * SECOND
-    result: list[int] = np.maximum.accumulate(times).tolist()
-    return result
-
-
-def _past_midnight(given: list[int | None], calls: list[_Call], trip: str, label: str) -> Iterator[int]:
-    """Some feeds write 00:05 for 24:05. Any other step back in time is a mistake."""
-    latest = 0
-    for at, time in enumerate(given[1:-1], 1):
-        if time is not None:
-            time += DAY * (latest - time > DAY // 2)
-            if time < latest:
-                raise error_at(
-                    FileLine(label, calls[at // 2].line), f"the times of trip {trip} run backwards here"
-                )
-            yield (latest := time)
-
-
-def _positions(calls: list[_Call], label: str) -> list[int]:
-    """Distances along the trip where all are given and rise; else the stops count as evenly spaced."""
-    if all(call.distance.strip() for call in calls):
-        distances = [
-            scaled(call.distance, 1000, "shape_dist_traveled", FileLine(label, call.line)) for call in calls
-        ]
-        if all(near < far for near, far in pairwise(distances)):
-            return distances
-    return list(range(len(calls)))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from maxplan.errors import InputError, error_at, some_of, suggest
+from maxplan.errors import InputError, error_at, option, some_of, suggest
 from maxplan.files.csv_rows import unguard
 from maxplan.files.decoding import tidy_name
 from maxplan.formats.fields import integer
@@ -26,73 +26,90 @@ MODES = {
     "bus": {3, 11, *range(200, 300), *range(700, 900)},
     "ferry": {4, *range(1000, 1100), *range(1200, 1300)},
 }
+_WHITE = 0xFFFFFF
+_LONGEST_TYPE = 5  # digits
 
 
 class Route(NamedTuple):
-    line: str
+    line: str  # its name in the network
     short_name: str
-    kind: int
+    kind: int  # its route_type
     colour: int | None
 
 
 def read_routes(feed: Feed) -> dict[str, Route]:
+    """Returns the routes by their ids. Where several have one name, each one's line has its id too."""
     routes: dict[str, Route] = {}
-    for place, (key, kind, short, long, colour) in feed.rows(
-        "routes", "route_id route_type", "route_short_name route_long_name route_color"
-    ):
-        route = Route(
-            unguard(short) or long or key, short, integer(kind, "route_type", place), _colour(colour)
-        )
+    rows = feed.rows("routes", "route_id route_type", "route_short_name route_long_name route_color")
+    for place, (key, kind, short_name, long_name, colour) in rows:
+        line = unguard(short_name) or long_name or key
+        route = Route(line, short_name, integer(kind, "route_type", place), _colour(colour))
         if routes.setdefault(key, route) != route:
             raise error_at(place, f"route {key} is given twice")
     uses = Counter(route.line for route in routes.values())
-    return {
-        key: route._replace(line=f"{route.line} ({key})") if uses[route.line] > 1 else route
-        for key, route in routes.items()
-    }
+    for key, route in routes.items():
+        if uses[route.line] > 1:
+            routes[key] = route._replace(line=f"{route.line} ({key})")
+    return routes
 
 
 def _colour(text: str) -> int | None:
-    """White is what the format gives a route with no colour. A wrong one is no reason to refuse a feed."""
+    """Returns a route's colour, if it has one. A wrong one is no reason to refuse a feed."""
     try:
-        return None if (value := values.colour(text)) == 0xFFFFFF else value
+        colour = values.colour(text)
     except ValueError:
         return None
+    return None if colour == _WHITE else colour  # white is what the format gives a route with no colour
 
 
 def choose_routes(
     feed: Feed, routes: dict[str, Route], names: Sequence[str], modes: Sequence[str]
 ) -> set[str]:
-    """Routes that are named need be of no particular mode; otherwise the default is all rail."""
-    chosen = set() if names else set(routes)
-    for name in map(tidy_name, names):
-        # An id goes before a short name, which may be another route's id.
-        found = {name} & routes.keys() or {
-            key
-            for key, route in routes.items()
-            if name in (route.short_name, route.line, f"Line {route.line}")
-        }
-        if not found:
-            known = [*dict.fromkeys([*(route.line for route in routes.values()), *routes])]
-            alike = [line for line in known if line.casefold().startswith(name.casefold())]
-            hint = f"Did you mean {some_of(alike)}?" if alike else suggest(name, known, "The routes are")
-            raise InputError(f"{feed.label('routes')}: there is no route {name}. {hint}")
-        chosen |= found
-    modes = [
-        mode.strip().lower() for given in modes or ["all" if names else "rail"] for mode in given.split(",")
-    ]
+    """Returns the ids of the routes that have one of these names and modes.
+
+    Routes that are named need be of no particular mode; otherwise the default is all rail.
+    """
+    named = set() if names else set(routes)
+    for name in names:
+        named |= _routes_called(tidy_name(name), routes, feed)
+    default_mode = "all" if names else "rail"
+    mode_words = [mode.strip().lower() for mode in ",".join(modes or [default_mode]).split(",")]
     kinds: set[int] = set()
-    for mode in modes:
-        if mode not in MODES and mode != "all" and not (mode.isdecimal() and len(mode) < 6):
-            raise InputError(
-                f"--mode: {mode} is unknown. {suggest(mode, [*MODES, 'all'], 'Give a route_type or one of')}"
-            )
-        kinds |= (
-            {int(mode)} if mode.isdecimal() else MODES.get(mode, {route.kind for route in routes.values()})
+    for mode in mode_words:
+        kinds |= _route_types(mode, routes)
+    chosen = {key for key in named if routes[key].kind in kinds}
+    if not chosen:
+        present = some_of(sorted({routes[key].kind for key in named})) or "none"
+        raise InputError(
+            f"{feed.label('routes')}: no route is of mode {', '.join(mode_words)}; "
+            f"its route types are {present}. Try {option('mode', 'all')}."
         )
-    if kept := {key for key in chosen if routes[key].kind in kinds}:
-        return kept
-    present = some_of(sorted({routes[key].kind for key in chosen})) or "none"
-    raise InputError(
-        f"{feed.label('routes')}: no route is of mode {', '.join(modes)}; its route types are {present}. Try --mode all."
-    )
+    return chosen
+
+
+def _routes_called(name: str, routes: dict[str, Route], feed: Feed) -> set[str]:
+    """Returns the ids of the routes of this name. An id goes before a short name, which may be another route's id."""
+    if name in routes:
+        return {name}
+    ids = {
+        key for key, route in routes.items() if name in (route.short_name, route.line, f"Line {route.line}")
+    }
+    if ids:
+        return ids
+    lines = [route.line for route in routes.values()]
+    known = list(dict.fromkeys([*lines, *routes]))
+    alike = [word for word in known if word.casefold().startswith(name.casefold())]
+    hint = f"Did you mean {some_of(alike)}?" if alike else suggest(name, known, "The routes are")
+    raise InputError(f"{feed.label('routes')}: there is no route {name}. {hint}")
+
+
+def _route_types(mode: str, routes: dict[str, Route]) -> set[int]:
+    """Returns the values of route_type that a mode stands for."""
+    if mode == "all":
+        return {route.kind for route in routes.values()}
+    if mode in MODES:
+        return MODES[mode]
+    if mode.isdecimal() and len(mode) <= _LONGEST_TYPE:
+        return {int(mode)}
+    hint = suggest(mode, [*MODES, "all"], "Give a route_type or one of")
+    raise InputError(f"{option('mode')}: {mode} is unknown. {hint}")

@@ -1,17 +1,19 @@
 """The changes of train that a feed plans, and those that it allows."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from maxplan.derive.holding import LONGEST_PLANNED
-from maxplan.derive.trips import ImportLog, Interchange, Journey, Leg
-from maxplan.formats.gtfs.journeys import Series
+from maxplan.derive.trips import ImportLog, Interchange, Journey, Leg, next_leg
+from maxplan.formats.gtfs.journeys import Series, folded_wait
 from maxplan.formats.gtfs.rules import IMPOSSIBLE, TIMED, Rulebook, Side, TransferRule
 from maxplan.timetable.network import MISSING
 from maxplan.timetable.values import DAY
+
+_MOST_LAPS = 1000  # periods by which the departures are carried on beyond those that were seen
 
 
 class _Stream(NamedTuple):
@@ -20,199 +22,258 @@ class _Stream(NamedTuple):
     stop: str
     route: str
     neighbour: str  # the station before an arrival, or after a departure
-    closed: bool  # to passengers
+    is_closed: bool  # to passengers
 
 
-class _Call(NamedTuple):
+class _StreamPair(NamedTuple):
+    arriving: _Stream
+    leaving: _Stream
+
+    @property
+    def is_open(self) -> bool:
+        return not (self.arriving.is_closed or self.leaving.is_closed)
+
+    @property
+    def stays_on_route(self) -> bool:
+        return self.arriving.route == self.leaving.route
+
+    @property
+    def leads_back(self) -> bool:
+        return self.arriving.neighbour == self.leaving.neighbour
+
+    def may_be_timed_by(self, rule: TransferRule) -> bool:
+        """Returns whether a timed rule can be meant for this change. One that names a trip always is."""
+        if rule.names_a_trip:
+            return True
+        if not self.is_open or (self.stays_on_route and self.leads_back):
+            return False
+        return rule.before.route in ("", self.arriving.route) and rule.after.route in ("", self.leaving.route)
+
+    def is_possible(self, rule: TransferRule | None, *, at_one_station: bool) -> bool:
+        """Returns whether passengers can make this change, and would want to, under the rule that decides it."""
+        if rule and rule.kind == TIMED:
+            return self.may_be_timed_by(rule)
+        can_walk = rule.kind != IMPOSSIBLE if rule else at_one_station
+        return can_walk and self.is_open and not (self.stays_on_route or self.leads_back)
+
+
+class _Departure(NamedTuple):
+    """A real departure on the clock."""
+
     time: int
     trip_id: str
     leg: Leg  # of the imported trip that stands for it
 
 
-class _Held(NamedTuple):
+class _Departures(NamedTuple):
+    """The real departures of one stream, in order of time."""
+
+    rows: list[_Departure]
+    times: list[int]
+
+    def in_reach_of(self, arrives: int) -> list[_Departure]:
+        return self.rows[
+            bisect_left(self.times, arrives) : bisect_right(self.times, arrives + LONGEST_PLANNED)
+        ]
+
+
+class _Transfer(NamedTuple):
     feeder: Leg
     connection: Leg
-    laps: int  # whole periods in the wait
+    wait: int
 
 
-_Streams = dict[str, dict[_Stream, list[Leg]]]  # by station
+class _Group(NamedTuple):
+    """Legs of one stream that every rule treats alike."""
+
+    stream: _Stream
+    side: Side
+    legs: list[Leg]
+
+
+_Streams = dict[_Stream, list[Leg]]
 
 
 def interchanges(
     series: Series, book: Rulebook, period: int, tally: ImportLog, *, possible: bool
 ) -> Iterator[Interchange]:
-    """The timed transfers; with `possible`, also every other change between routes."""
-    timed = [pair for pair, rules in book.between.items() if any(rule.kind == TIMED for rule in rules)]
-    arrivals, departures = _streams(series) if timed or possible else ({}, {})
-    used: set[TransferRule | None] = set()
-    for here, there in timed:
-        rules = [rule for rule in book.between[here, there] if rule.kind == TIMED]
-        for other, connections in departures.get(there, {}).items():
-            calls = _departures(connections, series, period)
-            for one, feeders in arrivals.get(here, {}).items():
-                if any(_may_apply(rule, one, other) for rule in rules):
-                    yield from _Timed(book, series, period, (one, other), calls, rules).folded(
-                        feeders, used, tally
-                    )
-    if possible:
-        yield from _possible(series, book, arrivals, departures, used)
-    for kind, count in Counter(rule.kind for rule in book.rules if rule not in used).items():
-        why = (
-            "match no imported trains"
-            if possible or kind == TIMED
-            else "are not timed (type 1), and so need --hold"
-        )
-        tally.left_out[f"transfer rules that {why}"] += count * (kind != IMPOSSIBLE)
+    """Yields the timed transfers; with `possible`, also every other change between routes."""
+    used_rules: set[TransferRule] = set()
+    if possible or any(rule.kind == TIMED for rule in book.rules):
+        finder = _Finder(series, book, period, tally)
+        yield from finder.timed_interchanges()
+        if possible:
+            yield from finder.possible_interchanges()
+        used_rules = finder.used_rules
+    for kind, count in Counter(rule.kind for rule in book.rules if rule not in used_rules).items():
+        why = "match no imported trains"
+        if not possible and kind != TIMED:
+            why = "are not timed (type 1), and so need --hold"
+        tally.left_out[f"transfer rules that {why}"] += 0 if kind == IMPOSSIBLE else count
 
 
-def _may_apply(rule: TransferRule, one: _Stream, other: _Stream) -> bool:
-    """A rule for trips by name is meant, even where nobody would change."""
-    is_useful = not (
-        one.closed or other.closed or (one.route == other.route and one.neighbour == other.neighbour)
-    )
-    return rule.names_a_trip or (
-        is_useful and rule.before.route in ("", one.route) and rule.after.route in ("", other.route)
-    )
+class _Finder:
+    """Applies the rules to the streams of each station, and remembers which rules were of use."""
 
+    def __init__(self, series: Series, book: Rulebook, period: int, tally: ImportLog) -> None:
+        self.series = series
+        self.book = book
+        self.period = period
+        self.tally = tally
+        self.used_rules: set[TransferRule] = set()
+        # By station.
+        self.arrivals: defaultdict[str, _Streams] = defaultdict(lambda: defaultdict(list))
+        self.departures: defaultdict[str, _Streams] = defaultdict(lambda: defaultdict(list))
+        for trip, journeys in series.items():
+            first = journeys[0]
+            for leg, (here, there) in enumerate(pairwise(first.stations)):
+                leaving = _Stream(first.stops[leg], first.route, there, first.no_pickup[leg])
+                arriving = _Stream(first.stops[leg + 1], first.route, here, first.no_drop_off[leg + 1])
+                self.departures[here][leaving].append((trip, leg))
+                self.arrivals[there][arriving].append((trip, leg))
 
-class _Timed:
-    """The timed transfers from one stream to another: found for each real arrival, and then folded."""
-
-    def __init__(
-        self,
-        book: Rulebook,
-        series: Series,
-        period: int,
-        streams: tuple[_Stream, _Stream],
-        calls: list[_Call],
-        rules: list[TransferRule],
-    ) -> None:
-        self.book, self.series, self.period, (self.one, self.other), self.calls = (
-            book,
-            series,
-            period,
-            streams,
-            calls,
-        )
-        self.times, self.named = [call.time for call in calls], {rule.after.trip for rule in rules} - {""}
-
-    def held_for(self, journey: Journey, leg: Leg) -> Iterator[tuple[_Call, int, TransferRule]]:
-        """The first departure that passengers can reach, if it is timed; and any that a rule pairs by name."""
-        arrives, arrival = (
-            journey.time(leg[1], arrival=True),
-            Side(self.one.stop, journey.route, journey.trip_id),
-        )
-        is_reached = False
-        for call in self.calls[
-            bisect_left(self.times, arrives) : bisect_left(self.times, arrives + LONGEST_PLANNED + 1)
-        ]:
-            if call.leg == (leg[0], leg[1] + 1) and call.trip_id == journey.trip_id:
-                is_reached = True  # its passengers stay on board
-            if call.leg == (leg[0], leg[1] + 1) or (is_reached and call.trip_id not in self.named):
+    def timed_interchanges(self) -> Iterator[Interchange]:
+        """Yields the timed transfers. They are found for each real arrival, and then folded into the period."""
+        for (here, there), all_rules in self.book.between.items():
+            rules = [rule for rule in all_rules if rule.kind == TIMED]
+            if not rules:
                 continue
-            rule = self.book.deciding_rule(arrival, Side(self.other.stop, self.other.route, call.trip_id))
-            wait, is_timed = (
-                call.time - arrives,
-                rule is not None and rule.kind == TIMED and _may_apply(rule, self.one, self.other),
-            )
-            can_reach = rule is None or (rule.kind != IMPOSSIBLE and wait >= rule.minimum)
-            if (
-                rule
-                and is_timed
-                and (
-                    (rule.before.trip and rule.after.trip)
-                    or (can_reach and (not is_reached or rule.after.trip))
-                )
-            ):
-                yield call, wait, rule
-            is_reached |= can_reach
+            named_trips = {rule.after.trip for rule in rules} - {""}
+            for leaving, connections in self.departures.get(there, {}).items():
+                departures = self._real_departures(connections)
+                for arriving, feeders in self.arrivals.get(here, {}).items():
+                    pair = _StreamPair(arriving, leaving)
+                    if any(pair.may_be_timed_by(rule) for rule in rules):
+                        timed = _TimedChange(self.book, pair, departures, named_trips)
+                        yield from _for_last_feeders(self._usual_transfers(timed, feeders))
 
-    def folded(
-        self, feeders: list[Leg], used: set[TransferRule | None], tally: ImportLog
-    ) -> Iterator[Interchange]:
-        """A transfer counts if the imported trip itself has it, or half of its repeats do."""
-        found: dict[_Held, tuple[int, TransferRule]] = {}
-        for feeder in feeders:
-            journeys, votes = self.series[feeder[0]], Counter[_Held]()
-            for journey in journeys:
-                for call, wait, rule in self.held_for(journey, feeder):
-                    gap = (call.leg[0].departs[call.leg[1]] - feeder[0].arrives[feeder[1]]) % self.period
-                    held = _Held(feeder, call.leg, max(round((wait - gap) / self.period), 0))
-                    votes[held] += len(journeys) if journey is journeys[0] else 1
-                    found.setdefault(held, (gap + held.laps * self.period, rule))
-                    used.add(rule)
-            for held in (held for held, count in votes.items() if 2 * count < len(journeys)):
-                tally.left_out["timed transfers that only a few repeats of a trip have"] += 1
-                del found[held]
-        # A departure waits for the last feeder; the earlier ones of its stream are ahead of that one anyway.
-        served = set()
-        for (feeder, connection, _), (wait, rule) in sorted(found.items(), key=lambda item: item[1][0]):
-            if rule.before.trip or connection not in served:
-                served.add(connection)
-                yield Interchange([feeder], [connection], rule.minimum, True, wait)
-
-
-def _departures(legs: list[Leg], series: Series, period: int) -> list[_Call]:
-    """In order of time. Beyond the trips that were seen, their repeats stand in, and in a day tomorrow's trips."""
-    calls: list[_Call] = []
-    for leg in legs:
-        own = [_Call(journey.time(leg[1], arrival=False), journey.trip_id, leg) for journey in series[leg[0]]]
-        reach = (
-            1
-            if period == DAY
-            else min((leg[0].arrives[-1] - leg[0].departs[0] + 2 * LONGEST_PLANNED) // period + 1, 1000)
-        )
-        for call, sign in ((own[0], -1), (own[-1], 1)):
-            calls += (
-                _Call(call.time + sign * k * period, call.trip_id * (period == DAY), leg)
-                for k in range(1, reach + 1)
-            )
-        calls += own
-    return sorted(calls, key=lambda call: call.time)
-
-
-def _possible(
-    series: Series, book: Rulebook, arrivals: _Streams, departures: _Streams, used: set[TransferRule | None]
-) -> Iterator[Interchange]:
-    """Each imported trip answers for its repeats."""
-    for here, there in dict.fromkeys([*book.between, *zip(arrivals, arrivals)]):
-        named = {
-            side.trip for rule in book.between.get((here, there), ()) for side in (rule.before, rule.after)
-        }
-        leaving = list(_by_rule(departures.get(there, {}), series, named))
-        for one, arrival, feeders in _by_rule(arrivals.get(here, {}), series, named):
-            for other, departure, connections in leaving:
-                rule = book.deciding_rule(arrival, departure)
-                walkable = rule.kind != IMPOSSIBLE if rule else here == there
-                is_useful = not (
-                    one.closed or other.closed or one.route == other.route or one.neighbour == other.neighbour
-                )
-                if _may_apply(rule, one, other) if rule and rule.kind == TIMED else walkable and is_useful:
-                    used.add(rule)
-                    yield Interchange(feeders, connections, rule.minimum if rule else MISSING)
-
-
-def _by_rule(
-    streams: dict[_Stream, list[Leg]], series: Series, named: set[str]
-) -> Iterator[tuple[_Stream, Side, list[Leg]]]:
-    """The legs that every rule treats alike."""
-    for stream, legs in streams.items():
-        groups = defaultdict(list)
+    def _real_departures(self, legs: list[Leg]) -> _Departures:
+        """Returns these legs' departures. Beyond those that were seen, repeats stand in; in a day, tomorrow's trips."""
+        departures = []
         for leg in legs:
-            trip = series[leg[0]][0].trip_id
-            groups[trip if trip in named else ""].append(leg)
-        yield from ((stream, Side(stream.stop, stream.route, trip), own) for trip, own in groups.items())
+            trip, index = leg
+            seen = [
+                _Departure(journey.time(index, arrival=False), journey.trip_id, leg)
+                for journey in self.series[trip]
+            ]
+            if self.period == DAY:
+                laps = 1
+                trip_id = seen[0].trip_id
+            else:
+                reach = trip.arrives[-1] - trip.departs[0] + 2 * LONGEST_PLANNED
+                laps = min(reach // self.period + 1, _MOST_LAPS)
+                trip_id = ""
+            shifts = [lap * self.period for lap in range(1, laps + 1)]
+            departures += [_Departure(seen[0].time - shift, trip_id, leg) for shift in shifts]
+            departures += [_Departure(seen[-1].time + shift, trip_id, leg) for shift in shifts]
+            departures += seen
+        departures.sort(key=lambda departure: departure.time)
+        return _Departures(departures, [departure.time for departure in departures])
+
+    def _usual_transfers(self, timed: "_TimedChange", feeders: list[Leg]) -> dict[_Transfer, TransferRule]:
+        """Returns, with its rule, each transfer that an imported trip itself has, or half of its repeats do."""
+        rule_of: dict[_Transfer, TransferRule] = {}
+        for feeder in feeders:
+            trip, _ = feeder
+            journeys = self.series[trip]
+            votes = Counter[_Transfer]()
+            for journey in journeys:
+                for connection, wait, rule in timed.connections_of(journey, feeder):
+                    transfer = _Transfer(
+                        feeder, connection, folded_wait(feeder, connection, wait, self.period)
+                    )
+                    votes[transfer] += len(journeys) if journey is journeys[0] else 1
+                    rule_of.setdefault(transfer, rule)
+                    self.used_rules.add(rule)
+            for transfer, count in votes.items():
+                if 2 * count < len(journeys):
+                    self.tally.left_out["timed transfers that only a few repeats of a trip have"] += 1
+                    del rule_of[transfer]
+        return rule_of
+
+    def possible_interchanges(self) -> Iterator[Interchange]:
+        """Yields every change that passengers could make. Each imported trip answers for its repeats."""
+        within_stations = [(station, station) for station in self.arrivals]
+        for here, there in dict.fromkeys([*self.book.between, *within_stations]):
+            rules = self.book.between.get((here, there), [])
+            named_trips = {rule.before.trip for rule in rules} | {rule.after.trip for rule in rules}
+            leaving_groups = self._groups(self.departures.get(there, {}), named_trips)
+            for arriving in self._groups(self.arrivals.get(here, {}), named_trips):
+                for leaving in leaving_groups:
+                    rule = self.book.deciding_rule(arriving.side, leaving.side)
+                    if not _StreamPair(arriving.stream, leaving.stream).is_possible(
+                        rule, at_one_station=here == there
+                    ):
+                        continue
+                    if rule:
+                        self.used_rules.add(rule)
+                    yield Interchange(arriving.legs, leaving.legs, rule.minimum if rule else MISSING)
+
+    def _groups(self, streams: _Streams, named_trips: set[str]) -> list[_Group]:
+        """Returns the streams, with a group of its own for each trip that a rule names."""
+        groups = []
+        for stream, legs in streams.items():
+            by_trip = defaultdict(list)
+            for leg in legs:
+                trip, _ = leg
+                trip_id = trip.source_id if trip.source_id in named_trips else ""
+                by_trip[trip_id].append(leg)
+            for trip_id, group_legs in by_trip.items():
+                groups.append(_Group(stream, Side(stream.stop, stream.route, trip_id), group_legs))
+        return groups
 
 
-def _streams(series: Series) -> tuple[_Streams, _Streams]:
-    arrivals: _Streams = defaultdict(lambda: defaultdict(list))
-    departures: _Streams = defaultdict(lambda: defaultdict(list))
-    for trip, (own, *_) in series.items():
-        for leg, (here, there) in enumerate(pairwise(own.stations)):
-            departures[here][_Stream(own.stops[leg], own.route, there, own.no_pickup[leg])].append(
-                (trip, leg)
+def _for_last_feeders(rule_of: dict[_Transfer, TransferRule]) -> Iterator[Interchange]:
+    """Yields each departure's transfer from its last feeder, and from any that a rule names.
+
+    The earlier feeders of the stream are ahead of the last one anyway.
+    """
+    served = set()
+    for transfer in sorted(rule_of, key=lambda transfer: transfer.wait):
+        rule = rule_of[transfer]
+        if rule.before.trip or transfer.connection not in served:
+            served.add(transfer.connection)
+            yield Interchange(
+                [transfer.feeder], [transfer.connection], rule.minimum, planned=True, wait=transfer.wait
             )
-            arrivals[there][_Stream(own.stops[leg + 1], own.route, here, own.no_drop_off[leg + 1])].append(
-                (trip, leg)
-            )
-    return arrivals, departures
+
+
+class _TimedChange(NamedTuple):
+    """A change from one stream to another, for which some rule is timed."""
+
+    book: Rulebook
+    pair: _StreamPair
+    departures: _Departures
+    named_trips: set[str]  # the departures that a timed rule names
+
+    def connections_of(self, journey: Journey, feeder: Leg) -> Iterator[tuple[Leg, int, TransferRule]]:
+        """Yields each departure that is held for this arrival, with its wait and its rule.
+
+        That is the first one that passengers can reach, if it is timed; and any that a rule names.
+        """
+        _, index = feeder
+        arrives = journey.time(index, arrival=True)
+        arrival = Side(self.pair.arriving.stop, journey.route, journey.trip_id)
+        leaving = self.pair.leaving
+        own_next_leg = next_leg(feeder)
+        has_left = False  # whether the passengers could have taken an earlier departure
+        for departure in self.departures.in_reach_of(arrives):
+            if departure.leg == own_next_leg:
+                has_left |= departure.trip_id == journey.trip_id  # they stay on board
+                continue
+            if has_left and departure.trip_id not in self.named_trips:
+                continue
+            rule = self.book.deciding_rule(arrival, Side(leaving.stop, leaving.route, departure.trip_id))
+            wait = departure.time - arrives
+            can_reach = rule is None or (rule.kind != IMPOSSIBLE and wait >= rule.minimum)
+            if rule and self._holds(rule, can_reach=can_reach, has_left=has_left):
+                yield departure.leg, wait, rule
+            has_left |= can_reach
+
+    def _holds(self, rule: TransferRule, *, can_reach: bool, has_left: bool) -> bool:
+        """Returns whether the rule that decides a change makes its departure wait."""
+        if rule.kind != TIMED or not self.pair.may_be_timed_by(rule):
+            return False
+        if rule.before.trip and rule.after.trip:
+            return True
+        return can_reach and (bool(rule.after.trip) or not has_left)
