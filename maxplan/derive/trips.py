@@ -43,6 +43,14 @@ class SourceStation(NamedTuple):
         return None if way is None else math.hypot(*way)
 
 
+class Agency(NamedTuple):
+    """Who runs the trains. Each field is empty if it is not known."""
+
+    name: str = ""
+    url: str = ""
+    timezone: str = ""
+
+
 @dataclass(eq=False, slots=True)
 class Trip:
     """A train's journey. Leg i runs from `stations[i]` to `stations[i + 1]`.
@@ -259,6 +267,8 @@ class SourceTrips:
     walks: list[Walk] = field(default_factory=list)
     format: str = ""  # its name in the registry of formats
     date: datetime.date | None = None  # the service day
+    agency: Agency = field(default_factory=Agency)
+    mode: str = ""  # as `Origin.mode`
 
     def station(self, key: str) -> SourceStation:
         return self.stations.get(key, SourceStation())

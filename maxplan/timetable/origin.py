@@ -22,6 +22,12 @@ class Origin:
     # upper bounds and headways count as fitted to this one timetable.
     imported: bool = False
 
+    # What a GTFS source said of its routes, for a later export. Empty where the routes differ.
+    agency: str = ""  # its name
+    url: str = ""
+    timezone: str = ""  # such as "Europe/Zurich"
+    mode: str = ""  # "tram", "metro", "train", "bus" or "ferry"
+
     # What the import assumed where its source was silent. None for nothing.
     supplement: Fraction | None = None  # in percent of each run
     dwell: int | None = None

@@ -273,3 +273,28 @@ def test_the_feed_is_not_written_over(cli):
     write(gtfs_files(shuttle()))
     assert cli("import gtfs source -o source/stops.txt").status == 2
     assert [cli("import gtfs source -o source/out.yaml").status for _ in range(2)] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("--route F", ("North Rail", "https://north.example", "Europe/Oslo", "train")),
+        ("--route F --route C", ("", "", "Europe/Oslo", "train")),
+        ("--route C --route D", ("City Lines", "https://city.example", "Europe/Oslo", "")),
+        ("--route D", ("City Lines", "https://city.example", "Europe/Oslo", "tram")),
+    ],
+)
+def test_the_origin_keeps_what_the_routes_share_of_agency_and_mode(gtfs, options, expected):
+    agencies = (
+        "agency_id,agency_name,agency_url,agency_timezone\n"
+        "n,North Rail,https://north.example,Europe/Oslo\n"
+        "c,City Lines,https://city.example,Europe/Oslo\n"
+    )
+    routes = "route_id,agency_id,route_type\nF,n,2\nC,c,109\nD,c,0\n"
+    origin = gtfs(HUB, options, agency=agencies, routes=routes).graph.network.origin
+    assert (origin.agency, origin.url, origin.timezone, origin.mode) == expected
+
+
+def test_the_routes_of_a_feed_with_one_agency_need_not_name_it(gtfs):
+    origin = gtfs(HUB, agency="agency_id,agency_name\nn,North Rail\n").graph.network.origin
+    assert (origin.agency, origin.url) == ("North Rail", "")

@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 from maxplan.derive import periods
 from maxplan.derive.trips import Continuation, ImportLog, Journey, SourceTrips, Trip, stems, trip_name
-from maxplan.errors import InputError, some_of
+from maxplan.errors import InputError
 from maxplan.files.csv_rows import unguard
 from maxplan.files.decoding import Reading
 from maxplan.formats.gtfs import blocks, claims, transfers
+from maxplan.formats.gtfs.agencies import agency_names, read_agencies, shared_agency
 from maxplan.formats.gtfs.calendar import Calendar
 from maxplan.formats.gtfs.feed import Feed, ReportBytes, open_feed
 from maxplan.formats.gtfs.journeys import Frequencies, Series, TripHeader, make_journeys, without_duplicates
-from maxplan.formats.gtfs.routes import choose_routes, read_routes
+from maxplan.formats.gtfs.routes import choose_routes, read_routes, shared_mode
 from maxplan.formats.gtfs.rules import Rulebook, TransferRule, read_rules
 from maxplan.formats.gtfs.stop_times import CallReader
 from maxplan.formats.gtfs.stops import read_stops
@@ -63,8 +64,10 @@ def read(path: Path, reading: Reading, choice: FeedChoice, progress: ReportBytes
     series = reader.trips_of(folded, reader.id_stems(journeys.today) if period == DAY else {})
     rules = read_rules(feed, original, tally)
     book = Rulebook(rules, reader.stops)
+    agencies = read_agencies(feed)
+    routes = [reader.routes[key] for key in {journeys[0].route for journeys in folded}]
     return SourceTrips(
-        name=f"{_agencies(feed) or path.stem}, {day}",
+        name=f"{agency_names(agencies) or path.stem}, {day}",
         source=f"the GTFS feed {path.resolve().name}",
         period=period,
         stations=reader.stops.details,
@@ -73,6 +76,8 @@ def read(path: Path, reading: Reading, choice: FeedChoice, progress: ReportBytes
         colours={route.line: route.colour for route in reader.routes.values() if route.colour is not None},
         format="gtfs",
         date=day,
+        agency=shared_agency(agencies, {route.agency_id for route in routes}),
+        mode=shared_mode(routes),
         on_clock=True,
         lists_passes=False,
         walks=book.walks(reader.line_of),
@@ -86,11 +91,6 @@ def _has_routes(feed: Feed, choice: FeedChoice) -> bool:
         return bool(choose_routes(feed, read_routes(feed), choice.routes, choice.modes))
     except InputError:
         return False
-
-
-def _agencies(feed: Feed) -> str:
-    names = [name for _, (name, _) in feed.rows("agency", "", "agency_name agency_url") if name]
-    return some_of(dict.fromkeys(names), 2)
 
 
 class _FeedReader:

@@ -26,6 +26,7 @@ MODES = {
     "bus": {3, 11, *range(200, 300), *range(700, 900)},
     "ferry": {4, *range(1000, 1100), *range(1200, 1300)},
 }
+_EXPORTED_MODES = ("tram", "metro", "train", "bus", "ferry")
 _WHITE = 0xFFFFFF
 _LONGEST_TYPE = 5  # digits
 
@@ -35,16 +36,19 @@ class Route(NamedTuple):
     short_name: str
     kind: int  # its route_type
     colour: int | None
+    agency_id: str
 
 
 def read_routes(feed: Feed) -> dict[str, Route]:
     """Returns the routes by their ids. Where several have one name, each one's line has its id too."""
     routes: dict[str, Route] = {}
-    rows = feed.rows("routes", "route_id route_type", "route_short_name route_long_name route_color")
-    for place, (key, kind, short_name, long_name, colour) in rows:
+    optional = "route_short_name route_long_name route_color agency_id"
+    rows = feed.rows("routes", "route_id route_type", optional)
+    for place, (key, kind, short_name, long_name, colour, agency_id) in rows:
         line = unguard(short_name) or long_name or key
-        route = Route(line, short_name, integer(kind, "route_type", place), _colour(colour))
-        if routes.setdefault(key, route) != route:
+        route = Route(line, short_name, integer(kind, "route_type", place), _colour(colour), agency_id)
+        first = routes.setdefault(key, route)
+        if first._replace(agency_id=agency_id) != route:  # no answer depends on the agency
             raise error_at(place, f"route {key} is given twice")
     uses = Counter(route.line for route in routes.values())
     for key, route in routes.items():
@@ -60,6 +64,12 @@ def _colour(text: str) -> int | None:
     except ValueError:
         return None
     return None if colour == _WHITE else colour  # white is what the format gives a route with no colour
+
+
+def shared_mode(routes: Sequence[Route]) -> str:
+    """Returns the mode of all these routes. It is empty if they differ, or if an export has no word for it."""
+    kinds = {route.kind for route in routes}
+    return next((mode for mode in _EXPORTED_MODES if kinds <= MODES[mode]), "")
 
 
 def choose_routes(
