@@ -1,8 +1,7 @@
 """Writing the network that -o asks for."""
 
+import os
 from typing import TYPE_CHECKING
-
-import click
 
 from maxplan.cli.streams import notice
 from maxplan.errors import InputError
@@ -10,74 +9,47 @@ from maxplan.errors import InputError
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from maxplan.graph.graph import EventGraph
     from maxplan.timetable.network import Network
+
+_NOT_FOR_A_NETWORK = (".csv", ".json", ".xlsx", ".zip")
 
 
 def check_output(path: str, keep: "frozenset[Path]") -> None:
+    """Refuses now what `save` would refuse after long work."""
     from pathlib import Path
 
     from maxplan.files.atomic import check_target
 
     if path in ("", "-"):
         raise InputError("-o needs the name of a file")
-    if path.lower().endswith((".csv", ".json", ".xlsx", ".zip")):
+    if path.lower().endswith(_NOT_FOR_A_NETWORK):
         raise InputError(
-            f"{path}: -o writes the network, as YAML. For a timetable, see `maxplan export`; for the result, redirect --format csv or json."
+            f"{path}: -o writes the network, as YAML. For a timetable, see `maxplan export`; "
+            "for the result, redirect --format csv or json."
         )
     check_target(Path(path), keep)
 
 
-def save(
-    network: "Network", path: str, keep: "frozenset[Path]" = frozenset(), like: "EventGraph | None" = None
-) -> None:
-    """A network that was made from the graph `like` keeps the words of that one's file."""
-    from pathlib import Path
+def may_replace(network: "Network", path: str) -> bool:
+    """Returns whether `path` is the network's own file, and `schedule` may write over it. A what-if may not."""
+    if network.as_read is None or network.is_what_if:
+        return False
+    return os.path.realpath(path) == os.path.realpath(network.file)
 
-    from maxplan.formats.network.in_place import in_its_own_words
+
+def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset(), like: object = None) -> None:
+    """Writes a network, never over a file in `keep`, and says what was written. `like` is not used."""
+    from maxplan.formats.network.saving import write_network
 
     check_output(path, keep)
-    files = in_its_own_words(like, network, Path(path), _encoding()) if like else None
-    _write(
-        network,
-        files,
-        Path(path),
-        keep,
-        bool(like and not like.network.is_imported and not like.network.is_matrix),
-    )
+    saved = write_network(network, path, keep=keep)
+    if not saved.written:
+        notice(f"{path} has this network already, and is left as it is.")
+        return
+    manner = ", laid out afresh and without comments" if saved.lost_layout else ""
+    notice(f"Wrote {', '.join(map(str, saved.written))}{manner}.")
 
 
-def save_timed(network: "Network", path: str, keep: "frozenset[Path]", source: "Network") -> None:
-    """A timetable that was made from `source` keeps the words of that one's file."""
-    from pathlib import Path
-
-    from maxplan.formats.network.in_place import with_new_cells
-
-    files = (
-        None
-        if source.segments.given("trains").any()
-        else with_new_cells(source, network, Path(path), _encoding())
-    )
-    _write(network, files, Path(path), keep, bool(source.text))
-
-
-def _encoding() -> str | None:
-    return click.get_current_context().params.get("encoding")
-
-
-def _write(
-    network: "Network",
-    files: "dict[Path, bytes] | None",
-    path: "Path",
-    keep: "frozenset[Path]",
-    had_words: bool,
-) -> None:
-    from maxplan.files.atomic import write_files
-    from maxplan.formats.network.writer import write
-
-    if files:
-        write_files(files, keep)
-    written = list(files)[::-1] if files else write(network, path, keep)
-    notice(
-        f"Wrote {', '.join(map(str, written))}{', laid out afresh and without comments' * (had_words and not files)}."
-    )
+def save_timed(network: "Network", path: str, keep: "frozenset[Path]", source: object) -> None:
+    """Does what `save` does. `source` is not used."""
+    save(network, path, keep)

@@ -107,7 +107,10 @@ def arrivals_like(segments: Table, departs: Ticks, runs: Ticks, period: int) -> 
     arrives = departs + runs
     was_wrapped = segments["arrives"] < segments["departs"]
     can_wrap = (runs < lap // 2 if segments.on_clock else runs < lap) & (lap <= arrives) & (lap % period == 0)
-    return np.where(was_wrapped & can_wrap, arrives - lap, arrives)
+    behind = segments["departs"] - segments["arrives"]
+    is_unchanged = (departs == segments["departs"]) & (behind + runs == period)
+    arrives = np.where(was_wrapped & can_wrap, arrives - lap, arrives)
+    return np.where(was_wrapped & is_unchanged, segments["arrives"], arrives)
 
 
 def retimed(graph: EventGraph, times: Ticks, period: int) -> Network:

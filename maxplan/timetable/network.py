@@ -233,3 +233,4 @@ class AsRead:
     yaml_file: FileCopy
     csv_files: dict[str, FileCopy]  # by the name of the table
     encoding: str | None  # the one that was asked for, for the files that are not Unicode
+    release: int  # the first that could have read it, as `Field.since` counts

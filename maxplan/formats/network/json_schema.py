@@ -6,7 +6,10 @@ from maxplan import limits
 from maxplan.timetable import schema
 from maxplan.timetable.schema import Kind
 
-_TIME = r"([0-9]*[.,]?[0-9]+\s*[A-Za-z]*|([0-9]+\s*[A-Za-z]+\s*){2,3}|[0-9]+(:[0-5][0-9]){1,2}(\.[0-9]+)?)$"
+_NUMBER_WITH_UNIT = r"[0-9]*[.,]?[0-9]+\s*[A-Za-z]*"  # 7.5 or 90s
+_SEVERAL_UNITS = r"([0-9]+\s*[A-Za-z]+\s*){2,3}"  # 1 min 47 s
+_WITH_COLONS = r"[0-9]+(:[0-5][0-9]){1,2}(\.[0-9]+)?"  # 08:15
+_TIME = f"({_NUMBER_WITH_UNIT}|{_SEVERAL_UNITS}|{_WITH_COLONS})$"
 _UNSIGNED = {"type": ["number", "string"], "pattern": "^" + _TIME}
 _SIGNED = {"type": ["number", "string"], "pattern": "^[+-]?" + _TIME}
 
@@ -30,6 +33,7 @@ _KINDS: dict[Kind, dict[str, Any]] = {
 
 
 def json_schema() -> dict[str, Any]:
+    """Returns the schema of a whole network file."""
     document = _row(schema.SETTINGS)
     document["properties"]["version"] |= {"const": schema.VERSION}
     document["properties"] |= {
@@ -46,6 +50,7 @@ def json_schema() -> dict[str, Any]:
 
 
 def _row(fields: schema.Fields) -> dict[str, Any]:
+    """Returns the schema of a mapping with these keys and no others."""
     return {
         "type": "object",
         "properties": {
@@ -57,6 +62,7 @@ def _row(fields: schema.Fields) -> dict[str, Any]:
 
 
 def _table(name: str, fields: schema.Fields) -> dict[str, Any]:
+    """Returns the schema of a table in any of its forms: a list, a file's name, or a mapping by id."""
     row = _row(fields)
     forms: list[dict[str, Any]] = [{"type": ["string", "null"], "description": "A CSV file beside this one."}]
     if name in schema.NAMED:

@@ -13,6 +13,7 @@ from maxplan.timetable.values import MILLION
 
 
 def origin_of_row(row: Table) -> Origin:
+    """Returns the origin that a table of one row gives."""
     values: dict[str, Any] = {}
     for key, field in schema.ORIGIN.items():
         if not row.given(key).any():

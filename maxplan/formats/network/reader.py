@@ -32,10 +32,9 @@ def read_unlinked(text: str, file: str, folder: Path, reading: Reading, problems
     """Returns the network of this text. Its mistakes of form go to `problems`, for `link` to report with its own."""
     reader = _Reader(file, folder, reading, problems)
     network = reader.network(yaml_nodes.parse(text, file, problems))
-    if not reader.has_origin:
-        network = with_origin_from_notes(network)
     yaml_file = _copy_of_yaml(file, text, reading)
-    return network._replace(as_read=AsRead(network, text, yaml_file, reader.csv_files, reading.encoding))
+    as_read = AsRead(network, text, yaml_file, reader.csv_files, reading.encoding, reader.release)
+    return network._replace(as_read=as_read)
 
 
 def read_inline(text: str, file: str) -> Network:
@@ -79,7 +78,6 @@ class _Reader:
         self.problems = problems
         self.unit = "min"
         self.release = 1  # the first that could have read this file
-        self.has_origin = False
         self.csv_files: dict[str, FileCopy] = {}
 
     def report(self, line: int, message: str, hint: str = "") -> None:
@@ -95,7 +93,6 @@ class _Reader:
         root = self.with_known_keys(root, [*schema.SETTINGS, *schema.SECTIONS])
         settings = self.settings(root)
         self.release = first_release(root)
-        self.has_origin = "origin" in root
         period = int(settings["period"][0])
         tables = {name: self.table(name, root.get(name, ""), root.line_of(name)) for name in schema.TABLES}
         defaults = self.row(root.get("defaults", ""), root.line_of("defaults"), "defaults")
@@ -109,7 +106,8 @@ class _Reader:
             origin=origin_of_row(self.table_of_rows([origin], schema.ORIGIN)),
             defaults=self.table_of_rows([defaults], schema.DEFAULTS),
         )
-        return network.with_tables(tables)
+        network = network.with_tables(tables)
+        return network if "origin" in root else with_origin_from_notes(network)
 
     def settings(self, root: Mapping) -> Table:
         """Returns the file's single values as a table of one row, and takes its unit as the one to read in."""

@@ -1,4 +1,4 @@
-"""A `Network` to YAML, with large tables as CSV files beside it."""
+"""A `Network` to YAML that is laid out afresh, with large tables as CSV files beside it."""
 
 import csv
 import datetime
@@ -10,6 +10,7 @@ from pathlib import Path
 from maxplan.files.atomic import write_files
 from maxplan.files.csv_rows import guard
 from maxplan.formats.network.origin_row import row_of_origin
+from maxplan.formats.network.table_files import TableFiles
 from maxplan.timetable import schema, values
 from maxplan.timetable.network import MISSING, Network, Table
 from maxplan.timetable.schema import Kind
@@ -18,19 +19,61 @@ LARGEST_INLINE = 5000  # rows
 
 _PLAIN = re.compile(r"[^\W\d](?:[\w .@/()+&'-]*[\w.)])?")
 _TYPED = re.compile(r"y|n|yes|no|on|off|true|false|null", re.IGNORECASE)
+_CLOCK_FROM = 5 * values.HOUR  # a table with a time this late is written in times of day
+_BY_ID = ("stations", "lines")  # these tables are written as mappings
+
+_Texts = dict[str, list[str]]  # by key: each row's text, or "" where it gives nothing
 
 
 def write(network: Network, path: Path, keep: frozenset[Path] = frozenset()) -> list[Path]:
-    """Write all of the files or none, and never one in `keep`. Returns them, the YAML file first."""
-    text, tables = render(network, path.stem)
-    files = {path.with_name(name): table for name, table in tables.items()} | {path: text}
-    write_files({file: content.encode("utf-8", "backslashreplace") for file, content in files.items()}, keep)
-    return [path, *list(files)[:-1]]
+    """Writes a network afresh: all of its files or none, and never one in `keep`. Returns them, the YAML file first."""
+    files = fresh_files(network, TableFiles(network, path, keep))
+    write_files(dict(reversed(files.items())), keep)
+    return list(files)
 
 
-def render(network: Network, stem: str) -> tuple[str, dict[str, str]]:
-    """The YAML text, and the text of each CSV file by its name."""
-    lines, files = [f"version: {schema.VERSION}"], {}
+def fresh_files(network: Network, table_files: TableFiles) -> dict[Path, bytes]:
+    """Returns the content of each file, the YAML file first."""
+    path = table_files.yaml_path
+    text, tables = _render(network, lambda table: table_files.path_for(table).name)
+    return {path: encode(text)} | {path.with_name(name): encode(table) for name, table in tables.items()}
+
+
+def plain_rows(table: Table, unit: str) -> list[dict[str, str]]:
+    """Returns what each row says, with no quotes."""
+    columns = _texts(table, unit, str)
+    return [{key: text for key, text in zip(columns, cells) if text} for cells in zip(*columns.values())]
+
+
+def encode(text: str) -> bytes:
+    return text.encode("utf-8", "backslashreplace")
+
+
+def csv_text(table: Table, unit: str) -> str:
+    columns = _texts(table, unit, guard)
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(columns)
+    writer.writerows(zip(*columns.values()))
+    return out.getvalue()
+
+
+def _render(network: Network, file_name_of: Callable[[str], str]) -> tuple[str, dict[str, str]]:
+    lines = _head(network)
+    files = {}
+    for name, table in network.tables().items():
+        if len(table) > LARGEST_INLINE:
+            file_name = file_name_of(name)
+            files[file_name] = csv_text(table, network.unit)
+            lines.append(f"{name}: {quote(file_name)}")
+        elif len(table):
+            lines += [f"{name}:", *_table_lines(name, _texts(table, network.unit, quote))]
+    return "\n".join(lines) + "\n", files
+
+
+def _head(network: Network) -> list[str]:
+    """Returns the lines above the tables."""
+    lines = [f"version: {schema.VERSION}"]
     if network.name:
         lines.append(f"name: {quote(network.name)}")
     if origin := _texts(row_of_origin(network.origin), network.unit, quote):
@@ -40,85 +83,68 @@ def render(network: Network, stem: str) -> tuple[str, dict[str, str]]:
     lines.append(f"unit: {network.unit}")
     if network.period is not None:
         lines.append(f"period: {values.write_duration(network.period, network.unit)}")
-    lines += [f"defaults: {row}" for row in _rows(_texts(network.defaults, network.unit, quote))]
-    for name, table in network.tables().items():
-        if len(table) > LARGEST_INLINE:
-            files[f"{stem}.{name}.csv"] = _csv(_texts(table, network.unit, guard))
-            lines.append(f"{name}: {quote(f'{stem}.{name}.csv')}")
-        elif len(table):
-            lines += [f"{name}:", *_inline(name, _texts(table, network.unit, quote))]
-    return "\n".join(lines) + "\n", files
+    return lines + [f"defaults: {row}" for row in _flow_rows(_texts(network.defaults, network.unit, quote))]
 
 
-def plain_rows(table: Table, unit: str) -> list[dict[str, str]]:
-    """What each row says, with no quotes."""
-    columns = _texts(table, unit, str)
-    return [{key: text for key, text in zip(columns, cells) if text} for cells in zip(*columns.values())]
-
-
-def _inline(name: str, columns: dict[str, list[str]]) -> list[str]:
-    if name in ("stations", "lines"):
+def _table_lines(name: str, columns: _Texts) -> list[str]:
+    if name in _BY_ID:
         ids = columns.pop("id")
-        return [f"  {key}: {row}" for key, row in zip(ids, _rows(columns) or ["{}"] * len(ids))]
-    return [f"  - {row}" for row in (columns["id"] if list(columns) == ["id"] else _rows(columns))]
+        return [f"  {key}: {row}" for key, row in zip(ids, _flow_rows(columns) or ["{}"] * len(ids))]
+    rows = columns["id"] if list(columns) == ["id"] else _flow_rows(columns)
+    return [f"  - {row}" for row in rows]
 
 
-def _rows(columns: dict[str, list[str]]) -> list[str]:
+def _flow_rows(columns: _Texts) -> list[str]:
+    """Returns each row as {key: value, ...}."""
     rows = (zip(columns, cells) for cells in zip(*columns.values()))
     return ["{" + ", ".join(f"{key}: {text}" for key, text in row if text) + "}" for row in rows]
 
 
-def _csv(columns: dict[str, list[str]]) -> str:
-    out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(columns)
-    writer.writerows(zip(*columns.values()))
-    return out.getvalue()
-
-
-def _texts(table: Table, unit: str, protect: Callable[[str], str]) -> dict[str, list[str]]:
-    """The columns that say something, as text; "" where a row gives nothing."""
-    moments = [table[key] for key in table.columns if table.fields[key].kind is Kind.MOMENT]
-    on_clock = table.on_clock or any(len(column) and column.max() >= 5 * values.HOUR for column in moments)
+def _texts(table: Table, unit: str, protect: Callable[[str], str]) -> _Texts:
+    """Returns the columns that say something. `protect` keeps a name from being read as something else."""
+    moments = [column for key, column in table.columns.items() if table.fields[key].kind is Kind.MOMENT]
+    on_clock = table.on_clock or any(column.max(initial=0) >= _CLOCK_FROM for column in moments)
     columns = {}
-    for key in (key for key in table.fields if key in table.columns):
-        kind, cells = table.fields[key].kind, table[key].tolist()
+    for key, field in table.fields.items():
+        if key not in table.columns:
+            continue
+        cells = table[key].tolist()
+        text_of: dict[object, str] = {"": "", MISSING: ""}
         # A segment's `skip: 0` is kept: it says that a long stop is meant.
-        text: dict[object, str] = dict.fromkeys(
-            (
-                "",
-                MISSING,
-                *([0] if kind is Kind.FLAG or (key == "skip" and "next" not in table.fields) else []),
-            ),
-            "",
-        )
-        for value in set(cells) - text.keys():
-            if kind is Kind.COLOUR:
-                text[value] = protect(values.write_colour(value))
-            else:
-                text[value] = protect(value) if kind in schema.TEXTS else _number(value, kind, unit, on_clock)
-        if any(column := list(map(text.__getitem__, cells))):
-            columns[key] = column
+        if field.kind is Kind.FLAG or (key == "skip" and "next" not in table.fields):
+            text_of[0] = ""
+        for value in set(cells) - text_of.keys():
+            text = value if field.is_text else number_text(value, field.kind, unit, on_clock=on_clock)
+            text_of[value] = (
+                protect(text) if field.is_text or field.kind in (Kind.COLOUR, Kind.DATE) else text
+            )
+        if any(text_of.values()):
+            columns[key] = list(map(text_of.__getitem__, cells))
     return columns
 
 
-def _number(value: int, kind: Kind, unit: str, on_clock: bool) -> str:
+def number_text(value: int, kind: Kind, unit: str, *, on_clock: bool) -> str:
+    """Returns a value of any kind but text as it is written, with no quotes."""
     if kind is Kind.MOMENT and on_clock:
         return values.write_clock(value)
     if kind in schema.TIMES:
         return values.write_duration(value, unit)
     if kind is Kind.FLAG:
-        return "true"
+        return "true" if value else "false"
     if kind is Kind.DATE:
-        return f'"{datetime.date.fromordinal(value)}"'
+        return str(datetime.date.fromordinal(value))
+    if kind is Kind.COLOUR:
+        return values.write_colour(value)
     return str(value) if kind in (Kind.COUNT, Kind.TOTAL, Kind.PLACES) else values.write_decimal(value)
 
 
 def quote(text: str) -> str:
-    """Quoted wherever any YAML reader might take it for something else."""
-    if _PLAIN.fullmatch(text) and not _TYPED.fullmatch(text):
-        return text
+    """Returns a name for YAML: in quotes wherever any reader might take it for something else."""
+    return text if _PLAIN.fullmatch(text) and not _TYPED.fullmatch(text) else in_double_quotes(text)
+
+
+def in_double_quotes(text: str) -> str:
     escaped = text.replace("\\", "\\\\").replace('"', '\\"')
     if not escaped.isprintable():
-        escaped = "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in escaped)
+        escaped = "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in escaped)
     return f'"{escaped}"'
