@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.calibration.calibrate import station_ids
+from maxplan.analysis.calibration.station_ids import station_ids
 from maxplan.analysis.delay.punctuality import Punctuality, Score
 from maxplan.arrays import Floats, Indices, Mask
 from maxplan.derive.records import Records

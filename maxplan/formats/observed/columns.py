@@ -3,10 +3,10 @@
 import csv
 import gzip
 import io
-import re
 import zlib
-from collections.abc import Callable, Iterable, Mapping
-from datetime import date, datetime, tzinfo
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date, tzinfo
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -16,12 +16,13 @@ import numpy as np
 
 from maxplan import limits
 from maxplan.arrays import Array
-from maxplan.errors import FileLine, InputError, error_at, some_of
+from maxplan.errors import FileLine, InputError, error_at, option, some_of
 from maxplan.files.csv_rows import Rows, lines_of, read_rows
 from maxplan.files.decoding import Reading, tidy_name, undecodable
+from maxplan.formats.observed import cells
 
-# TIDES stop_visits, National Rail's HSP, and plain words.
-NAMES = {
+# For each role of a column: its headings in TIDES stop_visits, in National Rail's HSP, and in plain words.
+HEADINGS = {
     "date": ("service_date", "date_of_service", "date"),
     "train": ("trip_id_performed", "rid", "trip_id", "train"),
     "line": ("route_id", "line", "route"),
@@ -38,206 +39,206 @@ NAMES = {
     "actual_departure": ("actual_departure_time", "actual_td", "actual_departure"),
     "status": ("schedule_relationship", "status", "cancelled"),
 }
-TIMES = tuple(role for role in NAMES if role.endswith(("_arrival", "_departure")))
-NONE, WRONG = -1, -2  # in place of a time
-OFFSETS = 256  # a time is its local second times this, plus its offset from UTC in quarters of an hour
-SECONDS_A_DAY = 86_400
-_CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?|(\d\d)([0-5]\d)")
-_DATE = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)")
-_NOTHING = ("", "-", "na", "n/a", "nan", "nat", "null", "none")
-_CANCELLED = ("skipped", "canceled", "cancelled", "missing", "true", "1", "yes")
-_RAN = (*_NOTHING, "scheduled", "added", "ran", "false", "0", "no")
-_NEEDED = ("train", "station", "planned_departure", "actual_departure")
-_KEPT = 300_000  # texts whose value is remembered
+_PLANNED_ROLES = ("planned_arrival", "planned_departure")
+_ACTUAL_ROLES = ("actual_arrival", "actual_departure")
+TIME_ROLES = _PLANNED_ROLES + _ACTUAL_ROLES
+_NEEDED_ROLES = ("train", "station", "planned_departure", "actual_departure")
+
+_GZIP_MARK = b"\x1f\x8b"
+_SAMPLE_BYTES = 2**22  # from which the encoding is guessed
+_BATCH = 2000  # rows
+_MOST_CACHED_TIMES = 300_000
+_SAMPLE_TIMES = 20_000  # from which it is seen whether the times are in UTC
 
 
 class Selection(NamedTuple):
-    columns: Mapping[str, str] = {}
+    """What the user says of the records."""
+
+    headings: Mapping[str, str] = {}  # by role
     first: date | None = None
     last: date | None = None
     zone: tzinfo | None = None
 
 
 class Columns(NamedTuple):
-    values: dict[str, Array]  # by role
-    lines: Array  # each row's number in the file
+    by_role: dict[str, Array]  # only the roles that the file has
+    lines: Array  # each row's line in the file
 
 
-class Codes(dict[str, int]):
-    """Numbers for names, as they come."""
+class NameNumbers(dict[str, int]):
+    """Gives each name a number when it is first looked up. Spellings that tidy to one name share its number."""
 
     def __init__(self) -> None:
-        self.names: dict[str, int] = {}
+        self.by_tidy_name: dict[str, int] = {}
 
     def __missing__(self, text: str) -> int:
-        self[text] = self.names.setdefault(tidy_name(text), len(self.names))
+        self[text] = self.by_tidy_name.setdefault(tidy_name(text), len(self.by_tidy_name))
         return self[text]
 
+    @property
+    def names(self) -> list[str]:
+        """By their numbers."""
+        return list(self.by_tidy_name)
 
-class _Known(dict[str, int]):
+
+class _CellCache(dict[str, int]):
+    """Reads each distinct text only once."""
+
     def __init__(self, read: Callable[[str], int]) -> None:
-        self.read = read
+        self._read = read
 
     def __missing__(self, text: str) -> int:
-        self[text] = value = self.read(text)
+        value = self._read(text)
+        self[text] = value
         return value
 
 
-def _time(text: str, zone: tzinfo | None) -> int:
-    """With no date, it lies in the first days of the calendar."""
-    if len(text) > 15 and text[4] == "-":
-        try:
-            at = datetime.fromisoformat(text)
-            if zone and at.tzinfo:
-                at = at.astimezone(zone)
-        except (ValueError, OverflowError):
-            return _time(text.strip(), zone) if text != text.strip() else WRONG
-        offset = at.utcoffset()
-        second = at.toordinal() * SECONDS_A_DAY + at.hour * 3600 + at.minute * 60 + at.second
-        return second * OFFSETS + OFFSETS // 2 + (offset.days * 96 + offset.seconds // 900 if offset else 0)
-    # The date of 31.12.2026 23:59 is left to the service date.
-    if match := _CLOCK.fullmatch(re.sub(rf"^{_DATE.pattern}[ T]", "", text.strip())):
-        hour, minute, second = (
-            int(part or 0) for part in (match[1] or match[4], match[2] or match[5], match[3])
-        )
-        return (hour * 3600 + minute * 60 + second) * OFFSETS + OFFSETS // 2 if hour < 48 else WRONG
-    return NONE if text.strip().lower() in _NOTHING else WRONG
-
-
 def read_columns(
-    path: Path, selection: Selection, reading: Reading, codes: dict[str, Codes], room: int
+    path: Path, selection: Selection, reading: Reading, numbers: dict[str, NameNumbers], most_rows: int
 ) -> Columns:
-    """`codes` number the trains, lines and stations of all files alike. At most `room` rows are read."""
+    """Returns the columns of one file. `numbers` are those of the trains, lines and stations, shared by all files."""
+    with _open_lines(path, reading) as lines:
+        rows = _find_header(lines, path, selection.headings)
+        return _ColumnReader(rows, selection, numbers, most_rows).read(reading.notify)
+
+
+@contextmanager
+def _open_lines(path: Path, reading: Reading) -> Iterator[Iterable[str]]:
+    """Gives the lines of a file, which may be gzipped. A failure while they are read becomes an InputError."""
     try:
         with path.open("rb") as raw:
-            is_packed = raw.read(2) == b"\x1f\x8b"
+            is_gzipped = raw.read(2) == _GZIP_MARK
             raw.seek(0)
-            stream: IO[bytes] = gzip.GzipFile(fileobj=raw) if is_packed else raw  # type: ignore[assignment]
-            head = stream.read(2**22)
-            encoding = reading.encoding_of(
-                head if len(head) < 2**22 else head[: head.rfind(b"\n") + 1], str(path)
-            )
-            stream.seek(0)
-
-            def check_size() -> None:
-                if stream.tell() > limits.UNPACKED_BYTES:
-                    raise InputError(
-                        f"{path}: larger than the limit of {limits.UNPACKED_BYTES // 2**20:,} MB"
-                    )
-
-            lines = lines_of(io.TextIOWrapper(stream, encoding, newline=""), str(path), check_size)
-            # A heading that is repeated does no harm unless it is one of these.
-            known = [*(name.lower() for name in selection.columns.values()), *chain(*NAMES.values())]
-            return _Reader(_header(lines, path, known), selection, codes, room).read(reading)
+            stream: IO[bytes] = gzip.GzipFile(fileobj=raw) if is_gzipped else raw  # type: ignore[assignment]
+            encoding = reading.encoding_of(_first_lines(stream), str(path))
+            text = io.TextIOWrapper(stream, encoding, newline="")
+            yield lines_of(text, str(path), partial(_check_size, stream, path))
     except UnicodeError:
         raise undecodable(FileLine(str(path)), encoding) from None
     except (OSError, EOFError, zlib.error, csv.Error) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
 
-def _header(lines: Iterable[str], path: Path, known: list[str]) -> Rows:
+def _first_lines(stream: IO[bytes]) -> bytes:
+    """Returns whole lines, so that no letter is cut in two. The stream goes back to its start."""
+    sample = stream.read(_SAMPLE_BYTES)
+    stream.seek(0)
+    return sample if len(sample) < _SAMPLE_BYTES else sample[: sample.rfind(b"\n") + 1]
+
+
+def _check_size(stream: IO[bytes], path: Path) -> None:
+    if stream.tell() > limits.UNPACKED_BYTES:
+        raise InputError(f"{path}: larger than the limit of {limits.UNPACKED_BYTES // 2**20:,} MB")
+
+
+def _find_header(lines: Iterable[str], path: Path, given: Mapping[str, str]) -> Rows:
+    """Returns the table whose header has known headings, or those that the user has given."""
+    known = [*(heading.lower() for heading in given.values()), *chain(*HEADINGS.values())]
     try:
         return read_rows(lines, str(path), known)
     except InputError as error:
         if "no header row" not in str(error):
             raise
+        other_roles = [role for role in HEADINGS if role not in _NEEDED_ROLES]
         raise error_at(
             FileLine(str(path), 1),
             "its headings are not known",
-            f"Name them with --column ROLE=NAME. Needed: {', '.join(_NEEDED)}. "
-            f"Used if named: {', '.join(role for role in NAMES if role not in _NEEDED)}.",
+            f"Name them with {option('column', 'ROLE=NAME')}. Needed: {', '.join(_NEEDED_ROLES)}. "
+            f"Used if named: {', '.join(other_roles)}.",
         ) from None
 
 
-class _Reader:
-    def __init__(self, source: Rows, selection: Selection, codes: dict[str, Codes], room: int) -> None:
-        self.source, self.room, header = source, room, source.header
-        named, self.zone = selection.columns, selection.zone
-        wanted = {role: (named[role].lower(),) if role in named else names for role, names in NAMES.items()}
-        found = {role: next((name for name in names if name in header), "") for role, names in wanted.items()}
-        self.at = {role: header.index(name) for role, name in found.items() if name}
-        if lacking := [role for role in dict.fromkeys([*_NEEDED, *named]) if role not in self.at]:
-            hint = f"Name one as in --column {lacking[0]}=NAME. The headings are: {', '.join(header[:30])}"
-            raise error_at(source.place, f"no column is known to hold the {', '.join(lacking)}", hint)
-        if both := ({found[role] for role in TIMES[:2]} & {found[role] for role in TIMES[2:]}) - {""}:
-            raise error_at(source.place, f"the column {min(both)} cannot hold both planned and actual times")
-        self.dates, self.times = Codes(), _Known(partial(_time, zone=self.zone))
-        self.readers: dict[str, dict[str, int]] = {
-            **codes,
-            **dict.fromkeys(TIMES, self.times),
-            "date": self.dates,
-            "sequence": _Known(
-                lambda text: int(text) if text.strip().isdecimal() and len(text) < 10 else NONE
-            ),
-            "status": _Known(lambda text: text.strip().lower() in _CANCELLED),
+def _column_of_each_role(rows: Rows, given: Mapping[str, str]) -> dict[str, int]:
+    """Returns the place in the header of each role that the file has. Raises InputError if it lacks a needed one."""
+    header = rows.header
+    column_of = {}
+    for role, usual_headings in HEADINGS.items():
+        wanted = [given[role].lower()] if role in given else usual_headings
+        if present := [heading for heading in wanted if heading in header]:
+            column_of[role] = header.index(present[0])
+
+    if lacking := [role for role in dict.fromkeys([*_NEEDED_ROLES, *given]) if role not in column_of]:
+        example = option("column", f"{lacking[0]}=NAME")
+        hint = f"Name one as in {example}. The headings are: {', '.join(header[:30])}"
+        raise error_at(rows.place, f"no column is known to hold the {', '.join(lacking)}", hint)
+
+    planned = {header[column_of[role]] for role in _PLANNED_ROLES if role in column_of}
+    actual = {header[column_of[role]] for role in _ACTUAL_ROLES if role in column_of}
+    if both := planned & actual:
+        raise error_at(rows.place, f"the column {min(both)} cannot hold both planned and actual times")
+    return column_of
+
+
+class _ColumnReader:
+    """Turns the rows of one file into numbers, a batch at a time."""
+
+    def __init__(
+        self, rows: Rows, selection: Selection, numbers: dict[str, NameNumbers], most_rows: int
+    ) -> None:
+        self._rows = rows
+        self._zone = selection.zone
+        self._rows_left = most_rows
+        self._column_of = _column_of_each_role(rows, selection.headings)
+        self._dates = NameNumbers()  # they can be read only when all are known
+        self._times = _CellCache(partial(cells.read_time, zone=selection.zone))
+        self._statuses = _CellCache(cells.is_cancelled)
+        self._lookups: dict[str, dict[str, int]] = {
+            **numbers,
+            **dict.fromkeys(TIME_ROLES, self._times),
+            "date": self._dates,
+            "sequence": _CellCache(cells.read_sequence),
+            "status": self._statuses,
         }
-        self.parts: dict[str, list[Array]] = {role: [np.zeros(0, dtype=np.int64)] for role in [*self.at, ""]}
+        no_rows = np.zeros(0, dtype=np.int64)
+        self._line_batches: list[Array] = [no_rows]
+        self._batches: dict[str, list[Array]] = {role: [no_rows] for role in self._column_of}
 
-    def take(self, lines: Iterable[int], cells: list[str]) -> None:
-        width, numbers = (
-            len(self.source.header),
-            np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.fromiter(lines, np.int64),
-        )
-        if (room := self.room - len(numbers)) < 0:
-            raise error_at(
-                FileLine(self.source.place.file), f"more rows than the limit of {limits.RECORDS:,}"
+    def read(self, notify: Callable[[str], None]) -> Columns:
+        """Returns the columns of all rows."""
+
+        def notify_of_file(notice: str) -> None:
+            notify(f"{self._rows.place.file}: {notice}")
+
+        width = len(self._rows.header)
+        parsed_rows = self._rows.plain_batches(self._add_plain_batch).rows
+        while batch := list(islice(parsed_rows, _BATCH)):
+            lines = np.array([line for line, _ in batch], dtype=np.int64)
+            self._add_batch(lines, [cell for _, row in batch for cell in row[:width]])
+        for doubt in self._doubts():
+            notify_of_file(doubt)
+
+        by_role = {role: np.concatenate(batches) for role, batches in self._batches.items()}
+        if "date" in by_role:
+            ordinals = np.array(cells.read_dates(self._dates.names, notify_of_file), dtype=np.int64)
+            by_role["date"] = ordinals[by_role["date"]]
+        return Columns(by_role, np.concatenate(self._line_batches))
+
+    def _add_plain_batch(self, lines: range, texts: list[str]) -> None:
+        self._add_batch(np.arange(lines.start, lines.stop), texts)
+
+    def _add_batch(self, lines: Array, texts: list[str]) -> None:
+        """Adds the rows of these lines. `texts` are all their cells, row after row."""
+        self._rows_left -= len(lines)
+        if self._rows_left < 0:
+            raise error_at(FileLine(self._rows.place.file), f"more rows than the limit of {limits.RECORDS:,}")
+        width = len(self._rows.header)
+        self._line_batches.append(lines)
+        for role, column in self._column_of.items():
+            values = map(self._lookups[role].__getitem__, texts[column::width])
+            self._batches[role].append(np.fromiter(values, np.int64, len(lines)))
+        if len(self._times) > _MOST_CACHED_TIMES:
+            self._times.clear()
+
+    def _doubts(self) -> Iterator[str]:
+        """Yields what may have been misread, each with its cure."""
+        if statuses := cells.unknown_statuses(self._statuses):
+            yield (
+                f"stops with the status {some_of(statuses, 5)} count as served. "
+                "Write cancelled for any that was not."
             )
-        self.room = room
-        self.parts[""].append(numbers)
-        for role, column in self.at.items():
-            self.parts[role].append(
-                np.fromiter(map(self.readers[role].__getitem__, cells[column::width]), np.int64, len(numbers))
+        times = list(islice((text for text, time in self._times.items() if time >= 0), _SAMPLE_TIMES))
+        if not self._zone and times and all(text.endswith(("Z", "+00:00")) for text in times):
+            yield (
+                "its times are in UTC, and so will the plan's be. "
+                f"For local times, give {option('timezone')}, as in Europe/Zurich."
             )
-        if len(self.times) > _KEPT:
-            self.times.clear()
-
-    def doubt(self, reading: Reading) -> None:
-        file = self.source.place.file
-        words = {text.strip().lower() for text in self.readers["status"]}.difference(_RAN, _CANCELLED)
-        if words:
-            reading.notify(
-                f"{file}: stops with the status {some_of(sorted(words), 5)} count as served. Write cancelled for any that was not."
-            )
-        stamps = (text for text, time in self.times.items() if time >= 0)
-        if not self.zone and {text.endswith(("Z", "+00:00")) for text in islice(stamps, 20_000)} == {True}:
-            reading.notify(
-                f"{file}: its times are in UTC, and so will the plan's be. For local times, give --timezone, as in Europe/Zurich."
-            )
-
-    def read(self, reading: Reading) -> Columns:
-        rows, width = self.source.plain_batches(self.take).rows, len(self.source.header)
-        while batch := list(islice(rows, 2000)):
-            self.take((line for line, _ in batch), [cell for _, row in batch for cell in row[:width]])
-        self.doubt(reading)
-        values = {role: np.concatenate(parts) for role, parts in self.parts.items()}
-        lines = values.pop("")
-        if "date" in values:
-            values["date"] = np.array(
-                _days(list(self.dates.names), self.source.place, reading), dtype=np.int64
-            )[values["date"]]
-        return Columns(values, lines)
-
-
-def _days(texts: list[str], place: FileLine, reading: Reading) -> list[int]:
-    """Each date's number in the calendar, or WRONG. Whether the day or the month comes first is seen from all of them."""
-    matches = [_DATE.match(text) for text in texts]
-    is_american = any(int(match[3]) > 12 for match in matches if match)
-    if (
-        not is_american
-        and any(match and match[2] == "/" for match in matches)
-        and all(int(match[1]) <= 12 for match in matches if match)
-    ):
-        reading.notify(
-            f"{place.file}: its dates are read with the day first. If the month is, write them as 2026-12-31."
-        )
-    days = []
-    for text, match in zip(texts, matches):
-        try:
-            if match:
-                day, month = (int(match[at]) for at in ((3, 1) if is_american else (1, 3)))
-                days.append(date(int(match[4]) + 2000 * (len(match[4]) == 2), month, day).toordinal())
-            else:
-                days.append(date.fromisoformat(text[:10].replace("/", "-").partition(" ")[0]).toordinal())
-        except ValueError:
-            days.append(WRONG)
-    return days

@@ -39,10 +39,9 @@ def _read(source: Source, values: Values) -> Measurement:
     target = None if onto is None else as_graph(onto)
     if assumptions.same:
         raise InputError(f"{option('same')} does not apply to records: give each station one name there")
-    calibrated = calibrate(records_of(source.names, values, source.reading), assumptions, target)
+    calibration = calibrate(records_of(source.names, values, source.reading), assumptions, target)
     target_files = () if target is None else tuple(table.file for table in target.network.tables().values())
-    log = calibrated.imported.tally
-    return Measurement(calibrated.imported.network, tuple(log.doubts), target_files, calibrated=calibrated)
+    return Measurement(calibration.network, tuple(calibration.log.doubts), target_files, calibration=calibration)
 
 
 # Records look like a sheet with one row a stop, so they are read only when they are named.

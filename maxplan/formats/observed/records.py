@@ -1,222 +1,222 @@
-"""Records, put in order and cleared of what cannot be true."""
+"""From files to `Records`: the rows that can be read and are asked for, with delays in place of actual times."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Array, Mask, run_starts
+from maxplan.arrays import Array, Floats, Mask, run_starts
 from maxplan.derive.records import Records
 from maxplan.derive.trips import ImportLog
-from maxplan.errors import FileLine, InputError, error_at, some_of
+from maxplan.errors import FileLine, InputError, error_at, option, some_of
 from maxplan.files.decoding import Reading
-from maxplan.formats.observed.columns import (
-    NONE,
-    OFFSETS,
+from maxplan.formats.observed.cells import (
+    BLANK,
     SECONDS_A_DAY,
-    TIMES,
-    WRONG,
-    Codes,
-    Selection,
-    read_columns,
+    UNREADABLE,
+    has_date,
+    local_seconds,
+    utc_offsets,
 )
+from maxplan.formats.observed.columns import TIME_ROLES, Columns, NameNumbers, Selection, read_columns
+from maxplan.formats.observed.journeys import Visits, forget_doubtful_delays, journey_numbers, sort_journeys
+from maxplan.formats.observed.lines import add_missing_lines
 
-_DATED = 10 * SECONDS_A_DAY  # a time with a date lies beyond this
-_FEW_WRONG = 0.01  # of a file's rows; with more, its columns are more likely mistaken
+_MOST_UNREADABLE = 0.01  # of a file's rows; with more, its columns are more likely mistaken
+_MOST_DOUBTS = 3  # about unreadable rows
+_NIGHT_ENDS = 3 * 3600  # with no service date, trains up to this second count to the day before
+
+_Cells = dict[str, Array]  # a column for each role
 
 
 def read_records(paths: Sequence[Path], selection: Selection, reading: Reading) -> Records:
-    codes, tally = {role: Codes() for role in ("train", "line", "station")}, ImportLog()
-    files: list[dict[str, Array]] = []
-    for path in dict.fromkeys(paths):
-        values, lines = read_columns(
-            path, selection, reading, codes, limits.RECORDS - sum(len(file["date"]) for file in files)
-        )
-        files.append(_readable(values, lines, str(path), codes, tally))
-    rows = (
-        files[0]
-        if len(files) == 1
-        else {role: np.concatenate([file.pop(role) for file in files]) for role in list(files[0])}
-    )
-    del files, values
-    first, last = (bound.toordinal() for bound in (selection.first or date.min, selection.last or date.max))
-    source, chosen = (
-        some_of((path.name for path in paths), 3),
-        (rows["date"] >= first) & (rows["date"] <= last),
-    )
-    if len(chosen) and not chosen.any():
-        ends = (str(date.fromordinal(max(day, 1))) for day in (rows["date"].min(), rows["date"].max()))
-        why = "--from is after --until" if first > last else "no day is within --from and --until"
-        raise InputError(f"{source}: {why}. Its days are {' to '.join(ends)}.")
-    rows = _kept(rows, chosen, "rows outside --from and --until", tally)
-    rows = _in_order(_planned(rows, tally), tally) if len(rows["date"]) else rows
-    if not len(rows["date"]):
-        raise InputError(
-            f"{source}: no train is left with planned times at two stations"
-            + "".join(f"\n  {count:,} {why}" for why, count in (+tally.left_out).items())
-        )
-    _clear(rows, tally)
-    bounds = np.append(np.flatnonzero(run_starts(rows["journey"])), len(rows["journey"]))
-    names = {role: list(own.names) for role, own in codes.items()}
-    day, train, line = (rows[role][bounds[:-1]] for role in ("date", "train", "line"))
-    arrives, departs, arrival, departure = (rows[role] for role in TIMES)
+    """Returns the journeys of all files. Their `tally` counts what was left out, and why."""
+    source = some_of((path.name for path in paths), 3)
+    numbers = {role: NameNumbers() for role in ("train", "line", "station")}
+    log = ImportLog()
+    cells = _read_files(paths, selection, reading, numbers, log)
+    cells = _within_dates(cells, selection, source, log)
+    is_unplanned = (cells["planned_arrival"] < 0) & (cells["planned_departure"] < 0)
+    cells = _leave_out(cells, is_unplanned, "rows with no planned time", log)
+    if not len(cells["date"]):
+        raise _no_train_left(source, log)
+
+    visits = _visits_of(cells)
+    del cells  # they may fill hundreds of megabytes
+    visits = sort_journeys(visits, log)
+    if not len(visits):
+        raise _no_train_left(source, log)
+    forget_doubtful_delays(visits, log)
+    _check_delays(visits.departure_delay, source, log)
+
+    first_rows = np.flatnonzero(run_starts(visits.journey))
     records = Records(
-        bounds, day, train, line, rows["station"], arrives, departs, arrival, departure, names, tally, source
+        bounds=np.append(first_rows, len(visits)),
+        day=visits.day[first_rows],
+        train=visits.train[first_rows],
+        line=visits.line[first_rows],
+        station=visits.station,
+        arrives=visits.arrives,
+        departs=visits.departs,
+        arrival_delay=visits.arrival_delay,
+        departure_delay=visits.departure_delay,
+        names={role: numbers[role].names for role in numbers},
+        tally=log,
+        source=source,
     )
-    if np.isnan(records.departure_delay).all():
-        raise InputError(f"{source}: no departure has an actual time")
-    if not (departure[~np.isnan(departure)].astype(np.int64) % 60).any():
-        tally.doubts.append(
-            "The records give whole minutes. If they drop the seconds, more trains count as on time than in records that keep them."
-        )
-    return _with_lines(records)
-
-
-def _kept(rows: dict[str, Array], keep: Mask, why: str, tally: ImportLog) -> dict[str, Array]:
-    tally.left_out[why] += int((~keep).sum())
-    return rows if keep.all() else {role: column[keep] for role, column in rows.items()}
-
-
-def _readable(
-    values: dict[str, Array], lines: Array, file: str, codes: dict[str, Codes], tally: ImportLog
-) -> dict[str, Array]:
-    blank = {"line": codes["line"][""], "sequence": NONE, "status": 0, **dict.fromkeys(TIMES, NONE)}
-    rows = {role: np.full(len(lines), value) for role, value in blank.items() if role not in values} | values
-    if "date" not in rows:
-        # With no service date, the night's trains up to 03:00 count to the day before.
-        planned = np.maximum(rows["planned_arrival"], rows["planned_departure"]) // OFFSETS
-        if ((planned >= 0) & (planned < _DATED)).any():
-            raise error_at(
-                FileLine(file, 1),
-                "its times have no dates, and no column is known to hold the date",
-                "Name it with --column date=NAME.",
-            )
-        rows["date"] = (planned - 3 * 3600) // SECONDS_A_DAY
-    wrong = {role: rows[role] == WRONG for role in ("date", *TIMES)} | {
-        role: rows[role] == codes[role].names.get("", -1) for role in ("train", "station")
-    }
-    if (unreadable := np.any(list(wrong.values()), axis=0)).any():
-        at = int(unreadable.argmax())
-        fault = f"{FileLine(file, int(lines[at]))}: the {next(role for role in wrong if wrong[role][at])} cannot be read"
-        if unreadable.sum() > max(_FEW_WRONG * len(lines), 1):
-            raise InputError(
-                f"{fault}, nor can {int(unreadable.sum()) - 1:,} more rows\n  Write dates as 2026-12-31, and times as 08:05 or 2026-12-31T08:05:00."
-            )
-        tally.doubts += [f"{fault}. Such rows are left out."] * (len(tally.doubts) < 3)
-    return _kept(rows, ~unreadable, "rows that cannot be read", tally)
-
-
-def _planned(rows: dict[str, Array], tally: ImportLog) -> dict[str, Array]:
-    """Planned times from the service day's midnight, and delays in place of the actual times."""
-    rows = _kept(
-        rows,
-        (rows["planned_arrival"] >= 0) | (rows["planned_departure"] >= 0),
-        "rows with no planned time",
-        tally,
-    )
-    rows["off"] = np.zeros(len(rows["date"]), dtype=bool)
-    for event in ("arrival", "departure"):
-        planned, actual = rows[f"planned_{event}"], rows[f"actual_{event}"]
-        known, dated = (planned >= 0) & (actual >= 0), np.minimum(planned, actual) >= _DATED * OFFSETS
-        # Offsets from UTC keep a delay right where summer time begins or ends.
-        delay = actual // OFFSETS - planned // OFFSETS - dated * 900 * (actual % OFFSETS - planned % OFFSETS)
-        nearest = (delay + SECONDS_A_DAY // 2) % SECONDS_A_DAY - SECONDS_A_DAY // 2
-        rows["off"] |= known & dated & (nearest != delay)
-        rows[f"actual_{event}"] = np.where(known & (rows["status"] == 0), nearest, np.nan)
-        rows[f"planned_{event}"] = np.where(planned < 0, NONE, planned // OFFSETS % SECONDS_A_DAY)
-    rows["has"] = (rows["planned_arrival"] >= 0) + 2 * (rows["planned_departure"] >= 0)
-    for role, other in (("planned_arrival", "planned_departure"), ("planned_departure", "planned_arrival")):
-        rows[role] = np.where(rows[role] < 0, rows[other], rows[role])
-    return rows
-
-
-def _in_order(rows: dict[str, Array], tally: ImportLog) -> dict[str, Array]:
-    if not len(rows["date"]):
-        return rows
-    key = (rows["date"] - rows["date"].min()) * (rows["train"].max() + 1) + rows["train"]
-    _, first, journey = np.unique(
-        key * (rows["line"].max() + 1) + rows["line"], return_index=True, return_inverse=True
-    )
-    # A journey's times lie within half a day of its first row's, whichever side of midnight.
-    near = rows["planned_departure"][first][journey] - SECONDS_A_DAY // 2
-    for role in TIMES[:2]:
-        rows[role] = (rows[role] - near) % SECONDS_A_DAY + near
-    order = np.lexsort((rows["sequence"], rows["planned_departure"] + rows["planned_arrival"], journey))
-    rows = {role: column[order] for role, column in (rows | {"journey": journey}).items()}
-    again = ~(run_starts(rows["journey"]) | run_starts(rows["station"]))
-    rows = _kept(rows, ~again, "rows that repeat the stop before", tally)
-    starts, journey = run_starts(rows["journey"]), rows["journey"]
-    arrives, departs = rows["planned_arrival"], rows["planned_departure"]
-    back = (departs < arrives) | (
-        ~starts & ((arrives < np.roll(departs, 1)) | (rows["sequence"] < np.roll(rows["sequence"], 1)))
-    )
-    unsound = (np.bincount(journey, back) > 0) | (np.bincount(journey) < 2)
-    lap = SECONDS_A_DAY * (departs[starts] < 0)[journey]
-    rows["planned_arrival"], rows["planned_departure"] = arrives + lap, departs + lap
-    tally.left_out["trains with one stop, or planned times that step back"] += int(unsound.sum())
-    return {role: column[~unsound[journey]] for role, column in rows.items()} if unsound.any() else rows
-
-
-def _clear(rows: dict[str, Array], tally: ImportLog) -> None:
-    """Forgets the actual times that are not to be trusted, and counts what is missing."""
-    journey, arrival, departure = rows["journey"], rows["actual_arrival"], rows["actual_departure"]
-    starts = run_starts(journey)
-    arrival[starts], departure[np.roll(starts, -1)] = np.nan, np.nan
-    known = ~(np.isnan(arrival) & np.isnan(departure))
-    ran = (np.bincount(journey, known) > 0)[journey]
-    lacking = (np.isnan(arrival) & (rows["has"] & 1 > 0) & ~starts) | (
-        np.isnan(departure) & (rows["has"] > 1) & ~np.roll(starts, -1)
-    )
-    off = (np.bincount(journey, rows["off"]) > 0)[journey]
-    counts = {
-        "trains that were cancelled, or have no actual times": ~ran & starts,
-        "stops that were cancelled": ran & (rows["status"] > 0),
-        "stops with an actual time missing": ran & lacking & (rows["status"] == 0),
-        "trains with times that are a day off": off & starts,
-    }
-    tally.left_out.update({why: int(found.sum()) for why, found in counts.items()})
-    arrival[off] = departure[off] = np.nan
-
-    days, day = np.unique(rows["date"], return_inverse=True)
-    seen = np.bincount(day, ~np.isnan(departure))
-    late = np.bincount(day, departure >= 60) / np.maximum(seen, 1)
-    # When the recording fails, it gives the plan.
-    outage = (seen >= 100) & (50 * late < np.median(late)) & (seen * np.median(late) >= 30)
-    arrival[outage[day]] = departure[outage[day]] = np.nan
-    tally.left_out["outage days, with next to no delay"] = int(outage.sum())
-    tally.notes += [
-        f"Outage days, left out: {some_of(map(date.fromordinal, days[outage].tolist()), 5)}."
-    ] * bool(outage.any())
-
-
-def _with_lines(records: Records) -> Records:
-    """Where the records name no line, each direction between two ends is one. A short working joins the line that it is part of."""
-    if "" not in records.names["line"] or not len(
-        unnamed := np.flatnonzero(records.line == records.names["line"].index(""))
-    ):
-        return records
-    stations, bounds, names = records.station.tolist(), records.bounds.tolist(), records.names["station"]
-    ends = [(stations[bounds[at]], stations[bounds[at + 1] - 1]) for at in unnamed.tolist()]
-    ways = {
-        end: stations[bounds[at] : bounds[at + 1]]
-        for end, at in sorted(
-            zip(ends, unnamed.tolist()), key=lambda item: bounds[item[1] + 1] - bounds[item[1]]
-        )
-    }
-    main: list[tuple[int, int]] = []
-    number = {}
-    for end, _ in Counter(ends).most_common():
-        within = (
-            at
-            for at, other in enumerate(main[:200])
-            if set(end) <= set(way := ways[other]) and way.index(end[0]) < way.index(end[1])
-        )
-        if (found := next(within, None)) is None:
-            main.append(end)
-        number[end] = len(records.names["line"]) + (len(main) - 1 if found is None else found)
-    records.line[unnamed] = [number[end] for end in ends]
-    records.names["line"].extend(f"{names[start]}–{names[end]}" for start, end in main)
+    add_missing_lines(records)
     return records
+
+
+def _read_files(
+    paths: Sequence[Path],
+    selection: Selection,
+    reading: Reading,
+    numbers: dict[str, NameNumbers],
+    log: ImportLog,
+) -> _Cells:
+    """Returns the readable rows of all files, one file after the other."""
+    files: list[_Cells] = []
+    for path in dict.fromkeys(paths):
+        rows_left = limits.RECORDS - sum(len(file["date"]) for file in files)
+        columns = read_columns(path, selection, reading, numbers, rows_left)
+        cells = _with_every_role(columns, str(path), blank_line=numbers["line"][""])
+        is_unreadable = _find_unreadable(Columns(cells, columns.lines), str(path), numbers, log)
+        files.append(_leave_out(cells, is_unreadable, "rows that cannot be read", log))
+    if len(files) == 1:
+        return files[0]
+    return {role: np.concatenate([file.pop(role) for file in files]) for role in list(files[0])}
+
+
+def _leave_out(cells: _Cells, is_left_out: Mask, why: str, log: ImportLog) -> _Cells:
+    log.left_out[why] += int(is_left_out.sum())
+    if not is_left_out.any():
+        return cells
+    return {role: column[~is_left_out] for role, column in cells.items()}
+
+
+def _with_every_role(columns: Columns, file: str, blank_line: int) -> _Cells:
+    """Returns the file's columns, with blank ones for the roles that it lacks."""
+    cells = dict(columns.by_role)
+    blanks = {"line": blank_line, "sequence": BLANK, "status": 0, **dict.fromkeys(TIME_ROLES, BLANK)}
+    for role, blank in blanks.items():
+        if role not in cells:
+            cells[role] = np.full(len(columns.lines), blank)
+    if "date" not in cells:
+        cells["date"] = _service_days(np.maximum(cells["planned_arrival"], cells["planned_departure"]), file)
+    return cells
+
+
+def _service_days(planned: Array, file: str) -> Array:
+    """Returns the day that each planned time counts to, for a file with no column of dates."""
+    if ((planned >= 0) & ~has_date(planned)).any():
+        raise error_at(
+            FileLine(file, 1),
+            "its times have no dates, and no column is known to hold the date",
+            f"Name it with {option('column', 'date=NAME')}.",
+        )
+    return (local_seconds(planned) - _NIGHT_ENDS) // SECONDS_A_DAY
+
+
+def _find_unreadable(columns: Columns, file: str, numbers: dict[str, NameNumbers], log: ImportLog) -> Mask:
+    """Returns which rows have a cell that cannot be read. Raises InputError if more than a few do."""
+    cells = columns.by_role
+    is_bad = {role: cells[role] == UNREADABLE for role in ("date", *TIME_ROLES)}
+    for role in ("train", "station"):
+        is_bad[role] = cells[role] == numbers[role].by_tidy_name.get("", BLANK)
+    is_unreadable: Mask = np.any(list(is_bad.values()), axis=0)
+    count = int(is_unreadable.sum())
+    if not count:
+        return is_unreadable
+
+    row = int(is_unreadable.argmax())
+    role = next(role for role in is_bad if is_bad[role][row])
+    fault = f"{FileLine(file, int(columns.lines[row]))}: the {role} cannot be read"
+    if count > max(_MOST_UNREADABLE * len(columns.lines), 1):
+        raise InputError(
+            f"{fault}, nor can {count - 1:,} more rows\n"
+            "  Write dates as 2026-12-31, and times as 08:05 or 2026-12-31T08:05:00."
+        )
+    if len(log.doubts) < _MOST_DOUBTS:
+        log.doubts.append(f"{fault}. Such rows are left out.")
+    return is_unreadable
+
+
+def _within_dates(cells: _Cells, selection: Selection, source: str, log: ImportLog) -> _Cells:
+    """Returns the rows of the days that are asked for. Raises InputError if the records have none of those."""
+    first = selection.first or date.min
+    last = selection.last or date.max
+    days = cells["date"]
+    is_outside = (days < first.toordinal()) | (days > last.toordinal())
+    if len(days) and is_outside.all():
+        why = f"no day is within {option('from_')} and {option('until')}"
+        if first > last:
+            why = f"{option('from_')} is after {option('until')}"
+        earliest = date.fromordinal(max(days.min(), 1))
+        latest = date.fromordinal(max(days.max(), 1))
+        raise InputError(f"{source}: {why}. Its days are {earliest} to {latest}.")
+    return _leave_out(cells, is_outside, "rows outside --from and --until", log)
+
+
+def _no_train_left(source: str, log: ImportLog) -> InputError:
+    reasons = "".join(f"\n  {count:,} {why}" for why, count in log.left_out.items() if count)
+    return InputError(f"{source}: no train is left with planned times at two stations{reasons}")
+
+
+def _visits_of(cells: _Cells) -> Visits:
+    """Returns the rows with their planned times as times of day, and with delays in place of the actual times."""
+    is_cancelled = cells["status"] > 0
+    arrival = _delays(cells["planned_arrival"], cells["actual_arrival"])
+    departure = _delays(cells["planned_departure"], cells["actual_departure"])
+    has_arrival = cells["planned_arrival"] >= 0
+    has_departure = cells["planned_departure"] >= 0
+    arrives = local_seconds(cells["planned_arrival"]) % SECONDS_A_DAY
+    departs = local_seconds(cells["planned_departure"]) % SECONDS_A_DAY
+    return Visits(
+        day=cells["date"],
+        train=cells["train"],
+        line=cells["line"],
+        station=cells["station"],
+        sequence=cells["sequence"],
+        arrives=np.where(has_arrival, arrives, departs),
+        departs=np.where(has_departure, departs, arrives),
+        has_arrival=has_arrival,
+        has_departure=has_departure,
+        arrival_delay=np.where(is_cancelled, np.nan, arrival.seconds),
+        departure_delay=np.where(is_cancelled, np.nan, departure.seconds),
+        is_cancelled=is_cancelled,
+        is_day_off=arrival.is_day_off | departure.is_day_off,
+        journey=journey_numbers(cells["date"], cells["train"], cells["line"]),
+    )
+
+
+class _Delays(NamedTuple):
+    seconds: Floats  # within half a day; NaN where a time is not known
+    is_day_off: Mask  # the dates of the two times make it more than that
+
+
+def _delays(planned: Array, actual: Array) -> _Delays:
+    """Returns how much later each actual time is than its planned one. Both are packed times."""
+    is_known = (planned >= 0) & (actual >= 0)
+    is_dated = has_date(planned) & has_date(actual)
+    # Offsets from UTC keep a delay right where summer time begins or ends.
+    clock_change = np.where(is_dated, utc_offsets(actual) - utc_offsets(planned), 0)
+    delay = local_seconds(actual) - local_seconds(planned) - clock_change
+    half_day = SECONDS_A_DAY // 2
+    nearest = (delay + half_day) % SECONDS_A_DAY - half_day
+    return _Delays(np.where(is_known, nearest, np.nan), is_dated & (nearest != delay))
+
+
+def _check_delays(departure_delay: Floats, source: str, log: ImportLog) -> None:
+    """Raises InputError if no delay is known, and logs a doubt if all are whole minutes."""
+    known = departure_delay[~np.isnan(departure_delay)]
+    if not len(known):
+        raise InputError(f"{source}: no departure has an actual time")
+    if not (known.astype(np.int64) % 60).any():
+        log.doubts.append(
+            "The records give whole minutes. If they drop the seconds, more trains count as on time "
+            "than in records that keep them."
+        )

@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from maxplan.analysis.calibration.minimums import FEW, Measured
-from maxplan.errors import count_of
+from maxplan.analysis.calibration.minimums import FEWEST_OBSERVATIONS, MeasuredStep
+from maxplan.errors import command, count_of
 from maxplan.formats.observed.measurement import NOTICED, Measurement
 from maxplan.present.imports.counts import bullets, count_table
 from maxplan.present.page import NumericCell, Page, RowFilter, TextTable
@@ -11,21 +11,22 @@ from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.timetable.values import say_duration
 
 
-def _place(result: Measurement, step: Measured) -> str:
+def _place(result: Measurement, step: MeasuredStep) -> str:
     start = result.graph.station_name(step.start)
     end = result.graph.station_name(step.end)
     return f"run {start} → {end}" if step.kind == "run" else f"stop at {start}, towards {end}"
 
 
-def _step_table(result: Measurement, name: str, steps: list[Measured], title: str = "") -> ResultTable:
+def _step_table(result: Measurement, name: str, steps: list[MeasuredStep], title: str = "") -> ResultTable:
+    """Returns a table with a row for each of these runs, stops and turnarounds."""
     graph = result.graph
 
     def time_column(key: str, heading: str) -> Column:
-        def value(step: Measured) -> Fraction | None:
+        def value(step: MeasuredStep) -> Fraction | None:
             ticks = getattr(step, key)
             return None if ticks is None else Fraction(ticks, graph.scale)
 
-        def text(step: Measured) -> NumericCell | None:
+        def text(step: MeasuredStep) -> NumericCell | None:
             ticks = getattr(step, key)
             return None if ticks is None else NumericCell(say_duration(ticks))
 
@@ -47,6 +48,7 @@ def _step_table(result: Measurement, name: str, steps: list[Measured], title: st
 
 
 def _off_plan_tables(result: Measurement) -> list[ResultTable]:
+    """Returns the steps that cannot be kept, and those with time to spare."""
     return [
         _step_table(
             result,
@@ -70,7 +72,8 @@ def _chosen_rows(result: Measurement, table: ResultTable, shown: RowFilter) -> T
 
 
 def _answer(result: Measurement) -> str:
-    all_runs = len(result.calibrated.trains)
+    """Returns where most time is lost, where most is to spare, and how many runs were seen too seldom."""
+    all_runs = len(result.calibration.trains)
     judged = sum(step.kind == "run" for step in result.judged)
     if result.cannot_be_kept:
         worst = result.cannot_be_kept[0]
@@ -91,16 +94,23 @@ def _answer(result: Measurement) -> str:
         )
     if judged < all_runs:
         sentences.append(
-            f"Not judged, with under {FEW} observations: {all_runs - judged:,} of {count_of(all_runs, 'run')} between stations."
+            f"Not judged, with under {FEWEST_OBSERVATIONS} observations: {all_runs - judged:,} of {count_of(all_runs, 'run')} between stations."
         )
     return " ".join(sentences)
 
 
+def _next_step() -> str:
+    uses = command("punctuality", "punctuality")
+    tests = command("punctuality --against", "punctuality_against")
+    return f"{uses} now uses the measured disturbances, and {tests} tests them on other days."
+
+
 def page(result: Measurement, shown: RowFilter) -> Page:
-    calibrated = result.calibrated
-    log = calibrated.imported.tally
+    """Returns the answer, the steps that are off their plan, and what was left out of the records."""
+    calibration = result.calibration
+    log = calibration.log
     notes = [
-        f"{calibrated.on_time:.1%} of {count_of(calibrated.departures, 'departure')} were at most 3 min late.",
+        f"{calibration.on_time:.1%} of {count_of(calibration.departures, 'departure')} were at most 3 min late.",
         *log.notes,
         *(f"Left out: {why}: {count:,}." for why, count in (+log.left_out).items()),
         *(f"Check: {doubt}" for doubt in log.doubts),
@@ -110,14 +120,15 @@ def page(result: Measurement, shown: RowFilter) -> Page:
         [
             *(_chosen_rows(result, table, shown) for table in _off_plan_tables(result)),
             bullets(notes),
-            "`maxplan punctuality` now uses the measured disturbances, and its --against tests them on other days.",
+            _next_step(),
         ],
     )
 
 
 def facts(result: Measurement, shown: RowFilter) -> Facts:
+    """Returns every measurement, with the counts of what was kept and left out."""
     graph = result.graph
-    log = result.calibrated.imported.tally
+    log = result.calibration.log
     counts = {
         "kept": {"trips": len(graph.trains.names), "segments": len(graph.departures)},
         "left_out": +log.left_out,
@@ -126,12 +137,12 @@ def facts(result: Measurement, shown: RowFilter) -> Facts:
         summary={
             "period": result.timetable.period,
             "unit": graph.unit,
-            "on_time": result.calibrated.on_time,
-            "departures": result.calibrated.departures,
+            "on_time": result.calibration.on_time,
+            "departures": result.calibration.departures,
             "overtake_after": result.timetable.defaults.get("overtake_after"),
         },
         tables=[
-            _step_table(result, "measured", result.calibrated.measured),
+            _step_table(result, "measured", result.calibration.measured),
             *_off_plan_tables(result),
             *(count_table(name, counted) for name, counted in counts.items()),
         ],
