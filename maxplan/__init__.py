@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from maxplan.errors import InfeasibleError as InfeasibleError
     from maxplan.errors import InputError as InputError
     from maxplan.errors import MaxplanError as MaxplanError
+    from maxplan.formats.observed.library import measure as measure
+    from maxplan.formats.observed.library import punctuality_against as punctuality_against
     from maxplan.formats.reading import import_summary as import_summary
     from maxplan.formats.reading import load as load
     from maxplan.formats.reading import load_brief as load_brief
@@ -61,6 +63,8 @@ _HOMES = {
     "report": "present.report.writing",
     "load": "formats.reading",
     "load_brief": "formats.reading",
+    "measure": "formats.observed.library",
+    "punctuality_against": "formats.observed.library",
     "punctuality": "analysis.delay.punctuality",
     "recovery": "analysis.delay.recovery",
     "reorder": "analysis.design.reorder",

@@ -4,19 +4,18 @@ Each names its own options. `shared` has those that several commands have, for `
 """
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import maxplan
-from maxplan.cli import networks, options, parse, pictures
+from maxplan.cli import options, parse, pictures
 from maxplan.cli.answering import Answer, analysis
 from maxplan.cli.streams import notice, progress
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
-    from maxplan.analysis.delay.punctuality import Punctuality
-    from maxplan.derive.records import Records
+    from maxplan.analysis.calibration.against import RecordComparison
     from maxplan.graph.graph import EventGraph
 
 
@@ -190,39 +189,40 @@ def punctuality(
     else:
         times |= parse.times(graph, mean_delay=mean_delay)
 
-    # The records are read first, so that a mistake in them does not wait for the simulation.
-    records = None
-    if against:
-        records = networks.open_records(against, click.get_current_context().params["encoding"], shared)
-    elif output or any(shared[key] for key in ("columns", "first", "last", "timezone")):
+    simulation: dict[str, Any] = {
+        "mean_share": mean_share,
+        "runs": runs,
+        "periods": periods,
+        "warm_up": warm_up,
+        "seed": seed,
+        "window": window,
+        **times,
+    }
+    selection: dict[str, Any] = {key: shared[key] for key in ("column", "from_", "until", "timezone")}
+    if not against and (output or any(selection.values())):
         raise InputError("-o, --column, --from, --until and --timezone go with --against")
 
     with progress("Simulating") as report:
-        result = maxplan.punctuality(
-            graph,
-            mean_share=mean_share,
-            runs=runs,
-            periods=periods,
-            warm_up=warm_up,
-            seed=seed,
-            window=window,
-            progress=report,
-            **times,
-        )
-    if result.unbounded and shared["format"] != "table":
+        if against:
+            encoding = click.get_current_context().params["encoding"]
+            comparison = maxplan.punctuality_against(
+                graph, against, encoding=encoding, notify=notice, progress=report, **selection, **simulation
+            )
+            prediction = comparison.prediction
+            answer = _comparison_answer(comparison, output)
+        else:
+            prediction = maxplan.punctuality(graph, progress=report, **simulation)
+            answer = Answer(presenter, prediction)
+    if prediction.unbounded and shared["format"] != "table":
         notice(presenter.UNBOUNDED)
-    return Answer(presenter, result) if records is None else _against_records(result, records, output)
+    return answer
 
 
-def _against_records(prediction: "Punctuality", records: "Records", output: str | None) -> Answer:
-    from maxplan.analysis.calibration.against import compare_with_records
+def _comparison_answer(comparison: "RecordComparison", output: str | None) -> Answer:
     from maxplan.present.calibration import against as presenter
 
-    comparison = compare_with_records(prediction, records)
-    if not output:
-        return Answer(presenter, comparison)
-    draw = partial(pictures.save_comparison, presenter.Tested(prediction, comparison), output)
-    return Answer(presenter, comparison, save=draw)
+    save = partial(pictures.save_comparison, comparison, output) if output else None
+    return Answer(presenter, comparison, save=save)
 
 
 COMMANDS = [simulate_delay, recovery, hotspots, punctuality]

@@ -1,7 +1,7 @@
 """Opening the NETWORK of a command."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import maxplan
 from maxplan.cli import parse
@@ -10,7 +10,6 @@ from maxplan.cli.streams import notice
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from maxplan.derive.records import Records
     from maxplan.graph.brief import Brief
     from maxplan.graph.graph import EventGraph
 
@@ -54,18 +53,3 @@ def with_settings(graph: "EventGraph", settings: tuple[str, ...]) -> "EventGraph
     from maxplan.graph.what_if import changed
 
     return changed(graph, settings, notice) if settings else graph
-
-
-def open_records(files: tuple[str, ...], encoding: str | None, given: dict[str, Any]) -> "Records":
-    """Takes --column, --from, --until and --timezone out of `given`."""
-    from maxplan.files.decoding import Reading
-    from maxplan.formats.observed.options import RECORD_OPTIONS, records_of
-    from maxplan.formats.options import values_of
-
-    typed = {
-        "column": given["columns"],
-        "from_": given["first"],
-        "until": given["last"],
-        "timezone": given["timezone"],
-    }
-    return records_of(files, values_of(RECORD_OPTIONS, typed, "records"), Reading(encoding, notice))

@@ -73,13 +73,12 @@ overtake_after = click.option(
 records = together(
     click.option(
         "--column",
-        "columns",
         metavar="ROLE=NAME",
         multiple=True,
         help="The records' heading for date, train, line, sequence, station, status, or planned_ or actual_ arrival or departure. Repeatable.",
     ),
-    click.option("--from", "first", metavar="YYYY-MM-DD", help="The first day of the records to take."),
-    click.option("--until", "last", metavar="YYYY-MM-DD", help="The last one."),
+    click.option("--from", "from_", metavar="YYYY-MM-DD", help="The first day of the records to take."),
+    click.option("--until", metavar="YYYY-MM-DD", help="The last one."),
     click.option(
         "--timezone",
         metavar="ZONE",

@@ -10,7 +10,7 @@ from maxplan.cli import networks, options, parse
 from maxplan.cli.streams import notice, print_page
 
 if TYPE_CHECKING:
-    from maxplan.present.calibration.against import Tested
+    from maxplan.analysis.calibration.against import RecordComparison
     from maxplan.present.figures.plot import Kind
 
 _KINDS = ("timetable", "network", "delay", "recovery", "hotspots", "graph")
@@ -21,11 +21,9 @@ def _prepare_drawing() -> None:
     os.environ.pop("MPLBACKEND", None)
 
 
-def save_comparison(tested: "Tested", output: str) -> None:
-    from maxplan.present.figures.plot import save_figure
-
+def save_comparison(comparison: "RecordComparison", output: str) -> None:
     _prepare_drawing()
-    save_figure("against", tested, tested.result.graph, output, notice)
+    comparison.plot(output, notify=notice)
     notice(f"Wrote {output}.")
 
 

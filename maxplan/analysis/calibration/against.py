@@ -1,8 +1,11 @@
 """A prediction of punctuality beside what was observed, and beside simply repeating the earlier days."""
 
+import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from typing import ClassVar, NamedTuple
+from importlib import import_module
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -15,6 +18,9 @@ from maxplan.graph.graph import EventGraph
 from maxplan.result import Result
 from maxplan.timetable.tallies import read_tally
 from maxplan.timetable.values import DAY, SECOND
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 ENOUGH = 100  # departures, for a line or a station to count in the mean error
 
@@ -59,6 +65,16 @@ class RecordComparison(Result):
     @property
     def station_errors(self) -> MeanErrors:
         return _mean_errors(self.stations)
+
+    def plot(
+        self, path: str | os.PathLike[str] | None = None, *, notify: Callable[[str], None] | None = None
+    ) -> "Figure":
+        """Returns the comparison as a matplotlib Figure. `path` and `notify` are as in `maxplan.plot`."""
+        figures = import_module(
+            "maxplan.present.figures.plot"
+        )  # by its name, as a `Result` finds its presenter
+        figure: Figure = figures.figure_of("against", self, self.prediction.graph, path, notify)
+        return figure
 
 
 def compare_with_records(prediction: Punctuality, records: Records) -> RecordComparison:
@@ -129,6 +145,7 @@ class _EarlierDays(NamedTuple):
 
 
 def _earlier_days(graph: EventGraph, threshold: int) -> _EarlierDays:
+    """Returns how many departures of the file's own record were at most `threshold` ticks late."""
     table = graph.network.record
     earlier = _EarlierDays({}, {})
     for row, (line, station) in enumerate(zip(table["line"], table["station"])):

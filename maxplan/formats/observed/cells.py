@@ -31,8 +31,8 @@ _SERVED = (*_NOTHING, "scheduled", "added", "ran", "false", "0", "no")
 def read_time(text: str, zone: tzinfo | None) -> int:
     """Returns the packed time, or BLANK or UNREADABLE. A time with an offset from UTC is turned into `zone`."""
     text = text.strip()
-    if len(text) >= len("2026-12-31T08:05") and text[4] == "-":
-        return _read_iso_time(text, zone)
+    if len(text) >= len("2026-12-31T08:05") and text[4] in "-/":
+        return _read_iso_time(text.replace("/", "-"), zone)
     clock = _DATE_BEFORE_TIME.sub("", text)  # the service date stands in for the date of 31.12.2026 23:59
     match = _CLOCK.fullmatch(clock) or _FOUR_DIGIT_CLOCK.fullmatch(clock)
     if not match:
@@ -65,7 +65,8 @@ def local_seconds(times: Array) -> Array:
 
 def utc_offsets(times: Array) -> Array:
     """Returns each packed time's offset from UTC, in seconds."""
-    return (times % _OFFSETS - _OFFSETS // 2) * _QUARTER_HOUR
+    seconds: Array = (times % _OFFSETS - _OFFSETS // 2) * _QUARTER_HOUR
+    return seconds
 
 
 def has_date(times: Array) -> Mask:

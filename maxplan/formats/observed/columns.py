@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date, tzinfo
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -131,9 +131,15 @@ def _check_size(stream: IO[bytes], path: Path) -> None:
         raise InputError(f"{path}: larger than the limit of {limits.UNPACKED_BYTES // 2**20:,} MB")
 
 
+def _usual_headings(role: str) -> list[str]:
+    """Returns the headings that are known to hold this role, the surest first. People write spaces for _."""
+    return [*HEADINGS[role], *(heading.replace("_", " ") for heading in HEADINGS[role] if "_" in heading)]
+
+
 def _find_header(lines: Iterable[str], path: Path, given: Mapping[str, str]) -> Rows:
     """Returns the table whose header has known headings, or those that the user has given."""
-    known = [*(heading.lower() for heading in given.values()), *chain(*HEADINGS.values())]
+    known = [heading.lower() for heading in given.values()]
+    known += [heading for role in HEADINGS for heading in _usual_headings(role)]
     try:
         return read_rows(lines, str(path), known)
     except InputError as error:
@@ -152,8 +158,8 @@ def _column_of_each_role(rows: Rows, given: Mapping[str, str]) -> dict[str, int]
     """Returns the place in the header of each role that the file has. Raises InputError if it lacks a needed one."""
     header = rows.header
     column_of = {}
-    for role, usual_headings in HEADINGS.items():
-        wanted = [given[role].lower()] if role in given else usual_headings
+    for role in HEADINGS:
+        wanted = [given[role].lower()] if role in given else _usual_headings(role)
         if present := [heading for heading in wanted if heading in header]:
             column_of[role] = header.index(present[0])
 

@@ -41,7 +41,9 @@ def _read(source: Source, values: Values) -> Measurement:
         raise InputError(f"{option('same')} does not apply to records: give each station one name there")
     calibration = calibrate(records_of(source.names, values, source.reading), assumptions, target)
     target_files = () if target is None else tuple(table.file for table in target.network.tables().values())
-    return Measurement(calibration.network, tuple(calibration.log.doubts), target_files, calibration=calibration)
+    return Measurement(
+        calibration.network, tuple(calibration.log.doubts), target_files, calibration=calibration
+    )
 
 
 # Records look like a sheet with one row a stop, so they are read only when they are named.

@@ -112,7 +112,9 @@ def forget_doubtful_delays(visits: Visits, log: ImportLog) -> None:
     reasons = {
         "trains that were cancelled, or have no actual times": ~has_run & is_first,
         "stops that were cancelled": has_run & visits.is_cancelled,
-        "stops with an actual time missing": has_run & (lacks_arrival | lacks_departure) & ~visits.is_cancelled,
+        "stops with an actual time missing": has_run
+        & (lacks_arrival | lacks_departure)
+        & ~visits.is_cancelled,
         "trains with times that are a day off": is_day_off & is_first,
     }
     log.left_out.update({why: int(applies.sum()) for why, applies in reasons.items()})

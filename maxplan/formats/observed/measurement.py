@@ -35,7 +35,9 @@ class Measurement(Loaded):
     def judged(self) -> list[MeasuredStep]:
         """The timetable's runs and stops that were seen often enough."""
         return [
-            step for step in self.calibration.measured if step.observations >= FEWEST_OBSERVATIONS and self.trains_at(step)
+            step
+            for step in self.calibration.measured
+            if step.observations >= FEWEST_OBSERVATIONS and self.trains_at(step)
         ]
 
     @cached_property

@@ -118,7 +118,8 @@ def _service_days(planned: Array, file: str) -> Array:
             "its times have no dates, and no column is known to hold the date",
             f"Name it with {option('column', 'date=NAME')}.",
         )
-    return (local_seconds(planned) - _NIGHT_ENDS) // SECONDS_A_DAY
+    days: Array = (local_seconds(planned) - _NIGHT_ENDS) // SECONDS_A_DAY
+    return days
 
 
 def _find_unreadable(columns: Columns, file: str, numbers: dict[str, NameNumbers], log: ImportLog) -> Mask:

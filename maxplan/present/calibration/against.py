@@ -1,26 +1,18 @@
 """A prediction of punctuality beside other days' records."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from maxplan.analysis.calibration.against import ENOUGH, ComparedRow, MeanErrors, RecordComparison
-from maxplan.analysis.delay.punctuality import Punctuality
 from maxplan.arrays import Labels
-from maxplan.errors import count_of
+from maxplan.errors import count_of, option
 from maxplan.present.delay import punctuality
 from maxplan.present.page import Cell, NumericCell, Page, RowFilter, TextTable, percent
 from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.present.text import visible
 
 
-class Tested(NamedTuple):
-    """A comparison, as its figure takes it."""
-
-    result: Punctuality
-    comparison: RecordComparison
-
-
-def answer(result: RecordComparison | Tested) -> str:
-    comparison = result.comparison if isinstance(result, Tested) else result
+def answer(comparison: RecordComparison) -> str:
+    """Returns the predicted and the observed share on time, and says so if the test is not fair."""
     whole = comparison.whole
     threshold = comparison.prediction.graph.text(comparison.prediction.threshold)
     text = (
@@ -32,12 +24,13 @@ def answer(result: RecordComparison | Tested) -> str:
     if comparison.fitted_days:
         text += (
             f" This is no fair test: the file was measured from {comparison.fitted_days:,} of these days. "
-            "Choose others with --from."
+            f"Choose others with {option('from_')}."
         )
     return text
 
 
 def page(result: RecordComparison, shown: RowFilter) -> Page:
+    """Returns the answer, the mean errors, and the shares on time by line and by station."""
     graph = result.prediction.graph
     is_chosen = shown.events(graph)
 
@@ -75,6 +68,7 @@ def facts(result: RecordComparison, shown: RowFilter) -> Facts:
 
 
 def _notes(result: RecordComparison) -> list[str]:
+    """Returns the mean errors, the mean delay, and what was left out of the records."""
     graph = result.prediction.graph
     notes = [
         _error_sentence("line", result.line_errors),

@@ -3,23 +3,23 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from maxplan.analysis.calibration.against import ENOUGH
-from maxplan.present.calibration.against import Tested, answer
+from maxplan.analysis.calibration.against import ENOUGH, RecordComparison
+from maxplan.present.calibration.against import answer
 from maxplan.present.figures.canvas import BLUE, GREY, Labeller, add_legend, label, new_figure
 
 _NAMED = 6  # the largest errors
 
 
-def draw(tested: Tested) -> Figure:
+def draw(comparison: RecordComparison) -> Figure:
     figure, names = (
-        new_figure("Punctuality: predicted and observed", answer(tested), 5.4),
-        tested.result.graph.station_names,
+        new_figure("Punctuality: predicted and observed", answer(comparison), 5.4),
+        comparison.prediction.graph.station_names,
     )
     panels = list(
         zip(
             figure.subplots(1, 2),
             ("Lines", "Stations"),
-            (tested.comparison.lines, tested.comparison.stations),
+            (comparison.lines, comparison.stations),
         )
     )
     marked = []

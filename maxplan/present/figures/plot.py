@@ -123,13 +123,19 @@ def plot(
     return _render(_drawing(kind, graph, view, scenario), graph, path, notify)
 
 
-def save_figure(
-    module: str, result: Any, graph: EventGraph, path: str, notify: Callable[[str], None]
-) -> None:
-    """Writes the figure of a result, which the `draw` of this module of `figures` makes."""
-    ending_of(path)
+def figure_of(
+    module: str,
+    result: Any,
+    graph: EventGraph,
+    path: str | os.PathLike[str] | None,
+    notify: Callable[[str], None] | None,
+) -> "Figure":
+    """Returns the figure of a result, which the `draw` of this module of `figures` makes. A path gets it too."""
+    if path is not None:
+        ending_of(path)
     need_drawing_extra()
-    _render(partial(import_module(f"maxplan.present.figures.{module}").draw, result), graph, path, notify)
+    draw = partial(import_module(f"maxplan.present.figures.{module}").draw, result)
+    return _render(draw, graph, path, notify or warnings.warn)
 
 
 def ending_of(path: str | os.PathLike[str], kind: Kind | None = None) -> str:

@@ -1,5 +1,6 @@
 import gzip
 import re
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -24,8 +25,8 @@ def share(graph, kind, minutes):
     table = graph.network.disturbances
     rows = [
         text
-        for own, line, start, text in zip(*(table[key] for key in ("kind", "line", "from", "extra")))
-        if (own, line, start) == (kind, "", "")
+        for row_kind, line, start, text in zip(*(table[key] for key in ("kind", "line", "from", "extra")))
+        if (row_kind, line, start) == (kind, "", "")
     ]
     items = [item.split(":") for text in rows for item in text.split()]
     return sum(int(count) for time, count in items if time == str(minutes)) / sum(
@@ -34,8 +35,8 @@ def share(graph, kind, minutes):
 
 
 def test_known_minimum_times_and_disturbances_come_back(cli, measure):
-    found = measure(records(days=100))
-    assert {(row["kind"], row["minimum"]) for row in found["measured"] if row["minimum"]} == {
+    answer = measure(records(days=100))
+    assert {(row["kind"], row["minimum"]) for row in answer["measured"] if row["minimum"]} == {
         ("run", 9),
         ("stop", 1),
         ("turnaround", 5),
@@ -48,7 +49,7 @@ def test_known_minimum_times_and_disturbances_come_back(cli, measure):
 
     Path("later.csv.gz").write_bytes(gzip.compress(records(days=100, seed=1).encode()))
     tested = cli("punctuality out.yaml --against later.csv.gz -o test.svg --format json").json
-    assert tested["measured"] and tested["observed"]["earlier"] == pytest.approx(found["on_time"])
+    assert tested["measured"] and tested["observed"]["earlier"] == pytest.approx(answer["on_time"])
     assert tested["on_time"] == pytest.approx(tested["observed"]["on_time"], abs=0.03)
     assert tested["mean_delay"] == pytest.approx(tested["observed"]["mean_delay"], rel=0.1)
     assert "Repeating the earlier days" in Path("test.svg").read_text()
@@ -84,8 +85,8 @@ def test_a_draft_is_as_late_as_it_lacks_time(cli, load, allowed, late, unit):
     said = cli("import observed r.csv --onto net.yaml -o out.yaml").out
     assert (f"12 min, where {allowed} min is planned" in said) == bool(late)
     assert ("measured as longer: 1 (run A → B)" in cli("stability out.yaml").out) == bool(late)
-    found = maxplan.punctuality(maxplan.load("out.yaml"))
-    assert found.stations["B"].mean_delay == pytest.approx(late * (60 if unit == "s" else 1), abs=0.01)
+    answer = maxplan.punctuality(maxplan.load("out.yaml"))
+    assert answer.stations["B"].mean_delay == pytest.approx(late * (60 if unit == "s" else 1), abs=0.01)
 
 
 def test_too_few_days_give_no_all_clear_and_the_same_days_no_fair_test(cli):
@@ -134,15 +135,15 @@ def test_untidy_records_are_counted(measure):
     changed(4, "ABC1,S,A", lambda cells: [*cells[:7], cells[7].replace("01-04", "01-05")])
     changed(5, "", lambda cells: [*cells[:6], *cells[4:6]])
     changed(6, "ABC2,S,C", lambda cells: [*cells[:4], "soon", *cells[5:]])
-    found = measure("\n".join([head, *rows[::-1]]))
-    assert found["left_out"] == {
+    answer = measure("\n".join([head, *rows[::-1]]))
+    assert answer["left_out"] == {
         "rows that cannot be read": 1,
         "trains that were cancelled, or have no actual times": 1,
         "stops with an actual time missing": 1,
         "trains with times that are a day off": 1,
         "outage days, with next to no delay": 1,
     }
-    assert found["kept"]["trips"] == 60
+    assert answer["kept"]["trips"] == 60
 
 
 @pytest.mark.parametrize(
@@ -213,3 +214,57 @@ def test_the_longest_wait_is_found_in_the_records(measure):
                 f"2026-02-{day:02},{train},B,08:{start + 10},,08:{start + 10 + delay},",
             ]
     assert measure("\n".join(rows), "--headway 2")["overtake_after"] == 4
+
+
+def test_python_gives_what_the_commands_give(cli, measure):
+    printed = measure(records(days=30), "--until 2026-01-25 --headway 2")
+    measured = maxplan.measure(Path("r.csv"), until=date(2026, 1, 25), headway=2, notify=len)
+    assert measured.to_dict() == printed
+
+    printed = cli("punctuality out.yaml --against r.csv --from 2026-01-26 --runs 4 --format json").json
+    tested = maxplan.punctuality_against(measured.timetable, "r.csv", from_="2026-01-26", runs=4)
+    assert tested.to_dict() == printed
+    assert (tested.days, tested.fitted_days) == (5, 0)
+    assert [axes.get_title() for axes in tested.plot().axes[:2]] == ["Lines", "Stations"]
+
+
+def test_errors_in_python_name_the_parameter():
+    slow_run(3)
+    with pytest.raises(maxplan.InputError, match="no day is within `from_` and `until`"):
+        maxplan.measure("r.csv", from_="2027-01-01")
+    with pytest.raises(maxplan.InputError, match="column='station=NAME'"):
+        maxplan.measure("r.csv", column={"station": "Halt"})
+    with pytest.raises(maxplan.InputError, match="`onto` needs a timed network"):
+        maxplan.measure("r.csv", onto=maxplan.read("two-stations"))
+
+
+def test_a_measured_minimum_is_marked_and_keeps_its_real_time(cli, load):
+    """The records have 12 min from A to B, a stop of 1 and 16 min to C. They have no run to D."""
+    slow_run()
+    load("""version: 1\nperiod: 24h\nsegments:
+- {id: a, train: T, from: A, to: B, departs: "08:00", arrives: "08:10", next: b}
+- {id: b, from: B, to: C, departs: "08:12", arrives: "08:30", dwell: 0, next: c}
+- {id: c, from: C, to: D, departs: "08:31", arrives: "08:40", run: 8, next: none}""")
+    cli("import observed r.csv --onto net.yaml -o out.yaml")
+    for timetable in (maxplan.read("out.yaml"), maxplan.measure("r.csv", onto="net.yaml").timetable):
+        minimums = timetable.minimum_times("T")
+        assert [(one.kind, one.time, one.basis, one.lowered_from) for one in minimums] == [
+            ("run", 10, "measured", 12),
+            ("stop", 1, "measured", None),
+            ("run", 16, "measured", None),
+            ("stop", 0, "stated", None),
+            ("run", 8, "stated", None),
+        ]
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        lambda text: re.sub(r"(\d{4})-(\d\d)-(\d\d)", r"\1/\2/\3", text).replace("T", " "),
+        lambda text: text.replace("_", " "),
+    ],
+    ids=["slashes in dates", "spaces in headings"],
+)
+def test_records_as_a_spreadsheet_saves_them(measure, rewrite):
+    text = records(days=3, trains=2)
+    assert measure(rewrite(text)) == measure(text)
