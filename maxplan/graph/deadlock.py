@@ -4,19 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from maxplan.arrays import Indices, Mask, holding, magnitude, where
-from maxplan.errors import InfeasibleError, InputError, some_of
+from maxplan.arrays import Indices, Ticks, blocks, holding, magnitude
+from maxplan.errors import InfeasibleError, InputError, command, some_of
 from maxplan.graph.conflicts import conflict_of
 from maxplan.graph.constraints import Circuit, Constraints, describe_step
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import train_or_event_name
+from maxplan.solver.arcs import Arcs
 from maxplan.solver.choice import running_order
 from maxplan.solver.components import inner_arcs
 from maxplan.solver.ratio import settle
 
+_MOST_TRAINS_NAMED = 6
+
 
 def without_forward_constraints(graph: EventGraph) -> EventGraph:
-    """The graph with no constraint that looks into a later period, as every analysis needs.
+    """Returns the graph with no constraint that looks into a later period, as every analysis needs.
 
     In a conflict or a slip, an event waits for one that is planned after it, perhaps in the next period.
     Counting some events to another period mends that and changes nothing else. Where no counting can, the
@@ -35,37 +38,36 @@ def without_forward_constraints(graph: EventGraph) -> EventGraph:
             return replace(graph, deadlock=circuits[0])
         arcs = arcs._replace(periods=arcs.periods + later[arcs.target] - later[arcs.source])
         graph = replace(graph, arcs=arcs, planned=graph.planned - later * graph.period)
-    return replace(graph, deadlock=_deadlock(graph))
+    return replace(graph, deadlock=_find_deadlock(graph))
 
 
 def need_runnable(graph: EventGraph) -> None:
     """Raises InfeasibleError where trains block each other, so that no times at all keep their order."""
     if graph.deadlock is not None:
-        raise InfeasibleError(f"{why_blocked(graph)}\n  `maxplan stability` lists all that is wrong.")
+        hint = f"{command('stability', 'stability(timetable)')} lists all that is wrong."
+        raise InfeasibleError(f"{why_blocked(graph)}\n  {hint}")
 
 
 def why_blocked(graph: EventGraph) -> str:
+    """Returns two lines about a graph's deadlock: which trains block each other, and the worst place."""
     assert graph.deadlock is not None
     arcs = np.array(running_order(graph.deadlock, graph.arcs))
-    trains = some_of(dict.fromkeys(train_or_event_name(graph, event) for event in graph.arcs.source[arcs]), 6)
-    worst = int(arcs[np.argmin(graph.planned_spans(arcs) - graph.arcs.time[arcs])])
-    found = conflict_of(graph, worst) if graph.is_track[worst] else None
-    cause = (
-        f"{found.location}: {found.sentence}"
-        if found
-        else f"{Constraints(graph, np.array([worst]))[0].location}: {describe_step(graph, worst)} is too short"
-    )
+    trains = dict.fromkeys(train_or_event_name(graph, event) for event in graph.arcs.source[arcs])
+    cure = "They have to cross or pass somewhere else"
+    if not graph.is_day:
+        cure += f", which {command('schedule --reorder', 'reorder(timetable)')} can find"
     return (
-        f"No retiming can help: in the planned order, {trains} would wait for each other for ever. "
-        f"They have to cross or pass somewhere else{', which `maxplan schedule --reorder` can find' * (not graph.is_day)}.\n  {cause}."
+        f"No retiming can help: in the planned order, {some_of(trains, _MOST_TRAINS_NAMED)} "
+        f"would wait for each other for ever. {cure}.\n  {_describe_worst_step(graph, arcs)}."
     )
 
 
 def refuse_deadlock(graph: EventGraph) -> None:
-    found = _deadlock(graph)
-    if found is None:
+    """Raises InputError if some circuit takes time but spans no period."""
+    arcs = _find_deadlock(graph)
+    if arcs is None:
         return
-    circuit = Circuit.of(graph, running_order(found, graph.arcs))
+    circuit = Circuit.of(graph, running_order(arcs, graph.arcs))
     cure = (
         "These events are planned at one instant: move one of them, or lower the minimum times."
         if graph.timed
@@ -76,22 +78,35 @@ def refuse_deadlock(graph: EventGraph) -> None:
     raise InputError(f"{message}\n  {cure}")
 
 
-def _deadlock(graph: EventGraph) -> Indices | None:
+def _describe_worst_step(graph: EventGraph, arcs: Indices) -> str:
+    """Returns the place and the fault of the constraint, of these, that the plan breaks most."""
+    worst = int(arcs[np.argmin(graph.planned_spans(arcs) - graph.arcs.time[arcs])])
+    conflict = conflict_of(graph, worst) if graph.is_track[worst] else None
+    if conflict:
+        return f"{conflict.location}: {conflict.sentence}"
+    constraint = Constraints(graph, np.array([worst]))[0]
+    return f"{constraint.location}: {describe_step(graph, worst)} is too short"
+
+
+def _find_deadlock(graph: EventGraph) -> Indices | None:
+    """Returns the arcs of a circuit that takes time but spans no period; None if there is none."""
     arcs = graph.arcs
-    if graph.planned is not None:
-        planned = holding(graph.planned, magnitude(graph.planned))
-
-        def broken(part: slice) -> Mask:
-            span = planned.take(arcs.target[part]) - planned.take(arcs.source[part])
-            return np.asarray((span < arcs.time[part]) & (arcs.periods[part] == 0))
-
-        # Times that keep every same-period arc prove that no circuit of them takes time.
-        if not len(where(len(arcs.time), broken)):
-            return None
-    instant = arcs.periods == 0
-    if not (instant & (arcs.target <= arcs.source)).any():  # a circuit has to come back
+    if graph.planned is not None and _keeps_arcs_within_period(arcs, graph.planned):
         return None
-    same_period = np.flatnonzero(instant)
-    suspects = same_period[inner_arcs(arcs.take(same_period)).arcs]
-    _, circuits = settle(arcs.take(suspects), arcs.time[suspects], np.zeros(arcs.size, dtype=np.int64))
+    is_within_period = arcs.periods == 0
+    if not (is_within_period & (arcs.target <= arcs.source)).any():  # a circuit has to come back
+        return None
+    within_period = np.flatnonzero(is_within_period)
+    suspects = within_period[inner_arcs(arcs.take(within_period)).arcs]
+    circuits = settle(arcs.take(suspects), arcs.time[suspects], np.zeros(arcs.size, dtype=np.int64)).circuits
     return suspects[circuits[0]] if circuits else None
+
+
+def _keeps_arcs_within_period(arcs: Arcs, planned: Ticks) -> bool:
+    """Returns whether these times keep every arc that spans no period. Then no circuit of such arcs takes time."""
+    planned = holding(planned, magnitude(planned))
+    for part in blocks(len(arcs.time)):
+        span = planned.take(arcs.target[part]) - planned.take(arcs.source[part])
+        if ((span < arcs.time[part]) & (arcs.periods[part] == 0)).any():
+            return False
+    return True

@@ -8,25 +8,32 @@ import numpy as np
 from maxplan.arrays import Floats
 
 EPSILON = -np.inf
+_DENSE_SHARE = 1 / 4  # of the entries, from which working on all is faster than picking some out
 
 
 def empty(size: int) -> Floats:
+    """Returns the square matrix with ε everywhere."""
     return np.full((size, size), EPSILON)
 
 
 def identity(size: int) -> Floats:
+    """Returns E, with 0 on the diagonal and ε elsewhere."""
     return np.where(np.eye(size, dtype=bool), 0, EPSILON)
 
 
 def power(matrix: Floats, exponent: int) -> Floats:
-    if exponent < 2:
-        return matrix if exponent else identity(len(matrix))
+    """Returns `matrix ⊗ … ⊗ matrix`, by repeated squaring."""
+    if exponent == 0:
+        return identity(len(matrix))
+    if exponent == 1:
+        return matrix
     half = power(matrix, exponent // 2)
-    return multiply(multiply(half, half), matrix) if exponent % 2 else multiply(half, half)
+    square = multiply(half, half)
+    return multiply(square, matrix) if exponent % 2 else square
 
 
 def multiply(left: Floats, right: Floats) -> Floats:
-    """`left ⊗ right`.
+    """Returns `left ⊗ right`.
 
     >>> multiply(np.array([[2., 4], [3, 5]]), np.array([[1, EPSILON], [2, 2]])).tolist()
     [[6.0, 6.0], [7.0, 7.0]]
@@ -38,7 +45,7 @@ def multiply(left: Floats, right: Floats) -> Floats:
 
 
 def star(matrix: Floats) -> Floats:
-    """`E ⊕ A ⊕ A² ⊕ …`: the longest paths of a matrix with no positive circuit, by Floyd-Warshall."""
+    """Returns `E ⊕ A ⊕ A² ⊕ …`: the longest paths of a matrix with no positive circuit, by Floyd-Warshall."""
     closure = matrix.copy()
     np.fill_diagonal(closure, np.maximum(closure.diagonal(), 0))
     for via in range(len(closure)):
@@ -47,9 +54,10 @@ def star(matrix: Floats) -> Floats:
 
 
 def _add_paths(matrix: Floats, column: Floats, row: Floats) -> None:
-    """`matrix ⊕= column ⊗ row`, passing over the entries that are ε."""
-    rows, columns = np.flatnonzero(column > EPSILON), np.flatnonzero(row > EPSILON)
-    if 4 * len(rows) * len(columns) > matrix.size:
+    """Does `matrix ⊕= column ⊗ row`, passing over the entries that are ε."""
+    rows = np.flatnonzero(column > EPSILON)
+    columns = np.flatnonzero(row > EPSILON)
+    if len(rows) * len(columns) > _DENSE_SHARE * matrix.size:
         np.maximum(matrix, column[:, None] + row, out=matrix)
         return
     block = np.ix_(rows, columns)

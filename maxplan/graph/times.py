@@ -5,13 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.arrays import Array, Floats, Mask, Ticks, magnitude
+from maxplan.arrays import EXACT_IN_FLOAT, Array, Floats, Mask, Ticks, magnitude
 from maxplan.graph.graph import EventGraph
+
+_MOST_SHOWN = 8  # events in a repr
 
 
 def to_floats(values: Array, scale: Array | int) -> Floats:
-    """`values / scale`, each the float nearest to the exact quotient."""
-    if max(magnitude(values), magnitude(scale)) >= 2**53:
+    """Returns `values / scale`, each the float nearest to the exact quotient."""
+    if max(magnitude(values), magnitude(scale)) >= EXACT_IN_FLOAT:
         values = values.astype(object)
     return np.asarray(values / scale, dtype=float)
 
@@ -24,15 +26,18 @@ class Times(Mapping[str, Fraction | None]):
     def __init__(
         self, graph: EventGraph, ticks: Ticks, scale: Array | int, known: Mask | None = None
     ) -> None:
-        self.graph, self.ticks, self.scale = graph, ticks, scale
+        self.graph = graph
+        self.ticks = ticks
+        self.scale = scale  # ticks to the unit: one number, or one for each event
         self.known = np.ones(len(ticks), dtype=bool) if known is None else known
 
     def at(self, event: int) -> Fraction | None:
+        """Returns the time of the event with this number."""
         scale = self.scale[event] if isinstance(self.scale, np.ndarray) else self.scale
         return Fraction(int(self.ticks[event]), int(scale)) if self.known[event] else None
 
     def floats(self) -> list[float | None]:
-        """In the order of the events."""
+        """Returns the times as floats, in the order of the events."""
         values = to_floats(self.ticks, self.scale).astype(object)
         values[~self.known] = None
         result: list[float | None] = values.tolist()
@@ -48,5 +53,7 @@ class Times(Mapping[str, Fraction | None]):
         return len(self.ticks)
 
     def __repr__(self) -> str:
-        shown = ", ".join(f"{name!r}: {self.at(event)}" for event, name in enumerate(self.graph.events[:8]))
-        return f"{{{shown}{', ...' * (len(self) > 8)}}}"
+        items = [f"{name!r}: {self.at(event)}" for event, name in enumerate(self.graph.events[:_MOST_SHOWN])]
+        if len(self) > _MOST_SHOWN:
+            items.append("...")
+        return "{" + ", ".join(items) + "}"

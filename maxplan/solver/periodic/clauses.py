@@ -1,120 +1,170 @@
 """A problem's spans and limits as clauses. Each time has a variable for each step: "it is at least this"."""
 
 from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from maxplan.arrays import Array, Ticks, distinct
 from maxplan.solver.periodic.problem import Problem
 
-_TRUE = 1
-Clauses = list[list[int]]
+_TRUE = 1  # the variable that always holds
+Clauses: TypeAlias = list[list[int]]
 
 
-def size_of(problem: Problem) -> int:
-    """About how many clauses it takes."""
-    links, period = problem.links, problem.period
-    repeats = period // links.cycle
-    return (
-        2 * period * int(repeats[links.is_bounded].sum() + 2 * repeats[distinct(problem.limits.link)].sum())
-    )
+class _LapCounter(NamedTuple):
+    """A link's laps are `fewest`, and one more for each of the variables that is true."""
+
+    fewest: int
+    variables: list[int]
+
+
+def clause_count(problem: Problem) -> int:
+    """Returns about how many clauses the problem takes."""
+    repeats = problem.period // problem.links.cycle
+    of_spans = repeats[problem.links.is_bounded].sum()
+    of_limits = 2 * repeats[distinct(problem.limits.link)].sum()
+    return 2 * problem.period * int(of_spans + of_limits)
 
 
 class Encoding:
-    """Each requirement has a selector, and holds only where that is true."""
+    """The variables of a problem. Each requirement has a selector, and holds only where that is true."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, links = problem, problem.links
-        bound = problem.links.take(problem.is_binding)
-        self.events = distinct(np.append(bound.source, bound.target))
-        self.first = np.zeros(problem.size, dtype=np.int64)
-        self.first[self.events] = _TRUE + np.arange(len(self.events)) * (problem.period - 1)
-        self.top = _TRUE + len(self.events) * (problem.period - 1)
+        self.problem = problem
+        links = problem.links
+        binding = links.take(problem.is_binding)
+        self.events = distinct(np.append(binding.source, binding.target))
+        # Variable `offset[event] + time` says that the event is at this time or later, from time 1 on.
+        self.offset = np.zeros(problem.size, dtype=np.int64)
+        self.offset[self.events] = _TRUE + np.arange(len(self.events)) * (problem.period - 1)
+        self.last_variable = _TRUE + len(self.events) * (problem.period - 1)
+
         reasons = distinct(np.append(links.reason[links.is_bounded], problem.limits.reason)).tolist()
-        self.selector = {reason: self.top + at for at, reason in enumerate(reasons, 1)}
-        self.top += len(reasons)
-        self.laps: dict[
-            int, tuple[int, list[int]]
-        ] = {}  # by link: the fewest, and a variable for each one more
+        self.selector = dict(zip(reasons, self._new_variables(len(reasons))))
+        self.laps: dict[int, _LapCounter] = {}  # by link
 
     def times(self, model: list[int]) -> Ticks:
-        times, steps = np.zeros(self.problem.size, dtype=np.int64), self.problem.period - 1
-        values = np.array(model[_TRUE : _TRUE + len(self.events) * steps]) > 0
-        times[self.events] = values.reshape(len(self.events), steps).sum(axis=1)
+        """Returns the times that a SAT solver's model stands for. Events that nothing binds are at 0."""
+        steps = self.problem.period - 1
+        is_true = np.array(model[_TRUE : _TRUE + len(self.events) * steps]) > 0
+        times = np.zeros(self.problem.size, dtype=np.int64)
+        times[self.events] = is_true.reshape(len(self.events), steps).sum(axis=1)
         return times
 
     def pieces(self) -> Iterator[Clauses]:
-        problem, steps = self.problem, np.arange(1, self.problem.period)
+        """Yields all clauses, a few at a time, so that the caller can stop in between."""
+        problem = self.problem
         yield [[_TRUE]]
+        steps = np.arange(1, problem.period)
         for event in self.events.tolist():
-            yield _rows(-self._from(event, steps + 1), self._from(event, steps))
+            yield _clauses_of(-self._at_least(event, steps + 1), self._at_least(event, steps))
         # Turning a whole part round the period changes nothing, so one of its events may be at 0.
         _, firsts = np.unique(problem.parts(problem.is_binding)[self.events], return_index=True)
-        yield [[-int(self._from(event, np.array(1)))] for event in self.events[firsts].tolist()]
+        yield [[-int(self._at_least(event, np.array(1)))] for event in self.events[firsts].tolist()]
         for link in np.flatnonzero(problem.links.is_bounded).tolist():
-            yield from self._span(link)
+            yield from self._span_clauses(link)
         for link in distinct(problem.limits.link).tolist():
-            yield from self._laps(link)
-        yield from self._limits()
+            yield from self._lap_clauses(link)
+        yield from self._limit_clauses()
 
-    def _from(self, event: int, times: Array) -> Array:
-        """The literals that say that an event is at these times or later."""
-        return np.where(
-            times <= 0, _TRUE, np.where(times >= self.problem.period, -_TRUE, self.first[event] + times)
-        )
+    def _new_variables(self, count: int) -> list[int]:
+        first = self.last_variable + 1
+        self.last_variable += count
+        return list(range(first, first + count))
 
-    def _span(self, link: int) -> Iterator[Clauses]:
-        """The differences that are barred lie in bands. Rectangles as wide as a band cover it, a clause each."""
-        period, links = self.problem.period, self.problem.links
-        source, target, lower, span, cycle = (int(column[link]) for column in links[:5])
-        barred, chosen = cycle - 1 - span, -self.selector[int(links.reason[link])]
+    def _at_least(self, event: int, times: Array) -> Array:
+        """Returns the literals that say that an event is at these times or later."""
+        literals = np.where(times >= self.problem.period, -_TRUE, self.offset[event] + times)
+        return np.where(times <= 0, _TRUE, literals)
+
+    def _span_clauses(self, link: int) -> Iterator[Clauses]:
+        """Yields the clauses that keep a link's slack within its span.
+
+        The pairs of times that are barred lie in diagonal bands. Rectangles as wide as a band cover it,
+        and each clause says that the two times are not in one rectangle.
+        """
+        period = self.problem.period
+        links = self.problem.links
+        source = int(links.source[link])
+        target = int(links.target[link])
+        span = int(links.span[link])
+        cycle = int(links.cycle[link])
+        switched_off = -self.selector[int(links.reason[link])]
         if span < 0:
-            yield [[chosen]]
+            yield [[switched_off]]
             return
-        wide = (barred + 1) // 2
-        at = np.arange(1 - wide, period)
-        for least in range((lower + span + 1) % cycle - period - cycle, period, cycle):
-            yield _rows(
-                -self._from(source, at),
-                self._from(source, at + wide),
-                -self._from(target, at + wide - 1 + least),
-                self._from(target, at + least + barred),
-                np.full(len(at), chosen),
+        band = cycle - 1 - span  # so many differences in a row are barred
+        width = (band + 1) // 2
+        source_from = np.arange(1 - width, period)
+        first_barred = (int(links.lower[link]) + span + 1) % cycle
+        for band_start in range(first_barred - period - cycle, period, cycle):
+            yield _clauses_of(
+                -self._at_least(source, source_from),
+                self._at_least(source, source_from + width),
+                -self._at_least(target, source_from + width - 1 + band_start),
+                self._at_least(target, source_from + band_start + band),
+                np.full(len(source_from), switched_off),
             )
 
-    def _laps(self, link: int) -> Iterator[Clauses]:
-        period, at = self.problem.period, np.arange(self.problem.period)
-        source, target, lower, _, cycle = (int(column[link]) for column in self.problem.links[:5])
-        reach = (period - 1) * (source != target)
-        fewest, most = (-reach - lower) // cycle, (reach - lower) // cycle
-        self.laps[link] = fewest, list(range(self.top + 1, self.top + 1 + most - fewest))
-        self.top += most - fewest
-        for laps, variable in enumerate(self.laps[link][1], fewest + 1):
-            later, told = self._from(target, at + lower + laps * cycle), np.full(period, variable)
-            yield _rows(self._from(source, at + 1), -later, told) + _rows(
-                -self._from(source, at), later, -told
-            )
+    def _lap_clauses(self, link: int) -> Iterator[Clauses]:
+        """Gives a link its lap counter, and yields the clauses that tie this to the times of its ends."""
+        period = self.problem.period
+        links = self.problem.links
+        source = int(links.source[link])
+        target = int(links.target[link])
+        lower = int(links.lower[link])
+        cycle = int(links.cycle[link])
+        farthest = 0 if source == target else period - 1
+        fewest = (-farthest - lower) // cycle
+        most = (farthest - lower) // cycle
+        counter = _LapCounter(fewest, self._new_variables(most - fewest))
+        self.laps[link] = counter
 
-    def _limits(self) -> Iterator[Clauses]:
+        source_time = np.arange(period)
+        for laps, variable in enumerate(counter.variables, fewest + 1):
+            is_late_enough = self._at_least(target, source_time + lower + laps * cycle)
+            has_laps = np.full(period, variable)
+            if_late = _clauses_of(self._at_least(source, source_time + 1), -is_late_enough, has_laps)
+            only_if_late = _clauses_of(-self._at_least(source, source_time), is_late_enough, -has_laps)
+            yield if_late + only_if_late
+
+    def _limit_clauses(self) -> Iterator[Clauses]:
+        """Yields, for each limit, the clauses that let at most so many of some literals be true."""
         from pysat.card import CardEnc
 
-        limit, link, factor, bounds, reasons = self.problem.limits
-        starts = limit.searchsorted(np.arange(len(bounds) + 1)).tolist()
-        for bound, reason, terms in zip(bounds.tolist(), reasons.tolist(), map(slice, starts, starts[1:])):
-            counted, chosen = list[int](), -self.selector[reason]
-            for own, times in zip(link[terms].tolist(), factor[terms].tolist()):
-                fewest, more = self.laps[own]
-                bound -= times * (fewest if times > 0 else fewest + len(more))
-                counted += [variable if times > 0 else -variable for variable in more] * abs(times)
-            if bound < 0:
-                yield [[chosen]]
-            elif bound < len(counted):
-                encoded = CardEnc.atmost(counted, bound, top_id=self.top)
-                self.top = max(self.top, encoded.nv)
-                yield [[*clause, chosen] for clause in encoded.clauses]
+        limits = self.problem.limits
+        starts = limits.limit.searchsorted(np.arange(len(limits.bound) + 1)).tolist()
+        for limit, (start, stop) in enumerate(pairwise(starts)):
+            least_sum, literals = self._sum_as_literals(slice(start, stop))
+            most = int(limits.bound[limit]) - least_sum
+            switched_off = -self.selector[int(limits.reason[limit])]
+            if most < 0:
+                yield [[switched_off]]
+            elif most < len(literals):
+                at_most = CardEnc.atmost(literals, most, top_id=self.last_variable)
+                self.last_variable = max(self.last_variable, at_most.nv)
+                yield [[*clause, switched_off] for clause in at_most.clauses]
+
+    def _sum_as_literals(self, terms: slice) -> tuple[int, list[int]]:
+        """Returns the least sum of these terms of a limit, and literals that each add 1 to it where true."""
+        limits = self.problem.limits
+        least_sum = 0
+        literals = []
+        for link, factor in zip(limits.link[terms].tolist(), limits.factor[terms].tolist()):
+            counter = self.laps[link]
+            if factor > 0:
+                least_sum += factor * counter.fewest
+                literals += counter.variables * factor
+            else:
+                least_sum += factor * (counter.fewest + len(counter.variables))
+                literals += [-variable for variable in counter.variables] * -factor
+        return least_sum, literals
 
 
-def _rows(*literals: Array) -> Clauses:
+def _clauses_of(*literals: Array) -> Clauses:
+    """Returns a clause for each place in these arrays, but for those that always hold."""
     table = np.column_stack(literals)
-    rows: Clauses = table[(table != _TRUE).all(axis=1)].tolist()
-    return rows
+    clauses: Clauses = table[(table != _TRUE).all(axis=1)].tolist()
+    return clauses

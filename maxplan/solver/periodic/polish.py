@@ -10,21 +10,27 @@ from maxplan.solver.periodic.problem import Problem
 
 
 def polished(problem: Problem, times: Ticks, seconds: float = np.inf) -> Ticks:
-    """The matrix is totally unimodular, so a vertex is whole. It is taken only if it holds and is better."""
+    """Returns the best times with the same laps as these; or these, if it finds none better within `seconds`.
+
+    The matrix is totally unimodular, so a vertex is whole. It is still checked before it is taken.
+    """
     links = problem.links.take(problem.is_binding | (problem.links.weight > 0))
-    count, slack = len(links.source), links.slack(times)
     if not links.weight.any() or seconds <= 0:
         return times
-    ends = np.tile(np.arange(count), 2), np.append(links.target, links.source)
-    grows = sparse.csr_matrix((np.repeat([1.0, -1.0], count), ends), shape=(count, problem.size))
-    moves = interruptible(
+    # Row i tells how link i's slack grows as the events move.
+    count = len(links.source)
+    rows = np.tile(np.arange(count), 2)
+    columns = np.append(links.target, links.source)
+    growth = sparse.csr_matrix((np.repeat([1.0, -1.0], count), (rows, columns)), shape=(count, problem.size))
+    slack = links.slack(times)
+    result = interruptible(
         milp,
-        grows.T @ (links.weight / links.weight.max()),
-        constraints=LinearConstraint(grows, -slack, links.span - slack),
+        growth.T @ (links.weight / links.weight.max()),
+        constraints=LinearConstraint(growth, -slack, links.span - slack),
         bounds=Bounds(-np.inf, np.inf),
         options={"time_limit": seconds},
-    ).x
-    if moves is None:
+    )
+    if result.x is None:
         return times
-    moved = (times + np.rint(moves).astype(np.int64)) % problem.period
+    moved = (times + np.rint(result.x).astype(np.int64)) % problem.period
     return moved if problem.holds(moved) and problem.cost(moved) < problem.cost(times) else times

@@ -10,7 +10,10 @@ from maxplan.arrays import Counts, Floats, Indices, Mask, Ticks, totals
 
 
 class Links(NamedTuple):
-    """With `laps, slack = divmod(time[target] - time[source] - lower, cycle)`, the slack is at most `span`."""
+    """Pairs of events whose slack is at most `span`.
+
+    A link's gap is `time[target] - time[source] - lower`, and `laps, slack = divmod(gap, cycle)`.
+    """
 
     source: Indices
     target: Indices
@@ -26,6 +29,7 @@ class Links(NamedTuple):
 
     @property
     def is_bounded(self) -> Mask:
+        """The links whose span rules out some slack."""
         return np.asarray(self.span < self.cycle - 1)
 
     def gaps(self, times: Ticks) -> Ticks:
@@ -42,28 +46,45 @@ class Limits(NamedTuple):
     """
 
     limit: Indices  # by term, rising
-    link: Indices
-    factor: Counts
+    link: Indices  # by term
+    factor: Counts  # by term
     bound: Counts  # by limit
-    reason: Indices
+    reason: Indices  # by limit
+
+    def only(self, is_kept: Mask) -> "Limits":
+        """Returns the chosen limits, numbered afresh."""
+        terms = is_kept[self.limit]
+        number = is_kept.cumsum() - 1
+        return Limits(
+            limit=number[self.limit[terms]],
+            link=self.link[terms],
+            factor=self.factor[terms],
+            bound=self.bound[is_kept],
+            reason=self.reason[is_kept],
+        )
 
 
 class Problem(NamedTuple):
+    """Times are sought for events 0..size-1 that keep all spans and limits, at the least cost."""
+
     size: int
     period: int
     links: Links
     limits: Limits
 
     def excess(self, times: Ticks) -> Counts:
-        """By limit: above 0 where it is broken."""
-        limit, link, factor, bound, _ = self.limits
+        """Returns how far each limit's sum lies above its bound. It is broken where that is above 0."""
+        limits = self.limits
         laps = self.links.gaps(times) // self.links.cycle
-        return np.asarray(totals(factor * laps[link], limit, len(bound)) - bound)
+        sums = totals(limits.factor * laps[limits.link], limits.limit, len(limits.bound))
+        return np.asarray(sums - limits.bound)
 
     def holds(self, times: Ticks) -> bool:
+        """Returns whether these times keep every span and every limit."""
         return bool((self.links.slack(times) <= self.links.span).all() and (self.excess(times) <= 0).all())
 
     def cost(self, times: Ticks) -> float:
+        """Returns the weighted slack."""
         return float((self.links.weight * self.links.slack(times)).sum())
 
     @property
@@ -74,20 +95,22 @@ class Problem(NamedTuple):
         return binding
 
     def only(self, reasons: list[int]) -> "Problem":
-        """With no spans and limits but those of these requirements."""
-        (limit, link, factor, bound, reason), links = self.limits, self.links
-        span, kept = (
-            np.where(np.isin(links.reason, reasons), links.span, links.cycle - 1),
-            np.isin(reason, reasons),
-        )
-        terms = kept[limit]
-        limits = Limits(
-            (kept.cumsum() - 1)[limit[terms]], link[terms], factor[terms], bound[kept], reason[kept]
-        )
+        """Returns the problem with no spans and limits but those of these requirements."""
+        links = self.links
+        span = np.where(np.isin(links.reason, reasons), links.span, links.cycle - 1)
+        limits = self.limits.only(np.isin(self.limits.reason, reasons))
         return self._replace(links=links._replace(span=span), limits=limits)
 
     def parts(self, joining: Mask) -> Indices:
-        """For each event, the number of its part, where only these links join events."""
-        ends = self.links.source[joining], self.links.target[joining]
+        """Returns the number of each event's connected part, where only these links join events."""
+        ends = (self.links.source[joining], self.links.target[joining])
         matrix = sparse.csr_matrix((joining[joining], ends), shape=(self.size, self.size))
-        return np.asarray(connected_components(matrix, directed=False)[1], dtype=np.int64)
+        _, part = connected_components(matrix, directed=False)
+        return np.asarray(part, dtype=np.int64)
+
+
+class Finding(NamedTuple):
+    """What a search has found: valid times, or requirements that conflict. Both are None while it is undecided."""
+
+    times: Ticks | None = None
+    conflict: list[int] | None = None  # of the caller's `reason` numbers

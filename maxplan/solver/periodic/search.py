@@ -3,25 +3,29 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from maxplan.arrays import Ticks
-from maxplan.solver.periodic.anneal import merged
-from maxplan.solver.periodic.decide import Verdict
 from maxplan.solver.periodic.effort import Effort
+from maxplan.solver.periodic.fusion import align_and_fuse
 from maxplan.solver.periodic.helper import Helper
 from maxplan.solver.periodic.polish import polished
-from maxplan.solver.periodic.problem import Problem
+from maxplan.solver.periodic.problem import Finding, Problem
 from maxplan.solver.periodic.runner import SearchTask, run
 
 _ALONE = 30  # events; up to here a second process costs more than it brings
 _POLISHING = 1e-4  # seconds a link that are kept for the end
+_LEAST_POLISHING = 1  # second, even where the time is up
+_POLL = 0.05  # seconds between two looks at a helper that is still at work
+
+SearchEnd: TypeAlias = Literal["time limit", "sweeps", "interrupt", "no more gain"]
+SearchProgress: TypeAlias = Callable[[float, float | None], None]
 
 
-class Outcome(NamedTuple):
-    times: Ticks | None
-    conflict: list[int] | None
-    ended: str  # time limit, sweeps, interrupt or no more gain
+class SearchOutcome(NamedTuple):
+    times: Ticks | None  # the best that hold
+    conflict: list[int] | None  # requirements that cannot hold together, if that is proven
+    ended: SearchEnd
 
 
 def search(
@@ -31,49 +35,79 @@ def search(
     seed: int,
     seconds: float,
     sweeps: int | None,
-    progress: Callable[[float, float | None], None],
-) -> Outcome:
-    """`progress` is told the share that is done, and the least cost so far. Ctrl-C ends the search, not the caller."""
-    kept = min(seconds / 10, _POLISHING * len(problem.links.source))
-    effort, latest = Effort(time.time() + seconds - kept, sweeps), [Verdict(), Verdict()]
-    task, helper, ended = SearchTask(problem, stride, start, (seed, 1), True), None, ""
-    if start is not None and problem.holds(start):
-        latest[0] = Verdict(start)
+    progress: SearchProgress,
+) -> SearchOutcome:
+    """Returns the best times that it finds, or a conflict. Ctrl-C ends the search, not the caller.
 
-    def watch() -> None:
-        while helper and not helper.news.empty():
-            latest[1] = helper.news.get()
-        effort.is_over |= latest[1].conflict is not None
-        costs = [problem.cost(found.times) for found in latest if found.times is not None]
-        progress(min(effort.spent, 1), min(costs, default=None))
-
-    def tell(found: Verdict) -> None:
-        latest[0] = found
-
-    effort.watch = watch
-    try:
-        with suppress(OSError):
-            helper = Helper(task, effort) if problem.size > _ALONE else None
-        run(task._replace(seed=(seed, 0), decides=False) if helper else task, effort, tell)
-        while helper and helper.thread.is_alive() and time.time() < effort.deadline + kept / 2:
-            helper.thread.join(0.05)
-            watch()
-        ended = (
-            "time limit"
-            if time.time() >= effort.deadline
-            else "sweeps"
-            if effort.spent >= 1
-            else "no more gain"
-        )
-    except KeyboardInterrupt:
-        ended = "interrupt"
-    finally:
-        if helper:
-            helper.stop()
-    watch()
-    if not (found := [times for times, _ in latest if times is not None]):
-        return Outcome(None, latest[0].conflict or latest[1].conflict, ended)
-    best = merged(problem, found[0], found[-1])
+    `progress` is told the share that is done, and the least cost so far.
+    """
+    seconds_kept = min(seconds / 10, _POLISHING * len(problem.links.source))
+    effort = Effort(time.time() + seconds - seconds_kept, sweeps)
+    team = _Team(SearchTask(problem, stride, start, seed), effort, progress)
+    ended = team.work(wait_until=effort.deadline + seconds_kept / 2)
+    solutions = team.solutions()
+    if not solutions:
+        return SearchOutcome(None, team.from_here.conflict or team.from_helper.conflict, ended)
+    best = align_and_fuse(problem, solutions[0], solutions[-1])
     with suppress(KeyboardInterrupt):
-        best = polished(problem, best, max(effort.seconds_left + kept, 1))
-    return Outcome(best, None, ended)
+        best = polished(problem, best, max(effort.seconds_left + seconds_kept, _LEAST_POLISHING))
+    return SearchOutcome(best, None, ended)
+
+
+class _Team:
+    """A runner in this process, perhaps a second in a helper's, and the latest finding of each."""
+
+    def __init__(self, task: SearchTask, effort: Effort, progress: SearchProgress) -> None:
+        self.task = task
+        self.effort = effort
+        self.progress = progress
+        self.helper: Helper | None = None
+        start_holds = task.start is not None and task.problem.holds(task.start)
+        self.from_here = Finding(task.start) if start_holds else Finding()
+        self.from_helper = Finding()
+        effort.watch = self._watch
+
+    def work(self, wait_until: float) -> SearchEnd:
+        """Runs the search to its end, and returns why it ended. The helper has until `wait_until` to finish."""
+        try:
+            task = self.task
+            if task.problem.size > _ALONE:
+                with suppress(OSError):
+                    self.helper = Helper(task, self.effort)
+                    task = task._replace(stream=0, decides=False)
+            run(task, self.effort, self._keep)
+            while self.helper and self.helper.thread.is_alive() and time.time() < wait_until:
+                self.helper.thread.join(_POLL)
+                self._watch()
+            ended = _why_ended(self.effort)
+        except KeyboardInterrupt:
+            ended = "interrupt"
+        finally:
+            if self.helper:
+                self.helper.stop()
+        self._watch()
+        return ended
+
+    def solutions(self) -> list[Ticks]:
+        """Returns the best times of each runner that has any."""
+        return [finding.times for finding in (self.from_here, self.from_helper) if finding.times is not None]
+
+    def _keep(self, finding: Finding) -> None:
+        self.from_here = finding
+
+    def _watch(self) -> None:
+        """Takes in the helper's news, and reports the progress."""
+        while self.helper and not self.helper.news.empty():
+            self.from_helper = self.helper.news.get()
+        if self.from_helper.conflict is not None:
+            self.effort.is_over = True
+        least_cost = min(map(self.task.problem.cost, self.solutions()), default=None)
+        self.progress(min(self.effort.spent, 1), least_cost)
+
+
+def _why_ended(effort: Effort) -> SearchEnd:
+    if effort.seconds_left <= 0:
+        return "time limit"
+    if effort.spent >= 1:
+        return "sweeps"
+    return "no more gain"

@@ -1,7 +1,7 @@
 """Cutting the events into trees that can each be retimed exactly, and the trees into batches that do not touch."""
 
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, count
 from typing import NamedTuple
 
 import numpy as np
@@ -20,66 +20,110 @@ class Trees(NamedTuple):
     depth: Indices
 
 
-def touching(problem: Problem) -> list[set[int]]:
-    """For each event, those that it shares a link or a limit with."""
-    links, limits = problem.links, problem.limits
-    near: list[set[int]] = [set() for _ in range(problem.size)]
+class _TreeNode(NamedTuple):
+    parent: int
+    link: int
+    depth: int
+
+
+def neighbours_of(problem: Problem) -> list[set[int]]:
+    """Returns, for each event, those that it shares a link or a limit with."""
+    links = problem.links
+    limits = problem.limits
     pairs = set(zip(links.source.tolist(), links.target.tolist()))
-    ends = np.column_stack([links.source, links.target])[limits.link]
-    parts = np.split(ends, np.flatnonzero(np.diff(limits.limit)) + 1)
-    for events in {frozenset(part.ravel().tolist()) for part in parts}:
+    ends_by_term = np.column_stack([links.source, links.target])[limits.link]
+    ends_by_limit = np.split(ends_by_term, np.flatnonzero(np.diff(limits.limit)) + 1)
+    for events in {frozenset(ends.ravel().tolist()) for ends in ends_by_limit}:
         pairs.update(combinations(events, 2))
-    for one, other in pairs:
-        if one != other:
-            near[one].add(other)
-            near[other].add(one)
-    return near
+
+    neighbours: list[set[int]] = [set() for _ in range(problem.size)]
+    for first, second in pairs:
+        if first != second:
+            neighbours[first].add(second)
+            neighbours[second].add(first)
+    return neighbours
 
 
-def grow(problem: Problem, near: list[set[int]], usable: Mask, rng: np.random.Generator) -> Trees:
-    """Trees are joined over the usable links, narrowest first, wherever nothing else lies between them."""
-    links, tree = problem.links, list(range(problem.size))
-    members, between = [[event] for event in tree], [Counter(others) for others in near]
-    edges: list[list[tuple[int, int]]] = [[] for _ in tree]
+def grow_trees(problem: Problem, neighbours: list[set[int]], usable: Mask, rng: np.random.Generator) -> Trees:
+    """Returns trees of the usable links. They are joined narrowest link first, where nothing else lies between them."""
+    links = problem.links
+    grove = _Grove(neighbours)
     order = np.lexsort((rng.random(len(usable)), links.span))
     for link in order[usable[order]].tolist():
-        source, target = int(links.source[link]), int(links.target[link])
-        large, small = sorted((tree[source], tree[target]), key=lambda key: -len(members[key]))
-        if between[large][small] == 1:
-            edges[source].append((target, link))
-            edges[target].append((source, link))
-            for event in members[small]:
-                tree[event] = large
-            members[large] += members[small]
-            for other, count in between[small].items():
-                del between[other][small]
-                if other != large:
-                    between[other][large] = between[large][other] = between[large][other] + count
+        grove.join(int(links.source[link]), int(links.target[link]), link)
 
-    parent, to_parent, depth = (np.full(problem.size, -1) for _ in range(3))
-    heights = {}
-    for key in dict.fromkeys(tree):
+    parent = np.full(problem.size, -1)
+    parent_link = np.full(problem.size, -1)
+    depth = np.full(problem.size, -1)
+    lengths = {}
+    for tree in dict.fromkeys(grove.tree):
         # Rooted at its middle, a tree has the fewest levels.
-        longest = _walk(edges, list(_walk(edges, key))[-1])
-        middle = list(longest)[-1]
-        heights[key] = longest[middle][2]
-        for _ in range(heights[key] // 2):
-            middle = longest[middle][0]
-        for event, step in _walk(edges, middle).items():
-            parent[event], to_parent[event], depth[event] = step
-    batch: dict[int, int] = {}
-    for key in sorted(heights, key=lambda key: -heights[key]):  # tall trees share their levels
-        taken = {batch.get(other) for other in between[key]}
-        batch[key] = next(number for number in range(len(taken) + 1) if number not in taken)
-    return Trees(encode(tree)[0], np.array([batch[key] for key in tree]), parent, to_parent, depth)
+        path = grove.longest_path(tree)
+        lengths[tree] = len(path)
+        for event, node in grove.walk(path[(len(path) - 1) // 2]).items():
+            parent[event] = node.parent
+            parent_link[event] = node.link
+            depth[event] = node.depth
+
+    tallest_first = sorted(lengths, key=lambda tree: -lengths[tree])  # so that tall trees share their levels
+    batch = grove.batches(tallest_first)
+    number, _ = encode(grove.tree)
+    return Trees(number, np.array([batch[tree] for tree in grove.tree]), parent, parent_link, depth)
 
 
-def _walk(edges: list[list[tuple[int, int]]], root: int) -> dict[int, tuple[int, int, int]]:
-    """Each event's parent, link and depth, nearest first."""
-    found, queue = {root: (-1, -1, 0)}, [root]
-    for event in queue:
-        for other, link in edges[event]:
-            if other not in found:
-                found[other] = event, link, found[event][2] + 1
-                queue.append(other)
-    return found
+class _Grove:
+    """Trees as they grow together. Each is named by one of its events."""
+
+    def __init__(self, neighbours: list[set[int]]) -> None:
+        self.tree = list(range(len(neighbours)))  # by event
+        self.members = [[event] for event in self.tree]  # by tree
+        self.contacts = [Counter(others) for others in neighbours]  # by two trees: their pairs of neighbours
+        self.edges: list[list[tuple[int, int]]] = [[] for _ in self.tree]  # by event: other event, link
+
+    def join(self, source: int, target: int, link: int) -> None:
+        """Joins the trees of a link's ends, if these two events are their only contact."""
+        large = self.tree[source]
+        small = self.tree[target]
+        if len(self.members[large]) < len(self.members[small]):
+            large, small = small, large
+        contacts = self.contacts
+        if contacts[large][small] != 1:
+            return
+        self.edges[source].append((target, link))
+        self.edges[target].append((source, link))
+        for event in self.members[small]:
+            self.tree[event] = large
+        self.members[large] += self.members[small]
+        for other, pairs in contacts[small].items():
+            del contacts[other][small]
+            if other != large:
+                contacts[large][other] += pairs
+                contacts[other][large] += pairs
+
+    def walk(self, root: int) -> dict[int, _TreeNode]:
+        """Returns each event of a tree as seen from this root, nearest first."""
+        nodes = {root: _TreeNode(parent=-1, link=-1, depth=0)}
+        queue = [root]
+        for event in queue:
+            for other, link in self.edges[event]:
+                if other not in nodes:
+                    nodes[other] = _TreeNode(event, link, nodes[event].depth + 1)
+                    queue.append(other)
+        return nodes
+
+    def longest_path(self, tree: int) -> list[int]:
+        """Returns the events of a longest path in a tree. The event farthest from any other is one of its ends."""
+        end = next(reversed(self.walk(tree)))
+        nodes = self.walk(end)
+        path = [next(reversed(nodes))]
+        while path[-1] != end:
+            path.append(nodes[path[-1]].parent)
+        return path
+
+    def batches(self, trees: list[int]) -> dict[int, int]:
+        """Returns each tree's batch: in this order, each gets the first batch with no tree that it touches."""
+        batch: dict[int, int] = {}
+        for tree in trees:
+            taken = {batch.get(other) for other in self.contacts[tree]}
+            batch[tree] = next(number for number in count() if number not in taken)
+        return batch
