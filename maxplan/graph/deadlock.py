@@ -33,6 +33,7 @@ def without_forward_constraints(graph: EventGraph) -> EventGraph:
     plain = ~graph.is_track & (arcs.periods >= 0)
     refuse_deadlock(replace(graph, arcs=arcs.take(plain), rule=graph.rule[plain], row=graph.row[plain]))
     if arcs.periods.min() < 0:
+        # Each event is counted `later` periods on, so that no arc spans fewer than 0 periods.
         later, circuits = settle(arcs, -arcs.periods, np.zeros(arcs.size, dtype=np.int64))
         if circuits:
             return replace(graph, deadlock=circuits[0])

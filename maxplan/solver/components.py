@@ -79,6 +79,7 @@ def _finishing_order(arcs: Arcs) -> list[int]:
 
 
 def _components_by_kosaraju(arcs: Arcs) -> Components:
+    """Returns the components by two depth-first searches: one along the arcs, and one against them."""
     predecessors = _successors(arcs.reverse())
     label = [-1] * arcs.size
     count = 0

@@ -22,8 +22,7 @@ from maxplan.arrays import (
     totals,
     weighted_sum,
 )
-from maxplan.solver.arcs import Arcs
-from maxplan.solver.arcs import Proof as Proof
+from maxplan.solver.arcs import Arcs, Proof
 from maxplan.solver.by_period import prove_by_period
 from maxplan.solver.chains import Chains, lay_out
 from maxplan.solver.choice import Circuits, circuits_in
@@ -55,6 +54,7 @@ class RatioSearch:
 
     @cached_property
     def ratio(self) -> Fraction | None:
+        """The ratio alone. Where no event waits for two others, it is read off the circuits with no search."""
         choice = _only_choice(self._arcs)
         if choice is None:
             return self.proof.ratio
@@ -68,11 +68,6 @@ class RatioSearch:
 def max_ratio(arcs: Arcs, hint: Hint | None = None) -> Fraction | None:
     """Returns the largest `sum(time) / sum(periods)` over the circuits, of which none may be a deadlock."""
     return RatioSearch(arcs, hint).ratio
-
-
-def has_no_choice(arcs: Arcs) -> bool:
-    """Returns whether no event waits for two others. Then the circuits can be read off, with no search."""
-    return _only_choice(arcs) is not None
 
 
 def prove_ratio(arcs: Arcs, hint: Hint | None = None) -> Proof:
@@ -123,6 +118,7 @@ def _only_choice(arcs: Arcs) -> Indices | None:
 
 
 def _prove_by_raising(arcs: Arcs, hint: Hint | None) -> Proof:
+    """Returns the ratio and its potentials, by the method at the top of this file."""
     chains, first_circuits = lay_out(arcs, partial(_looseness, arcs, hint))
     arcs = chains.arcs
     phase = _phase(chains, hint)
@@ -135,8 +131,8 @@ def _prove_by_raising(arcs: Arcs, hint: Hint | None) -> Proof:
             best = _best_ratio(result.circuits, arcs)
             assert best is not None  # a circuit of positive cost that spans no period is a deadlock
             # While many events move, the answer is far off and small steps are dear: try a larger one.
-            leaps = may_leap and result.moving_share > _BUSY and best > 0
-            trial = Fraction(math.ceil(best * _LEAP)) if leaps else best
+            should_leap = may_leap and result.moving_share > _BUSY and best > 0
+            trial = Fraction(math.ceil(best * _LEAP)) if should_leap else best
         elif best is None or trial == best:
             return Proof(best, chains.restore(result.potential))
         else:  # the leap went too far

@@ -59,6 +59,7 @@ class _Relaxation:
         self._carry_everywhere()
 
     def run(self) -> RelaxResult:
+        """Returns the potentials once no arc raises one, or the first circuits that the winning arcs form."""
         moved = None
         rounds = 0
         next_look = 2
@@ -74,6 +75,7 @@ class _Relaxation:
         return RelaxResult(self.potential)
 
     def _gap_between_chains(self, rise: Ticks) -> int:
+        """Returns how far the level steps up where a chain starts. Raises _TooNarrow if int64 has no room."""
         if rise.dtype == object:
             # A round adds less than this sum to any potential, and there are fewer than 2**64 rounds.
             return (total(abs(self.cost)) + 2 * magnitude(self.potential) + 1) << 64

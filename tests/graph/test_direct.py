@@ -1,3 +1,5 @@
+import gc
+import weakref
 from fractions import Fraction
 
 import numpy as np
@@ -58,3 +60,23 @@ def test_bad_arrays_are_refused(arrays):
 def test_bad_matrices_are_refused(matrix):
     with pytest.raises(maxplan.InputError):
         maxplan.from_matrix(matrix)
+
+
+def test_first_order_takes_a_timetable_and_shows_no_ticks():
+    timetable = maxplan.read("two-stations")
+    result = maxplan.first_order(timetable)
+    # Each of the file's runs and transfers has one train, so A holds their times as they are.
+    assert result.matrix.tolist() == [[15, E, 21], [17, E, 19], [E, 10, E]]
+    assert repr(result) == "<FirstOrder: 3 states: AA, AB, BA>"
+
+
+def test_the_cycle_time_does_not_keep_a_dropped_graph_in_memory():
+    graph = maxplan.from_matrix([[3, 7], [2, 4]])
+    reference = weakref.ref(graph)
+    gc.disable()  # so that only a graph in no circle of references is freed
+    try:
+        assert maxplan.cycle_time(graph) == Fraction(7 + 2, 2)
+        del graph
+        assert reference() is None
+    finally:
+        gc.enable()

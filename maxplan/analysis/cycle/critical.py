@@ -15,7 +15,7 @@ from maxplan.solver.arcs import Arcs
 from maxplan.solver.choice import running_order
 from maxplan.solver.components import Components, inner_arcs, strong_components
 from maxplan.solver.paths import shortest_paths
-from maxplan.solver.ratio import Proof, has_no_choice, max_ratio, prove_ratio, settle
+from maxplan.solver.ratio import RatioSearch, settle
 from maxplan.timetable.timetable import Timetable
 
 
@@ -32,13 +32,24 @@ def cycle_time(graph: Timetable | EventGraph) -> Fraction | None:
     >>> cycle_time(from_matrix([[3, 7], [2, 4]]))
     Fraction(9, 2)
     """
-    return critical_of(as_graph(graph)).cycle_time
+    graph = as_graph(graph)
+    ratio = _search_of(graph).ratio
+    return None if ratio is None else ratio / graph.scale
+
+
+@once_per_graph
+def _search_of(graph: EventGraph) -> RatioSearch:
+    """Returns the graph's one search for λ.
+
+    Unlike a `Critical`, it does not refer back to the graph. So a graph's memory is free as soon as it is dropped.
+    """
+    need_runnable(graph)
+    return RatioSearch(graph.arcs, graph.hint)
 
 
 @once_per_graph
 def critical_of(graph: EventGraph) -> "Critical":
     """Returns the graph's one `Critical`. Raises InfeasibleError where trains block each other."""
-    need_runnable(graph)
     return Critical(graph)
 
 
@@ -98,26 +109,23 @@ class Critical:
     def __init__(self, graph: EventGraph) -> None:
         self.graph = graph
         self.arcs = graph.arcs
+        self._search = _search_of(graph)
 
-    @cached_property
-    def _proof(self) -> Proof:
-        return prove_ratio(self.arcs, self.graph.hint)
-
-    @cached_property
+    @property
     def ratio(self) -> Fraction | None:
         """λ in ticks."""
-        return max_ratio(self.arcs) if has_no_choice(self.arcs) else self._proof.ratio
+        return self._search.ratio
 
     @property
     def cycle_time(self) -> Fraction | None:
         """λ in the unit."""
-        return None if self.ratio is None else self.ratio / self.graph.scale
+        return cycle_time(self.graph)
 
     @cached_property
     def slack(self) -> Ticks:
         """Each constraint's slack in a timetable that runs at λ, in ticks over λ's denominator."""
         assert self.ratio is not None
-        return self.arcs.slack(self.arcs.cost(self.ratio), self._proof.potential)
+        return self.arcs.slack(self.arcs.cost(self.ratio), self._search.proof.potential)
 
     @cached_property
     def circuit_arcs(self) -> list[list[int]]:
@@ -151,7 +159,7 @@ class Critical:
         if self.ratio is None:
             return PartialTimes(times, known)
         known[starts] = True
-        times, known = _earliest_times(self.arcs, self.slack, self._proof.potential, times, known)
+        times, known = _earliest_times(self.arcs, self.slack, self._search.proof.potential, times, known)
         return PartialTimes(np.where(known, times - times[known].min(), 0), known)
 
     def completed_eigenvector(self, tau: Fraction) -> FractionalTimes:
@@ -167,7 +175,7 @@ class Critical:
             slack = arcs.slack(arcs.cost(tau), potential)
         else:
             denominator = self.ratio.denominator
-            potential = self._proof.potential
+            potential = self._search.proof.potential
             slack = self.slack
         if known.any() and not known.all():
             # What feeds the known events comes as late as it can: the same problem with time reversed.

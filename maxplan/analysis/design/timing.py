@@ -10,7 +10,7 @@ from maxplan.graph.brief import Brief
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.retime import PAIRING_TABLES, NewTimes, mark_long_stops, network_with_times, skip_edit
 from maxplan.graph.rules import STOPS, Rule
-from maxplan.solver.periodic.polish import polished
+from maxplan.solver.periodic.polish import best_with_same_laps
 from maxplan.solver.periodic.problem import Problem
 from maxplan.timetable.copies import count_copies
 from maxplan.timetable.edits import Edit, SetClock, SetValues, apply_edits
@@ -43,7 +43,7 @@ def tidied(problem: Problem, draft: ProblemBuilder, steps: Ticks) -> Ticks:
         return steps
     lightest = weights[weights > 0].min(initial=1)
     links = problem.links._replace(weight=weights + tie_breaks * lightest / _TIE_BREAKS_PER_WEIGHT)
-    other = polished(problem._replace(links=links), steps, _TIDYING_SECONDS)
+    other = best_with_same_laps(problem._replace(links=links), steps, _TIDYING_SECONDS)
     return other if problem.cost(other) <= problem.cost(steps) else steps
 
 

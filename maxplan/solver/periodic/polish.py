@@ -9,7 +9,7 @@ from maxplan.solver.interruptible import interruptible
 from maxplan.solver.periodic.problem import Problem
 
 
-def polished(problem: Problem, times: Ticks, seconds: float = np.inf) -> Ticks:
+def best_with_same_laps(problem: Problem, times: Ticks, seconds: float = np.inf) -> Ticks:
     """Returns the best times with the same laps as these; or these, if it finds none better within `seconds`.
 
     The matrix is totally unimodular, so a vertex is whole. It is still checked before it is taken.

@@ -13,7 +13,7 @@ from maxplan.solver.periodic.anneal import Annealer, Cooling
 from maxplan.solver.periodic.effort import Effort
 from maxplan.solver.periodic.fusion import align_and_fuse
 from maxplan.solver.periodic.lattice import Lattice, coarsen
-from maxplan.solver.periodic.polish import polished
+from maxplan.solver.periodic.polish import best_with_same_laps
 from maxplan.solver.periodic.problem import Finding, Problem
 
 # These were tuned on four instances of PESPlib.
@@ -68,7 +68,7 @@ def run(task: SearchTask, effort: Effort, tell: Tell) -> None:
     times = first.times
     tell(Finding(times))
     if task.stride > 1 or first.by_sat_solver:
-        times = polished(task.problem, times, effort.seconds_left)
+        times = best_with_same_laps(task.problem, times, effort.seconds_left)
         tell(Finding(times))
     if not effort.is_over:
         _improve(coarsen(task.problem, task.stride, times), times, rng, effort, tell)

@@ -9,7 +9,7 @@ from maxplan.arrays import Ticks
 from maxplan.solver.periodic.effort import Effort
 from maxplan.solver.periodic.fusion import align_and_fuse
 from maxplan.solver.periodic.helper import Helper
-from maxplan.solver.periodic.polish import polished
+from maxplan.solver.periodic.polish import best_with_same_laps
 from maxplan.solver.periodic.problem import Finding, Problem
 from maxplan.solver.periodic.runner import SearchTask, run
 
@@ -31,6 +31,7 @@ class SearchOutcome(NamedTuple):
 def search(
     problem: Problem,
     stride: int,
+    *,
     start: Ticks | None,
     seed: int,
     seconds: float,
@@ -50,7 +51,7 @@ def search(
         return SearchOutcome(None, team.from_here.conflict or team.from_helper.conflict, ended)
     best = align_and_fuse(problem, solutions[0], solutions[-1])
     with suppress(KeyboardInterrupt):
-        best = polished(problem, best, max(effort.seconds_left + seconds_kept, _LEAST_POLISHING))
+        best = best_with_same_laps(problem, best, max(effort.seconds_left + seconds_kept, _LEAST_POLISHING))
     return SearchOutcome(best, None, ended)
 
 

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 import maxplan
-from maxplan.analysis.cycle import critical
+from maxplan.solver import ratio
 from tests import oracle
 from tests.samples import example, random_graphs
 
@@ -53,8 +53,8 @@ def test_an_event_with_no_entry_cannot_be_the_anchor():
 
 
 def test_the_cycle_time_is_solved_once_whoever_asks(seoul, monkeypatch):
-    solved, prove = [], critical.prove_ratio
-    monkeypatch.setattr(critical, "prove_ratio", lambda arcs, hint: solved.append(arcs) or prove(arcs, hint))
+    solved, prove = [], ratio.prove_ratio
+    monkeypatch.setattr(ratio, "prove_ratio", lambda arcs, hint: solved.append(arcs) or prove(arcs, hint))
     for analysis in (maxplan.cycle_time, maxplan.eigen, maxplan.schedule, maxplan.improve):
         analysis(seoul)
     for analysis in (maxplan.stability, maxplan.recovery, maxplan.simulate_delay):
