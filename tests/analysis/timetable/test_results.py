@@ -95,3 +95,34 @@ def test_an_error_names_the_parameter_in_python_and_the_flag_in_a_shell(cli, seo
     with pytest.raises(maxplan.InputError, match="give one with `tau`"):
         maxplan.stability(seoul)
     assert "give one with --tau" in cli("stability seoul").err
+
+
+SINGLE_TRACK = """\
+period: 60
+defaults: {dwell: 1, headway: 1, clearance: 1}
+sections: [{from: A, to: B, tracks: 1}, {from: B, to: C, tracks: 1}]
+segments:
+  - {id: out, from: A, to: B, departs: 0, arrives: 10}
+  - {id: on, from: B, to: C, departs: 11, arrives: 21, next: none}
+"""
+
+
+def test_a_deadlock_names_its_trains(load):
+    # Both stand at B at minute 10, where there is room for one.
+    text = SINGLE_TRACK + (
+        "  - {id: back, from: C, to: B, departs: 0, arrives: 10}\n"
+        "  - {id: home, from: B, to: A, departs: 11, arrives: 21, next: none}\n"
+        "stations: {A: , B: {platforms: 1}, C: }\n"
+    )
+    result = maxplan.stability(load(text))
+    assert (result.remedy, sorted(result.blocked_trains)) == ("cross_elsewhere", ["back", "out"])
+    assert "would wait for each other for ever" in str(result)
+
+
+def test_no_retiming_is_promised_where_a_conflict_rests_on_estimated_times(load):
+    # It holds B-C from minute 18, while the other train is there until 21.
+    with pytest.warns(match="taken to pass B"):
+        graph = load(SINGLE_TRACK + "  - {id: fast, from: C, to: A, departs: 18, arrives: 33, next: none}\n")
+    result = maxplan.stability(graph)
+    assert (result.failure, result.remedy, result.trains_with_estimated_times) == ("conflicts", None, ["fast"])
+    assert "The file has no times for fast" in str(result)
