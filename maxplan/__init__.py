@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from maxplan.analysis.compare.diff import diff as diff
     from maxplan.analysis.cycle.critical import cycle_time as cycle_time
     from maxplan.analysis.cycle.eigen import eigen as eigen
+    from maxplan.analysis.cycle.model import model as model
     from maxplan.analysis.delay.free_run import free_run as free_run
     from maxplan.analysis.delay.hotspots import hotspots as hotspots
     from maxplan.analysis.delay.punctuality import punctuality as punctuality
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from maxplan.formats.reading import load as load
     from maxplan.formats.reading import load_brief as load_brief
     from maxplan.formats.reading import read as read
+    from maxplan.formats.writing import write as write
     from maxplan.graph.direct import from_arrays as from_arrays
     from maxplan.graph.direct import from_matrix as from_matrix
     from maxplan.graph.first_order import first_order as first_order
@@ -57,6 +59,8 @@ _HOMES = {
     "hotspots": "analysis.delay.hotspots",
     "improve": "analysis.improve.improve",
     "Timetable": "timetable.timetable",
+    "write": "formats.writing",
+    "model": "analysis.cycle.model",
     "read": "formats.reading",
     "import_summary": "formats.reading",
     "plot": "present.figures.plot",

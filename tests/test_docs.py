@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import graphlib
 import json
 import re
 import runpy
@@ -120,3 +121,22 @@ def test_imports_go_the_way_that_the_architecture_says():
                         is_file = (package / f"{words[0]}.py").exists()
                         used = f"{words[0]}.py" if is_file else part_of("/".join(words))
                         assert used in allowed[own], f"{path} imports {node.module}"
+
+
+def imported_modules(path):
+    """Returns the package's modules that a file imports: at its top, in a function, or only for types."""
+    names = set()
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            names |= {node.module, *(f"{node.module}.{name.name}" for name in node.names)}
+        elif isinstance(node, ast.Import):
+            names |= {name.name for name in node.names}
+    return names
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = [path for path in (ROOT / "maxplan").rglob("*.py") if path.name != "__init__.py"]
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in paths}
+    imports = {name: imported_modules(path) & modules.keys() for name, path in modules.items()}
+    order = list(graphlib.TopologicalSorter(imports).static_order())  # a CycleError names the circle
+    assert order.index("maxplan.timetable.network") < order.index("maxplan.graph.graph")

@@ -1,113 +1,148 @@
-"""What the analyses share: opening NETWORK, trying --set beside the unchanged network, and printing."""
+"""What the commands of all analyses share: opening NETWORK, trying --set beside the unchanged network, and printing."""
 
 import time
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
 from maxplan.cli import networks, options
-from maxplan.cli.streams import emit_facts, print_page
+from maxplan.cli.streams import print_facts, print_page
 from maxplan.errors import InfeasibleError, MaxplanError
 
 if TYPE_CHECKING:
-    from types import ModuleType
-
     from maxplan.graph.graph import EventGraph
-    from maxplan.graph.window import Window
     from maxplan.present.page import Page, RowFilter
+    from maxplan.present.tables import Facts
+    from maxplan.result import Result
+
+_STARTED = "started"  # a key of click's context
 
 
 class Answer(NamedTuple):
-    presenter: "ModuleType"
-    result: Any
-    passed: bool = True
-    day: "EventGraph | None" = None  # a network whose hotspots the page leads with, if it is a day
-    window: "Window | None" = None
+    """What a command's function returns."""
+
+    result: "Result"
+    passed: bool = True  # False gives exit status 1
+    view: object = None  # the result with options that choose how it is shown, if the command has any
     save: Callable[[], None] | None = None  # writes what -o asks for
 
     def page(self, shown: "RowFilter") -> "Page":
-        if self.day and self.day.is_day:
-            from maxplan.analysis.delay.hotspots import hotspots_if_cheap
+        from maxplan.present.views import page_of
 
-            return self.presenter.page(self.result, shown, hotspots_if_cheap(self.day, self.window))  # type: ignore[no-any-return]
-        return self.presenter.page(self.result, shown)  # type: ignore[no-any-return]
+        return page_of(self.result, shown, self.view)
+
+    def facts(self, shown: "RowFilter") -> "Facts":
+        from maxplan.present.views import facts_of
+
+        return facts_of(self.result, shown, self.view)
+
+
+class _WhatIf(NamedTuple):
+    """An answer with --set, and that without it."""
+
+    changed: Answer
+    unchanged: Answer | str  # the error, where that network has no answer
+    settings: tuple[str, ...]
+
+    def page(self, shown: "RowFilter") -> "Page":
+        from maxplan.present import what_if
+
+        return what_if.page(self.changed.page(shown), _first_words(self.unchanged, shown), self.settings)
+
+    def facts(self, shown: "RowFilter") -> "Facts":
+        from maxplan.present import what_if
+
+        unchanged = self.unchanged if isinstance(self.unchanged, str) else self.unchanged.facts(shown)
+        return what_if.facts(self.changed.facts(shown), unchanged, self.settings)
 
 
 def analysis(
     is_gate: Callable[[dict[str, Any]], bool] = lambda _: False,
     reorder: Callable[..., Answer] | None = None,
 ) -> Callable[[Callable[..., Answer]], click.Command]:
-    """Makes a command of a function from a graph and its options to an answer. With --reorder, `reorder` answers, from a brief."""
+    """Returns a decorator that makes a command of a function from a graph and options to an `Answer`.
 
-    def command(answer: Callable[..., Answer]) -> click.Command:
-        @wraps(answer)
+    The command gets NETWORK, --encoding, --set and the options of display, besides the function's own.
+
+    Args:
+        is_gate: Tells from the options whether a script may rely on the exit status. Then NETWORK is a must.
+        reorder: Answers in the function's place with --reorder. It takes a network that may have no times.
+    """
+
+    def make_command(answer_of: Callable[..., Answer]) -> click.Command:
+        # click passes the options by name, and they differ from command to command.
+        @wraps(answer_of)
         def run(network: str | None, encoding: str | None, settings: tuple[str, ...], **given: Any) -> int:
             from maxplan.present.page import RowFilter
 
-            click.get_current_context().meta["started"] = (
-                time.monotonic()
-            )  # a time limit includes the reading
+            context = click.get_current_context()
+            context.meta[_STARTED] = time.monotonic()
             if network is None and is_gate(given):
                 raise click.UsageError(
-                    "Missing argument NETWORK: a gate does not fall back to an example.",
-                    click.get_current_context(),
+                    "Missing argument NETWORK: a gate does not fall back to an example.", context
                 )
             shown = RowFilter(given["top"], given["line"], given["station"])
             if reorder and given["reorder"]:
                 brief = networks.open_brief(network, encoding, given["tau"], settings)
-                return _print(reorder(brief, **given), shown, given["format"])
+                return _finish(reorder(brief, **given), shown, given["format"])
             graph = networks.open_graph(network, encoding)
             if settings:
-                return _what_if(lambda graph: answer(graph, **given), graph, settings, shown, given["format"])
-            return _print(answer(graph, **given), shown, given["format"])
+                return _finish(
+                    _what_if(partial(answer_of, **given), graph, settings, shown), shown, given["format"]
+                )
+            return _finish(answer_of(graph, **given), shown, given["format"])
 
+        # In the help, the function's own options stand between NETWORK and the shared ones.
         run.__click_params__ = []  # type: ignore[attr-defined]
         options.together(options.settings, options.display)(run)
-        run.__click_params__ += getattr(answer, "__click_params__", [])  # type: ignore[attr-defined]
-        return click.command(answer.__name__.replace("_", "-"))(options.network(run))
+        run.__click_params__ += getattr(answer_of, "__click_params__", [])  # type: ignore[attr-defined]
+        return click.command(answer_of.__name__.replace("_", "-"))(options.network(run))
 
-    return command
+    return make_command
 
 
-def _print(answer: Answer, shown: "RowFilter", form: str) -> int:
+def seconds_since_start() -> float:
+    """Returns how long the command has run. A time limit includes the reading of the network."""
+    started: float = click.get_current_context().meta[_STARTED]
+    return time.monotonic() - started
+
+
+def _finish(outcome: Answer | _WhatIf, shown: "RowFilter", format: str) -> int:
+    """Saves and prints, and returns the exit status."""
+    answer = outcome.changed if isinstance(outcome, _WhatIf) else outcome
     if answer.save:
         answer.save()
-    if form == "table":
-        print_page(answer.page(shown))
+    if format == "table":
+        print_page(outcome.page(shown))
     else:
-        emit_facts(answer.presenter.facts(answer.result, shown), form, shown)
+        print_facts(outcome.facts(shown), format, shown)
     return 0 if answer.passed else 1
 
 
 def _what_if(
-    answer: Callable[["EventGraph"], Answer],
+    answer_of: Callable[["EventGraph"], Answer],
     graph: "EventGraph",
     settings: tuple[str, ...],
     shown: "RowFilter",
-    form: str,
-) -> int:
-    from maxplan.present import what_if
+) -> _WhatIf:
+    """Returns the answers with and without the settings."""
+    from maxplan.present.what_if import opening
 
-    changed = networks.with_settings(graph, settings)
+    changed_graph = networks.with_settings(graph, settings)
+    unchanged: Answer | str
     try:
-        unchanged: Answer | str = answer(graph)
+        unchanged = answer_of(graph)
     except MaxplanError as error:
         unchanged = str(error).partition("\n")[0]
     try:
-        found = answer(changed)
+        return _WhatIf(answer_of(changed_graph), unchanged, settings)
     except InfeasibleError as error:
-        before = unchanged if isinstance(unchanged, str) else unchanged.page(shown).answer
-        raise InfeasibleError(f"{what_if.opening(settings)}{error}\nUnchanged: {before}") from None
-    if found.save:
-        found.save()
-    if form == "table":
-        before = unchanged if isinstance(unchanged, str) else unchanged.page(shown).answer
-        print_page(what_if.page(found.page(shown), before, settings))
-    else:
-        other = (
-            unchanged if isinstance(unchanged, str) else unchanged.presenter.facts(unchanged.result, shown)
-        )
-        emit_facts(what_if.facts(found.presenter.facts(found.result, shown), other, settings), form, shown)
-    return 0 if found.passed else 1
+        raise InfeasibleError(
+            f"{opening(settings)}{error}\nUnchanged: {_first_words(unchanged, shown)}"
+        ) from None
+
+
+def _first_words(answer: Answer | str, shown: "RowFilter") -> str:
+    return answer if isinstance(answer, str) else answer.page(shown).answer

@@ -4,7 +4,7 @@ import click
 
 import maxplan
 from maxplan.cli import networks, options, parse
-from maxplan.cli.streams import emit
+from maxplan.cli.streams import print_result
 
 
 @click.command()
@@ -28,12 +28,12 @@ def diff(old: str, new: str, *, encoding: str | None, tau: str | None, format: s
     Example:
       maxplan diff old.yaml new.yaml --format markdown
     """
-    from maxplan.present.compare import diff as presenter
+    from maxplan.present.page import RowFilter
 
     old_graph = networks.open_graph(old, encoding)
     new_graph = networks.open_graph(new, encoding)
     result = maxplan.diff(old_graph, new_graph, **parse.times(new_graph, tau=tau))
-    emit(presenter, result, format, top=top)
+    print_result(result, format, RowFilter(top=top))
 
 
 COMMANDS = [diff]

@@ -25,10 +25,7 @@ def model(graph: "EventGraph", *, first_order: bool, star: bool, **display: obje
     Example:
       maxplan model two-stations --first-order
     """
-    from maxplan.analysis.cycle.model import model as model_of
-    from maxplan.present.cycle import model as presenter
-
-    return Answer(presenter, model_of(graph, first_order=first_order, star=star))
+    return Answer(maxplan.model(graph, first_order=first_order, star=star))
 
 
 @analysis()
@@ -43,10 +40,8 @@ def eigen(graph: "EventGraph", *, anchor: str | None, method: "Method", **displa
     Example:
       maxplan eigen seoul.yaml --anchor x1=0
     """
-    from maxplan.present.cycle import eigen as presenter
-
     fixed = None if anchor is None else parse.event_time(graph, anchor, "--anchor")
-    return Answer(presenter, maxplan.eigen(graph, anchor=fixed, method=method))
+    return Answer(maxplan.eigen(graph, anchor=fixed, method=method))
 
 
 COMMANDS = [model, eigen]

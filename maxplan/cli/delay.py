@@ -51,7 +51,6 @@ def simulate_delay(
       maxplan simulate-delay two-stations --tau 17 --delay AA:2:3
     """
     from maxplan.graph.naming import example_delay
-    from maxplan.present.delay import simulate as presenter
     from maxplan.present.delay.late_trains import DelayView
 
     delays = parse.delays(graph, shared)
@@ -60,7 +59,7 @@ def simulate_delay(
     if not delays.injected:
         notice(f"No delay was given, so this is the undisturbed run. Try {example_delay(graph)}")
     view = DelayView.of(result, delays.on_clock, by_event=by_event or everything, everything=everything)
-    return Answer(presenter, view)
+    return Answer(result, view=view)
 
 
 @analysis()
@@ -87,10 +86,10 @@ def recovery(
     Example:
       maxplan recovery two-stations --tau 17 --from AA
     """
-    from maxplan.present.delay import recovery as presenter
+    from maxplan.present.delay.recovery import Asked
 
     on_clock = None
-    if departure := parse.picked(graph, shared):
+    if departure := parse.picked_departure(graph, shared):
         if source is not None:
             raise InputError("--train, --at and --time stand in place of --from: give one or the other")
         source = graph.events[departure.event]
@@ -98,7 +97,7 @@ def recovery(
     result = maxplan.recovery(
         graph, source=source, target=target, window=window, **parse.times(graph, tau=tau)
     )
-    return Answer(presenter, presenter.Asked(result, on_clock))
+    return Answer(result, view=Asked(result, on_clock))
 
 
 @analysis(is_gate=lambda given: given["max_knock_on"] is not None)
@@ -125,12 +124,10 @@ def hotspots(
     Example:
       maxplan hotspots feed.zip --window 07:00-09:00
     """
-    from maxplan.present.delay import hotspots as presenter
-
     times = parse.times(graph, tau=tau, late=late, max_knock_on=max_knock_on)
     with progress("Delaying each train") as report:
         result = maxplan.hotspots(graph, window=window, at=at, progress=report, **times)
-    return Answer(presenter, result, result.passed)
+    return Answer(result, result.passed)
 
 
 @analysis()
@@ -212,17 +209,15 @@ def punctuality(
             answer = _comparison_answer(comparison, output)
         else:
             prediction = maxplan.punctuality(graph, progress=report, **simulation)
-            answer = Answer(presenter, prediction)
+            answer = Answer(prediction)
     if prediction.unbounded and shared["format"] != "table":
         notice(presenter.UNBOUNDED)
     return answer
 
 
 def _comparison_answer(comparison: "RecordComparison", output: str | None) -> Answer:
-    from maxplan.present.calibration import against as presenter
-
     save = partial(pictures.save_comparison, comparison, output) if output else None
-    return Answer(presenter, comparison, save=save)
+    return Answer(comparison, save=save)
 
 
 COMMANDS = [simulate_delay, recovery, hotspots, punctuality]

@@ -1,7 +1,6 @@
 """`maxplan schedule --reorder`."""
 
 import os
-import time
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +8,7 @@ import click
 
 import maxplan
 from maxplan.cli import networks, options, parse, saving
-from maxplan.cli.answering import Answer
+from maxplan.cli.answering import Answer, seconds_since_start
 from maxplan.cli.streams import progress
 from maxplan.errors import InputError, option
 
@@ -70,7 +69,7 @@ def answer(
     **other_options: object,
 ) -> Answer:
     """Returns the answer of `schedule --reorder`. Every slip in an option shows before the search, not a minute later."""
-    from maxplan.present.design import design as presenter
+    from maxplan.present.design.design import DesignView
     from maxplan.present.page import RowFilter
 
     brief = _brief_of(timetable, tau)
@@ -96,14 +95,14 @@ def answer(
             anchor=pinned_times,
             progress=partial(_show_progress, report),
         )
-    view = presenter.DesignView(design, periods, time_at_zero)
+    view = DesignView(design, periods, time_at_zero)
     if design.timetable is None:
-        return Answer(presenter, view, passed=False)
+        return Answer(design, view=view, passed=False)
     if output is None:
-        return Answer(presenter, view)
+        return Answer(design, view=view)
     network = design.timetable.timetable.network
     return Answer(
-        presenter, view, save=lambda: saving.save_timed(network, output, protected_files, brief.source)
+        design, view=view, save=lambda: saving.save_timed(network, output, protected_files, brief.source)
     )
 
 
@@ -137,8 +136,7 @@ def _seconds_left(time_limit: str | None, sweeps: int | None) -> float | None:
         return None
     else:
         seconds = USUAL_SECONDS
-    spent: float = time.monotonic() - click.get_current_context().meta["started"]
-    return max(seconds - spent, 0)
+    return max(seconds - seconds_since_start(), 0)
 
 
 def _show_progress(report: "Callable[[int, int, str], None]", done: float, slack: float | None) -> None:

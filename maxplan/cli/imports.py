@@ -6,7 +6,7 @@ import click
 
 from maxplan.cli import options, saving
 from maxplan.cli.by_format import FormatGroup, click_option
-from maxplan.cli.streams import emit_result, notice, progress
+from maxplan.cli.streams import notice, print_result, progress
 
 if TYPE_CHECKING:
     from maxplan.formats.format import Format
@@ -23,28 +23,35 @@ _DETAILS = click.option(
 
 
 def _command_for(chosen: "Format") -> click.Command | None:
+    """Returns `maxplan import FORMAT`, if the format has such a command."""
     if not chosen.help:
         return None
-    own_names = [declared.name for declared in chosen.options]
+    format_options = [declared.name for declared in chosen.options]
 
     # The format's own options are known only at run time.
     def run(
         source: str | tuple[str, ...], output: str, encoding: str | None, format: str, **given: Any
     ) -> None:
+        """Imports, saves and prints the summary."""
         from maxplan.formats.reading import import_summary
         from maxplan.formats.source import input_files
         from maxplan.present.page import RowFilter
 
-        own = {name: given.pop(name) for name in own_names}
+        chosen_options = {name: given.pop(name) for name in format_options}
         shown = RowFilter(**given)
         with progress("Reading") as report:
             summary = import_summary(
-                source, format=chosen.name, encoding=encoding, notify=notice, progress=report, **own
+                source,
+                format=chosen.name,
+                encoding=encoding,
+                notify=notice,
+                progress=report,
+                **chosen_options,
             )
         if summary.timetable.compiled:
             shown.events(summary.timetable.compiled)  # a slip in these must not follow the writing
-        saving.save(summary.network, output, input_files(summary.network, summary.other_files))
-        emit_result(summary, format, shown)
+        saving.save(summary.network, output, input_files(summary.network))
+        print_result(summary, format, shown)
 
     files = click.Argument(
         ["source"],
@@ -59,7 +66,7 @@ def _command_for(chosen: "Format") -> click.Command | None:
     if not chosen.has_details:
         return options.form(command)
     _DETAILS(command)
-    return options.display_without_line(command) if "line" in own_names else options.display(command)
+    return options.display_without_line(command) if "line" in format_options else options.display(command)
 
 
 COMMANDS = [FormatGroup("import", _HELP, _command_for)]

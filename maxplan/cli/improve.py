@@ -1,13 +1,12 @@
 """`maxplan improve`."""
 
-import time
 from typing import TYPE_CHECKING
 
 import click
 
 import maxplan
 from maxplan.cli import networks, options, parse, saving
-from maxplan.cli.answering import Answer, analysis
+from maxplan.cli.answering import Answer, analysis, seconds_since_start
 from maxplan.cli.streams import progress
 from maxplan.errors import InputError
 
@@ -60,15 +59,13 @@ def improve(
     """
     from maxplan.analysis.improve.style import default_method
     from maxplan.graph.build import as_graph
-    from maxplan.present.improve import improve as cycle_time_presenter
-    from maxplan.present.improve import shifting as shifting_presenter
 
     seconds = parse.milliseconds(time_limit, "--time-limit", "s") / 1000
     times = parse.times(graph, target=target, late=late, max_shift=max_shift, step=step)
     has_shift_options = any(value is not None for value in (late, max_shift, step, changes, window))
     method = by or default_method(graph, has_target=target is not None, has_shift_options=has_shift_options)
     if method == "shifting":
-        seconds = max(seconds - _seconds_since_start(), 0)  # the limit includes reading the network
+        seconds = max(seconds - seconds_since_start(), 0)  # the limit includes reading the network
     elif target is None and (by or output):
         raise _target_is_needed(graph)
     with progress("Searching") as report:
@@ -80,13 +77,7 @@ def improve(
         if output is not None:
             saving.save(as_graph(result.timetable).network, output, networks.input_files(graph), graph)
 
-    presenter = shifting_presenter if method == "shifting" else cycle_time_presenter
-    return Answer(presenter, result, save=save)
-
-
-def _seconds_since_start() -> float:
-    started: float = click.get_current_context().meta["started"]
-    return time.monotonic() - started
+    return Answer(result, save=save)
 
 
 def _target_is_needed(graph: "EventGraph") -> InputError:

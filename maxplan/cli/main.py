@@ -59,8 +59,11 @@ for module in (cycle, timetable, delay, improve, compare, imports, exports, pict
         maxplan.add_command(command)
 
 
-def _spread(arguments: Sequence[str]) -> list[str]:
-    """click takes one value for an option, but a shell makes `--against *.csv` several."""
+def _with_each_file_flagged(arguments: Sequence[str]) -> list[str]:
+    """Returns the arguments with --against before each of its files.
+
+    click takes one value for an option, but a shell makes `--against *.csv` several.
+    """
     words: list[str] = []
     for word in arguments:
         is_more = (
@@ -72,20 +75,21 @@ def _spread(arguments: Sequence[str]) -> list[str]:
     return words
 
 
+def _usage_message(error: click.ClickException) -> str:
+    message = error.format_message()
+    if isinstance(error, click.UsageError) and error.ctx and "Usage:" not in message:
+        return f"{message}\nSee `{error.ctx.command_path} --help`."
+    return message
+
+
 def run(arguments: Sequence[str] | None = None) -> int:
-    """Run a command and return its exit status. Only a verdict gives 1, so that a gate can trust it."""
+    """Returns the exit status of a command, after running it. Only a verdict gives 1, so that a gate can trust it."""
     try:
-        words = _spread(sys.argv[1:] if arguments is None else arguments)
+        words = _with_each_file_flagged(sys.argv[1:] if arguments is None else arguments)
         with naming_flags():
             return int(maxplan.main(words, "maxplan", standalone_mode=False) or 0)
     except click.ClickException as error:
-        usage = error.ctx if isinstance(error, click.UsageError) else None
-        hint = (
-            f"\nSee `{usage.command_path} --help`."
-            if usage and "Usage:" not in error.format_message()
-            else ""
-        )
-        notice(error.format_message() + hint)
+        notice(_usage_message(error))
     except MaxplanError as error:
         notice(str(error))
         return 1 if isinstance(error, InfeasibleError) else 2
@@ -104,6 +108,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> NoReturn:
+    """Runs the command of this process, and ends the process."""
     # Nothing here multiplies float matrices, and starting BLAS threads costs time and address space.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Reading makes millions of objects but no cycles; looking for some would double its time.

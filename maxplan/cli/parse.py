@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from maxplan.errors import InputError
 
 if TYPE_CHECKING:
-    import datetime
     from fractions import Fraction
 
     from maxplan.graph.graph import EventGraph
@@ -13,6 +12,7 @@ if TYPE_CHECKING:
 
 
 def milliseconds(text: str, option: str, unit: str = "min", *, clock: bool = False) -> int:
+    """Returns a length of time; with `clock`, a time of day will do too."""
     from maxplan.timetable.values import duration
 
     try:
@@ -25,7 +25,7 @@ def milliseconds(text: str, option: str, unit: str = "min", *, clock: bool = Fal
 
 
 def share(text: str, option: str) -> "Fraction":
-    """A percentage, with or without its sign."""
+    """Returns a percentage, with or without its sign, as a share of 1."""
     from maxplan.timetable.values import number
 
     try:
@@ -35,7 +35,7 @@ def share(text: str, option: str) -> "Fraction":
 
 
 def time(graph: "EventGraph", text: str, option: str, *, clock: bool = False) -> "Fraction":
-    """In the network's unit. A fraction such as 133/9 is kept exactly, so that a cycle time can be fed back."""
+    """Returns a time in the network's unit. A fraction such as 133/9 is kept exactly, so that a cycle time can be fed back."""
     from fractions import Fraction
 
     top, _, bottom = text.partition("/")
@@ -45,7 +45,7 @@ def time(graph: "EventGraph", text: str, option: str, *, clock: bool = False) ->
 
 
 def times(graph: "EventGraph", **texts: str | None) -> dict[str, Any]:
-    """Optional times by their argument's name."""
+    """Returns each time by its argument's name; None for one that was not given."""
     return {
         key: None if text is None else time(graph, text, "--" + key.replace("_", "-"))
         for key, text in texts.items()
@@ -60,6 +60,7 @@ def event_time(graph: "EventGraph", text: str, option: str) -> tuple[str, "Fract
 
 
 def start_times(graph: "EventGraph", text: str) -> "dict[str, Fraction] | Fraction":
+    """Returns the value of --start: one time for all events, or a time for each that is named."""
     import re
 
     if "=" not in text:
@@ -75,7 +76,7 @@ def start_times(graph: "EventGraph", text: str) -> "dict[str, Fraction] | Fracti
 
 
 def delay(graph: "EventGraph", text: str) -> tuple[str, int, "Fraction"]:
-    """Split from the right, so that an event's name may hold colons."""
+    """Returns the event, period and amount of --delay. It is split from the right, so that an event's name may hold colons."""
     parts = text.rsplit(":", 2)
     if len(parts) < 3 or not (parts[1].isdecimal() and len(parts[1]) < 20):
         raise InputError(f"--delay: write EVENT:PERIOD:AMOUNT, as in {graph.events[0]}:2:3, not '{text}'")
@@ -89,50 +90,32 @@ class Delays(NamedTuple):
     on_clock: int | None  # when the picked departure leaves, if it was picked by a time of day
 
 
-def picked(graph: "EventGraph", given: dict[str, Any]) -> "Picked | None":
-    """The departure that --train, --at and --time pick. Takes these options out of `given`."""
+def picked_departure(graph: "EventGraph", given: dict[str, Any]) -> "Picked | None":
+    """Returns the departure that --train, --at and --time pick; None if none of them is given."""
     from maxplan.graph.picking import pick
 
-    train, at, time = (given.pop(key) for key in ("train", "at", "time"))
-    line = given.get("line")
-    return (
-        None
-        if train is at is time is None
-        else pick(graph, train, at, time, line if isinstance(line, str) else None)
-    )
+    if all(given[key] is None for key in ("train", "at", "time")):
+        return None
+    return pick(graph, given["train"], given["at"], given["time"], given["line"])
 
 
 def delays(graph: "EventGraph", given: dict[str, Any]) -> Delays:
-    """Those of --late and of --delay. Takes their options out of `given`."""
-    late, chosen = given.pop("late"), picked(graph, given)
-    injected = [delay(graph, text) for text in given.pop("delays")]
-    if late is None and chosen is None:
-        return Delays(injected, None)
-    if chosen is None:
+    """Returns the delays of --late and of --delay."""
+    late = given["late"]
+    departure = picked_departure(graph, given)
+    by_event = [delay(graph, text) for text in given["delays"]]
+    if late is None and departure is None:
+        return Delays(by_event, None)
+    if departure is None:
         raise InputError("--late needs a departure: pick one with --train, --at or --time")
     if late is None:
         raise InputError("say how late that departure is, as in --late 5")
-    first = graph.events[chosen.event], 0, time(graph, late, "--late")
-    return Delays([first, *injected], None if injected else chosen.on_clock)
-
-
-def time_of_day(text: str, option: str) -> int:
-    if ":" not in text or (time := milliseconds(text, option, clock=True)) < 0:
-        raise InputError(f"{option}: write it as 06:00, not '{text}'")
-    return time
-
-
-def date(text: str, option: str) -> "datetime.date":
-    from maxplan.formats.gtfs.calendar import parse_date
-
-    try:
-        return parse_date(text)
-    except ValueError:
-        raise InputError(f"{option}: '{text}' is not a date such as 2024-01-31") from None
+    first = (graph.events[departure.event], 0, time(graph, late, "--late"))
+    return Delays([first, *by_event], None if by_event else departure.on_clock)
 
 
 def clock_start(graph: "EventGraph", text: str | None) -> int | None:
-    """The milliseconds of --clock."""
+    """Returns the time of --clock, in ticks."""
     if text is not None and ":" not in text:
         raise InputError(f"--clock: write it as 06:00, not '{text}'")
     return None if text is None else milliseconds(text, "--clock", graph.unit, clock=True)

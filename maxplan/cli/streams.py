@@ -5,16 +5,17 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from maxplan.errors import InputError
 from maxplan.present.text import printable
 
 if TYPE_CHECKING:
-    from types import ModuleType
-
     from maxplan.present.page import Page, RowFilter
+    from maxplan.present.tables import Facts
     from maxplan.result import Result
+
+_SECONDS_BETWEEN_LINES = 5  # of progress, in a log
 
 
 def notice(message: str) -> None:
@@ -25,7 +26,7 @@ def notice(message: str) -> None:
 
 
 def write(pieces: Iterable[str], encoding: str | None = None) -> None:
-    """A reader that leaves early, as `head` does, changes nothing about the command's outcome."""
+    """Writes to standard output. A reader that leaves early, as `head` does, changes nothing about the command's outcome."""
     try:
         _send(_stdout(), pieces, encoding)
     except BrokenPipeError:
@@ -41,6 +42,7 @@ def _stdout() -> TextIO:
 
 
 def _send(stream: TextIO, pieces: Iterable[str], encoding: str | None = None) -> None:
+    """Writes and flushes. What the encoding cannot hold is escaped."""
     try:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
@@ -58,21 +60,7 @@ def print_page(page: "Page") -> None:
     write([render(page, _stdout())])
 
 
-def emit(presenter: "ModuleType", result: Any, format: str, **selection: Any) -> None:
-    """Print a result through its presenter module, in the format asked for."""
-    from maxplan.present.page import RowFilter
-
-    shown = RowFilter(**selection)
-    if format == "table":
-        return print_page(presenter.page(result, shown))
-    if format == "markdown":
-        from maxplan.present.markdown import render
-
-        return write([render(presenter.page(result, shown))], "utf-8")
-    return emit_facts(presenter.facts(result, shown), format, shown)
-
-
-def emit_result(result: "Result", format: str, shown: "RowFilter") -> None:
+def print_result(result: "Result", format: str, shown: "RowFilter") -> None:
     """Prints a result in the format asked for."""
     from maxplan.present import markdown, views
 
@@ -81,10 +69,11 @@ def emit_result(result: "Result", format: str, shown: "RowFilter") -> None:
     elif format == "markdown":
         write([markdown.render(views.page_of(result, shown))], "utf-8")
     else:
-        emit_facts(views.facts_of(result, shown), format, shown)
+        print_facts(views.facts_of(result, shown), format, shown)
 
 
-def emit_facts(facts: Any, format: str, shown: "RowFilter") -> None:
+def print_facts(facts: "Facts", format: str, shown: "RowFilter") -> None:
+    """Prints JSON or CSV."""
     from maxplan.present import data
 
     if shown.line is not None or shown.station is not None:
@@ -98,7 +87,7 @@ def emit_facts(facts: Any, format: str, shown: "RowFilter") -> None:
 
 @contextmanager
 def progress(task: str) -> Iterator[Callable[..., None]]:
-    """A function to call with the work done, its total, and perhaps a remark.
+    """Yields a function to call with the work done, its total, and perhaps a remark.
 
     It draws a bar on a terminal, and writes a line now and then in a log.
     """
@@ -112,12 +101,13 @@ def progress(task: str) -> Iterator[Callable[..., None]]:
                 task_id, completed=done, total=total, description=f"{task}: {remark}" if remark else task
             )
         return
-    last = time.monotonic()
+    last_line_at = time.monotonic()
 
     def log(done: int, total: int, remark: str = "") -> None:
-        nonlocal last
-        if time.monotonic() > last + 5:
-            last = time.monotonic()
-            notice(f"{task}: {done / max(total, 1):.0%}{f', {remark}' * bool(remark)}")
+        nonlocal last_line_at
+        if time.monotonic() > last_line_at + _SECONDS_BETWEEN_LINES:
+            last_line_at = time.monotonic()
+            line = f"{task}: {done / max(total, 1):.0%}"
+            notice(f"{line}, {remark}" if remark else line)
 
     yield log

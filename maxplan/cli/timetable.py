@@ -75,7 +75,7 @@ def schedule(
     """
     from maxplan.analysis.timetable.schedule import most_periods
     from maxplan.graph.window import window_of
-    from maxplan.present.timetable import schedule as presenter
+    from maxplan.present.timetable.schedule import ScheduleView
 
     if start is not None and (anchors or objective or output):
         raise InputError(
@@ -90,7 +90,7 @@ def schedule(
             periods=periods or min(_FREE_RUN_PERIODS, most_periods(graph)),
             **parse.times(graph, tau=tau),
         )
-        return Answer(presenter, presenter.ScheduleView(run, clock_at_zero))
+        return Answer(run, view=ScheduleView(run, clock_at_zero))
     result = maxplan.schedule(
         graph,
         periods=periods,
@@ -98,8 +98,8 @@ def schedule(
         objective=objective,
         **parse.times(graph, tau=tau, step=step),
     )
-    view = presenter.ScheduleView(result, clock_at_zero, window_of(graph, window))
-    return Answer(presenter, view, save=None if output is None else partial(_save, result, output))
+    view = ScheduleView(result, clock_at_zero, window_of(graph, window))
+    return Answer(result, view=view, save=None if output is None else partial(_save, result, output))
 
 
 def _save(result: "Schedule", output: str) -> None:
@@ -141,8 +141,6 @@ def stability(
     Example:
       maxplan stability seoul.yaml --tau 8 --min-reserve 30s
     """
-    from maxplan.present.timetable import stability as presenter
-
     result = maxplan.stability(
         graph,
         require=require,
@@ -150,7 +148,7 @@ def stability(
         window=window,
         **parse.times(graph, tau=tau, min_reserve=min_reserve),
     )
-    return Answer(presenter, result, result.passed)
+    return Answer(result, result.passed)
 
 
 COMMANDS = [schedule, stability]

@@ -2,20 +2,50 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from maxplan.errors import InputError
+from maxplan.files.decoding import Reading
 from maxplan.formats.options import Option
 
 if TYPE_CHECKING:
     from maxplan.formats.loaded import Loaded
     from maxplan.formats.source import Source
+    from maxplan.timetable.timetable import Timetable
 
 Values = Mapping[str, Any]  # each option's value, as its `Option.read` gave it
 
 
 class NotThisFormat(InputError):
     """A reader raises this for a file that only looked like its own. The next format then gets its turn."""
+
+
+class Target(NamedTuple):
+    """Where a writer is to write."""
+
+    path: Path
+    keep: frozenset[Path]  # the files that the timetable was read from
+    reading: Reading  # for files that options name
+
+    def notify(self, notice: str) -> None:
+        self.reading.notify(notice)
+
+
+@dataclass(frozen=True)
+class Written:
+    """What `maxplan.write` did."""
+
+    files: tuple[Path, ...]  # the one that was asked for comes first
+    trains: int | None = None  # in a sheet or a feed, where each repeat counts
+
+
+@dataclass(frozen=True)
+class Writer:
+    endings: tuple[str, ...]  # of its files' names
+    write: Callable[["Timetable", Target, Values], Written]
+    options: Sequence[Option] = ()
+    help: str = ""  # of `maxplan export NAME`; with none, there is no such command
 
 
 @dataclass(frozen=True)
@@ -29,3 +59,4 @@ class Format:
     has_details: bool = True  # its summary lists trains and stations, and can be filtered by them
     # Options that apply unasked when a new timetable is to be made from the source.
     for_reordering: Values = field(default_factory=dict)
+    writer: Writer | None = None

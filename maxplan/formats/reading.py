@@ -229,10 +229,14 @@ def _load_as(chosen: Format, source: Source, request: _Request) -> Loaded:
         raise InputError(f"{what} takes one file, not {len(source.names)}")
     given = {**chosen.for_reordering, **request.options} if request.for_reordering else request.options
     loaded = chosen.read(source, values_of(chosen.options, given, what))
+    network = loaded.network
+    files = [*source.names, *loaded.other_files, *network.read_from]
     if chosen.name == "network":
-        return loaded
-    files = (*source.names, *loaded.other_files)
-    return replace(loaded, network=_placed_in(loaded.network, source.name), other_files=files)
+        files += [table.file for table in network.tables().values() if table.file]
+    else:
+        network = _placed_in(network, source.name)
+    read_from = tuple(dict.fromkeys(map(os.path.abspath, files)))
+    return replace(loaded, network=network._replace(read_from=read_from))
 
 
 def _placed_in(network: Network, file: str) -> Network:

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -75,10 +75,9 @@ def _is_folder_or_archive(name: str) -> bool:
         return False  # reading it says why
 
 
-def input_files(network: Network, others: Iterable[str] = ()) -> frozenset[Path]:
+def input_files(network: Network) -> frozenset[Path]:
     """Returns all files that a network was read from."""
-    names = {table.file for table in network.tables().values()}.union(others)
-    return frozenset[Path]().union(*(files_within(Path(name)) for name in names))
+    return frozenset[Path]().union(*(files_within(Path(name)) for name in network.read_from))
 
 
 def files_within(path: Path) -> frozenset[Path]:

@@ -1,4 +1,4 @@
-"""A timed network's trains on the clock, each with its stops: the one form that every writer takes."""
+"""A timed graph's trains on the clock, each repeat by itself: what the writers and the printed timetable take."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -7,99 +7,112 @@ import numpy as np
 
 from maxplan import limits
 from maxplan.arrays import Ticks
-from maxplan.errors import InputError
+from maxplan.errors import InputError, option
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
+from maxplan.timetable.train import Train, TrainMaker
 from maxplan.timetable.values import DAY
 
 
-class Stop(NamedTuple):
-    station: str
-    arrives: int | None  # in ticks from midnight; None at the start
-    departs: int | None
+class Span(NamedTuple):
+    """A part of the day, in ticks from midnight. The end is not in it, and may lie in the next day."""
+
+    start: int
+    end: int
 
 
-class Run(NamedTuple):
-    """One train, once."""
-
-    train: int
-    name: str
-    line: str
-    stops: list[Stop]
-
-    @property
-    def start(self) -> int:
-        return self.stops[0].departs or 0
-
-
-def runs_of(
+def trains_on_clock(
     graph: EventGraph,
     span: tuple[int, int] | None = None,
     times: Ticks | None = None,
     period: int | None = None,
-) -> list[Run]:
-    """Each train once, when the file has it; or every repeat that starts within `span`. Earliest first.
+) -> list[Train]:
+    """Returns each train once, at its written time; or every repeat that starts within `span`. Earliest first.
 
     `times` and `period` stand in for the graph's own.
     """
-    if not graph.timed or graph.planned is None or graph.written_times is None or not graph.period:
+    if not graph.timed or graph.planned is None or not graph.period:
         raise InputError("only a timed network, with departs and arrives, has a timetable of trains to write")
-    times, period = graph.planned if times is None else times, period or graph.period
-    trains, segments, written = graph.trains, graph.network.segments, graph.written_times
-    on_clock = times + graph.laps * period
-    departs, arrives = (
-        on_clock[events[trains.order]].tolist() for events in (graph.departures, graph.arrivals)
-    )
-    origin, destination = (segments[key][trains.order].tolist() for key in ("from", "to"))
-    if span and len(segments) * -((span[0] - span[1]) // period) > limits.ROWS:
+    period = period or graph.period
+    chosen = None if span is None else Span(*span)
+    if chosen:
+        _check_size(graph, chosen, period)
+    index = graph.trains
+    running_times = (graph.planned if times is None else times) + graph.laps * period
+    departures = running_times[graph.departures[index.order]].tolist()
+    arrivals = running_times[graph.arrivals[index.order]].tolist()
+    bounds = index.bounds.tolist()
+    maker = TrainMaker(graph.network, index)
+    trains = []
+    for number, (low, high) in enumerate(zip(bounds, bounds[1:])):
+        for start in _starts(graph, number, departures[low], period, chosen):
+            shift = start - departures[low]
+            departs = [time + shift for time in departures[low:high]]
+            arrives = [time + shift for time in arrivals[low:high]]
+            trains.append(maker.train(number, departs, arrives))
+    return sorted(trains, key=lambda train: train.start_ticks)
+
+
+def _check_size(graph: EventGraph, span: Span, period: int) -> None:
+    repeats = -((span.start - span.end) // period)  # rounded up
+    if len(graph.network.segments) * repeats > limits.ROWS:
         raise InputError(
-            f"that would be over the limit of {limits.ROWS:,} stops. Choose a shorter time with --from and --until."
+            f"that would be over the limit of {limits.ROWS:,} stops. "
+            f"Choose a shorter time with {option('from_')} and {option('until')}."
         )
-    runs = []
-    for train, (low, high) in enumerate(zip(trains.bounds.tolist(), trains.bounds[1:].tolist())):
-        first, start = trains.order[low], departs[low]
-        near = (
-            int(written[graph.departures[first]]) - period // 2
-            if graph.clock.on_clock and period == graph.period
-            else 0
-        )
-        own = (start - near) % period + near
-        own += (
-            (DAY if DAY % period == 0 else period)
-            * -(own // (DAY if DAY % period == 0 else period))
-            * (own < 0)
-        )
-        if span and graph.is_day:
-            starts = [own] * ((own - span[0]) % DAY < span[1] - span[0])
-        else:
-            starts = list(range(span[0] + (start - span[0]) % period, span[1], period)) if span else [own]
-        for shift in (time - start for time in starts):
-            reaches, leaves = ([time + shift for time in column[low:high]] for column in (arrives, departs))
-            stations = [origin[low], *destination[low:high]]
-            stops = list(map(Stop, stations, [None, *reaches], [*leaves, None]))
-            runs.append(Run(train, trains.names[train], segments["line"][first], stops))
-    return sorted(runs, key=lambda run: run.start)
+
+
+def _starts(graph: EventGraph, train: int, start: int, period: int, span: Span | None) -> list[int]:
+    """Returns the times at which a train sets out. `start` is one of them, in any period."""
+    if span and not graph.is_day:
+        return list(range(span.start + (start - span.start) % period, span.end, period))
+    written = _written_start(graph, train, start, period)
+    if span is None or (written - span.start) % DAY < span.end - span.start:
+        return [written]
+    return []
+
+
+def _written_start(graph: EventGraph, train: int, start: int, period: int) -> int:
+    """Returns the repeat of a start that is nearest to the file's clock time; with no clock, that of period 0."""
+    earliest = 0
+    if graph.clock.on_clock and period == graph.period and graph.written_times is not None:
+        first_departure = graph.departures[graph.trains.first[train]]
+        earliest = int(graph.written_times[first_departure]) - period // 2
+    nearest = earliest + (start - earliest) % period
+    if nearest >= 0:
+        return nearest
+    return nearest % (DAY if DAY % period == 0 else period)
+
+
+def has_times_between(trains: list[Train], step: int) -> bool:
+    """Returns whether any time is not a whole number of steps."""
+    calls = (call for train in trains for call in train.calls)
+    return any((call.arrival_ticks or 0) % step or (call.departure_ticks or 0) % step for call in calls)
 
 
 def distinct_names(graph: EventGraph) -> dict[str, str]:
-    """Each station's name, with its id where another station has the same."""
+    """Returns each station's name by its id. Where two stations share a name, the id is added to it."""
     names = {key: graph.station_name(key) for key in dict.fromkeys(graph.stations.tolist()) if key}
     uses = Counter(names.values())
     return {key: name if uses[name] == 1 or name == key else f"{name} ({key})" for key, name in names.items()}
 
 
-def next_runs(graph: EventGraph, runs: list[Run]) -> dict[int, int]:
-    """For each run whose vehicle goes on to another of them, which."""
+def next_trains(graph: EventGraph, trains: list[Train]) -> dict[int, int]:
+    """Returns the train that each one's vehicle goes on as, if that is in the list too. Both are places in the list."""
+    arcs = graph.arcs
     links = np.flatnonzero(graph.is_vehicle & (graph.rule != Rule.RUN))
-    links = links[np.isin(graph.segment_of[graph.arcs.source[links]], graph.trains.last)]
-    links = links[np.isin(graph.segment_of[graph.arcs.target[links]], graph.trains.first)]
-    ends = (graph.train_of[events[links]].tolist() for events in (graph.arcs.source, graph.arcs.target))
-    onward = {
-        before: (after, wait) for before, after, wait in zip(*ends, graph.planned_spans(links).tolist())
-    }
-    place, found = {(run.train, run.start): at for at, run in enumerate(runs)}, {}
-    for at, run in enumerate(runs):
-        after, wait = onward.get(run.train, (-1, 0))
-        if wait >= 0 and (then := place.pop((after, (run.stops[-1].arrives or 0) + wait), None)) is not None:
-            found[at] = then
-    return found
+    links = links[np.isin(graph.segment_of[arcs.source[links]], graph.trains.last)]
+    links = links[np.isin(graph.segment_of[arcs.target[links]], graph.trains.first)]
+    ending = graph.train_of[arcs.source[links]].tolist()
+    onward = dict(zip(ending, graph.train_of[arcs.target[links]].tolist()))
+    waits = dict(zip(ending, graph.planned_spans(links).tolist()))
+
+    unclaimed = {(train.number, train.start_ticks): place for place, train in enumerate(trains)}
+    next_places = {}
+    for place, train in enumerate(trains):
+        if train.number not in onward or waits[train.number] < 0:
+            continue
+        wanted = (onward[train.number], train.end_ticks + waits[train.number])
+        if wanted in unclaimed:
+            next_places[place] = unclaimed.pop(wanted)
+    return next_places

@@ -70,12 +70,6 @@ class Lazy(Sequence[Any]):
         )
 
 
-class Facts(NamedTuple):
-    summary: dict[str, Any]  # single values, for both formats
-    json: dict[str, Any]  # the rest, as JSON has it; what is dear may be a function that gives it
-    csv: dict[str, Sheet]  # the same, by kind of record
-
-
 class RowFilter(NamedTuple):
     """Which rows the tables show."""
 

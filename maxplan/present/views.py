@@ -2,6 +2,7 @@
 
 import json
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from maxplan.errors import InputError, suggest
@@ -15,14 +16,20 @@ if TYPE_CHECKING:
     import pandas
 
 
-def page_of(result: Result, shown: RowFilter) -> Page:
-    page: Page = import_module(f"maxplan.present.{result.presenter}").page(result, shown)
+def page_of(result: Result, shown: RowFilter, view: object = None) -> Page:
+    """Returns a result for people. A `view` is the result with options that its presenter knows."""
+    page: Page = _presenter(result).page(result if view is None else view, shown)
     return page
 
 
-def facts_of(result: Result, shown: RowFilter) -> Facts:
-    facts: Facts = import_module(f"maxplan.present.{result.presenter}").facts(result, shown)
+def facts_of(result: Result, shown: RowFilter, view: object = None) -> Facts:
+    """Returns a result for programs."""
+    facts: Facts = _presenter(result).facts(result if view is None else view, shown)
     return facts
+
+
+def _presenter(result: Result) -> ModuleType:
+    return import_module(f"maxplan.present.{result.presenter}")
 
 
 def as_answer(result: Result) -> str:

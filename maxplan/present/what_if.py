@@ -1,8 +1,10 @@
 """An answer for a changed network, beside that for the unchanged one."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 
-from maxplan.present.page import Facts, Page, Sheet
+from maxplan.present.page import Page
+from maxplan.present.tables import Column, Facts, ResultTable
 
 
 def opening(settings: Sequence[str]) -> str:
@@ -10,16 +12,19 @@ def opening(settings: Sequence[str]) -> str:
 
 
 def page(changed: Page, unchanged: str, settings: Sequence[str]) -> Page:
-    before = "the same, though the details below may differ." if unchanged == changed.answer else unchanged
-    return Page(opening(settings) + changed.answer, [f"Unchanged: {before}", *changed.blocks])
+    """Returns the changed network's page, with the other's answer under its own."""
+    before = f"Unchanged: {unchanged}"
+    if unchanged == changed.answer:
+        before = "Unchanged: the sentence above is the same. The tables below are for the changed network."
+    return Page(opening(settings) + changed.answer, [before, *changed.blocks])
 
 
 def facts(changed: Facts, unchanged: Facts | str, settings: Sequence[str]) -> Facts:
-    """`unchanged` is the error, where that network has no answer."""
+    """Returns the changed network's facts, with the other's summary. `unchanged` is an error if it has none."""
     summary = {"error": unchanged} if isinstance(unchanged, str) else unchanged.summary
-    sheet = Sheet({key: [value] for key, value in summary.items()})
+    columns = [Column(key, value=itemgetter(key)) for key in summary]
     return Facts(
         changed.summary | {"set": list(settings)},
-        changed.json | {"unchanged": summary},
-        changed.csv | {"unchanged": sheet},
+        [*changed.tables, ResultTable("unchanged", "unchanged", [summary], columns)],
+        changed.nested | {"unchanged": summary},
     )

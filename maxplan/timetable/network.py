@@ -141,6 +141,7 @@ class Network(NamedTuple):
     disturbances: Table = _no_rows("disturbances")
     record: Table = _no_rows("record")
     as_read: "AsRead | None" = None  # if it comes from a network file. It stays through all edits
+    read_from: tuple[str, ...] = ()  # the full path of each file or folder. No export replaces one
     is_what_if: bool = False  # settings changed it, so no command writes it over its own file
 
     @property

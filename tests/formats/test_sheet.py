@@ -12,7 +12,7 @@ from maxplan import limits
 from maxplan.derive.trips import Walk
 from maxplan.files.grids import text_grid
 from maxplan.formats.sheet import reader
-from maxplan.graph.runs import runs_of
+from maxplan.graph.runs import trains_on_clock
 from maxplan.timetable.values import MINUTE, SECOND, say_clock
 
 DOWN = "Aach 08:02, Birk 08:14-08:16, Cross 08:28"
@@ -37,12 +37,12 @@ RE 7,Cross,09:20,
 
 def trains(graph):
     """Returns each train as in DOWN, earliest first."""
-    return [", ".join(stop_in_words(graph, stop) for stop in run.stops) for run in runs_of(graph)]
+    return [", ".join(stop_in_words(graph, stop) for stop in train.calls) for train in trains_on_clock(graph)]
 
 
 def stop_in_words(graph, stop):
-    times = [say_clock(time) for time in (stop.arrives, stop.departs) if time is not None]
-    return f"{graph.station_name(stop.station)} {'-'.join(dict.fromkeys(times))}"
+    times = [say_clock(time) for time in (stop.arrival_ticks, stop.departure_ticks) if time is not None]
+    return f"{stop.station} {'-'.join(dict.fromkeys(times))}"
 
 
 def transpose(text):

@@ -1,15 +1,22 @@
 """GTFS in the registry of formats."""
 
+from pathlib import Path
+
 from maxplan.derive.trips import Assumptions
 from maxplan.formats import options
 from maxplan.formats.derive_options import PERIOD_OPTIONS, assumption_options, assumptions_of, repeat_of
-from maxplan.formats.format import Format, Values
+from maxplan.formats.export import SPAN_OPTIONS, trains_to_export, write_export
+from maxplan.formats.format import Format, Target, Values, Writer, Written
 from maxplan.formats.gtfs.feed import is_gtfs
+from maxplan.formats.gtfs.publisher import publisher_of
 from maxplan.formats.gtfs.reader import FeedChoice, read
+from maxplan.formats.gtfs.writer import ROUTE_TYPES, feed
 from maxplan.formats.import_summary import ImportSummary, import_trips
 from maxplan.formats.lintim.files import is_lintim
 from maxplan.formats.options import Option
 from maxplan.formats.source import Source
+from maxplan.graph.build import as_graph
+from maxplan.timetable.timetable import Timetable
 
 _HELP = """Import a GTFS feed: a zip archive or a folder.
 
@@ -26,6 +33,31 @@ _OPTIONS = (
     *PERIOD_OPTIONS,
     Option("ignore_blocks", "Match trips at terminals, whatever block_id says.", kind="switch"),
     *assumption_options(Assumptions()),
+)
+_EXPORT_HELP = """Write a fresh GTFS feed, with blocks and held transfers.
+
+It asks for what neither the network nor its source says.
+
+\b
+Example:
+  maxplan export gtfs cured.yaml -o feed.zip --agency Metro --url https://example.org --timezone Asia/Seoul --date 2026-12-14
+"""
+_EXPORT_OPTIONS = (
+    *SPAN_OPTIONS,
+    Option("agency", "Who runs the trains. Default: as in the source.", "NAME", str.strip),
+    Option("url", "Their web site.", "URL", str.strip),
+    Option("timezone", "Their time zone, as Europe/Zurich.", "ZONE", str.strip),
+    Option(
+        "date",
+        "The first day on which the trains run. Default: the imported day.",
+        "YYYY-MM-DD",
+        options.date,
+    ),
+    Option(
+        "last_date", "They run daily until this day. Default: on that one only.", "YYYY-MM-DD", options.date
+    ),
+    Option("mode", "Default: as in the source, else train.", choices=tuple(ROUTE_TYPES)),
+    Option("stations", "A CSV file with id, lat and lon, if the network has no coordinates.", "FILE"),
 )
 
 
@@ -51,4 +83,20 @@ def _read(source: Source, values: Values) -> ImportSummary:
     return import_trips(trips, assumptions_of(values, Assumptions()))
 
 
-FORMAT = Format("gtfs", _recognises, _read, _OPTIONS, _HELP)
+def _write(timetable: Timetable, target: Target, values: Values) -> Written:
+    """Writes a fresh feed, and returns what was done."""
+    graph = as_graph(timetable)
+    trains = trains_to_export(graph, target, values)
+    publisher = publisher_of(graph, trains, values, target.reading)
+    tables_read = [] if values["stations"] is None else [Path(values["stations"])]
+    written = write_export(feed(graph, trains, publisher), trains, target, tables_read)
+    if graph.network.origin.format == FORMAT.name:
+        target.notify(
+            "This is a fresh feed, with the trains of this timetable only. "
+            "It lacks its source's other days and routes, platforms, shapes and fares."
+        )
+    return written
+
+
+_WRITER = Writer((".zip",), _write, _EXPORT_OPTIONS, _EXPORT_HELP)
+FORMAT = Format("gtfs", _recognises, _read, _OPTIONS, _HELP, writer=_WRITER)

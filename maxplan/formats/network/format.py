@@ -3,10 +3,12 @@
 import re
 
 from maxplan.errors import Problems
-from maxplan.formats.format import Format, Values
+from maxplan.formats.format import Format, Target, Values, Writer, Written
 from maxplan.formats.loaded import Loaded
 from maxplan.formats.network.reader import read_unlinked
 from maxplan.formats.source import Source
+from maxplan.graph.build import as_graph
+from maxplan.timetable.timetable import Timetable
 
 _NETWORK_KEY = re.compile(r"\b(segments|events|constraints|transfers|defaults)[\"'\s]*:", re.IGNORECASE)
 
@@ -24,4 +26,18 @@ def _read(source: Source, values: Values) -> Loaded:
     return Loaded(network, problems=problems)
 
 
-FORMAT = Format("network", _recognises, _read)
+def _write(timetable: Timetable, target: Target, values: Values) -> Written:
+    """Writes the YAML file and its tables, and returns what was done. They may replace those that were read."""
+    from maxplan.formats.network.saving import write_network
+
+    network = timetable.network
+    is_own_file = network.as_read and network.as_read.yaml_file.real_path == target.path.resolve()
+    if not network.is_brief:
+        as_graph(timetable)  # what is written must open again
+    saved = write_network(network, target.path, keep=frozenset() if is_own_file else target.keep)
+    if saved.lost_layout:
+        target.notify(f"{target.path} is laid out afresh, and without the comments of {network.file}.")
+    return Written(saved.files)
+
+
+FORMAT = Format("network", _recognises, _read, writer=Writer((".yaml", ".yml"), _write))

@@ -6,18 +6,28 @@ from pathlib import Path
 from maxplan.derive.trips import Assumptions
 from maxplan.files.grids import Grid, read_grids, text_grid
 from maxplan.formats.derive_options import PERIOD_OPTIONS, assumption_options, assumptions_of, repeat_of
-from maxplan.formats.format import Format, NotThisFormat, Values
+from maxplan.formats.export import SPAN_OPTIONS, trains_to_export, write_export
+from maxplan.formats.format import Format, NotThisFormat, Target, Values, Writer, Written
 from maxplan.formats.import_summary import ImportSummary, import_trips
 from maxplan.formats.options import Option, heading_of_role
 from maxplan.formats.sheet.reader import NoTimes, SheetChoice, read
 from maxplan.formats.sheet.words import ROLES
+from maxplan.formats.sheet.writer import as_csv, as_workbook
 from maxplan.formats.source import Source
+from maxplan.graph.build import as_graph
+from maxplan.timetable.timetable import Timetable
 
 _HELP = """Import a timetable from CSV files or workbooks.
 
 \b
 Example:
   maxplan import sheet up.csv down.csv --days Saturday -o line.yaml
+"""
+_EXPORT_HELP = """Write a table for each line and direction, with a column for each train.
+
+\b
+Example:
+  maxplan export sheet junction --from 06:00 --until 10:00 -o morning.xlsx
 """
 _OPTIONS = (
     Option("days", "The kind of day, as the sheet or a calendar calls it. Default: a weekday.", "LABEL|all"),
@@ -86,4 +96,12 @@ def _read(source: Source, values: Values) -> ImportSummary:
     return import_trips(trips, assumptions_of(values, Assumptions()), walk_files)
 
 
-FORMAT = Format("sheet", _recognises, _read, _OPTIONS, _HELP, takes_several_files=True)
+def _write(timetable: Timetable, target: Target, values: Values) -> Written:
+    graph = as_graph(timetable)
+    trains = trains_to_export(graph, target, values)
+    as_bytes = as_csv if target.path.suffix.lower() == ".csv" else as_workbook
+    return write_export(as_bytes(graph, trains), trains, target)
+
+
+_WRITER = Writer((".xlsx", ".csv"), _write, SPAN_OPTIONS, _EXPORT_HELP)
+FORMAT = Format("sheet", _recognises, _read, _OPTIONS, _HELP, takes_several_files=True, writer=_WRITER)

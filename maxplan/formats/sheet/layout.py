@@ -1,13 +1,18 @@
 """Trains as a timetable: for each line and direction, a column for each train and the stations down the side."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from difflib import SequenceMatcher
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from maxplan.graph.runs import Run, Stop
+from maxplan.timetable.train import Call, Train
 
-ARRIVAL, DEPARTURE, PASSES = "arr", "dep", "|"
-_Way = tuple[str, ...]
+ARRIVAL = "arr"
+DEPARTURE = "dep"
+PASSES = "|"
+
+_Way: TypeAlias = tuple[str, ...]  # the ids of stations, in running order
+_RowsOfWay: TypeAlias = dict[_Way, list[int]]  # for each way, where its stations stand in the table
 
 
 class StationRow(NamedTuple):
@@ -19,99 +24,141 @@ class StationRow(NamedTuple):
 class TrainTable(NamedTuple):
     line: str
     ends: tuple[str, str]  # of its longest way
-    runs: list[Run]
+    trains: list[Train]
     rows: list[StationRow]
 
 
-def tables_of(runs: list[Run]) -> list[TrainTable]:
-    by_line = defaultdict[str, list[Run]](list)
-    for run in runs:
-        by_line[run.line].append(run)
-    return [
-        table
-        for line in sorted(by_line, key=lambda line: (len(line) * line.isdigit(), line))
-        for table in _directions(line, by_line[line])
-    ]
+@dataclass
+class _Direction:
+    """The ways that share one table."""
+
+    stations: _Way  # of them all, from top to bottom
+    ways: list[_Way]  # the longest first
 
 
-def _way(run: Run) -> _Way:
-    return tuple(stop.station for stop in run.stops)
-
-
-def _shared(one: _Way, other: _Way) -> list[tuple[int, int]]:
-    """The places in each of the stations that both have in the same order."""
-    blocks = SequenceMatcher(None, one, other, autojunk=False).get_matching_blocks()
-    return [(here + at, there + at) for here, there, size in blocks for at in range(size)]
-
-
-def _directions(line: str, runs: list[Run]) -> list[TrainTable]:
-    orders: list[_Way] = []
-    members: list[list[_Way]] = []
-    for way in sorted(dict.fromkeys(map(_way, runs)), key=len, reverse=True):
-        fits = [
-            len(_shared(order, way)) * (len(_shared(order, way)) >= len(_shared(order, way[::-1])))
-            for order in orders
-        ]
-        if max(fits, default=0) < 2:
-            orders.append(way)
-            members.append([way])
-        else:
-            at = fits.index(max(fits))
-            orders[at] = _merged(orders[at], way)
-            members[at].append(way)
+def tables_of(trains: list[Train]) -> list[TrainTable]:
+    """Returns a table for each line and direction."""
+    by_line = defaultdict[str, list[Train]](list)
+    for train in trains:
+        by_line[train.line].append(train)
     tables = []
-    for order, ways in zip(orders, members):
-        places = {way: _places(order, way) for way in ways}
-        own = _in_order([run for run in runs if _way(run) in places], places)
-        tables.append(TrainTable(line, (ways[0][0], ways[0][-1]), own, _rows(order, own, places)))
-    return sorted(tables, key=lambda table: min(run.start for run in table.runs))
+    for line in sorted(by_line, key=_line_order):
+        of_line = [_table(line, direction, by_line[line]) for direction in _directions(by_line[line])]
+        tables += sorted(of_line, key=lambda table: min(train.start_ticks for train in table.trains))
+    return tables
 
 
-def _merged(order: _Way, way: _Way) -> _Way:
-    merged: list[str] = []
-    here = there = 0
-    for one, other in [*_shared(order, way), (len(order), len(way))]:
-        merged += [*order[here:one], *way[there:other], *order[one : one + 1]]
-        here, there = one + 1, other + 1
-    return tuple(merged)
+def _line_order(line: str) -> tuple[int, str]:
+    """Returns a key that sorts named lines first, and then line 2 before line 10."""
+    return (len(line) if line.isdigit() else 0, line)
 
 
-def _places(order: _Way, way: _Way) -> list[int]:
-    """Where its stops stand in the order: as close together as the last one allows."""
-    at = -1
+def _way(train: Train) -> _Way:
+    return tuple(call.station_id for call in train.calls)
+
+
+def _common_places(one: _Way, other: _Way) -> list[tuple[int, int]]:
+    """Returns the places in each way of the stations that both have in the same order."""
+    blocks = SequenceMatcher(None, one, other, autojunk=False).get_matching_blocks()
+    return [(block.a + step, block.b + step) for block in blocks for step in range(block.size)]
+
+
+def _directions(trains: list[Train]) -> list[_Direction]:
+    """Returns the ways of a line in groups. A way joins the group with which it shares most, if that is a section."""
+    directions: list[_Direction] = []
+    for way in sorted(dict.fromkeys(map(_way, trains)), key=len, reverse=True):
+        shared = [_stations_in_same_direction(direction.stations, way) for direction in directions]
+        if max(shared, default=0) < 2:
+            directions.append(_Direction(way, [way]))
+            continue
+        best = directions[shared.index(max(shared))]
+        best.stations = _union_in_order(best.stations, way)
+        best.ways.append(way)
+    return directions
+
+
+def _stations_in_same_direction(stations: _Way, way: _Way) -> int:
+    """Returns how many stations the two share; 0 if they share more when one is turned round."""
+    forwards = len(_common_places(stations, way))
+    backwards = len(_common_places(stations, way[::-1]))
+    return forwards if forwards >= backwards else 0
+
+
+def _union_in_order(stations: _Way, way: _Way) -> _Way:
+    """Returns the stations of both, in an order that fits each."""
+    union: list[str] = []
+    done_of_stations = 0
+    done_of_way = 0
+    for in_stations, in_way in [*_common_places(stations, way), (len(stations), len(way))]:
+        union += stations[done_of_stations:in_stations]
+        union += way[done_of_way:in_way]
+        union += stations[in_stations : in_stations + 1]
+        done_of_stations = in_stations + 1
+        done_of_way = in_way + 1
+    return tuple(union)
+
+
+def _table(line: str, direction: _Direction, trains_of_line: list[Train]) -> TrainTable:
+    rows_of_way = {way: _rows_of(way, direction.stations) for way in direction.ways}
+    trains = _left_to_right([train for train in trains_of_line if _way(train) in rows_of_way], rows_of_way)
+    longest = direction.ways[0]
+    rows = _station_rows(direction.stations, trains, rows_of_way)
+    return TrainTable(line, (longest[0], longest[-1]), trains, rows)
+
+
+def _rows_of(way: _Way, stations: _Way) -> list[int]:
+    """Returns where a way's stops stand among the stations: as close together as the last one allows."""
+    row = -1
     for station in way:
-        at = order.index(station, at + 1)
-    places = [at]
-    for station in way[-2::-1]:
-        places.append(next(place for place in range(places[-1] - 1, -1, -1) if order[place] == station))
-    return places[::-1]
+        row = stations.index(station, row + 1)
+    rows = [row]
+    for station in reversed(way[:-1]):
+        row -= 1
+        while stations[row] != station:
+            row -= 1
+        rows.append(row)
+    return rows[::-1]
 
 
-def _in_order(runs: list[Run], places: dict[_Way, list[int]]) -> list[Run]:
-    """By when each would leave the top of the table, so that one that starts halfway stands among its neighbours."""
-    lead: dict[int, int] = {}
-    for run in sorted({_way(run): run for run in runs}.values(), key=lambda run: -len(run.stops)):
-        times = {
-            place: stop.departs or stop.arrives or 0 for place, stop in zip(places[_way(run)], run.stops)
-        }
-        offset = next((lead[place] - time for place, time in times.items() if place in lead), -run.start)
-        lead = {place: time + offset for place, time in times.items()} | lead
-    return sorted(runs, key=lambda run: run.start - lead[places[_way(run)][0]])
+def _left_to_right(trains: list[Train], rows_of_way: _RowsOfWay) -> list[Train]:
+    """Returns the trains by when each would leave the top row, so that one that starts halfway stands in its turn."""
+    one_of_each_way = {_way(train): train for train in trains}.values()
+    time_from_top: dict[int, int] = {}  # by row
+    for train in sorted(one_of_each_way, key=lambda train: -len(train.calls)):
+        calls = zip(rows_of_way[_way(train)], train.calls)
+        times = {row: call.departure_ticks or call.arrival_ticks or 0 for row, call in calls}
+        offsets = [time_from_top[row] - time for row, time in times.items() if row in time_from_top]
+        offset = offsets[0] if offsets else -train.start_ticks
+        for row, time in times.items():
+            time_from_top.setdefault(row, time + offset)
+    return sorted(trains, key=lambda train: train.start_ticks - time_from_top[rows_of_way[_way(train)][0]])
 
 
-def _rows(order: _Way, runs: list[Run], places: dict[_Way, list[int]]) -> list[StationRow]:
-    columns = [dict(zip(places[_way(run)], run.stops)) for run in runs]
+def _station_rows(stations: _Way, trains: list[Train], rows_of_way: _RowsOfWay) -> list[StationRow]:
+    """Returns a row of departures for each station, after one of arrivals where those differ."""
+    columns = [dict(zip(rows_of_way[_way(train)], train.calls)) for train in trains]
     spans = [range(min(column), max(column)) for column in columns]
     rows = []
-    for place, station in enumerate(order):
-        stops: list[Stop | None] = [column.get(place) for column in columns]
-        leaves = any(stop and stop.departs is not None for stop in stops)
-        arrives = any(stop and stop.arrives not in (None, stop.departs) for stop in stops)
-        for label in [ARRIVAL] * arrives + [DEPARTURE] * leaves:
-            times = [stop and (stop.arrives if label == ARRIVAL else stop.departs) for stop in stops]
-            cells = [
-                PASSES * (stop is None and place in span) if time is None else time
-                for time, stop, span in zip(times, stops, spans)
-            ]
+    for row, station in enumerate(stations):
+        calls = [column.get(row) for column in columns]
+        is_within = [row in span for span in spans]
+        for label in _labels([call for call in calls if call]):
+            cells = [_cell(call, label, within) for call, within in zip(calls, is_within)]
             rows.append(StationRow(station, label, cells))
     return rows
+
+
+def _labels(calls: list[Call]) -> list[str]:
+    labels = []
+    if any(call.arrival_ticks not in (None, call.departure_ticks) for call in calls):
+        labels.append(ARRIVAL)
+    if any(call.departure_ticks is not None for call in calls):
+        labels.append(DEPARTURE)
+    return labels
+
+
+def _cell(call: Call | None, label: str, is_within_way: bool) -> int | str:
+    if call is None:
+        return PASSES if is_within_way else ""
+    time = call.arrival_ticks if label == ARRIVAL else call.departure_ticks
+    return "" if time is None else time

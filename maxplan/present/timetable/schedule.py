@@ -15,7 +15,7 @@ from maxplan.analysis.timetable.schedule import Schedule, most_periods
 from maxplan.arrays import Indices, Ticks
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import planned_time, train_or_event_name
-from maxplan.graph.runs import Run, runs_of
+from maxplan.graph.runs import trains_on_clock
 from maxplan.graph.times import to_floats
 from maxplan.graph.window import Window
 from maxplan.present.events import EVENT_HEADER, event_cells
@@ -36,6 +36,7 @@ from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.present.timetable.layout import TimesLayout, times_layout
 from maxplan.present.timetable.period_tables import event_grids, period_grids
 from maxplan.present.timetable.train_tables import timetable_grids
+from maxplan.timetable.train import Train
 from maxplan.timetable.values import MINUTE, say_clock
 
 _MOST_STOPS = 200_000  # in the tables for people
@@ -106,18 +107,18 @@ class ScheduleView:
             return self.clock_cell(time)
         return time if self.layout.decimals is None else round(time, self.layout.decimals)
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[Train]:
         """Returns the trains that start in the periods asked for."""
         assert isinstance(self.result, Schedule)
         graph = self.graph
         period = math.ceil(self.result.tau * graph.scale)
         times = (self.result.times[0].ticks // self.fineness).astype(np.int64) + self.offset
-        in_one_period = runs_of(graph, self.window, times, period)
+        in_one_period = trains_on_clock(graph, self.window, times, period)
         if self.result.plan.is_day:
             return in_one_period
-        start = in_one_period[0].start // period * period if self.clock is None else self.clock
+        start = in_one_period[0].start_ticks // period * period if self.clock is None else self.clock
         count = min(len(self.periods), max(1, _MOST_STOPS // len(graph.departures)))
-        return runs_of(graph, (start, start + count * period), times, period)
+        return trains_on_clock(graph, (start, start + count * period), times, period)
 
 
 def _view_of(subject: ScheduleView | Schedule | FreeRun, usual_periods: int) -> ScheduleView:

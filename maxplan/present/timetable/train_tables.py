@@ -5,9 +5,10 @@ import numpy as np
 from maxplan.errors import count_of
 from maxplan.formats.sheet.layout import TrainTable, tables_of
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.runs import Run
+from maxplan.graph.runs import has_times_between
 from maxplan.present.delay.hotspots import line_name
 from maxplan.present.page import Cell, NumericCell, RowFilter, TextTable, capital
+from maxplan.timetable.train import Train
 from maxplan.timetable.values import MINUTE, say_clock
 
 _ABREAST = 8  # trains
@@ -15,46 +16,56 @@ _LONGEST_NAME = 14  # letters; an import's longer names are made of what the tab
 _MOST_TABLES = 8
 
 
-def timetable_grids(graph: EventGraph, runs: list[Run], shown: RowFilter) -> list[str | TextTable]:
-    chosen = np.zeros(len(graph.trains.names) + 1, dtype=bool)
-    chosen[graph.train_of[shown.events(graph)]] = True
-    tables, blocks = tables_of([run for run in runs if chosen[run.train]]), list[str | TextTable]()
-    first = tables if shown.top is not None else tables[:_MOST_TABLES]
-    for table in first:
-        count = shown.cut(len(table.runs))
-        count = min(len(table.runs), _ABREAST) if shown.top is None and count < len(table.runs) else count
-        blocks += [
-            _grid(graph, table, slice(at, min(at + _ABREAST, count))) for at in range(0, count, _ABREAST)
-        ]
-        if more := len(table.runs) - count:
-            blocks.append(
-                f"{count_of(more, 'more train')} left out; --window picks a time, and --top 0 shows all."
-            )
-    if more := len(tables) - len(first):
+def timetable_grids(graph: EventGraph, trains: list[Train], shown: RowFilter) -> list[str | TextTable]:
+    """Returns the tables of each line and direction, with a sentence for whatever is left out."""
+    is_chosen = np.zeros(len(graph.trains.names) + 1, dtype=bool)  # the last stands for events of no train
+    is_chosen[graph.train_of[shown.events(graph)]] = True
+    tables = tables_of([train for train in trains if is_chosen[train.number]])
+    printed = tables if shown.top is not None else tables[:_MOST_TABLES]
+    blocks = [block for table in printed for block in _blocks_of(graph, table, shown)]
+    if more := len(tables) - len(printed):
         blocks.append(
             f"{count_of(more, 'more table')} left out; --line picks one, and `maxplan export sheet` writes all."
         )
     return blocks
 
 
-def _grid(graph: EventGraph, table: TrainTable, columns: slice) -> TextTable:
-    runs = table.runs[columns]
-    seconds = any((time or 0) % MINUTE for run in runs for stop in run.stops for time in stop[1:])
-    rows: list[list[Cell]] = []
-    before = None
-    for row in table.rows:
-        if any(isinstance(cell, int) for cell in row.cells[columns]):
-            cells = [
-                NumericCell(cell if isinstance(cell, str) else say_clock(cell, seconds=seconds))
-                for cell in row.cells[columns]
-            ]
-            rows.append([graph.station_name(row.station) * (row.station != before), row.label, *cells])
-            before = row.station
-    names = [
-        say_clock(run.start)[:5] if graph.network.is_imported and len(run.name) > _LONGEST_NAME else run.name
-        for run in runs
+def _blocks_of(graph: EventGraph, table: TrainTable, shown: RowFilter) -> list[str | TextTable]:
+    """Returns one table in pieces that fit a terminal. Unasked, a long one gives only its first piece."""
+    count = shown.cut(len(table.trains))
+    if shown.top is None and count < len(table.trains):
+        count = min(len(table.trains), _ABREAST)
+    blocks: list[str | TextTable] = [
+        _grid(graph, table, slice(first, min(first + _ABREAST, count))) for first in range(0, count, _ABREAST)
     ]
-    way = " to ".join(map(graph.station_name, table.ends))
-    return TextTable(
-        f"{capital(line_name(table.line))}: {way}" if table.line else way, ["Station", "", *names], rows
-    )
+    if more := len(table.trains) - count:
+        blocks.append(
+            f"{count_of(more, 'more train')} left out; --window picks a time, and --top 0 shows all."
+        )
+    return blocks
+
+
+def _grid(graph: EventGraph, table: TrainTable, columns: slice) -> TextTable:
+    """Returns these columns of a table, without the rows in which they have no time."""
+    trains = table.trains[columns]
+    seconds = has_times_between(trains, MINUTE)
+    rows: list[list[Cell]] = []
+    station_above = None
+    for row in table.rows:
+        cells = row.cells[columns]
+        if not any(isinstance(cell, int) for cell in cells):
+            continue
+        texts = [cell if isinstance(cell, str) else say_clock(cell, seconds=seconds) for cell in cells]
+        name = "" if row.station == station_above else graph.station_name(row.station)
+        rows.append([name, row.label, *map(NumericCell, texts)])
+        station_above = row.station
+    title = " to ".join(map(graph.station_name, table.ends))
+    if table.line:
+        title = f"{capital(line_name(table.line))}: {title}"
+    return TextTable(title, ["Station", "", *(_heading(graph, train) for train in trains)], rows)
+
+
+def _heading(graph: EventGraph, train: Train) -> str:
+    if graph.network.is_imported and len(train.name) > _LONGEST_NAME:
+        return say_clock(train.start_ticks)[:5]
+    return train.name

@@ -124,5 +124,9 @@ def test_no_retiming_is_promised_where_a_conflict_rests_on_estimated_times(load)
     with pytest.warns(match="taken to pass B"):
         graph = load(SINGLE_TRACK + "  - {id: fast, from: C, to: A, departs: 18, arrives: 33, next: none}\n")
     result = maxplan.stability(graph)
-    assert (result.failure, result.remedy, result.trains_with_estimated_times) == ("conflicts", None, ["fast"])
+    assert (result.failure, result.remedy, result.trains_with_estimated_times) == (
+        "conflicts",
+        None,
+        ["fast"],
+    )
     assert "The file has no times for fast" in str(result)

@@ -1,0 +1,56 @@
+"""What the writers of published timetables share: the trains to write, and the one file that takes them."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from maxplan.errors import InputError, option
+from maxplan.files.atomic import write_files
+from maxplan.formats import options
+from maxplan.formats.format import Target, Values, Written
+from maxplan.formats.options import Option
+from maxplan.graph.graph import EventGraph
+from maxplan.graph.runs import Span, has_times_between, trains_on_clock
+from maxplan.timetable.train import Train
+from maxplan.timetable.values import DAY, SECOND, write_clock
+
+SPAN_OPTIONS = (
+    Option(
+        "from_",
+        "With --until: every train that starts then. Default: each train once.",
+        "HH:MM",
+        options.time_of_day,
+    ),
+    Option("until", "The end of that time.", "HH:MM", options.time_of_day),
+)
+
+
+def trains_to_export(graph: EventGraph, target: Target, values: Values) -> list[Train]:
+    """Returns the trains that `SPAN_OPTIONS` choose, and tells the user what writing them leaves out."""
+    span = _span(values["from_"], values["until"])
+    trains = trains_on_clock(graph, span)
+    if not trains:
+        start, end = span or Span(0, DAY)
+        raise InputError(f"no train starts from {write_clock(start)} until {write_clock(end)}")
+    if span is None and not graph.is_day:
+        target.notify(
+            f"Each train is written once. {option('from_')} and {option('until')} repeat them over a day."
+        )
+    if has_times_between(trains, SECOND):
+        target.notify("Times are rounded to the second.")
+    return trains
+
+
+def write_export(
+    content: bytes, trains: list[Train], target: Target, also_keep: Iterable[Path] = ()
+) -> Written:
+    """Writes the file, and returns what was done."""
+    write_files({target.path: content}, target.keep.union(also_keep))
+    return Written((target.path,), len(trains))
+
+
+def _span(start: int | None, end: int | None) -> Span | None:
+    if start is None and end is None:
+        return None
+    start = start or 0
+    end = DAY if end is None else end
+    return Span(start, end if end > start else end + DAY)

@@ -1,0 +1,70 @@
+"""Writing a timetable in any format that has a writer. The format is known by the file's ending."""
+
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from maxplan.errors import InputError, option
+from maxplan.files.decoding import Reading
+from maxplan.formats import registry
+from maxplan.formats.format import Target, Writer, Written
+from maxplan.formats.options import values_of
+from maxplan.formats.source import input_files
+from maxplan.graph.build import as_graph
+from maxplan.graph.graph import EventGraph
+from maxplan.timetable.timetable import Timetable
+
+
+def write(
+    timetable: Timetable | EventGraph,
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    notify: Callable[[str], None] | None = None,
+    **options: Any,
+) -> Written:
+    """Writes a timetable, all of it or nothing, and returns the `files` that hold it.
+
+    A network file keeps the comments and the layout of the one that the timetable was read from, and may
+    replace that file. No other file that the timetable was read from is ever replaced.
+
+    Args:
+        timetable: A timetable or a graph.
+        path: Its ending tells the format: .yaml for a network file, .xlsx or .csv for a sheet, .zip for GTFS.
+        format: "network", "sheet" or "gtfs", as in `maxplan export FORMAT`. The ending must fit it.
+        encoding: That of a file which an option names, if it is not Unicode.
+        notify: Takes the notices, such as of what the format cannot hold. By default they are warnings.
+        **options: Any option of `maxplan export`, by its name: `from_="06:00"`, `agency="Valley Rail"`.
+
+    Raises:
+        InputError: The format cannot hold this timetable, an option is wrong, or the file cannot be written.
+    """
+    if not isinstance(timetable, Timetable):
+        timetable = as_graph(timetable).timetable
+    path = Path(path)
+    writer = _writer_by_ending(path) if format is None else _writer_named(format, path)
+    values = values_of(writer.options, options, f"{path}: this kind of file")
+    reading = Reading(encoding, notify or warnings.warn)
+    return writer.write(timetable, Target(path, input_files(timetable.network), reading), values)
+
+
+def _writer_by_ending(path: Path) -> Writer:
+    endings: list[str] = []
+    for candidate in registry.all_formats():
+        if candidate.writer:
+            if path.name.lower().endswith(candidate.writer.endings):
+                return candidate.writer
+            endings += candidate.writer.endings
+    raise InputError(f"{path}: the ending tells the format, and must be one of {', '.join(endings)}")
+
+
+def _writer_named(name: str, path: Path) -> Writer:
+    writer = registry.format_named(name).writer
+    if writer is None:
+        raise InputError(f"{option('format')}: maxplan reads {name}, but does not write it")
+    if not path.name.lower().endswith(writer.endings):
+        raise InputError(f"{path}: the name must end in {' or '.join(writer.endings)}")
+    return writer
