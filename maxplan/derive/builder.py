@@ -37,7 +37,7 @@ class Imported(NamedTuple):
 
     network: Network
     tally: ImportLog
-    kept: dict[str, int]  # counts by their labels, to be shown as they are
+    kept: dict[str, int]  # counts by their labels, only to be shown: code reads the fields below
     lowered: list[Undercut]
     open_ends: list[OpenEnd]
     trust: Trust
@@ -87,6 +87,7 @@ class _Builder:
         self.has_coupled_portions = False
 
     def build(self) -> Imported:
+        """Returns the network, after running every step."""
         self.add_trips()
         trust = self.add_vehicles()
         self.add_headways()
@@ -179,6 +180,7 @@ class _Builder:
         self.has_coupled_portions |= any(row.kind in _COUPLING_KINDS for row in rows)
 
     def origin(self) -> Origin:
+        """Returns what the network is to remember of its source and of the assumptions."""
         return Origin(
             format=self.source.format,
             source=self.source.source,
@@ -200,7 +202,7 @@ class _Builder:
             stated_turnarounds=self.minimums.stated["turnaround"],
             stated_headways=self.minimums.stated["headway"],
             lowered=len(self.minimums.lowered),
-            lowered_stated=sum(undercut.is_own for undercut in self.minimums.lowered),
+            lowered_stated=sum(undercut.is_stated for undercut in self.minimums.lowered),
         )
 
     def open_ends(self, trust: Trust) -> list[OpenEnd]:

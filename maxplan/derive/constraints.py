@@ -37,6 +37,7 @@ def stated_constraints(segments: SegmentRows, minimums: Minimums) -> list[Constr
 
 
 def constraint_table(segments: SegmentRows, rows: list[ConstraintRow]) -> Table:
+    """Returns these rows as the network's table, with their events by name."""
     columns = {
         "from": segments.event_names(np.array([row.first for row in rows], dtype=np.int64)),
         "to": segments.event_names(np.array([row.then for row in rows], dtype=np.int64)),

@@ -25,7 +25,7 @@ class Undercut(NamedTuple):
     then: int
     minimum: int
     planned: int
-    is_own: bool  # the source stated the minimum; else it was assumed
+    is_stated: bool  # the source stated the minimum; else it was assumed
 
 
 class FittedTime(NamedTuple):

@@ -6,13 +6,12 @@ from maxplan.derive.trips import Assumptions, SourceTrips
 from maxplan.errors import InputError, option, suggest
 from maxplan.files.decoding import folded_name
 
-STATION_OPTIONS = ("apart", "turn_at", "run_on")
-LINE_OPTIONS = ("separate_tracks", "shared_tracks")
+_OPTIONS = ("same", "apart", "turn_at", "run_on", "separate_tracks", "shared_tracks")
 
 
 def apply_overrides(source: SourceTrips, assumptions: Assumptions) -> Assumptions:
     """Joins the source's stations that are the same. Returns the assumptions with ids in place of names."""
-    if not any(getattr(assumptions, key) for key in ("same", *STATION_OPTIONS, *LINE_OPTIONS)):
+    if not any(getattr(assumptions, key) for key in _OPTIONS):
         return assumptions
     stations = {key: source.name_of(key) for trip in source.trips for key in trip.stations}
     lines = {trip.line: trip.line for trip in source.trips}
@@ -48,6 +47,7 @@ def _joined_stations(stations: dict[str, str], same: Sequence[tuple[str, str]]) 
 
 
 def _replace_stations(source: SourceTrips, joined: dict[str, str]) -> None:
+    """Gives the stations of the source's trips and walks their joined ids."""
     for trip in source.trips:
         trip.stations = tuple(joined[key] for key in trip.stations)
     source.walks = [

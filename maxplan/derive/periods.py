@@ -2,10 +2,11 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple
 
-from maxplan.derive.trips import ImportLog, Journey
+from maxplan.derive.journey import Journey
+from maxplan.derive.trips import ImportLog
 from maxplan.errors import InputError, option, some_of
 from maxplan.timetable.values import DAY, HOUR, MINUTE, SECOND, show, write_clock
 
@@ -27,7 +28,7 @@ class StartWindow(NamedTuple):
     def length(self) -> int:
         return self.end - self.start
 
-    def select(self, journeys: list[Journey]) -> list[Journey]:
+    def select(self, journeys: Sequence[Journey]) -> list[Journey]:
         return [journey for journey in journeys if self.start <= journey.start < self.end]
 
 
@@ -37,6 +38,11 @@ class Repeat(NamedTuple):
     window: StartWindow | None = None
     period: int | None = None
     tolerance: int = 0
+
+
+class FoldedDay(NamedTuple):
+    period: int
+    series: list[list[Journey]]  # each has the journeys that repeat each other, earliest first
 
 
 class _Series(NamedTuple):
@@ -49,18 +55,19 @@ class _Series(NamedTuple):
 def fold_day(
     source: str,
     day: list[Journey],
-    night: list[Journey],
     lines: Mapping[str, str],
     choice: Repeat,
     tally: ImportLog,
-    route_flag: str = "--route",
-) -> tuple[int, list[list[Journey]]]:
+    *,
+    night: Sequence[Journey] = (),
+    route_option: Literal["route", "line"] = "route",
+) -> FoldedDay:
     """Returns the period, and the series of journeys that repeat at it. With no period, that is the whole day.
 
     `day` is sorted by start, and `night` has the day before's trains after midnight. `lines` names the routes,
-    and `route_flag` is how a user chooses among them.
+    and `route_option` is how a user chooses among them.
     """
-    unfolded = (DAY, [[journey] for journey in day])
+    unfolded = FoldedDay(DAY, [[journey] for journey in day])
     if choice.period == DAY:
         unused = ", so --window is not used" if choice.window else ""
         tally.notes.append(f"The whole service day is taken, with all of its trips{unused}.")
@@ -75,7 +82,7 @@ def fold_day(
     _check_period(choice, window)
     period = choice.period or _shortest_period(journeys, window, choice.tolerance)
     if period is None:
-        tally.notes += _notes_on_no_period(day, lines, choice, route_flag)
+        tally.notes += _notes_on_no_period(day, lines, choice, route_option)
         return unfolded
 
     all_series = _all_series(journeys, window, period, choice.tolerance)
@@ -85,13 +92,13 @@ def fold_day(
         raise InputError(
             f"{source}: some trips do not repeat every {_as_typed(period)} in {window}. Their routes, "
             f"with their own periods: {_periods_by_route(misfits, lines, window, choice.tolerance)}.\n"
-            f"  {_hint_on_misfits(route_flag, tally)}"
+            f"  {_hint_on_misfits(route_option, tally)}"
         )
     tally.left_out[f"trips that start outside {window}"] = len(day) + len(night) - len(journeys)
     tally.repaired["night trains of the day before, which run in the window"] = len(night)
     tally.left_out["trips that repeat an imported one"] = len(journeys) - len(all_series)
     _log_period(all_series, period, window, choice.tolerance, tally)
-    return period, [series.journeys for series in all_series]
+    return FoldedDay(period, [series.journeys for series in all_series])
 
 
 def _whole_service(journeys: list[Journey]) -> StartWindow:
@@ -174,9 +181,9 @@ def _series_of(pattern: list[Journey], window: StartWindow, period: int, toleran
     may_be_single = not edge or window.length < 2 * period
 
     def find_repeat(first: int, due: int) -> int | None:
-        for index in range(
-            bisect_left(starts, due - tolerance, first + 1), bisect_right(starts, due + tolerance)
-        ):
+        low = bisect_left(starts, due - tolerance, first + 1)
+        high = bisect_right(starts, due + tolerance)
+        for index in range(low, high):
             if index not in used and _runs_alike(pattern[first], due, pattern[index], tolerance):
                 return index
         return None
@@ -219,20 +226,21 @@ def _log_period(
     tally.notes.append(f"{heading} is assumed. In {window} (--window), {which} seen only once.")
     tally.doubts.append(
         f"The end of {window} is joined to its start, which may link trains that never meet. "
-        "--period 24h takes the trips as they are."
+        f"{option('period', '24h')} takes the trips as they are."
     )
 
 
 def _notes_on_no_period(
-    day: list[Journey], lines: Mapping[str, str], choice: Repeat, route_flag: str
+    day: list[Journey], lines: Mapping[str, str], choice: Repeat, route_option: str
 ) -> list[str]:
+    """Returns why the whole day is taken. Notes go into the file, so they name flags whoever imports it."""
     if choice.window:
         advice = (
             "Give --window to `maxplan hotspots` or another analysis to look at those hours. "
-            f"A period may fit fewer routes ({route_flag}), or with a --tolerance."
+            f"A period may fit fewer routes (--{route_option}), or with a --tolerance."
         )
     else:
-        advice = f"A period may fit a part of it: try {route_flag}, --window or --tolerance."
+        advice = f"A period may fit a part of it: try --{route_option}, --window or --tolerance."
     window = choice.window or _whole_service(day)
     sample = choice.window or _midday(day)
     intervals = _periods_by_route(sample.select(day), lines, sample, choice.tolerance) or "none runs then"
@@ -242,9 +250,9 @@ def _notes_on_no_period(
     ]
 
 
-def _hint_on_misfits(route_flag: str, tally: ImportLog) -> str:
+def _hint_on_misfits(route_option: str, tally: ImportLog) -> str:
     hint = (
-        f"Leave them out with {option(route_flag.removeprefix('--'))}, choose another {option('window')}, "
+        f"Leave them out with {option(route_option)}, choose another {option('window')}, "
         f"allow a {option('tolerance')}, or use {option('period', '24h')}."
     )
     for dropped in tally.dropped[:3]:

@@ -45,9 +45,8 @@ class Successions(NamedTuple):
 
 class SharedTracks(NamedTuple):
     successions: Successions
-    apart_from: list[
-        str
-    ]  # the first station of each run that skips stops, and is seen to have a track of its own
+    # The first station of each run that skips stops, and is seen to have a track of its own.
+    apart_from: list[str]
 
 
 def shared_tracks(legs: Legs, patterns: StoppingPatterns, period: int) -> SharedTracks:
@@ -80,7 +79,7 @@ class _Finder:
         legs = self.legs
         stops = len(way) - 2
         starting = np.concatenate([self.rows_of[track] for track in self.tracks_between[way[0], way[1]]])
-        stopping = _going_along(legs, starting, way)
+        stopping = _legs_along(legs, starting, way)
         for fast_track in fast_tracks:
             fast = self.rows_of[fast_track]
             slow = stopping[legs.group[stopping] == legs.group[fast[0]]]
@@ -109,9 +108,9 @@ class _Finder:
                     pairs.add((is_arrival, track, other))
         parts = [_no_successions()]
         for is_arrival, track, other in sorted(pairs):
-            parts.append(
-                _in_turn(self.legs, self.rows_of[track], self.rows_of[other], is_arrival, self.period)
-            )
+            these = self.rows_of[track]
+            those = self.rows_of[other]
+            parts.append(_successions_between(self.legs, these, those, is_arrival, self.period))
         return Successions(
             first=np.concatenate([part.first for part in parts]),
             then=np.concatenate([part.then for part in parts]),
@@ -124,7 +123,7 @@ def _no_successions() -> Successions:
     return Successions(empty, empty, empty)
 
 
-def _going_along(legs: Legs, rows: Indices, way: Way) -> Indices:
+def _legs_along(legs: Legs, rows: Indices, way: Way) -> Indices:
     """Returns, of these legs on the way's first hop, those whose trip goes on along the whole way."""
     rows = rows.compress(rows + len(way) - 2 < len(legs.trip))
     for step, station in enumerate(way[2:], 1):
@@ -150,7 +149,9 @@ def _any_overtakes(legs: Legs, fast: Indices, slow: Indices, stops: int, period:
     return bool((passes & (is_fast[later] != is_fast[earlier])).any())
 
 
-def _in_turn(legs: Legs, these: Indices, those: Indices, is_arrival: bool, period: int) -> Successions:
+def _successions_between(
+    legs: Legs, these: Indices, those: Indices, is_arrival: bool, period: int
+) -> Successions:
     """Returns where one of these legs and one of those follow each other; nothing if too many run together."""
     rows = np.append(these, those)
     is_of_these = np.arange(len(rows)) < len(these)

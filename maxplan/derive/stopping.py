@@ -16,6 +16,8 @@ _LONGER = 1.6  # and be so many times as long as the straight line
 
 
 class StoppingPatterns:
+    """The quickest trip of each sequence of stations, to look up the ways between two stations."""
+
     def __init__(self, source: SourceTrips) -> None:
         self.source = source
         self.quickest: dict[tuple[str, str], int] = {}  # the running time from one station to the next

@@ -1,7 +1,7 @@
 """An import's smaller tables: defaults, stations, lines, transfers, walks, and what was lowered."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,15 @@ from maxplan.timetable import schema
 from maxplan.timetable.network import MISSING, Table
 from maxplan.timetable.numbering import arrival_event, departure_event, is_arrival_event, segment_of
 from maxplan.timetable.values import DAY
+
+
+class _TransferRow(NamedTuple):
+    feeder: int  # a row of the segments
+    connection: int
+    wait: int
+    stated: int
+    longest: int
+    passengers: int
 
 
 def default_table(assumptions: Assumptions) -> Table:
@@ -44,15 +53,15 @@ def transfer_table(segments: SegmentRows, minimums: Minimums) -> Table:
             f"{len(held):,} held transfers are over the limit of {limits.ROWS:,}. Lower {option('hold')}."
         )
     rows = sorted(
-        (
-            segments.row_of(feeder),
-            segments.row_of(connection),
-            wait,
-            rule.minimum,
-            rule.longest,
-            rule.passengers,
+        _TransferRow(
+            feeder=segments.row_of(feeder),
+            connection=segments.row_of(connection),
+            wait=wait,
+            stated=interchange.minimum,
+            longest=interchange.longest,
+            passengers=interchange.passengers,
         )
-        for (feeder, connection), (wait, rule) in held.items()
+        for (feeder, connection), (wait, interchange) in held.items()
     )
     feeders, connections, waits, stated, longest, passengers = np.array(rows, dtype=np.int64).reshape(-1, 6).T
     between = Between(arrival_event(feeders), departure_event(connections))
@@ -77,10 +86,9 @@ def walk_table(source: SourceTrips, stations: set[str], lines: set[str]) -> Tabl
     lines_or_any = lines | {""}
     longest: dict[Walk, int] = {}  # by the walk without its time
     for walk in source.walks:
-        if {walk.from_station, walk.to_station} <= stations and {
-            walk.from_line,
-            walk.to_line,
-        } <= lines_or_any:
+        has_stations = {walk.from_station, walk.to_station} <= stations
+        has_lines = {walk.from_line, walk.to_line} <= lines_or_any
+        if has_stations and has_lines:
             change = walk._replace(time=0)
             longest[change] = max(walk.time, longest.get(change, 0))
     columns = {
@@ -98,7 +106,7 @@ def lowered_table(segments: SegmentRows, undercuts: list[Undercut]) -> Table:
     lap = DAY if segments.source.on_clock else segments.source.period
     columns: defaultdict[str, list[Any]] = defaultdict(list)
     for undercut in undercuts:
-        if not undercut.is_own:
+        if not undercut.is_stated:
             continue
         row = segment_of(undercut.then)
         train = segments.trains[row]

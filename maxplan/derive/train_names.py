@@ -29,6 +29,7 @@ def _replace_repeats(names: list[str], replacements: list[str]) -> list[str]:
 
 
 def _possible_names(trip: Trip, source: SourceTrips) -> _PossibleNames:
+    """Returns three names for the trip, each with more detail than the one before."""
     line = f"Line {trip.line}" if len(trip.line) < 3 or trip.line.isdigit() else trip.line
     origin = source.name_of(trip.stations[0])
     destination = source.name_of(trip.stations[-1])

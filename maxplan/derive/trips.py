@@ -53,8 +53,9 @@ class Agency(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Trip:
-    """A train's journey. Leg i runs from `stations[i]` to `stations[i + 1]`.
+    """A train of the network to be built, which runs once in each period. It stands for each `Journey` that repeats it.
 
+    Leg i runs from `stations[i]` to `stations[i + 1]`, and becomes one segment.
     The minimum times are those that the source states; it need not state any.
     """
 
@@ -101,48 +102,6 @@ def next_leg(leg: Leg) -> Leg:
     """Returns the leg that a passenger who stays on board takes next. It is only for comparing: it may not exist."""
     trip, index = leg
     return trip, index + 1
-
-
-class Journey(NamedTuple):
-    """One run on the clock, before a day is folded into a period. A `Trip` then stands for one or more of these.
-
-    Its times are offsets, so that all runs of a trip that repeats can share them.
-    """
-
-    start: int
-    trip_id: str
-    route: str
-    block: str
-    stops: tuple[str, ...]
-    stations: tuple[str, ...]
-    offsets: list[int]  # from the start: each leg's departure and arrival in turn
-    no_pickup: tuple[bool, ...]  # by stop
-    no_drop_off: tuple[bool, ...]
-
-    @property
-    def key(self) -> tuple[int, str]:
-        """What tells it from every other journey, and sorts it by its start."""
-        return self.start, self.trip_id
-
-    def time(self, leg: int, *, arrival: bool) -> int:
-        """Returns when this leg departs, or arrives."""
-        return self.start + self.offsets[2 * leg + arrival]
-
-    @property
-    def departure_offsets(self) -> list[int]:
-        return self.offsets[::2]
-
-    @property
-    def arrival_offsets(self) -> list[int]:
-        return self.offsets[1::2]
-
-    @property
-    def duration(self) -> int:
-        return self.offsets[-1]
-
-    @property
-    def end(self) -> int:
-        return self.start + self.duration
 
 
 class Work(NamedTuple):

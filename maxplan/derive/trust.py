@@ -8,7 +8,7 @@ from typing import NamedTuple
 from maxplan.derive.trips import Assumptions, Continuation, SourceTrips, Trip
 from maxplan.derive.vehicles.linking import Linker
 from maxplan.derive.vehicles.matching import is_stabled
-from maxplan.errors import count_of, some_of
+from maxplan.errors import count_of, option, some_of
 from maxplan.timetable.values import MINUTE, SECOND
 
 _MOST_LINES = 3  # that are told of one by one
@@ -162,9 +162,13 @@ def _cure_for_open_ends(source: SourceTrips, last_stations: list[str], trips: li
             if distance is not None and distance < _MAYBE_ONE_PLACE:
                 nearby.append((distance, end, start))
     if not nearby:
-        return "If two of these are one place, add --same A=B; if the way back is another route, import that too."
+        return (
+            f"If two of these are one place, add {option('same', 'A=B')}; "
+            "if the way back is another route, import that too."
+        )
     _, end, start = min(nearby)
-    return f'If {source.name_of(end)} and {source.name_of(start)} are one place, add --same "{end}={start}".'
+    same = f'{option("same")} "{end}={start}"'  # always quoted: an id may hold signs that a shell reads
+    return f"If {source.name_of(end)} and {source.name_of(start)} are one place, add {same}."
 
 
 def _doubts_on_idle_trains(
@@ -177,7 +181,7 @@ def _doubts_on_idle_trains(
         fleet = _most_at_once(trips, waits, source.period)
         if fleet <= 2 * under_way[line] + 1:
             continue
-        cure = "Try a shorter --turnaround"
+        cure = f"Try a shorter {option('turnaround')}"
         if line in lines_with_claims and source.on_clock:
-            cure = "If the source's blocks are no vehicles, add --ignore-blocks"
+            cure = f"If the source's blocks are no vehicles, add {option('ignore_blocks', True)}"
         yield f"Line {line} keeps {fleet} trains busy, though at most {under_way[line]} are under way. {cure}."

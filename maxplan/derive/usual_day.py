@@ -91,6 +91,7 @@ def _nearest_trips(records: Records, way: Indices, usual_journeys: Indices) -> I
 
 
 def _trip(records: Records, journey: int, index: int, has_number: bool) -> Trip:
+    """Returns the plan of this journey, as the trip at `index` in the usual day."""
     rows = slice(records.bounds[journey], records.bounds[journey + 1])
     line = records.names["line"][records.line[journey]]
     departs = (records.departs[rows][:-1] * SECOND).tolist()

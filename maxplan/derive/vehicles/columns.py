@@ -59,6 +59,7 @@ def _link_minimum(link: Continuation, events: tuple[int, int], minimums: Minimum
 def _set_next(
     segments: SegmentRows, link: Continuation, minimum: FittedTime, default_turnaround: int | None
 ) -> None:
+    """Writes the link into the row of the segment that arrives."""
     columns = segments.columns
     row = segments.row_of(link.arriving_leg)
     next_row = segments.row_of(link.departing_leg)

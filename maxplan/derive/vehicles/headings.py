@@ -46,6 +46,8 @@ _Successors = dict[_LineHop, set[_LineHop]]
 
 
 class Headings:
+    """Tells the directions in which trips end and start, from their stations and the places of those."""
+
     def __init__(self, source: SourceTrips, patterns: StoppingPatterns, assumptions: Assumptions) -> None:
         self.source = source
         self.patterns = patterns
@@ -84,7 +86,7 @@ class Headings:
         dot_product = backward[0] * forward[0] + backward[1] * forward[1]
         return dot_product > _SHARPEST * math.hypot(*backward) * math.hypot(*forward)
 
-    def running_on(self, joined_terminals: dict[str, str]) -> Iterator[Meeting]:
+    def straight_meetings(self, joined_terminals: dict[str, str]) -> Iterator[Meeting]:
         """Yields groups of arrivals, each with the departures that they run straight on to.
 
         Within a line that is so on a ring, and where the departures nearly always follow at once. Between
@@ -92,18 +94,24 @@ class Headings:
         """
         meetings = self._ways_on()
         at_once = {way for way, meeting in meetings.items() if self._follow_within(meeting, _BRIEF_STOP)}
-        one_way = self._with_no_way_back(meetings, joined_terminals)
-        through = [way for way in at_once if self._follow_within(meetings[way], _THROUGH_STOP)]
-        mutual = _in_both_directions(at_once, through)
+        evident = self._evident_ways(at_once, meetings, joined_terminals)
         successors = self._successors(way for way in meetings if way.keeps_line or way in at_once)
 
         def rank(way: _WayOn) -> tuple[bool, int, int]:
             return not way.keeps_line, -len(meetings[way].arrivals), -len(meetings[way].departures)
 
         for way in sorted(meetings, key=rank):
-            is_seen = way in at_once and (way.keeps_line or way in one_way or way in mutual)
-            if way.station in self.assumptions.run_on or is_seen or _closes_a_ring(way, successors):
+            if way.station in self.assumptions.run_on or way in evident or _closes_a_ring(way, successors):
                 yield meetings[way]
+
+    def _evident_ways(
+        self, at_once: set[_WayOn], meetings: dict[_WayOn, Meeting], joined_terminals: dict[str, str]
+    ) -> set[_WayOn]:
+        """Returns those of `at_once` that trains are taken to use, even if they close no ring."""
+        one_way = self._with_no_way_back(meetings, joined_terminals)
+        through = [way for way in at_once if self._follow_within(meetings[way], _THROUGH_STOP)]
+        mutual = _in_both_directions(at_once, through)
+        return {way for way in at_once if way.keeps_line or way in one_way or way in mutual}
 
     def _ways_on(self) -> dict[_WayOn, Meeting]:
         """Returns each way on that some arriving train could take without turning round, with its trips."""

@@ -34,8 +34,8 @@ class Linker:
         self.source = source
         self.headings = Headings(source, patterns, assumptions)
         self.joined_terminals = join_terminals(source, assumptions.apart)
-        self._running_on = list(self.headings.running_on(self.joined_terminals))
-        self._may_run_on = {trip for meeting in self._running_on for trip in meeting.arrivals}
+        self._straight_meetings = list(self.headings.straight_meetings(self.joined_terminals))
+        self._may_run_on = {trip for meeting in self._straight_meetings for trip in meeting.arrivals}
 
     def links(self, assumptions: Assumptions) -> list[Continuation]:
         """Returns the source's links, and then the matched ones. It can be asked again with another turnaround."""
@@ -43,7 +43,7 @@ class Linker:
             return [link for link in self.source.continuations if not link.turns]
         claims = [self._with_heading(link, assumptions.turnaround) for link in self.source.continuations]
         matcher = _Matcher(self.source, assumptions, claims)
-        for meeting in self._running_on:
+        for meeting in self._straight_meetings:
             matcher.link(meeting, turns=False, with_stabled=False)
         if self.source.period == DAY:
             # A train takes any departure on its track soon, rather than one of its own line in many hours.

@@ -18,6 +18,12 @@ class Meeting(NamedTuple):
     departures: list[Trip]
 
 
+class Match(NamedTuple):
+    arrival: Trip
+    departure: Trip
+    wait: int
+
+
 class _Event(NamedTuple):
     time: int  # within the period: when a vehicle is ready, or when one is needed
     is_departure: bool
@@ -31,7 +37,7 @@ def is_stabled(wait: int, period: int) -> bool:
 
 def match(
     meeting: Meeting, rest: Callable[[Trip], int], period: int, *, with_stabled: bool
-) -> Iterator[tuple[Trip, Trip, int]]:
+) -> Iterator[Match]:
     """Yields the pairs that take the fewest vehicles, each with its wait. A vehicle is ready `rest` after it arrives.
 
     Vehicles go first in, first out. Those that are put away for hours are paired only `with_stabled`.
@@ -49,7 +55,8 @@ def match(
     groups = [queued, stabled] if with_stabled else [queued]
     for group in groups:
         for ready, needed in _first_in_first_out([events[index] for index in sorted(group)]):
-            yield ready.trip, needed.trip, rest(ready.trip) + (needed.time - ready.time) % period
+            wait = rest(ready.trip) + (needed.time - ready.time) % period
+            yield Match(ready.trip, needed.trip, wait)
 
 
 def _last_in_first_out(events: list[_Event]) -> list[tuple[int, int]]:

@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 
+from maxplan.derive.journey import JourneyKey
 from maxplan.derive.trips import Continuation, ImportLog, Trip
 from maxplan.formats.gtfs.claims import Block, Claim
 from maxplan.formats.gtfs.journeys import Series, folded_wait
 
-_TripOf = dict[tuple[int, str], Trip]  # by the key of a journey
+_TripOf = dict[JourneyKey, Trip]
 _Place = tuple[Trip, int | None]  # where a link starts or ends: a trip, with `parts` or `joins`
 
 

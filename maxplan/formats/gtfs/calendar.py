@@ -44,15 +44,15 @@ def _read_day(text: str, what: str, place: FileLine) -> int:
 
 
 class Calendar:
+    """The rows of calendar.txt and calendar_dates.txt."""
+
     def __init__(self, feed: Feed) -> None:
         self.path = feed.path
         self.weeks: defaultdict[str, set[_Weeks]] = defaultdict(set)  # by service
-        self.exceptions: defaultdict[str, dict[int, bool]] = defaultdict(
-            dict
-        )  # whether it runs, by service and day
-        for place, (service, start, end, *week) in feed.rows(
-            "calendar", f"service_id start_date end_date {_WEEK}"
-        ):
+        # Whether it runs, by service and day.
+        self.exceptions: defaultdict[str, dict[int, bool]] = defaultdict(dict)
+        rows = feed.rows("calendar", f"service_id start_date end_date {_WEEK}")
+        for place, (service, start, end, *week) in rows:
             runs_on = tuple(integer(flag, name, place) > 0 for flag, name in zip(week, _WEEK.split()))
             first_day = _read_day(start, "start_date", place)
             last_day = _read_day(end, "end_date", place)

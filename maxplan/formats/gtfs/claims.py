@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from maxplan.derive.trips import ImportLog, Journey, Work
+from maxplan.derive.journey import Journey
+from maxplan.derive.trips import ImportLog, Work
 from maxplan.formats.gtfs.rules import SAME_VEHICLE, STAY_ON_BOARD, TransferRule
 from maxplan.formats.gtfs.stops import Stops
 from maxplan.timetable.values import DAY, HOUR

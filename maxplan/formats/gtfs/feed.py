@@ -66,6 +66,8 @@ def _find_tables(bundle: Bundle) -> dict[str, str]:
 
 
 class Feed:
+    """The tables of one feed, which are read only when they are asked for."""
+
     def __init__(self, bundle: Bundle) -> None:
         self.path = bundle.path
         self.bundle = bundle

@@ -4,7 +4,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from maxplan import limits
-from maxplan.derive.trips import ImportLog, Journey, Leg, Trip, arrival_time, departure_time
+from maxplan.derive.journey import Journey
+from maxplan.derive.trips import ImportLog, Leg, Trip, arrival_time, departure_time
 from maxplan.errors import FileLine, InputError, error_at
 from maxplan.formats.fields import integer
 from maxplan.formats.gtfs.feed import Feed, time_of_day
@@ -36,9 +37,8 @@ class Frequencies:
     def __init__(self, feed: Feed) -> None:
         self.bands: dict[str, set[range]] = {}  # by trip
         self.faults: dict[str, InputError] = {}  # of the trips that have a broken row, and so no bands
-        for place, (trip, start, end, headway) in feed.rows(
-            "frequencies", "trip_id start_time end_time headway_secs"
-        ):
+        rows = feed.rows("frequencies", "trip_id start_time end_time headway_secs")
+        for place, (trip, start, end, headway) in rows:
             try:
                 band = _read_band(start, end, headway, place)
             except InputError as error:
@@ -112,6 +112,7 @@ def make_journeys(
 
 
 def _journey(trip: str, header: TripHeader, calls: list[Call], times: list[int], stops: Stops) -> Journey:
+    """Returns the trip as it stands in stop_times.txt. `times` has each leg's departure and arrival in turn."""
     start = times[0]
     return Journey(
         start=start,

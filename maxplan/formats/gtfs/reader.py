@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from maxplan.derive import periods
-from maxplan.derive.trips import Continuation, ImportLog, Journey, SourceTrips, Trip, stems, trip_name
+from maxplan.derive.journey import Journey, JourneyKey
+from maxplan.derive.trips import Continuation, ImportLog, SourceTrips, Trip, stems, trip_name
 from maxplan.errors import InputError
 from maxplan.files.csv_rows import unguard
 from maxplan.files.decoding import Reading
@@ -58,14 +59,15 @@ def read(path: Path, reading: Reading, choice: FeedChoice, progress: ReportBytes
     reader.log_namesakes(today)
 
     period, folded = periods.fold_day(
-        str(feed.path), today, journeys.last_night, reader.line_of, choice.repeat, tally
+        str(feed.path), today, reader.line_of, choice.repeat, tally, night=journeys.last_night
     )
     # In a day, ids count through the duplicates too, so that leaving one out changes no other trip's.
-    series = reader.trips_of(folded, reader.id_stems(journeys.today) if period == DAY else {})
+    id_stems = reader.id_stems(journeys.today) if period == DAY else {}
+    series = reader.trips_of(folded, id_stems)
     rules = read_rules(feed, original, tally)
     book = Rulebook(rules, reader.stops)
     agencies = read_agencies(feed)
-    routes = [reader.routes[key] for key in {journeys[0].route for journeys in folded}]
+    routes = [reader.routes[key] for key in {repeats[0].route for repeats in folded}]
     return SourceTrips(
         name=f"{agency_names(agencies) or path.stem}, {day}",
         source=f"the GTFS feed {path.resolve().name}",
@@ -110,6 +112,7 @@ class _FeedReader:
         self.chosen_trips = {trip for trip, header in self.headers.items() if header.route in chosen_routes}
 
     def read_headers(self) -> dict[str, TripHeader]:
+        """Returns the rows of trips.txt by their ids, without the broken ones."""
         headers: dict[str, TripHeader] = {}
         rows = self.feed.rows("trips", "trip_id route_id service_id", "block_id trip_short_name")
         for place, (trip, route, service, block, number) in rows:
@@ -125,11 +128,11 @@ class _FeedReader:
         return headers
 
     def choose_day(self) -> date:
+        """Returns the service day, and logs it."""
         trips_by_service = Counter[str]()
         for trip in self.chosen_trips:
-            trips_by_service[self.headers[trip].service] += min(
-                self.frequencies.count_starts(trip), _MOST_STARTS
-            )
+            starts = min(self.frequencies.count_starts(trip), _MOST_STARTS)
+            trips_by_service[self.headers[trip].service] += starts
         day = self.calendar.choose_day(self.choice.day, trips_by_service)
         why = "" if self.choice.day else ", the busiest ordinary weekday"
         self.tally.notes.append(f"Service day (--date): {day:%A} {day}{why}.")
@@ -149,21 +152,20 @@ class _FeedReader:
         return self.trips_on(day - timedelta(1)) & self.chosen_trips
 
     def read_journeys(self, day: date, progress: ReportBytes) -> _Journeys:
+        """Returns the journeys that bear on this day. It reads stop_times.txt, which takes most of the time."""
         running = self.trips_on(day)
         wanted = running & self.chosen_trips
         night = self.trips_of_night_before(day)
         wanted_blocks = {self.headers[trip].block for trip in wanted} - {""}
         elsewhere = {trip for trip in running - wanted if self.headers[trip].block in wanted_blocks}
+        unlisted = self.frequencies.trips - self.headers.keys()
         left_out = self.tally.left_out
-        left_out["frequencies of trips that trips.txt does not list"] = len(
-            self.frequencies.trips - self.headers.keys()
-        )
+        left_out["frequencies of trips that trips.txt does not list"] = len(unlisted)
         left_out["trips of other routes or modes"] = len(self.headers) - len(self.chosen_trips)
         left_out[f"trips that do not run on {day}"] = len(self.chosen_trips) - len(wanted)
 
-        calls = CallReader(self.feed, self.stops, self.headers, self.tally).read(
-            wanted | night | elsewhere, progress
-        )
+        call_reader = CallReader(self.feed, self.stops, self.headers, self.tally)
+        calls = call_reader.read(wanted | night | elsewhere, progress)
         journeys = make_journeys(
             self.feed,
             calls,
@@ -199,12 +201,12 @@ class _FeedReader:
     def name_of(self, journey: Journey) -> str:
         return trip_name(self.line_of[journey.route], journey.start)
 
-    def id_stems(self, journeys: list[Journey]) -> dict[tuple[int, str], str]:
+    def id_stems(self, journeys: list[Journey]) -> dict[JourneyKey, str]:
         """Returns, by each journey's key, what the ids of its segments start with."""
         by_line = sorted(journeys, key=lambda journey: self.line_of[journey.route])
         return dict(zip((journey.key for journey in by_line), stems(map(self.name_of, by_line))))
 
-    def trips_of(self, folded: list[list[Journey]], id_stems: dict[tuple[int, str], str]) -> Series:
+    def trips_of(self, folded: list[list[Journey]], id_stems: dict[JourneyKey, str]) -> Series:
         """Returns a trip for each series of journeys, with the times of its first."""
         series = {}
         for journeys in folded:
@@ -239,9 +241,8 @@ class _FeedReader:
         if period == DAY:
             blocks.mark_duties(sound_blocks, series)
         linked_trips = claims.linked_trip_claims(today, rules, self.stops, self.tally)
-        return blocks.vehicle_links(
-            linked_trips, claims.block_claims(sound_blocks, today), series, period, self.tally
-        )
+        in_blocks = claims.block_claims(sound_blocks, today)
+        return blocks.vehicle_links(linked_trips, in_blocks, series, period, self.tally)
 
 
 def _passes(journey: Journey) -> Sequence[bool]:

@@ -7,7 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from maxplan.derive.holding import LONGEST_PLANNED
-from maxplan.derive.trips import ImportLog, Interchange, Journey, Leg, next_leg
+from maxplan.derive.journey import Journey
+from maxplan.derive.trips import ImportLog, Interchange, Leg, next_leg
 from maxplan.formats.gtfs.journeys import Series, folded_wait
 from maxplan.formats.gtfs.rules import IMPOSSIBLE, TIMED, Rulebook, Side, TransferRule
 from maxplan.timetable.network import MISSING
@@ -72,9 +73,9 @@ class _Departures(NamedTuple):
     times: list[int]
 
     def in_reach_of(self, arrives: int) -> list[_Departure]:
-        return self.rows[
-            bisect_left(self.times, arrives) : bisect_right(self.times, arrives + LONGEST_PLANNED)
-        ]
+        start = bisect_left(self.times, arrives)
+        end = bisect_right(self.times, arrives + LONGEST_PLANNED)
+        return self.rows[start:end]
 
 
 class _Transfer(NamedTuple):
@@ -179,9 +180,8 @@ class _Finder:
             votes = Counter[_Transfer]()
             for journey in journeys:
                 for connection, wait, rule in timed.connections_of(journey, feeder):
-                    transfer = _Transfer(
-                        feeder, connection, folded_wait(feeder, connection, wait, self.period)
-                    )
+                    wait_in_period = folded_wait(feeder, connection, wait, self.period)
+                    transfer = _Transfer(feeder, connection, wait_in_period)
                     votes[transfer] += len(journeys) if journey is journeys[0] else 1
                     rule_of.setdefault(transfer, rule)
                     self.used_rules.add(rule)
@@ -201,9 +201,8 @@ class _Finder:
             for arriving in self._groups(self.arrivals.get(here, {}), named_trips):
                 for leaving in leaving_groups:
                     rule = self.book.deciding_rule(arriving.side, leaving.side)
-                    if not _StreamPair(arriving.stream, leaving.stream).is_possible(
-                        rule, at_one_station=here == there
-                    ):
+                    pair = _StreamPair(arriving.stream, leaving.stream)
+                    if not pair.is_possible(rule, at_one_station=here == there):
                         continue
                     if rule:
                         self.used_rules.add(rule)

@@ -7,7 +7,8 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from maxplan.derive import periods
-from maxplan.derive.trips import ImportLog, Journey, SourceStation, SourceTrips, Trip, trip_name
+from maxplan.derive.journey import Journey
+from maxplan.derive.trips import ImportLog, SourceStation, SourceTrips, Trip, trip_name
 from maxplan.errors import InputError, option, some_of, suggest
 from maxplan.files.decoding import folded_name
 from maxplan.files.grids import Grid
@@ -150,7 +151,7 @@ def _fold_into_trips(
     trains_by_id = {str(index): train for index, train in enumerate(trains)}
     journeys = sorted(map(_journey, trains_by_id, trains, _starts(trains)), key=lambda journey: journey.start)
     lines = {train.line: train.line for train in trains}
-    period, series = periods.fold_day(files, journeys, [], lines, repeat, log, "--line")
+    period, series = periods.fold_day(files, journeys, lines, repeat, log, route_option="line")
     return period, [_trip(first, trains_by_id[first.trip_id]) for first, *_ in series]
 
 

@@ -1,6 +1,6 @@
 """What an import took over as it stands, for `schedule --reorder`."""
 
-from maxplan.errors import count_of
+from maxplan.errors import command, count_of
 from maxplan.formats.loaded import Loaded
 from maxplan.present.page import Page, RowFilter
 from maxplan.present.tables import Facts
@@ -18,13 +18,15 @@ def page(loaded: Loaded, shown: RowFilter) -> Page:
     kind = "brief, with no times" if network.is_brief else "timetable"
     sizes = ", ".join(count_of(size, name.removesuffix("s")) for name, size in _sizes(loaded).items() if size)
     period = f", with a period of {say_duration(network.period)}" if network.period else ""
+    reorder = command("schedule --reorder", "reorder")
     return Page(
         f"Imported {network.name or network.file} as a {kind}: {sizes}{period}.",
-        ["\n".join(network.assumptions), "Next, `maxplan schedule --reorder` makes a timetable from it."],
+        ["\n".join(network.assumptions), f"Next, {reorder} makes a timetable from it."],
     )
 
 
 def facts(loaded: Loaded, shown: RowFilter) -> Facts:
+    """Returns the name, the period and the size of each table, for JSON and CSV."""
     network = loaded.network
     return Facts(
         {

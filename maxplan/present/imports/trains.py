@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from maxplan.derive.builder import OpenEnd
 from maxplan.derive.minimums import Undercut
-from maxplan.errors import count_of, some_of
+from maxplan.errors import count_of, option, some_of
 from maxplan.formats.import_summary import ImportSummary
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import describe_event
@@ -18,26 +18,24 @@ from maxplan.timetable.names import ARRIVAL
 from maxplan.timetable.values import DAY, write_duration
 
 _COUNT_TITLES = {"kept": "Kept", "left_out": "Left out", "repaired": "Read with a repair"}
+_MORE = "--details lists each line's fleet, the open ends, the lowered times and all that was left out."
 
 
 def page(summary: ImportSummary, shown: RowFilter) -> Page:
     """Returns the short summary; with any choice of rows, even of all, the details too."""
-    kept = summary.imported.kept
-    span = (
-        "in a whole day"
-        if summary.network.period == DAY
-        else f"with a period of {summary.graph.text(summary.period)}"
-    )
-    answer = f"Imported {count_of(kept['trips'], 'train')} on {count_of(kept['lines'], 'line')}, {span}."
+    trains = count_of(summary.imported.trip_count, "train")
+    lines = count_of(summary.imported.line_count, "line")
+    span = "in a whole day"
+    if summary.network.period != DAY:
+        span = f"with a period of {summary.graph.text(summary.period)}"
+    answer = f"Imported {trains} on {lines}, {span}."
     if shown == RowFilter():
-        more = (
-            "--details lists each line's fleet, the open ends, the lowered times and all that was left out."
-        )
-        return Page(answer, [bullets(_findings(summary, most_places=3)), more])
+        return Page(answer, [bullets(_findings(summary, most_places=3)), _MORE])
     return Page(answer, [bullets(_findings(summary, most_places=20)), *_details(summary, shown)])
 
 
 def _details(summary: ImportSummary, shown: RowFilter) -> Iterator[str | TextTable]:
+    """Yields the assumptions, and the tables that the short summary leaves out."""
     graph = summary.graph
     is_chosen = shown.events(graph)
     yield "Assumptions, which drive every result:\n" + bullets(summary.network.assumptions)
@@ -46,7 +44,7 @@ def _details(summary: ImportSummary, shown: RowFilter) -> Iterator[str | TextTab
     yield _dropped_table(summary).text_table(shown)
 
     lowered = [undercut for undercut in summary.imported.lowered if is_chosen[undercut.then]]
-    lowered.sort(key=lambda undercut: (not undercut.is_own, undercut.planned - undercut.minimum))
+    lowered.sort(key=lambda undercut: (not undercut.is_stated, undercut.planned - undercut.minimum))
     title = f"Minimum times lowered to the planned time: {len(lowered):,}, the source's own first"
     yield _lowered_table(summary).text_table(shown.brief(), lowered)._replace(title=title)
     yield _line_table(summary).text_table(shown)
@@ -69,12 +67,12 @@ def _findings(summary: ImportSummary, most_places: int) -> Iterator[str]:
     duties = f", of which {trust.duty_ends:,} start or end a block" if trust.duty_ends else ""
     yield (
         f"Ends left open: {len(trust.open_ends):,}, or {_open_share(summary):.0%}{duties}. "
-        f"Held transfers: {imported.kept['held transfers']:,}."
+        f"Held transfers: {imported.held_transfer_count:,}."
     )
     yield from imported.tally.notes
     yield f"Assumed, where the source does not say: {imported.assumed}."
     for is_stated in (True, False):
-        if lowered := [undercut for undercut in imported.lowered if undercut.is_own == is_stated]:
+        if lowered := [undercut for undercut in imported.lowered if undercut.is_stated == is_stated]:
             yield _lowered_sentence(summary.graph, lowered)
     for what, count in imported.tally.guessed.items():
         places = dict.fromkeys(place[:40] for place in imported.tally.guessed_at[what])
@@ -84,15 +82,14 @@ def _findings(summary: ImportSummary, most_places: int) -> Iterator[str]:
 
 
 def _fleet_sentence(summary: ImportSummary) -> str:
+    """Returns the size of the fleet, with what may make it too high or too low."""
     trust = summary.imported.trust
     sentence = f"Fleet: {summary.fleet:,}, with at most {trust.under_way:,} under way at once."
     if trust.shorter_turnaround:
         turnaround, saved = trust.shorter_turnaround
-        sentence += (
-            f" The assumed turnaround adds to that: with --turnaround {write_duration(turnaround, 'min')} "
-            f"it is {summary.fleet - saved:,}."
-        )
-    if summary.imported.kept.keys() & {"divide constraints", "join constraints", "turnaround constraints"}:
+        shorter = option("turnaround", write_duration(turnaround, "min"))
+        sentence += f" The assumed turnaround adds to that: with {shorter} it is {summary.fleet - saved:,}."
+    if summary.imported.has_coupled_portions:
         sentence += " Portions that run coupled count as one train."
     return sentence
 
@@ -105,8 +102,8 @@ def _lowered_sentence(graph: EventGraph, lowered: list[Undercut]) -> str:
         subject += f" after {ahead}"
     minimum = graph.text(Fraction(worst.minimum, graph.scale))
     planned = graph.text(Fraction(worst.planned, graph.scale))
-    whose = "the source's own" if worst.is_own else "the assumed"
-    cure = " --strict keeps these." if worst.is_own else ""
+    whose = "the source's own" if worst.is_stated else "the assumed"
+    cure = f" {option('strict', True)} keeps these." if worst.is_stated else ""
     return (
         f"Lowered to the plan: {len(lowered):,} of {whose} minimum times. "
         f"The most: the {worst.kind} of {subject}, from {minimum} to {planned}.{cure}"
@@ -120,7 +117,7 @@ def _other_train(graph: EventGraph, undercut: Undercut) -> str:
 
 
 def _open_share(summary: ImportSummary) -> float:
-    return len(summary.imported.open_ends) / (2 * summary.imported.kept["trips"])
+    return len(summary.imported.open_ends) / (2 * summary.imported.trip_count)
 
 
 def _counts(summary: ImportSummary) -> dict[str, Mapping[str, int]]:
@@ -134,6 +131,7 @@ def _counts(summary: ImportSummary) -> dict[str, Mapping[str, int]]:
 
 
 def _line_table(summary: ImportSummary) -> ResultTable:
+    """Returns each line's fleet, beside the figures to judge it by."""
     open_ends = Counter(end.line for end in summary.imported.open_ends)
     under_way = summary.imported.trust.under_way_by_line
     columns = [
@@ -154,6 +152,7 @@ def _dropped_table(summary: ImportSummary) -> ResultTable:
 
 
 def _lowered_table(summary: ImportSummary) -> ResultTable:
+    """Returns each place where the plan gives less than the minimum time."""
     graph = summary.graph
 
     def time_column(key: str) -> Column:
@@ -164,7 +163,7 @@ def _lowered_table(summary: ImportSummary) -> ResultTable:
 
     columns = [
         Column("kind", "Kind"),
-        Column(heading="Whose", text=lambda row: "the source's" if row.is_own else "assumed"),
+        Column(heading="Whose", text=lambda row: "the source's" if row.is_stated else "assumed"),
         Column("from", value=lambda row: graph.events[row.first]),
         Column("to", value=lambda row: graph.events[row.then]),
         Column("from_train", value=lambda row: graph.train_names[row.first]),
@@ -176,12 +175,13 @@ def _lowered_table(summary: ImportSummary) -> ResultTable:
         Column(heading="Time", text=lambda row: time_cell(graph, row.then)),
         time_column("minimum"),
         time_column("planned"),
-        Column("origin", value=lambda row: "source" if row.is_own else "assumed"),
+        Column("origin", value=lambda row: "source" if row.is_stated else "assumed"),
     ]
     return ResultTable("lowered_at", "lowered_at", summary.imported.lowered, columns)
 
 
 def facts(summary: ImportSummary, shown: RowFilter) -> Facts:
+    """Returns the whole summary, for JSON and CSV."""
     imported = summary.imported
     shorter = None
     if imported.trust.shorter_turnaround:
