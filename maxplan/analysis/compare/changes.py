@@ -1,9 +1,10 @@
 """The changes from one network to another."""
 
+from maxplan.analysis.compare.columns import StationKey
 from maxplan.analysis.compare.constraints import constraint_differences
 from maxplan.analysis.compare.counted import CountedSide
 from maxplan.analysis.compare.difference import Difference
-from maxplan.analysis.compare.matching import match
+from maxplan.analysis.compare.matching import match, station_keys
 from maxplan.analysis.compare.side import Side
 from maxplan.analysis.compare.timed import DaySide, TimedSide
 from maxplan.analysis.compare.track import track_differences
@@ -13,8 +14,9 @@ from maxplan.graph.graph import EventGraph
 
 def find_changes(old_graph: EventGraph, new_graph: EventGraph) -> list[Difference]:
     """Returns all differences: in the period, the trains, the constraints and the track, in that order."""
-    old = _side_of(old_graph)
-    new = _side_of(new_graph)
+    old_station_key, new_station_key = station_keys(old_graph, new_graph)
+    old = _side_of(old_graph, old_station_key)
+    new = _side_of(new_graph, new_station_key)
     comparison = match(old, new)
     changes = []
     if old_graph.period != new_graph.period:
@@ -31,7 +33,7 @@ def find_changes(old_graph: EventGraph, new_graph: EventGraph) -> list[Differenc
     return changes
 
 
-def _side_of(graph: EventGraph) -> Side:
+def _side_of(graph: EventGraph, station_key: StationKey) -> Side:
     if graph.is_day:
-        return DaySide(graph)
-    return TimedSide(graph) if graph.timed else CountedSide(graph)
+        return DaySide(graph, station_key)
+    return TimedSide(graph, station_key) if graph.timed else CountedSide(graph, station_key)

@@ -3,14 +3,7 @@
 from collections.abc import Iterator
 
 from maxplan.analysis.compare.difference import LocalChange
-from maxplan.analysis.compare.side import (
-    ComparedTrain,
-    PairingStep,
-    Side,
-    StatedLink,
-    TrainPair,
-    steps_for_any_style,
-)
+from maxplan.analysis.compare.side import PairingStep, Side, StatedLink, TrainPair, steps_for_any_style
 from maxplan.arrays import Counts, Indices, Ticks
 from maxplan.graph.rules import Rule
 
@@ -25,17 +18,17 @@ class CountedSide(Side):
     def pairing_steps(self, old: Side) -> list[PairingStep]:
         return steps_for_any_style(old)
 
-    def match_events(self, old_train: ComparedTrain, new_train: ComparedTrain) -> list[int]:
-        return new_train.events
+    def match_events(self, old: Side, pair: TrainPair) -> list[int]:
+        return self.trains.events[pair.new]
 
-    def describe_way(self, train: ComparedTrain) -> str:
+    def describe_way(self, train: int) -> str:
         return self.describe_start_and_end(train)
 
-    def describe_stops(self, train: ComparedTrain) -> str:
+    def describe_stops(self, train: int) -> str:
         return self.describe_start_and_end(train)
 
     def times_and_spans(self, arcs: Indices) -> tuple[Ticks, Counts]:
-        """The run before a link, and a feeder's trains, are taken out. So a change to those is told only once."""
+        """Returns them without the run before a link, and without a feeder's trains. Those are told elsewhere."""
         graph = self.graph
         links = graph.arcs.take(arcs)
         if not len(graph.departures):
@@ -56,14 +49,14 @@ class CountedSide(Side):
         )
 
     def run_changes(self, old: Side, pairs: list[TrainPair]) -> Iterator[LocalChange]:
-        """A run is only a part of other constraints, and a segment with no next has none of those."""
-        for old_train, new_train in pairs:
-            before = _shortest_run(old, old_train)
-            after = _shortest_run(self, new_train)
+        """Yields every changed run, since no link of a counted file is a run alone."""
+        for pair in pairs:
+            before = _shortest_run(old, pair.old)
+            after = _shortest_run(self, pair.new)
             if before != after:
-                place = f"of {new_train.name}"
+                place = f"of {self.trains.names[pair.new]}"
                 yield LocalChange("minimum run", place, self.length(before), self.length(after), "minimum")
 
 
-def _shortest_run(side: Side, train: ComparedTrain) -> int:
-    return int(side.graph.shortest_runs[side.graph.segment_of[train.events[0]]])
+def _shortest_run(side: Side, train: int) -> int:
+    return int(side.graph.shortest_runs[side.graph.trains.segments(train)[0]])

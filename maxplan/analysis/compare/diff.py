@@ -48,6 +48,8 @@ class Assessment:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diff(Result):
+    """What changed from the `old` network to the `new` one, and their key figures `before` and `after`."""
+
     presenter: ClassVar[str] = "compare.diff"
 
     changes: list[Difference]
@@ -56,9 +58,21 @@ class Diff(Result):
     old: Assessment
     new: Assessment
 
+    @property
+    def graphs(self) -> tuple[EventGraph, EventGraph]:
+        return self.old.graph, self.new.graph
+
+    @property
+    def verdicts(self) -> tuple[Stability | None, Stability | None]:
+        return self.old.stability, self.new.stability
+
+    @property
+    def hotspots(self) -> tuple[Hotspots | None, Hotspots | None]:
+        return self.old.hotspots, self.new.hotspots
+
 
 def diff(
-    old: Timetable | EventGraph, new: Timetable | EventGraph, *, tau: Fraction | float | None = None
+    old: Timetable | EventGraph, new: Timetable | EventGraph, *, tau: Fraction | float | str | None = None
 ) -> Diff:
     """Returns how two networks differ in what they mean, not in how they are written.
 

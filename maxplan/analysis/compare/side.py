@@ -1,13 +1,14 @@
 """One of the two networks that are compared. `counted.py` and `timed.py` hold what depends on its style."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from maxplan.analysis.compare.columns import StationKey, TrainColumns, train_columns
 from maxplan.analysis.compare.difference import DifferenceKind, LocalChange
 from maxplan.arrays import Counts, Indices, Ticks
 from maxplan.graph.constraints import constraint_kinds
@@ -17,31 +18,19 @@ from maxplan.graph.rules import OF_VEHICLE, Rule
 from maxplan.timetable.network import MISSING
 
 
-class ComparedTrain(NamedTuple):
-    """One row of the graph's train columns, as plain values that are quick to hash and to compare.
+class TrainPair(NamedTuple):
+    """The numbers that one train has in the two networks."""
 
-    The public `Train` does not serve here: it has no event numbers, and makes an object for each call.
-    """
-
-    row: int
-    name: str
-    given_name: str  # its name if its file gives one; "" if it is named after a segment's id, or by an import
-    line: str
-    stations: tuple[str, ...]
-    times: tuple[int, ...]  # by event, in ticks; empty in a counted file with no times
-    events: list[int]
-
-
-TrainPair = tuple[ComparedTrain, ComparedTrain]  # the old one and the new one
+    old: int
+    new: int
 
 
 class PairingStep(NamedTuple):
     """One way to tell that an old train and a new one are the same: they have the same key."""
 
-    key: Callable[[ComparedTrain], Hashable]
-    within: int | None = (
-        None  # if given, they must also start within so many ticks, and the nearest pair first
-    )
+    keys: Callable[[TrainColumns], Iterable[Hashable]]  # one for each train
+    # If given, the two must also start within so many ticks, and the nearest are paired first.
+    within: int | None = None
 
 
 @dataclass(order=True, slots=True)
@@ -60,8 +49,10 @@ class Side(ABC):
 
     style: ClassVar[str]
 
-    def __init__(self, graph: EventGraph) -> None:
+    def __init__(self, graph: EventGraph, station_key: StationKey) -> None:
         self.graph = graph
+        self.station_key = station_key
+        self.trains = train_columns(graph, station_key, self.repeats_after)
 
     @property
     @abstractmethod
@@ -73,15 +64,15 @@ class Side(ABC):
         """Returns the ways to pair trains, the surest first."""
 
     @abstractmethod
-    def match_events(self, old_train: ComparedTrain, new_train: ComparedTrain) -> list[int]:
+    def match_events(self, old: "Side", pair: TrainPair) -> list[int]:
         """Returns the new event for each event of the old train, or -1. The two have different stations."""
 
     @abstractmethod
-    def describe_way(self, train: ComparedTrain) -> str:
+    def describe_way(self, train: int) -> str:
         """Returns such as "Aach 08:00 to Cross 08:14"."""
 
     @abstractmethod
-    def describe_stops(self, train: ComparedTrain) -> str:
+    def describe_stops(self, train: int) -> str:
         """Returns a train's stations, in words."""
 
     @abstractmethod
@@ -115,11 +106,12 @@ class Side(ABC):
             return None
         return self.graph.clock._replace(seconds=False).phrase(planned_time(self.graph, event))
 
-    def describe_start_and_end(self, train: ComparedTrain) -> str:
+    def describe_start_and_end(self, train: int) -> str:
         """Returns such as "Aach 08:00 to Cross"."""
         graph = self.graph
-        first = train.events[0]
-        destination = graph.network.segments["to"][graph.segment_of[train.events[-1]]]
+        events = self.trains.events[train]
+        first = events[0]
+        destination = graph.network.segments["to"][graph.segment_of[events[-1]]]
         words = (graph.station_of(first), self.describe_time(first), "to", graph.station_name(destination))
         return " ".join(word for word in words if word)
 
@@ -147,17 +139,17 @@ class Side(ABC):
         return f"from {source} to {describe_event(graph, target)}"
 
 
-SAME_NAME_AND_TIMES = PairingStep(lambda train: (train.name, train.stations, train.times))
+SAME_NAME_AND_TIMES = PairingStep(lambda trains: zip(trains.names, trains.stations, trains.times))
 
 
 def same_name(old: Side) -> PairingStep:
     """Returns the step that pairs trains by name. A name that an import made up pairs nothing."""
     if old.graph.network.is_imported:
-        return PairingStep(lambda train: train.given_name or id(train))
-    return PairingStep(lambda train: train.name)
+        return PairingStep(lambda trains: [name or object() for name in trains.given_names])
+    return PairingStep(lambda trains: trains.names)
 
 
 def steps_for_any_style(old: Side) -> list[PairingStep]:
-    """Returns the ways to pair trains that need no times, but for the first."""
-    same_way = PairingStep(lambda train: (train.line, train.stations))
+    """Returns the ways to pair trains that also work where one network has no times."""
+    same_way = PairingStep(lambda trains: zip(trains.lines, trains.stations))
     return [SAME_NAME_AND_TIMES, same_name(old), same_way]

@@ -1,11 +1,12 @@
 """Comparing timed networks. There a train has a departure and an arrival for each segment, each with its time."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from itertools import pairwise
 
+from maxplan.analysis.compare.columns import TrainColumns
 from maxplan.analysis.compare.difference import LocalChange
 from maxplan.analysis.compare.side import (
     SAME_NAME_AND_TIMES,
-    ComparedTrain,
     PairingStep,
     Side,
     StatedLink,
@@ -33,31 +34,32 @@ class TimedSide(Side):
         return self.repeats_after
 
     def pairing_steps(self, old: Side) -> list[PairingStep]:
-        return [
-            SAME_NAME_AND_TIMES,
-            PairingStep(lambda train: (train.line, train.stations, train.times)),  # renamed
-            PairingStep(lambda train: (train.stations, train.times)),  # on another line
-            same_name(old),
-            PairingStep(lambda train: (train.line, train.stations, train.given_name), self.farthest_move),
-            PairingStep(lambda train: (train.line, train.stations[0], train.times[0], train.given_name)),
-        ]
+        renamed = PairingStep(lambda trains: zip(trains.lines, trains.stations, trains.times))
+        on_other_line = PairingStep(lambda trains: zip(trains.stations, trains.times))
+        moved = PairingStep(
+            lambda trains: zip(trains.lines, trains.stations, trains.given_names), within=self.farthest_move
+        )
+        with_other_stops = PairingStep(_keys_of_starts)
+        return [SAME_NAME_AND_TIMES, renamed, on_other_line, same_name(old), moved, with_other_stops]
 
-    def match_events(self, old_train: ComparedTrain, new_train: ComparedTrain) -> list[int]:
-        new_events = dict(zip(_event_places(new_train), new_train.events))
-        return [new_events.pop(place, -1) for place in _event_places(old_train)]
+    def match_events(self, old: Side, pair: TrainPair) -> list[int]:
+        new_events = dict(zip(_event_places(self.trains.stations[pair.new]), self.trains.events[pair.new]))
+        return [new_events.pop(place, -1) for place in _event_places(old.trains.stations[pair.old])]
 
-    def describe_way(self, train: ComparedTrain) -> str:
-        return f"{self.describe_start_and_end(train)} {self.describe_time(train.events[-1])}"
+    def describe_way(self, train: int) -> str:
+        last_arrival = self.trains.events[train][-1]
+        return f"{self.describe_start_and_end(train)} {self.describe_time(last_arrival)}"
 
-    def describe_stops(self, train: ComparedTrain) -> str:
-        arrivals = filter(is_arrival_event, train.events)
-        return ", ".join(map(self.graph.station_of, [train.events[0], *arrivals]))
+    def describe_stops(self, train: int) -> str:
+        events = self.trains.events[train]
+        arrivals = filter(is_arrival_event, events)
+        return ", ".join(map(self.graph.station_of, [events[0], *arrivals]))
 
     def times_and_spans(self, arcs: Indices) -> tuple[Ticks, Counts]:
         return self.graph.arcs.time[arcs], self.graph.planned_spans(arcs)
 
     def span_change(self, old: Side, before: StatedLink, after: StatedLink) -> LocalChange | None:
-        """A change of up to half a period, or of a run, follows from the trains' new times, which are told."""
+        """Returns only a change of over half a period. A smaller one, or a run's, shows as a retimed train."""
         period = self.repeats_after
         if old.graph.period != period or self.graph.rule[after.arc] == Rule.RUN:
             return None
@@ -73,11 +75,11 @@ class TimedSide(Side):
         )
 
     def run_changes(self, old: Side, pairs: list[TrainPair]) -> Iterator[LocalChange]:
-        """There are none: each run is a link of its own."""
+        """Yields nothing: each run is a link of its own."""
         yield from ()
 
     def link_place(self, arc: int) -> str:
-        """Within a train one event tells the place, as in "of RB 101 leaving Birk at 08:01"."""
+        """Returns just one event for a link within a train, as in "of RB 101 leaving Birk at 08:01"."""
         graph = self.graph
         source = int(graph.arcs.source[arc])
         target = int(graph.arcs.target[arc])
@@ -92,8 +94,14 @@ class DaySide(TimedSide):
         return 15 * MINUTE
 
 
-def _event_places(train: ComparedTrain) -> Iterator[tuple[str, str]]:
-    """Yields, for each event of a train, its station and what the train does there."""
-    for origin, destination in zip(train.stations, train.stations[1:]):
+def _keys_of_starts(trains: TrainColumns) -> Iterator[Hashable]:
+    """Yields, for each train, its line, where and when it starts, and its given name."""
+    for line, stations, times, name in zip(trains.lines, trains.stations, trains.times, trains.given_names):
+        yield line, stations[0], times[0], name
+
+
+def _event_places(stations: tuple[str, ...]) -> Iterator[tuple[str, str]]:
+    """Yields, for each event of a train with these stations, the station and what the train does there."""
+    for origin, destination in pairwise(stations):
         yield origin, "leaves"
         yield destination, "arrives"

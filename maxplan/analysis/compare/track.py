@@ -6,9 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maxplan.analysis.compare.difference import ComparedValue, Difference
-from maxplan.analysis.compare.matching import Comparison, StationKey
+from maxplan.analysis.compare.matching import Comparison
 from maxplan.analysis.compare.side import Side
-from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import section_name
 from maxplan.graph.track.sections import clearances
 from maxplan.timetable.network import MISSING, first_given
@@ -30,8 +29,9 @@ _NOT_DECLARED = _TrackFact("", MISSING)
 
 
 def track_differences(comparison: Comparison) -> Iterator[Difference]:
-    old_facts = _track_facts(comparison.old.graph, comparison.old_station_key)
-    new_facts = _track_facts(comparison.new.graph, comparison.new_station_key)
+    """Yields each count or time of a section or a station that differs, or that only one network declares."""
+    old_facts = _track_facts(comparison.old)
+    new_facts = _track_facts(comparison.new)
     for key in old_facts | new_facts:
         before = old_facts.get(key, _NOT_DECLARED)
         after = new_facts.get(key, _NOT_DECLARED)
@@ -44,7 +44,9 @@ def track_differences(comparison: Comparison) -> Iterator[Difference]:
             )
 
 
-def _track_facts(graph: EventGraph, station_key: StationKey) -> dict[_TrackKey, _TrackFact]:
+def _track_facts(side: Side) -> dict[_TrackKey, _TrackFact]:
+    """Returns all that a network declares about its sections, and about its stations with platforms."""
+    graph = side.graph
     network = graph.network
     sections = network.sections
     stations = network.stations
@@ -53,14 +55,14 @@ def _track_facts(graph: EventGraph, station_key: StationKey) -> dict[_TrackKey, 
     clearance = clearances(network)
     headway = sections["headway"]
     for row, ids in enumerate(zip(sections["from"], sections["to"])):
-        ends = tuple(sorted(map(station_key, ids)))
+        ends = tuple(sorted(map(side.station_key, ids)))
         place = f"on {section_name(graph, row)}"
         facts[_TrackKey("tracks", ends)] = _TrackFact(place, int(tracks[row]))
         facts[_TrackKey("clearance", ends)] = _TrackFact(place, int(clearance[row]))
         facts[_TrackKey("headway", ends)] = _TrackFact(place, int(headway[row]))
     clearance = first_given(stations["clearance"], network.default("clearance"), 0)
     for row in np.flatnonzero(stations.given("platforms")).tolist():
-        station = (station_key(stations["id"][row]),)
+        station = (side.station_key(stations["id"][row]),)
         place = f"at {graph.station_name(stations['id'][row])}"
         facts[_TrackKey("platforms", station)] = _TrackFact(place, int(stations["platforms"][row]))
         facts[_TrackKey("clearance", station)] = _TrackFact(place, int(clearance[row]))

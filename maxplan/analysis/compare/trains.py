@@ -7,50 +7,55 @@ import numpy as np
 
 from maxplan.analysis.compare.difference import Difference
 from maxplan.analysis.compare.matching import Comparison
-from maxplan.analysis.compare.side import ComparedTrain
+from maxplan.analysis.compare.side import TrainPair
 from maxplan.errors import some_of
 
 _MOST_STATIONS_NAMED = 3
 
 
 def train_differences(comparison: Comparison) -> Iterator[Difference]:
+    """Yields the trains that were added, then those that were removed, then the changes to the others."""
+    old = comparison.old
+    new = comparison.new
     for train in comparison.added:
-        yield Difference(f"train {train.name} added", None, comparison.new.describe_way(train), "added")
+        yield Difference(f"train {new.trains.names[train]} added", None, new.describe_way(train), "added")
     for train in comparison.removed:
-        yield Difference(f"train {train.name} removed", comparison.old.describe_way(train), None, "removed")
-    for before, after in comparison.pairs:
-        yield from _identity_differences(comparison, before, after)
-        if comparison.has_one_style and before.times != after.times:
-            yield from _time_differences(comparison, before, after)
+        yield Difference(f"train {old.trains.names[train]} removed", old.describe_way(train), None, "removed")
+    for pair in comparison.pairs:
+        yield from _identity_differences(comparison, pair)
+        if comparison.has_one_style and old.trains.times[pair.old] != new.trains.times[pair.new]:
+            yield from _time_differences(comparison, pair)
 
 
-def _identity_differences(
-    comparison: Comparison, before: ComparedTrain, after: ComparedTrain
-) -> Iterator[Difference]:
+def _identity_differences(comparison: Comparison, pair: TrainPair) -> Iterator[Difference]:
     """Yields the changes to one train's name, line and stops."""
-    if before.given_name and after.given_name and before.name != after.name:
-        yield Difference(f"train {before.name} renamed", before.name, after.name, "train")
-    if before.line != after.line:
-        yield Difference(f"line of train {after.name}", before.line or None, after.line or None, "train")
-    if before.stations != after.stations:
-        old_stops = comparison.old.describe_stops(before)
-        new_stops = comparison.new.describe_stops(after)
-        yield Difference(f"stops of train {after.name}", old_stops, new_stops, "train")
+    old = comparison.old.trains
+    new = comparison.new.trains
+    old_name = old.names[pair.old]
+    name = new.names[pair.new]
+    if old.given_names[pair.old] and new.given_names[pair.new] and old_name != name:
+        yield Difference(f"train {old_name} renamed", old_name, name, "train")
+    old_line = old.lines[pair.old]
+    new_line = new.lines[pair.new]
+    if old_line != new_line:
+        yield Difference(f"line of train {name}", old_line or None, new_line or None, "train")
+    if old.stations[pair.old] != new.stations[pair.new]:
+        old_stops = comparison.old.describe_stops(pair.old)
+        new_stops = comparison.new.describe_stops(pair.new)
+        yield Difference(f"stops of train {name}", old_stops, new_stops, "train")
 
 
-def _time_differences(
-    comparison: Comparison, before: ComparedTrain, after: ComparedTrain
-) -> Iterator[Difference]:
+def _time_differences(comparison: Comparison, pair: TrainPair) -> Iterator[Difference]:
     """Yields at most one change, with the first time of the train that differs."""
     old = comparison.old
     new = comparison.new
-    what = f"train {after.name} retimed"
-    if not before.times or not after.times:  # only one of the networks has times
-        yield Difference(
-            what, old.describe_time(before.events[0]), new.describe_time(after.events[0]), "retimed"
-        )
+    what = f"train {new.trains.names[pair.new]} retimed"
+    if not old.trains.times[pair.old] or not new.trains.times[pair.new]:  # only one network has times
+        old_start = old.describe_time(old.trains.events[pair.old][0])
+        new_start = new.describe_time(new.trains.events[pair.new][0])
+        yield Difference(what, old_start, new_start, "retimed")
         return
-    moves = _moves_by_event(comparison, before, after)
+    moves = _moves_by_event(comparison, pair)
     first_moved = next((event for event, move in moves.items() if move), None)
     if first_moved is None:
         return
@@ -61,19 +66,22 @@ def _time_differences(
     yield Difference(what, old.describe_time(first_moved), new_time, "retimed")
 
 
-def _moves_by_event(comparison: Comparison, before: ComparedTrain, after: ComparedTrain) -> dict[int, int]:
+def _moves_by_event(comparison: Comparison, pair: TrainPair) -> dict[int, int]:
     """Returns how many ticks later each old event is now, for those that the train still has.
 
     The train's start is taken to have moved the shorter way round the period.
     """
+    old_events = comparison.old.trains.events[pair.old]
+    old_times = comparison.old.trains.times[pair.old]
+    new_times = comparison.new.trains.times[pair.new]
     period = comparison.new.repeats_after
-    whole_periods = period * round((after.times[0] - before.times[0]) / period) if period else 0
-    new_times = dict(zip(after.events, after.times))
-    new_events = comparison.new_event[before.events].tolist()
+    whole_periods = period * round((new_times[0] - old_times[0]) / period) if period else 0
+    time_of_new_event = dict(zip(comparison.new.trains.events[pair.new], new_times))
+    new_events = comparison.new_event[old_events].tolist()
     return {
-        event: new_times[new_event] - time - whole_periods
-        for event, new_event, time in zip(before.events, new_events, before.times)
-        if new_event in new_times
+        event: time_of_new_event[new_event] - time - whole_periods
+        for event, new_event, time in zip(old_events, new_events, old_times)
+        if new_event in time_of_new_event
     }
 
 

@@ -61,6 +61,7 @@ class _CheapestSearch:
         return self.deadline - time.monotonic()
 
     def run(self) -> CheapestChanges:
+        """Returns the best answer, once it is proven or time is up. Each round mends one and finds new demands."""
         amounts = self.levers.zero_amounts()
         lower_bound = 0
         best = self.mend_in_one_step(amounts)

@@ -25,12 +25,12 @@ _LEVERS = {"adding": Levers.for_adding, "moving": Levers.for_moving, "dropping":
 def improve(
     graph: Timetable | EventGraph,
     *,
-    target: Fraction | float | None = None,
+    target: Fraction | float | str | None = None,
     by: ImprovingMethod | None = None,
     time_limit: float = TIME_LIMIT,
-    late: Fraction | float | None = None,
-    max_shift: Fraction | float | None = None,
-    step: Fraction | float | None = None,
+    late: Fraction | float | str | None = None,
+    max_shift: Fraction | float | str | None = None,
+    step: Fraction | float | str | None = None,
     changes: int | None = None,
     window: Span | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -41,7 +41,7 @@ def improve(
 
     Args:
         graph: A timetable from `read`, or a graph from `load`.
-        target: The cycle time to reach, in the network's unit.
+        target: The cycle time to reach. Like every time, it is a number in the network's unit, or text such as "90s".
         by: "adding" trains, "moving" them along their line first, "dropping" transfers, or "shifting" trains.
             The default is "adding". But a `Timetable` with no `target` is shifted, as by the command, if it is a
             day or an option of shifting is given. A graph is shifted only when `by` says so.

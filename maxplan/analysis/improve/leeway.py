@@ -80,6 +80,7 @@ def _order_limits(graph: EventGraph) -> list[Pairs]:
 
 
 def _gaps_on_tracks(graph: EventGraph) -> list[Pairs]:
+    """Returns the times between trains that follow each other on a track, at both of its ends."""
     segments = graph.network.segments
     track, _ = encode(
         list(zip(segments["from"].tolist(), segments["to"].tolist(), segments["track"].tolist()))
@@ -94,6 +95,7 @@ def _gaps_on_tracks(graph: EventGraph) -> list[Pairs]:
 
 
 def _gaps_at_platforms(graph: EventGraph) -> list[Pairs]:
+    """Returns the times between one event and the next, at each station with a limited number of platforms."""
     stations = graph.network.stations
     with_platforms = stations["id"][stations.given("platforms")]
     if not len(with_platforms):

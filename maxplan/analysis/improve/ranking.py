@@ -74,6 +74,7 @@ def _candidates(graph: EventGraph) -> Iterator[tuple[_SingleChange, Arcs]]:
 
 
 def _single_levers(levers: Levers, circuit: Indices) -> Iterator[tuple[_SingleChange, Arcs]]:
+    """Yields the change of raising each lever on the circuit by 1, unless its train would find no platform."""
     owners = levers.owner[circuit]
     for lever in owners[owners >= 0].tolist():
         amounts = levers.amounts_of_one(lever)
@@ -89,6 +90,7 @@ def _single_levers(levers: Levers, circuit: Indices) -> Iterator[tuple[_SingleCh
 
 
 def _shorter_runs(graph: EventGraph, circuit: Indices) -> Iterator[tuple[_SingleChange, Arcs]]:
+    """Yields the change of cutting each run on the circuit."""
     arcs = graph.arcs
     includes_run = graph.includes_run
     for event in arcs.source[circuit[includes_run[circuit]]].tolist():

@@ -48,6 +48,7 @@ def groups_in_order(problem: TensionProblem, steps: Counts) -> list[Indices]:
 
 
 def _find_groups(room: Pairs, steps: Counts) -> _ShiftGroups:
+    """Returns the trains in groups that can only move together, and which group must move before which."""
     first_needs_room = room.take(steps[room.first] > room.amount)
     second_needs_room = room.take(-steps[room.second] > room.amount)
     leaders = np.append(first_needs_room.second, second_needs_room.first)

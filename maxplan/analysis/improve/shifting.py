@@ -111,9 +111,9 @@ class _SearchTimer:
 def shift_trains(
     graph: EventGraph,
     *,
-    late: Fraction | float | None,
-    max_shift: Fraction | float | None,
-    step: Fraction | float | None,
+    late: Fraction | float | str | None,
+    max_shift: Fraction | float | str | None,
+    step: Fraction | float | str | None,
     limit: int | None,
     window: Window | None,
     time_limit: float,
@@ -164,7 +164,9 @@ def shift_trains(
 
 
 def shift_range(
-    graph: EventGraph, max_shift: Fraction | float | None = None, step: Fraction | float | None = None
+    graph: EventGraph,
+    max_shift: Fraction | float | str | None = None,
+    step: Fraction | float | str | None = None,
 ) -> ShiftRange:
     """Returns how far a train may move, from the user's two times in the unit or from their defaults."""
     most = MAX_SHIFT if max_shift is None else non_negative(graph, max_shift, "the largest shift")

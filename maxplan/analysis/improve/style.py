@@ -50,16 +50,16 @@ def is_on_single_track(graph: EventGraph) -> Mask:
 
 
 def _segments_of_runs(graph: EventGraph) -> Indices:
-    """In a counted file a train is added on a segment. It relaxes each constraint that includes that run."""
+    """Returns `segment_of_constraint` for a counted file: an added train relaxes all that includes its run."""
     segment = graph.segment_of[graph.arcs.source]
     is_fixed = np.isin(segment, np.flatnonzero(is_on_single_track(graph)))
     return np.where(graph.includes_run & ~is_fixed, segment, -1)
 
 
 def _segments_of_turnarounds(graph: EventGraph) -> Indices:
-    """In a timed file a train is added at a turnaround, which then lasts a whole period more.
+    """Returns `segment_of_constraint` for a timed file, where a train is added at a turnaround.
 
-    So a turnaround with a lower `max` than that takes none. The bounds of an import give way.
+    That then lasts a whole period more, so one whose `max` is too low takes no train. An import's `max` is ignored.
     """
     assert graph.row is not None
     takes_train = graph.rule == Rule.TURNAROUND

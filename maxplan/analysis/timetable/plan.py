@@ -120,7 +120,7 @@ class Plan:
         return Plan(self.graph, self.period * factor, times, self.fineness * factor, self.origin)
 
 
-def period_of(graph: EventGraph, tau: Fraction | float | None) -> Fraction:
+def period_of(graph: EventGraph, tau: Fraction | float | str | None) -> Fraction:
     """Returns τ in ticks: the one asked for, else the network's own."""
     if tau is not None:
         ticks = graph.ticks(tau, "the period")

@@ -126,6 +126,7 @@ def _weakest_place(assessment: Assessment) -> str | None:
 
 
 def _weakest_place_note(result: Diff) -> str:
+    """Returns whether the weakest place has moved; "" if the new network has none."""
     before = _weakest_place(result.old)
     after = _weakest_place(result.new)
     if after is None:

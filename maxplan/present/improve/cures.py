@@ -29,6 +29,7 @@ def overview(hotspots: Hotspots, cures: Cures) -> TextTable:
 
 
 def _what_to_try(hotspots: Hotspots, cure: Cure) -> str:
+    """Returns what shifts would save at one place, and other advice if that is not enough."""
     saved_by_few = float(1 - cure.knock_on / cure.spot.knock_on)
     saved_by_all = float(1 - cure.with_all / cure.spot.knock_on)
     other_means = beyond_shifts(hotspots, cure.spot)

@@ -96,6 +96,7 @@ def _all_changes_in_words(result: Improvement) -> str:
 
 
 def _change_in_words(graph: EventGraph, change: Change) -> str:
+    """Returns one change as an order, which starts with "add", "take", "drop" or "cut"."""
     place = describe_event(graph, _event_of(graph, change))
     if change.action == "drop_transfer":
         feeder = describe_event(graph, _arrival_of(graph, change.segment))
@@ -132,6 +133,7 @@ def notes(result: Improvement) -> str:
 
 
 def _proof_note(result: Improvement) -> str:
+    """Returns whether a better answer may exist; "" if there is nothing to say."""
     if result.target is None:
         if result.optimal:
             return ""
@@ -146,6 +148,7 @@ def _proof_note(result: Improvement) -> str:
 
 
 def _waiting_note(result: Improvement) -> str:
+    """Returns what the changes do to the waiting at transfers; "" if there is none."""
     graph = result.graph
     before = result.transfer_wait_before
     after = result.transfer_wait

@@ -52,6 +52,7 @@ def describe_fall(graph: EventGraph, before: Fraction, after: Fraction) -> str:
 
 
 def _answer(result: Shifting) -> str:
+    """Returns the page's first sentence."""
     graph = result.graph
     window = result.before.window
     in_window = f" in {window}" if window else ""
@@ -78,6 +79,7 @@ def _answer(result: Shifting) -> str:
 
 
 def _notes(result: Shifting) -> list[str]:
+    """Returns the lines under the answer: the price, how sure it is, and what remains."""
     before = result.before
     after = result.after
     lines = []

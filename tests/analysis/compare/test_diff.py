@@ -105,19 +105,60 @@ def test_the_result_gives_what_the_command_prints(cli, load):
     assert f"{result}\n" == cli("diff old.yaml net.yaml").out
 
 
-def test_trains_with_made_up_names_pair_by_nearness(load):
-    def day(*starts):
-        trips = [(f"t@{number}", "S", "AB", start, 10, None) for number, start in starts]
-        return day_text(trips).replace("id: t@", "id: t")
+def day_of_repeats(*starts):
+    """Returns a day with a train for each (number, minute). Their names are those of repeats, and say nothing."""
+    trips = [(f"t@{number}", "S", "AB", start, 10, None) for number, start in starts]
+    return day_text(trips).replace("id: t@", "id: t")
 
+
+def test_the_frames_have_the_changes_and_the_measures(load):
+    pytest.importorskip("pandas")
+    result = maxplan.diff(load(RUSH), load(RUSH.replace("headway: 2", "headway: 1")))
+    assert result.to_frame()[["before", "after", "kind"]].values.tolist() == [[2, 1, "minimum"]]
+    assert result.to_frame("measures").set_index("what")["after"]["trains"] == 4
+
+
+def test_the_result_has_both_graphs_and_their_analyses(load):
+    old = load(RUSH)
+    new = load(RUSH.replace("headway: 2", "headway: 3"))  # a and b are only 2 min apart
+    result = maxplan.diff(old, new)
+    assert result.graphs == (old, new)
+    assert [verdict.passed for verdict in result.verdicts] == [True, False]
+    assert [hotspots.graph for hotspots in result.hotspots] == [old, new]
+
+
+def test_trains_with_made_up_names_pair_by_nearness(load):
     # 08:00 and 08:10 move to 08:04 and 08:07. 09:20 is over 15 min from 09:00, so it is another train.
-    old = day((1, 480), (2, 490), (3, 540))
-    new = day((4, 487), (5, 484), (6, 560))
+    old = day_of_repeats((1, 480), (2, 490), (3, 540))
+    new = day_of_repeats((4, 487), (5, 484), (6, 560))
     assert changes(load, old, new) == [
         ("train t@6 added", None, "A 09:20 to B 09:30"),
         ("train t@3 removed", "A 09:00 to B 09:10", None),
         ("train t@5 retimed, 4 min later", "08:00", "08:04"),
         ("train t@4 retimed, 3 min earlier", "08:10", "08:07"),
+    ]
+
+
+def test_the_nearest_train_may_be_across_the_end_of_the_period(load):
+    def period(*starts):
+        rows = [
+            f"  - {{id: s{number}, train: t@{number}, from: A, to: B, departs: {start}, arrives: {start + 10}, next: none}}"
+            for number, start in starts
+        ]
+        return "period: 60\nsegments:\n" + "\n".join(rows)
+
+    # Minute 58 is 3 min before minute 1, so that one is nearer to it than minute 45 is.
+    assert changes(load, period((1, 30), (2, 58)), period((3, 1), (4, 45))) == [
+        ("train t@4 retimed, 15 min later", "minute 30", "minute 45"),
+        ("train t@3 retimed, 3 min later", "minute 58", "minute 1"),
+    ]
+
+
+def test_a_new_train_is_paired_with_only_the_nearest_old_one(load):
+    # 08:07 is 7 min after 08:00, and 3 min before 08:10.
+    assert changes(load, day_of_repeats((1, 480), (2, 490)), day_of_repeats((3, 487))) == [
+        ("train t@1 removed", "A 08:00 to B 08:10", None),
+        ("train t@3 retimed, 3 min earlier", "08:10", "08:07"),
     ]
 
 

@@ -165,6 +165,14 @@ def test_the_timetable_is_what_the_command_writes(cli, load):
     assert [change.kind for change in maxplan.diff(graph, timetable).changes] == ["vehicle"]
 
 
+def test_the_frame_has_the_changes(load):
+    pytest.importorskip("pandas")
+    # 60 min with 1 train. A cycle time of 20 min needs 3.
+    graph = load("segments:\n  - {id: a, from: A, to: A, run: 60, trains: 1, next: a}")
+    frame = maxplan.improve(graph.timetable, target="1200s").to_frame()
+    assert frame[["action", "segment", "amount"]].values.tolist() == [["add_train", "a", 2]]
+
+
 def test_errors_name_parameters_in_python(load):
     with pytest.raises(maxplan.InputError, match="by='moving' does not apply"):
         maxplan.improve(load(TIMED), target=55, by="moving")

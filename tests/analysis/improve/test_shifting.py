@@ -7,7 +7,7 @@ import pytest
 
 import maxplan
 from maxplan.analysis.improve.shifting import Shifting
-from maxplan.graph.build import as_graph, build_graph
+from maxplan.graph.build import build_graph
 from maxplan.graph.retime import retimed
 from maxplan.solver.tension import Pairs, TensionProblem, minimise
 from maxplan.timetable.links import link
@@ -120,8 +120,14 @@ def test_a_timetable_is_improved_as_by_the_command(cli, load):
     result = maxplan.improve(load(RUSH).timetable)
     assert result.to_dict() == cli("improve net.yaml -o cured.yaml --format json").json
     assert maxplan.diff(result.timetable, maxplan.load("cured.yaml")).changes == []
-    assert maxplan.hotspots(as_graph(result.timetable)).knock_on == 5  # as in the test above
+    assert maxplan.hotspots(result.timetable).knock_on == 5  # as in the test above
     assert "from 13 min to 5 min" in repr(result)
+
+
+def test_the_frame_has_the_shifts(load):
+    pytest.importorskip("pandas")
+    frame = maxplan.improve(load(RUSH).timetable, max_shift="120s").to_frame()
+    assert dict(zip(frame["train"], frame["amount"])) == {"a": -2, "c": 2}  # as in the tests above
 
 
 def test_a_period_is_shifted_only_with_an_option_of_shifting(load):
