@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from pathlib import Path
 
-    from maxplan.graph.brief import Brief
-    from maxplan.timetable.timetable import Timetable
+    from maxplan.graph.brief import CompiledBrief
 
 _ONLY_WITH_REORDER = ("time_limit", "sweeps", "seed", "buffer")
 _NOT_WITH_REORDER = ("start", "objective", "window")
@@ -52,9 +51,8 @@ def refuse_its_options(given: dict[str, Any]) -> None:
 
 
 def answer(
-    timetable: "Timetable | Brief",
+    brief: "CompiledBrief",
     *,
-    tau: str | None,
     anchors: tuple[str, ...],
     buffer: str | None,
     step: str | None,
@@ -72,7 +70,6 @@ def answer(
     from maxplan.present.design.design import DesignView
     from maxplan.present.page import RowFilter
 
-    brief = _brief_of(timetable, tau)
     graph = brief.graph
     for name in _NOT_WITH_REORDER:
         if other_options[name] is not None:
@@ -96,27 +93,17 @@ def answer(
             progress=partial(_show_progress, report),
         )
     view = DesignView(design, periods, time_at_zero)
-    if design.timetable is None:
+    if design.graph is None:
         return Answer(design, view=view, passed=False)
     if output is None:
         return Answer(design, view=view)
-    network = design.timetable.timetable.network
+    network = design.graph.timetable.network
     return Answer(
         design, view=view, save=lambda: saving.save_timed(network, output, protected_files, brief.source)
     )
 
 
-def _brief_of(timetable: "Timetable | Brief", tau: str | None) -> "Brief":
-    """Returns the brief for the period that --tau asks for. Options can name its events, though it has no times."""
-    from maxplan.graph.brief import Brief, brief_of
-
-    if isinstance(timetable, Brief):
-        return timetable
-    network = timetable.network
-    return brief_of(network, None if tau is None else parse.milliseconds(tau, "--tau", network.unit))
-
-
-def _files_to_protect(brief: "Brief", output: str | None) -> "frozenset[Path]":
+def _files_to_protect(brief: "CompiledBrief", output: str | None) -> "frozenset[Path]":
     """Returns what -o must not write over. A network file that has times already may be given new ones in place."""
     source = brief.source
     is_same_file = output is not None and os.path.realpath(output) == os.path.realpath(source.file)

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import maxplan
-from maxplan.cli import parse
 from maxplan.cli.streams import notice
 
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from maxplan.graph.brief import Brief
+    from maxplan.graph.brief import CompiledBrief
     from maxplan.graph.graph import EventGraph
 
 
@@ -31,16 +30,15 @@ def open_graph(name: str | None, encoding: str | None) -> "EventGraph":
     return maxplan.load(name, encoding=encoding, notify=notify)
 
 
-def open_brief(name: str | None, encoding: str | None, tau: str | None, settings: tuple[str, ...]) -> "Brief":
-    """The same for --reorder; with no NETWORK, the bundled brief."""
-    from maxplan.formats.reading import read_brief
-
-    def period(unit: str) -> int | None:
-        return None if tau is None else parse.milliseconds(tau, "--tau", unit)
+def open_brief(
+    name: str | None, encoding: str | None, tau: str | None, settings: tuple[str, ...]
+) -> "CompiledBrief":
+    """Returns NETWORK as --reorder takes it, with --set applied. With no NETWORK, it is the bundled brief."""
+    from maxplan.graph.brief import brief_with_settings
 
     name, notify = _name_or_example(name, "brief")
-    brief = read_brief(name, encoding, notify, period)
-    return brief.changed(with_settings(brief.graph, settings)) if settings else brief
+    brief = maxplan.load_brief(name, period=tau, encoding=encoding, notify=notify)
+    return brief_with_settings(brief, settings, notice) if settings else brief
 
 
 def input_files(graph: "EventGraph") -> "frozenset[Path]":

@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -16,14 +15,13 @@ from maxplan.formats.loaded import Loaded
 from maxplan.formats.network import examples
 from maxplan.formats.options import values_of
 from maxplan.formats.source import STANDARD_INPUT, Source
-from maxplan.graph.brief import Brief, brief_of
+from maxplan.graph.brief import CompiledBrief, Period, compile_brief
 from maxplan.graph.build import build_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.notices import notices
 from maxplan.timetable.links import link
 from maxplan.timetable.network import Network
 from maxplan.timetable.timetable import Timetable
-from maxplan.timetable.values import UNITS
 
 File: TypeAlias = str | os.PathLike[str]
 Notify: TypeAlias = Callable[[str], None]
@@ -76,7 +74,7 @@ def read(
     request = _Request(path, encoding, notify, format, options)
     loaded = _load_with_notices(request)
     if loaded.network.is_brief:
-        _tell_slips(brief_of(loaded.network, None, loaded.problems).graph, request)
+        _tell_slips(compile_brief(loaded.network, None, loaded.problems).graph, request)
         return loaded.timetable
     return _compile(loaded, request).timetable
 
@@ -99,33 +97,24 @@ def load(path: File, *, encoding: str | None = None, notify: Notify | None = Non
 def load_brief(
     path: File,
     *,
-    period: Fraction | float | None = None,
+    period: Period | None = None,
     encoding: str | None = None,
     notify: Notify | None = None,
-) -> Brief:
+) -> CompiledBrief:
     """Returns what `reorder` is to make a timetable from. It is as `read`, but takes a LinTim data set whole.
 
     Args:
         path: A file, a folder, or the name of a bundled example; "-" is standard input.
-        period: In the network's unit. It goes before the file's own.
+        period: In the network's unit, or text such as "2h". It goes before the file's own.
         encoding: As in `read`.
         notify: As in `read`.
 
     Raises:
         InputError: The input is wrong, has no period, or is a whole day or too large.
     """
-    return read_brief(
-        path, encoding, notify, lambda unit: None if period is None else round(period * UNITS[unit])
-    )
-
-
-def read_brief(
-    path: File, encoding: str | None, notify: Notify | None, period: Callable[[str], int | None]
-) -> Brief:
-    """`period` gives the one that is asked for, in ticks, from the file's unit."""
     request = _Request(path, encoding, notify, for_reordering=True)
     loaded = _load_with_notices(request)
-    brief = brief_of(loaded.network, period(loaded.network.unit), loaded.problems)
+    brief = compile_brief(loaded.network, period, loaded.problems)
     _tell_slips(brief.graph, request)
     return brief
 

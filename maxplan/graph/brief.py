@@ -1,8 +1,12 @@
-"""The first step of `reorder`: a timetable whose times, if it has any, may all change, compiled for one period."""
+"""Compiles a timetable for `reorder`, which may change all its times.
 
-from dataclasses import replace
+A brief is a `Timetable` with no times. It has no graph of its own, so it is compiled with stand-in times.
+"""
+
+import math
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,53 +15,58 @@ from maxplan.errors import FileLine, InputError, Problems, command, error_at, op
 from maxplan.graph.build import as_graph, build_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.retime import NewTimes, network_with_times
+from maxplan.graph.what_if import changed
 from maxplan.timetable.copies import count_copies
 from maxplan.timetable.links import link
 from maxplan.timetable.network import Network
+from maxplan.timetable.stand_ins import with_stand_in_times
 from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.values import DAY, UNITS, duration, write_duration
 
+Period: TypeAlias = Fraction | float | str  # in the network's unit, or text such as "2h"
 
-class Brief(NamedTuple):
-    """What a new timetable is made from. It is the package's own."""
+
+class CompiledBrief(NamedTuple):
+    """A timetable, with or without times, compiled for the period of the new one. Its fields are the package's own."""
 
     graph: EventGraph  # with no times of its own, it has stand-ins, which mean nothing
     has_times: bool
     source: Network  # as it was read
 
-    def changed(self, graph: EventGraph) -> "Brief":
-        """Returns the brief with the values of `graph`, which is a changed copy of its own graph."""
-        network = graph.timetable.network
-        if not self.has_times:
-            network = network._replace(
-                segments=network.segments.changed({"departs": None, "arrives": None}),
-                events=network.events.changed({"at": None}),
-            )
-        return brief_of(network)._replace(source=self.source)
-
 
 def as_brief(
-    timetable: Timetable | EventGraph | Brief, period: Fraction | float | str | None = None
-) -> Brief:
-    """Returns the brief of whatever `reorder` takes. `period` is in the unit, and goes before the timetable's own."""
-    if isinstance(timetable, Brief):
-        if period is None:
-            return timetable
-        network = timetable.source
-    elif isinstance(timetable, Timetable):
-        network = timetable.network  # with no times, it has no graph
-    else:
-        network = as_graph(timetable).timetable.network
-    return brief_of(network, None if period is None else _period_ticks(period, network.unit))
+    timetable: Timetable | EventGraph | CompiledBrief, period: Period | None = None
+) -> CompiledBrief:
+    """Returns whatever `reorder` takes, compiled. `period` goes before the timetable's own."""
+    if isinstance(timetable, CompiledBrief):
+        return timetable if period is None else compile_brief(timetable.source, period)
+    if not isinstance(timetable, Timetable):
+        timetable = as_graph(timetable).timetable
+    return compile_brief(timetable.network, period)
 
 
-def brief_of(network: Network, period: int | None = None, problems: Problems | None = None) -> Brief:
-    """Returns the brief of a network as it is written, in any style.
+def brief_with_settings(
+    brief: CompiledBrief, settings: Iterable[str], notify: Callable[[str], None]
+) -> CompiledBrief:
+    """Returns the brief with each `ID.KEY=VALUE` applied, as `maxplan.changed` does for a timetable."""
+    network = changed(brief.graph, settings, notify).timetable.network
+    if not brief.has_times:  # take the stand-ins out again
+        network = network._replace(
+            segments=network.segments.changed({"departs": None, "arrives": None}),
+            events=network.events.changed({"at": None}),
+        )
+    return compile_brief(network)._replace(source=brief.source)
 
-    `period` is in ticks, and goes before the network's own. `problems` are those that reading has found so far.
+
+def compile_brief(
+    network: Network, asked_period: Period | None = None, problems: Problems | None = None
+) -> CompiledBrief:
+    """Returns a network of any style, compiled for `reorder`. Times that were planned for another period are set aside.
+
+    `asked_period` goes before the network's own. `problems` are those that reading has found so far.
     """
     problems = problems or Problems()
-    period = _choose_period(network, period, problems)
+    period = _choose_period(network, asked_period, problems)
     _refuse_too_large(network, period)
     segments = network.segments
     has_times = (segments.given("departs") if len(segments) else network.events.given("at")).any()
@@ -70,15 +79,15 @@ def brief_of(network: Network, period: int | None = None, problems: Problems | N
         if has_times and network.period in (None, period):
             if not (is_timed and network.period):
                 graph = build_graph(link(_as_timed(graph, period)))
-            return Brief(graph, has_times=True, source=network)
+            return CompiledBrief(graph, has_times=True, source=network)
         if network.is_imported:
             raise InputError(
                 f"{network.file}: an import keeps its own period, because its trains are spaced for that one"
             )
     _need_all_runs(network, problems)
-    graph = build_graph(link(_with_stand_ins(network, period), problems))
+    graph = build_graph(link(with_stand_in_times(network._replace(period=period)), problems))
     _need_equal_repeats(graph)
-    return Brief(graph, has_times=False, source=network)
+    return CompiledBrief(graph, has_times=False, source=network)
 
 
 def refuse_over_limit(network: Network, count: int, limit: int, what: str) -> None:
@@ -95,19 +104,26 @@ def _shifting_hint() -> str:
     return f"{shifting} moves its trains by a few minutes, in their present order."
 
 
-def _period_ticks(period: Fraction | float | str, unit: str) -> int:
-    try:
-        if isinstance(period, str):
-            return duration(period, unit)
-        return round(Fraction(str(period)) * UNITS[unit])
-    except ValueError:
-        raise InputError(f"the period must be a length of time, not {period}") from None
-
-
-def _choose_period(network: Network, asked: int | None, problems: Problems) -> int:
-    if asked is not None and asked <= 0:
+def _period_ticks(period: Period, unit: str) -> int:
+    """Returns the period that was asked for, in ticks. Raises InputError unless it is a length of time."""
+    name = option("period", flag="--tau")
+    if isinstance(period, str):
+        try:
+            ticks = duration(period, unit)
+        except ValueError as error:
+            raise InputError(f"{name}: '{period}' {error}") from None
+    elif math.isfinite(period):
+        ticks = round(period * UNITS[unit])
+    else:
+        raise InputError(f"{name}: {period} is not a finite time")
+    if ticks <= 0:
         raise InputError("the period must be above 0")
-    period = asked or network.period
+    return ticks
+
+
+def _choose_period(network: Network, asked: Period | None, problems: Problems) -> int:
+    """Returns the period of the new timetable, in ticks."""
+    period = network.period if asked is None else _period_ticks(asked, network.unit)
     if period is None:
         problems.raise_any()
         hint = f"Put one in the file, or give {option('period', flag='--tau')}."
@@ -116,7 +132,7 @@ def _choose_period(network: Network, asked: int | None, problems: Problems) -> i
 
 
 def _refuse_too_large(network: Network, period: int) -> None:
-    """This comes before `every` is written out, which could fill the memory."""
+    """Raises InputError for a day, or too many events. It counts them before `every` is written out and fills the memory."""
     if period >= DAY:
         raise InputError(
             f"{network.file}: {option('reorder')} makes a timetable that repeats, and this is a whole day.\n"
@@ -129,6 +145,7 @@ def _refuse_too_large(network: Network, period: int) -> None:
 
 
 def _need_all_arrivals(network: Network, problems: Problems) -> None:
+    """Raises InputError if a network with times has a segment with no arrival."""
     segments = network.segments
     lacking = np.flatnonzero(~segments.given("arrives"))
     if len(lacking):
@@ -142,6 +159,7 @@ def _need_all_arrivals(network: Network, problems: Problems) -> None:
 
 
 def _need_all_runs(network: Network, problems: Problems) -> None:
+    """Adds a problem for each segment whose shortest running time is not known."""
     segments = network.segments
     for row in np.flatnonzero(~segments.given("run") & ~segments.given("arrives")).tolist():
         hint = "A brief gives each segment its shortest running time."
@@ -164,9 +182,8 @@ def _need_equal_repeats(graph: EventGraph) -> None:
 
     problems = Problems()
     for row, onward in zip(written_row[goes_on].tolist(), written_row[graph.onward[goes_on]].tolist()):
-        if (
-            copies[row] != copies[onward] and "@" not in segments["next"][row]
-        ):  # as in x2@2, which names a copy
+        names_a_copy = "@" in segments["next"][row]  # as x2@2 does
+        if copies[row] != copies[onward] and not names_a_copy:
             problems.add(
                 segments.place(row),
                 f"{segments['id'][row]} {runs_every(row)}, "
@@ -189,23 +206,3 @@ def _as_timed(graph: EventGraph, period: int) -> Network:
     run_included = np.where(graph.includes_run, runs[graph.segment_of[arcs.source]], 0)
     spans = (from_departure - run_included).clip(min=0)
     return network_with_times(graph, NewTimes(period, departs, departs + runs, network.events["at"], spans))
-
-
-def _with_stand_ins(network: Network, period: int) -> Network:
-    """Returns a timed network with every event at time 0, and a period after the one that it waits for.
-
-    So copy k of a train goes on as copy k.
-    """
-    zeros = np.zeros(len(network.segments), dtype=np.int64)
-    segments = network.segments.changed(
-        {"departs": zeros, "arrives": zeros, "run": network.shortest_runs().clip(min=0), "trains": None}
-    )
-    events = network.events.changed({"at": np.zeros(len(network.events), dtype=np.int64)})
-    network = network._replace(
-        period=period, segments=replace(segments, on_clock=False), events=replace(events, on_clock=False)
-    )
-    return network._replace(
-        segments=network.segments.changed({"skip": count_copies(network)}),
-        transfers=network.transfers.changed({"skip": np.ones(len(network.transfers), dtype=np.int64)}),
-        constraints=network.constraints.changed({"skip": np.ones(len(network.constraints), dtype=np.int64)}),
-    )

@@ -8,17 +8,17 @@ from maxplan.timetable.copies import count_copies
 from maxplan.timetable.network import Network, Table
 
 
-def with_stand_in_times(network: Network, source: Network) -> Network:
+def with_stand_in_times(network: Network) -> Network:
     """Returns the network with each event at time 0, a period after the one that it waits for.
 
-    So copy k of a train goes on as copy k. The minimum runs are those of `source`.
+    So copy k of a train goes on as copy k.
     """
 
     def filled(table: Table, key: str, value: int) -> Table:
         return replace(table.changed({key: np.full(len(table), value)}), on_clock=False)
 
     segments = filled(filled(network.segments, "departs", 0), "arrives", 0)
-    segments = segments.changed({"run": source.shortest_runs().clip(min=0), "trains": None})
+    segments = segments.changed({"run": network.shortest_runs().clip(min=0), "trains": None})
     copies = count_copies(network._replace(segments=segments))
     return network._replace(
         segments=segments.changed({"skip": copies}),

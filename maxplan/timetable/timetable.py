@@ -244,5 +244,5 @@ class Timetable:
     @cached_property
     def _trains(self) -> Trains:
         if self._network.is_brief:
-            return Trains(link(with_stand_in_times(self._network, self._network)), has_times=False)
+            return Trains(link(with_stand_in_times(self._network)), has_times=False)
         return Trains(self.railway)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.analysis.design.draft import Laps, ProblemBuilder, Reason
+from maxplan.analysis.design.builder import Laps, ProblemBuilder, Reason
 from maxplan.analysis.design.families import Families
 from maxplan.analysis.design.headways import is_headway_constraint
 from maxplan.arrays import Indices, Mask, Ticks
 from maxplan.graph.bounds import longest_times
-from maxplan.graph.brief import Brief
+from maxplan.graph.brief import CompiledBrief
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import PAIRED_BY_FILE, Rule
 from maxplan.graph.weights import weights
@@ -29,7 +29,7 @@ class Activities(NamedTuple):
     upper: Ticks  # the same; MISSING for none
 
 
-def activities_of(brief: Brief, families: Families, buffer: int, step: int) -> Activities:
+def activities_of(brief: CompiledBrief, families: Families, buffer: int, step: int) -> Activities:
     """Returns the least and the most time that each activity may take in a new timetable."""
     graph = brief.graph
     minimum = graph.arcs.time
@@ -90,7 +90,7 @@ def add_activities(
             along=is_within_train,
         )
         builder.least_slack += weight * (lower - minimum)
-        builder.shunned[laps[arc].link] = _TIE_BREAK_WEIGHTS.get(rule, 0)
+        builder.tie_break_weights[laps[arc].link] = _TIE_BREAK_WEIGHTS.get(rule, 0)
     return laps
 
 

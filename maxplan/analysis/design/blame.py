@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
-from maxplan.analysis.design.draft import ALWAYS, Reason
+from maxplan.analysis.design.builder import ALWAYS, Reason
 from maxplan.analysis.design.requirements import Blame, TaskWords
 from maxplan.analysis.design.task import Task
 from maxplan.graph.naming import train_or_event_name

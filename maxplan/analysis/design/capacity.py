@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from maxplan.analysis.design.draft import Reason
+from maxplan.analysis.design.builder import Reason
 from maxplan.analysis.design.headways import TrackUse, plain_tracks
 from maxplan.analysis.design.requirements import Blame, TaskWords
 from maxplan.analysis.design.task import Task
@@ -121,6 +121,7 @@ def _least_time_on_single_track(task: Task, section: SectionUse) -> int:
 
 
 def _plain_track_demand(task: Task, track: list[TrackUse]) -> _Demand:
+    """Returns the sum of the headways on a track that is no declared section."""
     segment = track[0].segment
     leaders = _leaders(task, (departure_event(use.segment) for use in track))
     return _Demand(
@@ -133,6 +134,7 @@ def _plain_track_demand(task: Task, track: list[TrackUse]) -> _Demand:
 
 
 def _station_demand(task: Task, station: StationUse) -> _Demand:
+    """Returns the sum of the shortest stays at a station, each with its clearance."""
     trains = 0
     needed = 0
     for visit in station.visits:

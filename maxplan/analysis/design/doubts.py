@@ -37,6 +37,7 @@ def doubts_about(
 
 
 def _constraints_without_effect(graph: EventGraph) -> str:
+    """Returns a doubt if a constraint has neither a bound nor a weight, so that any times meet it."""
     is_idle = (graph.rule == Rule.CONSTRAINT) & ~is_headway_constraint(graph)
     is_idle &= (weights(graph) == 0) & (longest_times(graph) == MISSING)
     if not is_idle.any() or graph.row is None or graph.network.is_imported:
@@ -50,7 +51,7 @@ def _constraints_without_effect(graph: EventGraph) -> str:
 
 
 def _uneven_spacing(graph: EventGraph, families: Families) -> str:
-    """Trains of one line with the same stops are neither one family, nor tied by constraints."""
+    """Returns a doubt if trains of one line with the same stops are neither one family, nor tied by constraints."""
     ties = graph.arcs.take((graph.rule == Rule.CONSTRAINT) & (longest_times(graph) != MISSING))
     tied_trains = set(graph.train_of[np.append(ties.source, ties.target)].tolist())
     names_by_route = defaultdict(list)
@@ -65,7 +66,7 @@ def _uneven_spacing(graph: EventGraph, families: Families) -> str:
 
 
 def _spent_supplements(before: EventGraph, after: EventGraph) -> str:
-    """The slack of a run may be its supplement, which the search takes for waste."""
+    """Returns a doubt if runs became faster. Their slack may be a supplement, which the search takes for waste."""
     old_runs = before.planned_spans(np.flatnonzero(before.rule == Rule.RUN))
     new_runs = after.planned_spans(np.flatnonzero(after.rule == Rule.RUN))
     savings = (old_runs - new_runs)[new_runs < old_runs]
@@ -82,7 +83,7 @@ def _spent_supplements(before: EventGraph, after: EventGraph) -> str:
 
 
 def _unasked_overtaking(graph: EventGraph, changes: list[OrderChange]) -> str:
-    """Trains now overtake at a station where none did before, and whose platforms are not counted."""
+    """Returns a doubt if trains now overtake at a station where none did before, and whose platforms are not counted."""
     stations = graph.network.stations
     counted = set(map(graph.station_name, stations["id"][stations.given("platforms")]))
     places = [
@@ -99,6 +100,7 @@ def _unasked_overtaking(graph: EventGraph, changes: list[OrderChange]) -> str:
 
 
 def _no_transfers(graph: EventGraph) -> str:
+    """Returns a doubt if there are several lines, and nothing connects them."""
     network = graph.network
     has_transfers = len(network.transfers) or network.constraints.given("passengers").any()
     if has_transfers or len(set(network.segments["line"])) < 2:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.design.draft import ProblemBuilder, Reason
+from maxplan.analysis.design.builder import ProblemBuilder, Reason
 from maxplan.analysis.design.families import Families
 from maxplan.arrays import Indices, Mask
 from maxplan.graph.graph import EventGraph

@@ -157,6 +157,7 @@ def _mean(times: list[Fraction], trains: list[int]) -> Fraction:
 
 
 def _mean_connection_times(graph: EventGraph, names: Labels) -> dict[_ConnectionKey, Fraction]:
+    """Returns each connection's planned time, as a mean over its repeats."""
     weight = weights(graph)
     arcs = np.flatnonzero((graph.rule == Rule.TRANSFER) | ((graph.rule == Rule.CONSTRAINT) & (weight > 0)))
     connections = graph.arcs.take(arcs)

@@ -6,13 +6,13 @@ from typing import cast
 import numpy as np
 
 from maxplan.analysis.cycle.eigen import Anchor
-from maxplan.graph.brief import Brief
+from maxplan.graph.brief import CompiledBrief
 from maxplan.graph.graph import EventGraph
 
 Pins = dict[int, int]  # ticks, by event
 
 
-def pins_in_file(brief: Brief) -> Pins:
+def pins_in_file(brief: CompiledBrief) -> Pins:
     """Returns the `events` that have a time. Beside trains, they stand for the world outside, such as a main line.
 
     In a counted file, and in one with no trains, those times are the given timetable, and may change.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.analysis.design.headways import plain_tracks
-from maxplan.graph.brief import Brief
+from maxplan.graph.brief import CompiledBrief
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
 from maxplan.timetable.network import MISSING
@@ -20,7 +20,7 @@ class _Spot(NamedTuple):
     tracks: tuple[int, ...] = ()  # at a station: the track before, and the one after
 
 
-def queues_of(brief: Brief) -> list[list[int]]:
+def queues_of(brief: CompiledBrief) -> list[list[int]]:
     """Returns groups of constraints, within which no train may overtake, since none does in the given timetable.
 
     Each group is the runs on one track, or the stops at a station between two tracks.

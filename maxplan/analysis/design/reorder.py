@@ -22,7 +22,7 @@ from maxplan.analysis.design.timing import timed_network
 from maxplan.analysis.timetable.stability import stability
 from maxplan.arrays import Ticks
 from maxplan.errors import InputError, MaxplanError
-from maxplan.graph.brief import Brief, as_brief
+from maxplan.graph.brief import CompiledBrief, Period, as_brief
 from maxplan.graph.build import build_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import train_or_event_name
@@ -37,9 +37,9 @@ _CHECKING_SHARE = 0.1
 
 
 def reorder(
-    network: Timetable | EventGraph | Brief,
+    network: Timetable | EventGraph | CompiledBrief,
     *,
-    period: Fraction | float | str | None = None,
+    period: Period | None = None,
     time_limit: float | None = None,
     sweeps: int | None = None,
     seed: int = 0,
@@ -48,12 +48,13 @@ def reorder(
     anchor: Anchor | Sequence[Anchor] | None = None,
     progress: SearchProgress | None = None,
 ) -> Design:
-    """Choose times, pairings and the order of trains afresh, for the least weighted slack that can be found.
+    """Returns a timetable whose times, pairings and order of trains are chosen afresh, for the least weighted slack.
 
     On all but the smallest networks, a second process searches too. Ctrl-C ends the search with its best so far.
 
     Args:
-        network: A timetable, with or without times; or its graph.
+        network: A timetable, with or without times. Or what `load` or `load_brief` returns; then the new
+            timetable is a graph.
         period: In the network's unit, or text such as "2h". It goes before the timetable's own. Times that were
             planned for another period are set aside.
         time_limit: In seconds. By default 60, or none with `sweeps`.
@@ -85,7 +86,9 @@ def reorder(
     usual = usual_steps(brief, families, buffer_ticks, pins)
     steps = usual if step is None else [_step_ticks(graph, families, step)]
     tasks = (Task.of(brief, families, buffer=buffer_ticks, step=ticks, pins=pins) for ticks in steps)
-    design = _undecided_design(brief, steps[0], buffer_ticks, list(pins))
+    design = _undecided_design(
+        brief, steps[0], buffer_ticks, list(pins), given_as_timetable=isinstance(network, Timetable)
+    )
     attempt = attempt_in_turn(tasks, SearchOptions(seed, deadline, sweeps, progress))
     design = replace(design, ended=attempt.ended, step=Fraction(attempt.task.step, graph.scale))
 
@@ -130,7 +133,9 @@ def _step_ticks(graph: EventGraph, families: Families, step: Fraction | float) -
     return ticks
 
 
-def _undecided_design(brief: Brief, step: int, buffer: int, pinned: list[int]) -> Design:
+def _undecided_design(
+    brief: CompiledBrief, step: int, buffer: int, pinned: list[int], *, given_as_timetable: bool
+) -> Design:
     """Returns the result as far as it is known before the search. That work counts against the time limit too."""
     graph = brief.graph
     return Design(
@@ -143,6 +148,7 @@ def _undecided_design(brief: Brief, step: int, buffer: int, pinned: list[int]) -
         held_before=brief.has_times and _holds(graph),
         pinned=pinned,
         can_prove=decide.is_available(),
+        given_as_timetable=given_as_timetable,
     )
 
 
@@ -173,7 +179,7 @@ def _with_timetable(design: Design, after: EventGraph, measures: Measures, famil
     return replace(
         design,
         status="found",
-        timetable=after,
+        graph=after,
         after=measures,
         journeys=journey_times(after, design.before, measures),
         connections=connection_times(before, after, names),

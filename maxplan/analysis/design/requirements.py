@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.design.draft import Reason
+from maxplan.analysis.design.builder import Reason
 from maxplan.analysis.design.headways import is_headway_constraint
 from maxplan.analysis.design.task import Task
 from maxplan.errors import FileLine, count_of, some_of
@@ -94,6 +94,7 @@ class TaskWords:
         return self._section(rule, row, events)
 
     def _bound(self, arc: int) -> Requirement:
+        """Returns the requirement that one constraint takes no longer than its upper bound."""
         graph = self.graph
         lower = self.task.activities.lower[arc]
         upper = self.task.activities.upper[arc]
@@ -122,6 +123,7 @@ class TaskWords:
         return Requirement(kind, str(location), list(dict.fromkeys(names)), f"{subject(graph, arc)} {demand}")
 
     def _platforms(self, row: int, events: list[int]) -> Requirement:
+        """Returns the requirement that a station has a platform for each train."""
         task = self.task
         station = next(station for station in task.stations if station.row == row)
         # With one platform, the reasons name the trains that clash. With more, all trains take part.
@@ -140,6 +142,7 @@ class TaskWords:
         return self._requirement("platform", self.network.stations.place(row, "platforms"), leaders, text)
 
     def _pins(self, events: list[int]) -> Requirement:
+        """Returns the requirement that these events keep their fixed times."""
         graph = self.graph
         without_train = [event for event in events if graph.train_of[event] < 0]
         if without_train:
@@ -154,6 +157,7 @@ class TaskWords:
         return self._requirement("at", location, events, text)
 
     def _queue(self, arc: int, events: list[int]) -> Requirement:
+        """Returns the requirement that these trains keep their order over a run or a stop."""
         graph = self.graph
         segment = int(graph.segment_of[graph.arcs.source[arc]])
         if graph.rule[arc] == Rule.RUN:
@@ -165,6 +169,7 @@ class TaskWords:
         return self._requirement("headway", self.network.segments.place(segment), events, text)
 
     def _plain_headway(self, segment: int, events: list[int]) -> Requirement:
+        """Returns the requirement that these trains keep their headway on a track that is no declared section."""
         graph = self.graph
         arcs = np.flatnonzero((graph.rule == Rule.HEADWAY) & np.isin(graph.arcs.target, events))
         location = self.network.segments.place(segment)
@@ -176,6 +181,7 @@ class TaskWords:
         return self._requirement("headway", location, events, text)
 
     def _section(self, rule: Rule, row: int, events: list[int]) -> Requirement:
+        """Returns the requirement that these trains follow each other, or take turns, on a declared section."""
         section = next(section for section in self.task.sections if section.row == row)
         name = section_name(self.graph, row)
         location = self.network.sections.place(row)

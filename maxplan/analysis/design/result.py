@@ -7,9 +7,10 @@ from typing import ClassVar, Literal
 from maxplan.analysis.design.measures import ConnectionTimes, JourneyTimes, Measures
 from maxplan.analysis.design.orders import OrderChange
 from maxplan.analysis.design.requirements import Requirement
-from maxplan.graph.brief import Brief
+from maxplan.graph.brief import CompiledBrief
 from maxplan.graph.graph import EventGraph
 from maxplan.result import Result
+from maxplan.timetable.timetable import Timetable
 
 DesignStatus = Literal["found", "impossible", "undecided"]
 
@@ -24,14 +25,15 @@ class Design(Result):
     ended: str  # why the search did: time limit, sweeps, interrupt or no more gain
     step: Fraction  # the times are multiples of this
     buffer: Fraction
-    brief: Brief  # what it was made from
+    brief: CompiledBrief  # what it was made from
     before: Measures | None  # of the given timetable, if there is one
     held_before: bool  # the given timetable has no violation
     pinned: list[int]  # the events whose times were fixed
     can_prove: bool  # the SAT solver is installed
+    given_as_timetable: bool  # and not in a compiled form
 
     # If one was found:
-    timetable: EventGraph | None = None
+    graph: EventGraph | None = None  # of the new timetable
     after: Measures | None = None
     is_unchanged: bool = False  # it is the given one
     journeys: list[JourneyTimes] = field(default_factory=list)
@@ -45,6 +47,13 @@ class Design(Result):
     reason: str | None = None  # the arithmetic of the conflict, if that is simple
     is_coarse: bool = False  # a finer step might allow what this one does not
     fullest: list[str] = field(default_factory=list)  # the places with the least room
+
+    @property
+    def timetable(self) -> Timetable | EventGraph | None:
+        """The new timetable, if one was found. It is a graph only if `reorder` was given what `load` or `load_brief` returns."""
+        if self.graph and self.given_as_timetable:
+            return self.graph.timetable
+        return self.graph
 
     @property
     def weighted_slack(self) -> Fraction | None:

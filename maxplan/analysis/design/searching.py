@@ -7,10 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.analysis.design.blame import explain_conflict
+from maxplan.analysis.design.builder import ProblemBuilder
 from maxplan.analysis.design.capacity import overfull_place
 from maxplan.analysis.design.requirements import Blame
 from maxplan.analysis.design.task import Task
-from maxplan.analysis.design.timing import given_steps, settled, tidied
+from maxplan.analysis.design.tidying import (
+    move_slack_off_avoided_links,
+    renumber_repeats,
+    rotate_towards_given_times,
+)
 from maxplan.arrays import Ticks
 from maxplan.errors import InputError, option
 from maxplan.solver.periodic.lattice import MOST_STEPS, stride_for
@@ -51,10 +56,11 @@ def attempt_in_turn(tasks: Iterable[Task], options: SearchOptions) -> Attempt:
 
 
 def _run_search(task: Task, options: SearchOptions) -> Attempt:
+    """Returns what the solver makes of one task."""
     graph = task.graph
     builder = task.problem_builder()
     problem = builder.problem()
-    given = given_steps(task.brief, task.families, builder)
+    given = _given_steps(task, builder)
     stride = stride_for(problem)
     if stride is None:
         raise InputError(
@@ -78,8 +84,9 @@ def _run_search(task: Task, options: SearchOptions) -> Attempt:
         progress=report,
     )
     if outcome.times is not None:
-        steps = tidied(problem, builder, outcome.times)
-        steps = settled(problem, steps, given, graph, task.families, task.step)
+        steps = move_slack_off_avoided_links(problem, builder, outcome.times)
+        steps = rotate_towards_given_times(problem, steps, given)
+        steps = renumber_repeats(problem, task, steps, given)
         times = np.array([steps[point.variable] * task.step + point.offset for point in builder.points])
         return Attempt(task, outcome.ended, times=times)
     if outcome.conflict:
@@ -87,3 +94,18 @@ def _run_search(task: Task, options: SearchOptions) -> Attempt:
         blame = explain_conflict(task, [reasons[number] for number in outcome.conflict])
         return Attempt(task, outcome.ended, blame=blame)
     return Attempt(task, outcome.ended)
+
+
+def _given_steps(task: Task, builder: ProblemBuilder) -> Ticks | None:
+    """Returns the file's own times as values of the solver's variables; None if it has no times."""
+    planned = task.graph.planned
+    if not task.brief.has_times or planned is None:
+        return None
+    steps = np.zeros(builder.size, dtype=np.int64)
+    steps[task.families.variable] = (planned[task.families.leader] + task.step // 2) // task.step
+    for (start, end), added in builder.ends_of_stays.items():
+        steps[added.variable] = steps[end.variable] + end.offset // task.step
+        from_start = (steps[added.variable] - steps[start.variable]) * task.step % task.period
+        if from_start == start.offset:  # a stay of no length takes one step
+            steps[added.variable] += 1
+    return steps % (task.period // task.step)

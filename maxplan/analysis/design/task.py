@@ -7,7 +7,7 @@ import numpy as np
 
 from maxplan import limits
 from maxplan.analysis.design.activities import Activities, activities_of, add_activities
-from maxplan.analysis.design.draft import ProblemBuilder, Reason
+from maxplan.analysis.design.builder import ProblemBuilder, Reason
 from maxplan.analysis.design.families import Families
 from maxplan.analysis.design.headways import add_headways, plain_tracks
 from maxplan.analysis.design.pins import Pins
@@ -16,7 +16,7 @@ from maxplan.analysis.design.track import TrackRules
 from maxplan.analysis.design.uses import SectionUse, StationUse, section_uses, station_uses
 from maxplan.arrays import Ticks
 from maxplan.graph.bounds import bounds
-from maxplan.graph.brief import Brief, refuse_over_limit
+from maxplan.graph.brief import CompiledBrief, refuse_over_limit
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
 from maxplan.timetable.network import MISSING
@@ -27,7 +27,7 @@ from maxplan.timetable.values import MINUTE, SECOND
 class Task:
     """The requirements in a railway's terms. Times are ticks."""
 
-    brief: Brief
+    brief: CompiledBrief
     period: int
     step: int
     buffer: int
@@ -39,7 +39,7 @@ class Task:
     pins: Pins
 
     @classmethod
-    def of(cls, brief: Brief, families: Families, *, buffer: int, step: int, pins: Pins) -> "Task":
+    def of(cls, brief: CompiledBrief, families: Families, *, buffer: int, step: int, pins: Pins) -> "Task":
         """Returns the task of a brief. Raises InputError if it is too large for the search."""
         graph = brief.graph
         activities = activities_of(brief, families, buffer, step)
@@ -83,7 +83,7 @@ class Task:
         return builder
 
 
-def usual_steps(brief: Brief, families: Families, buffer: int, pins: Pins) -> list[int]:
+def usual_steps(brief: CompiledBrief, families: Families, buffer: int, pins: Pins) -> list[int]:
     """Returns the steps to try in turn, if none is asked for.
 
     The first is the resolution of the file's own times, if it has any. Then comes that of its minimum times and
@@ -119,6 +119,7 @@ def _common_step(times: Ticks, families: Families) -> int:
 
 
 def _refuse_too_many_links(graph: EventGraph, sections: list[SectionUse], stations: list[StationUse]) -> None:
+    """Raises InputError if the solver would get more links than it can take."""
     network = graph.network
     trains_by_place = [
         *(len(track) for track in plain_tracks(graph)),

@@ -3,87 +3,18 @@
 import numpy as np
 
 from maxplan.analysis.design.activities import Activities
-from maxplan.analysis.design.draft import ProblemBuilder
 from maxplan.analysis.design.families import Families
 from maxplan.arrays import Indices, Ticks, first_of_each
-from maxplan.graph.brief import Brief
+from maxplan.graph.brief import CompiledBrief
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.retime import PAIRING_TABLES, NewTimes, mark_long_stops, network_with_times, skip_edit
 from maxplan.graph.rules import STOPS, Rule
-from maxplan.solver.periodic.polish import best_with_same_laps
-from maxplan.solver.periodic.problem import Problem
 from maxplan.timetable.copies import count_copies
 from maxplan.timetable.edits import Edit, SetClock, SetValues, apply_edits
 from maxplan.timetable.network import MISSING, Network, unless_zero
 
-_TIDYING_SECONDS = 2
-_TIE_BREAKS_PER_WEIGHT = 1000  # so many of them weigh as much as the lightest link
 
-
-def given_steps(brief: Brief, families: Families, draft: ProblemBuilder) -> Ticks | None:
-    """Returns the file's own times as values of the solver's variables; None if it has no times."""
-    graph = brief.graph
-    if not brief.has_times or graph.planned is None:
-        return None
-    steps = np.zeros(draft.size, dtype=np.int64)
-    steps[families.variable] = (graph.planned[families.leader] + draft.step // 2) // draft.step
-    for (start, end), (extra, _) in draft.extras.items():
-        steps[extra] = steps[end.variable] + end.offset // draft.step
-        if (steps[extra] - steps[start.variable]) * draft.step % draft.period == start.offset:
-            steps[extra] += 1
-    return steps % (draft.period // draft.step)
-
-
-def tidied(problem: Problem, draft: ProblemBuilder, steps: Ticks) -> Ticks:
-    """Returns an equally good timetable, whose slack lies where it is least in the way."""
-    weights = problem.links.weight
-    tie_breaks = np.zeros(len(weights))
-    tie_breaks[list(draft.shunned)] = list(draft.shunned.values())
-    if not tie_breaks.any():
-        return steps
-    lightest = weights[weights > 0].min(initial=1)
-    links = problem.links._replace(weight=weights + tie_breaks * lightest / _TIE_BREAKS_PER_WEIGHT)
-    other = best_with_same_laps(problem._replace(links=links), steps, _TIDYING_SECONDS)
-    return other if problem.cost(other) <= problem.cost(steps) else steps
-
-
-def settled(
-    problem: Problem, steps: Ticks, given: Ticks | None, graph: EventGraph, families: Families, step: int
-) -> Ticks:
-    """Returns the same timetable, turned round the period so that most given times stay.
-
-    With none given, it starts at 0. Any repeat of a train may be numbered first. The one nearest to its old
-    time is chosen, unless a constraint names a particular repeat.
-    """
-    period = problem.period
-    steps = _rotate_parts(problem, steps, given)
-    first_departures = graph.departures[graph.trains.first]
-    for train in np.unique(graph.train_of[families.leader[first_departures]]).tolist():
-        every = int(families.every[first_departures[train]]) // step
-        first = families.variable[first_departures[train]]
-        earliest = 0 if given is None else given[first] - every // 2
-        repeats = (steps[first] - earliest) % period // every
-        variables = families.variable[graph.train_of == train]
-        other = steps.copy()
-        other[variables] = (steps[variables] - repeats * every) % period
-        if every < period and problem.holds(other) and problem.cost(other) <= problem.cost(steps):
-            steps = other
-    return steps
-
-
-def _rotate_parts(problem: Problem, steps: Ticks, given: Ticks | None) -> Ticks:
-    """Returns the times, with each independent part of the problem turned back by its commonest move."""
-    part = problem.parts(problem.is_binding | (problem.links.weight > 0))
-    moved = (steps - (0 if given is None else given)) % problem.period
-    steps = steps.copy()
-    for variables in np.split(np.argsort(part, kind="stable"), np.bincount(part).cumsum()[:-1]):
-        voters = variables[:1] if given is None else variables
-        moves, counts = np.unique(moved[voters], return_counts=True)
-        steps[variables] = (steps[variables] - moves[counts.argmax()]) % problem.period
-    return steps
-
-
-def timed_network(brief: Brief, families: Families, activities: Activities, times: Ticks) -> Network:
+def timed_network(brief: CompiledBrief, families: Families, activities: Activities, times: Ticks) -> Network:
     """Returns the brief's network with these times, which are by event.
 
     `every` is kept, unless the copies of some row need different skips.
@@ -95,9 +26,8 @@ def timed_network(brief: Brief, families: Families, activities: Activities, time
     times = times % graph.period
     spans = activities.lower + (times[arcs.target] - times[arcs.source] - activities.lower) % families.cycle
     targets = _targets(graph, families, times, spans)
-    if not len(
-        written.segments
-    ):  # events alone are a counted network, whose skip counts the turns of the period
+    if not len(written.segments):
+        # Events alone are a counted network, whose skip counts the turns of the period.
         skips = (spans - times[targets] + times[arcs.source]) // graph.period
         edits = [SetValues("constraints", "skip", unless_zero(skips)), SetValues("events", "at", times)]
         return apply_edits(written, edits)
@@ -147,7 +77,7 @@ def _segment_times(graph: EventGraph, times: Ticks, spans: Ticks) -> tuple[Ticks
     return departs, departs + runs
 
 
-def _event_times(brief: Brief, times: Ticks) -> Ticks:
+def _event_times(brief: CompiledBrief, times: Ticks) -> Ticks:
     """Returns the time of each row of `events`. One that has not moved stays as it was written."""
     assert brief.graph.period
     old = brief.source.events["at"]

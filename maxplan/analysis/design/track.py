@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 from maxplan.analysis.design.activities import Activities
-from maxplan.analysis.design.draft import Laps, Point, ProblemBuilder, Reason
+from maxplan.analysis.design.builder import Laps, Point, ProblemBuilder, Reason
 from maxplan.analysis.design.families import Families
 from maxplan.analysis.design.uses import Passage, SectionUse, StationUse, Visit
 from maxplan.graph.graph import EventGraph

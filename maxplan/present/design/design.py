@@ -41,11 +41,12 @@ class _PageParts(NamedTuple):
 
 
 def page(result: Design | DesignView, shown: RowFilter) -> Page:
+    """Returns the page: the new timetable, the requirements in conflict, or why it is undecided."""
     view = _view_of(result)
     design = view.design
     if design.status == "impossible":
         return sentences.impossible_page(design, shown)
-    graph = design.timetable
+    graph = design.graph
     if graph is None:
         return sentences.undecided_page(design)
 
@@ -72,10 +73,11 @@ def page(result: Design | DesignView, shown: RowFilter) -> Page:
 
 
 def facts(result: Design | DesignView, shown: RowFilter) -> Facts:
+    """Returns the figures and tables for JSON, CSV and frames."""
     view = _view_of(result)
     design = view.design
-    if design.timetable:
-        graph = design.timetable
+    if design.graph:
+        graph = design.graph
         times = schedule_presenter.facts(view.times(graph, _PERIODS_FOR_PROGRAMS), shown)
     else:
         graph = design.brief.graph

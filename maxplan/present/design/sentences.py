@@ -106,6 +106,7 @@ def caveats(design: Design, graph: EventGraph, *, has_reserve: bool) -> list[str
 
 
 def impossible_page(design: Design, shown: RowFilter) -> Page:
+    """Returns the page that lists the requirements which cannot hold together."""
     graph = design.brief.graph
     count = len(design.conflict)
     listed = design.conflict[: shown.cut(count)]
@@ -129,6 +130,7 @@ def impossible_page(design: Design, shown: RowFilter) -> Page:
 
 
 def undecided_page(design: Design) -> Page:
+    """Returns the page of a search that ended with neither a timetable nor a proof."""
     if design.can_prove:
         more = "--sweeps" if design.ended == "sweeps" else "time with --time-limit"
         blocks = [f"Give it more {more}, or loosen the tightest bounds."]

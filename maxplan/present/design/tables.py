@@ -45,6 +45,8 @@ def order_table(design: Design) -> ResultTable:
 
 
 def journey_table(design: Design, graph: EventGraph) -> ResultTable:
+    """Returns the journey times of each line, with its fleet."""
+
     def way(journey: JourneyTimes) -> str:
         return f"{graph.station_name(journey.origin)} to {graph.station_name(journey.destination)}"
 

@@ -73,10 +73,10 @@ class ProblemBuilder:
         offsets = (families.offset + step // 2) // step * step
         self.points = list(map(Point, families.variable.tolist(), offsets.tolist()))  # by event
         self.reasons: dict[Reason, int] = {}  # the solver's number for each
-        self.extras: dict[tuple[Point, Point], Point] = {}  # what `end_of_stay` added, by start and end
+        self.ends_of_stays: dict[tuple[Point, Point], Point] = {}  # see `end_of_stay`; by start and end
         self.least_slack = 0.0  # weighted, in ticks: what is left where every link has none
         # By link: among equally good timetables, how much its slack is to be avoided.
-        self.shunned: dict[int, int] = {}
+        self.tie_break_weights: dict[int, int] = {}
         # Each link's number, by source, target, lower, span, cycle and reason. Plain tuples, for speed.
         self._links: dict[tuple[int, ...], int] = {}
         self._weights: list[float] = []
@@ -85,10 +85,10 @@ class ProblemBuilder:
 
     def end_of_stay(self, start: Point, end: Point, cycle: int) -> tuple[Point, Laps]:
         """Returns a moment that is at `end` or a step later, and after `start`; and the laps from `start` to it."""
-        if (start, end) not in self.extras:
-            self.extras[start, end] = Point(self.size, 0)
+        if (start, end) not in self.ends_of_stays:
+            self.ends_of_stays[start, end] = Point(self.size, 0)
             self.size += 1
-        point = self.extras[start, end]
+        point = self.ends_of_stays[start, end]
         self.link(end, point, 0, self.step, ALWAYS, cycle=cycle, along=True)
         return point, self.link(start, point, 1, cycle=cycle)
 
