@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from maxplan.timetable.network import MISSING, Network
+from maxplan.timetable.network import MISSING, Network, first_given
 from maxplan.timetable.origin import MATRIX, RECORDS, Origin, source_sentences
 from maxplan.timetable.values import MINUTE
 
@@ -164,10 +164,9 @@ def _with_real_headways(network: Network) -> Network:
         stated[train] = max(minimum, stated.get(train, 0))
 
     segments = network.segments
-    real = np.full(len(segments), MISSING)
-    for row in np.flatnonzero(segments.given("headway")).tolist():
-        real[row] = stated.get(segments["train"][row], usual)
-    real[real <= segments["headway"]] = MISSING
+    real = np.array([stated.get(train, usual) for train in segments["train"].tolist()], dtype=np.int64)
+    # A headway that was lowered to just the default was not written.
+    real[real <= first_given(segments["headway"], usual)] = MISSING
     if (real != MISSING).any():
         segments = segments.changed({"real_headway": real})
 

@@ -171,6 +171,22 @@ constraints: [{from: c, to: b, time: 0, max: 59, passengers: 1}]
     assert reorder(text, "--format json").json["weighted_slack"] == 3
 
 
+def test_an_older_import_keeps_a_real_headway_that_it_lowered_to_the_default(reorder):
+    # B needs 3 min, but follows A by the default of 1 min. It is to leave as soon after C as it may.
+    text = """\
+assumptions: [Imported from the Netzgrafik plan.json.]
+period: 60
+defaults: {headway: 1}
+segments:
+  - {id: a_1, train: A, line: A, from: X, to: Y, departs: 0, arrives: 10, next: none}
+  - {id: b_1, train: B, line: B, from: X, to: Y, departs: 1, arrives: 11, next: none}
+  - {id: c_1, train: C, line: C, from: X, to: Y, departs: 30, arrives: 40, next: none}
+constraints: [{from: c_1, to: b_1, time: 0, max: 59, passengers: 1}]
+lowered: [{kind: headway, train: B, after: A, station: X, at: 1, minimum: 3, planned: 1}]
+"""
+    assert reorder(text, "--format json").json["weighted_slack"] == 3
+
+
 @pytest.mark.parametrize(("real_time", "slack"), [(", real_time: 5", 5), ("", 1)])
 def test_trains_that_become_neighbours_keep_the_real_time_of_their_headways(reorder, real_time, slack):
     # The import lists the headways a → b → c → d → a only. c is to leave as soon after a as it may.
