@@ -10,6 +10,7 @@ from maxplan.analysis.design.requirements import Requirement
 from maxplan.graph.brief import CompiledBrief
 from maxplan.graph.graph import EventGraph
 from maxplan.result import Result
+from maxplan.solver.periodic.search import SearchEnd
 from maxplan.timetable.timetable import Timetable
 
 DesignStatus = Literal["found", "impossible", "undecided"]
@@ -22,7 +23,7 @@ class Design(Result):
     presenter: ClassVar[str] = "design.design"
 
     status: DesignStatus
-    ended: str  # why the search did: time limit, sweeps, interrupt or no more gain
+    ended: SearchEnd  # why the search ended
     step: Fraction  # the times are multiples of this
     buffer: Fraction
     brief: CompiledBrief  # what it was made from

@@ -19,7 +19,7 @@ from maxplan.analysis.design.tidying import (
 from maxplan.arrays import Ticks
 from maxplan.errors import InputError, option
 from maxplan.solver.periodic.lattice import MOST_STEPS, stride_for
-from maxplan.solver.periodic.search import search
+from maxplan.solver.periodic.search import SearchEnd, search
 
 # Is told the share of the search that is done, and roughly the least weighted slack so far.
 SearchProgress = Callable[[float, float | None], None]
@@ -36,7 +36,7 @@ class Attempt(NamedTuple):
     """What came of one task. It is undecided if it has neither `times` nor `blame`."""
 
     task: Task
-    ended: str
+    ended: SearchEnd
     times: Ticks | None = None  # by event
     blame: Blame | None = None
     is_overfull: bool = False  # the blame is on a place that is too full, which no other step would mend
@@ -44,7 +44,7 @@ class Attempt(NamedTuple):
 
 def attempt_in_turn(tasks: Iterable[Task], options: SearchOptions) -> Attempt:
     """Returns the last attempt. Each task has a finer step, and is tried only if the one before is impossible."""
-    ended = "no more gain"
+    ended: SearchEnd = "no more gain"
     for task in tasks:
         if blame := overfull_place(task):
             return Attempt(task, ended, blame=blame, is_overfull=True)

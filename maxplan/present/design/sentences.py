@@ -12,8 +12,9 @@ from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import planned_time
 from maxplan.present.page import Page, RowFilter, capital, more_left_out
 from maxplan.present.text import visible
+from maxplan.solver.periodic.search import SearchEnd
 
-_ENDINGS = {
+_ENDINGS: dict[SearchEnd, str] = {
     "time limit": "at its time limit",
     "sweeps": "after its sweeps",
     "interrupt": "when it was interrupted",
