@@ -78,7 +78,12 @@ def option(name: str, value: object = None, *, flag: str | None = None) -> str:
 
 def command(on_command_line: str, in_python: str) -> str:
     """Returns one of two ways to run something, for a hint: the one that fits this user."""
-    return f"`maxplan {on_command_line}`" if _names_flags.get() else f"`maxplan.{in_python}`"
+    return for_user(f"`maxplan {on_command_line}`", f"`maxplan.{in_python}`")
+
+
+def for_user(on_command_line: str, in_python: str) -> str:
+    """Returns the one of two texts that fits this user."""
+    return on_command_line if _names_flags.get() else in_python
 
 
 @contextmanager

@@ -5,21 +5,24 @@ from typing import NamedTuple
 
 from maxplan.timetable.values import say_clock, show
 
+_WORD_OF_UNIT = {"min": "minute", "s": "second"}
+
 
 class Clock(NamedTuple):
-    scale: int  # ticks to the unit
+    scale: int  # ticks to one unit
     unit: str
-    on_clock: bool
-    seconds: bool  # planned times have some, so whole minutes show theirs too
+    on_clock: bool  # times are told as times of day
+    seconds: bool  # some planned times have seconds, so whole minutes show theirs too
     origin: Fraction | int = 0  # the time of day, in ticks, at which a timetable's time 0 lies
 
     def cell(self, ticks: Fraction | int) -> str:
-        """For a table: 08:15, or 15."""
+        """Returns a time for a table: "08:15", or "15"."""
         if self.on_clock:
             return say_clock(ticks + self.origin, seconds=self.seconds)
         return show(round(Fraction(ticks, self.scale), 2))
 
     def phrase(self, ticks: Fraction | int) -> str:
-        """For a sentence: 08:15, or minute 15."""
-        word = "" if self.on_clock else {"min": "minute ", "s": "second "}.get(self.unit, "time ")
-        return word + self.cell(ticks)
+        """Returns a time for a sentence: "08:15", or "minute 15"."""
+        if self.on_clock:
+            return self.cell(ticks)
+        return f"{_WORD_OF_UNIT.get(self.unit, 'time')} {self.cell(ticks)}"

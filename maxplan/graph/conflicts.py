@@ -1,66 +1,50 @@
-"""Trains that are planned into each other's way."""
+"""Conflicts: trains that are planned into each other's way, on declared sections and platforms."""
 
-import copy
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple, overload
+from typing import Literal, NamedTuple, overload
 
 import numpy as np
 
-from maxplan.arrays import Mask
-from maxplan.errors import some_of
+from maxplan.arrays import Indices, Mask
+from maxplan.graph.constraints import short_repr
 from maxplan.graph.graph import EventGraph, once_per_graph
 from maxplan.graph.naming import planned_time, track_name
 from maxplan.graph.rules import Rule
 from maxplan.timetable.network import first_given
 
+ConflictKind = Literal["single track", "overtaking", "headway", "platform"]
+
 
 class Conflict(NamedTuple):
+    """Two trains that the plan brings too close. Times are in the unit."""
+
     place: str  # a station's id, or those of a section's two ends: "Birk–Cross"
     trains: list[str]  # the one that is there first, and the one that comes too soon
-    kind: str  # single track, overtaking, headway or platform
+    kind: ConflictKind
     time: Fraction  # when the second one comes, within the period
-    short_by: Fraction
+    short_by: Fraction  # how much later it would have to come
     location: str  # file:line of the second train's segment
     sentence: str
-    arc: int
-
-
-@once_per_graph
-def conflicts(graph: EventGraph) -> "Conflicts":
-    return Conflicts(graph)
+    arc: int  # the number of the constraint that is broken
 
 
 class Conflicts(Sequence[Conflict]):
-    """Those of the file's own times, earliest first, described only when looked at."""
+    """Some conflicts, which are described only when they are looked at: there can be very many."""
 
-    def __init__(self, graph: EventGraph) -> None:
-        self.graph, self.arcs = graph, np.zeros(0, dtype=np.int64)
-        if graph.timed and len(arcs := np.flatnonzero(graph.is_track)):
-            assert graph.row is not None
-            slack = graph.planned_spans(arcs) - graph.arcs.time[arcs]
-            arcs = arcs[np.argsort(slack, kind="stable")][: np.count_nonzero(slack < 0)]
-            # Two trains that are too close at both ends of a section make one conflict: the worse.
-            ends = np.array([graph.segment_of[end[arcs]] for end in (graph.arcs.source, graph.arcs.target)])
-            place = np.where(graph.rule[arcs] == Rule.SINGLE_TRACK, -1, graph.row[arcs])
-            arcs = arcs[
-                np.unique(np.column_stack([graph.rule[arcs], place, *ends]), axis=0, return_index=True)[1]
-            ]
-            self.arcs = arcs[
-                np.argsort([planned_time(graph, event) for event in graph.arcs.target[arcs]], kind="stable")
-            ]
+    def __init__(self, graph: EventGraph, arcs: Indices) -> None:
+        self.graph = graph
+        self.arcs = arcs
 
-    def among(self, chosen: Mask) -> "Conflicts":
-        """Those of the chosen constraints."""
-        some = copy.copy(self)
-        some.arcs = self.arcs[chosen[self.arcs]]
-        return some
+    def among(self, is_chosen: Mask) -> "Conflicts":
+        """Returns those whose constraint is chosen. The mask covers all constraints of the graph."""
+        return Conflicts(self.graph, self.arcs[is_chosen[self.arcs]])
 
     def __len__(self) -> int:
         return len(self.arcs)
 
     def __repr__(self) -> str:
-        return f"[{some_of(self[:4], 4)}{', ...' * (len(self) > 4)}]"
+        return short_repr(self)
 
     @overload
     def __getitem__(self, at: int) -> Conflict: ...
@@ -72,38 +56,99 @@ class Conflicts(Sequence[Conflict]):
         return conflict_of(self.graph, int(self.arcs[at]))
 
 
+@once_per_graph
+def conflicts(graph: EventGraph) -> Conflicts:
+    """Returns the conflicts of the planned times, earliest first."""
+    arcs = np.flatnonzero(graph.is_track)
+    if not graph.timed or not len(arcs):
+        return Conflicts(graph, arcs[:0])
+    slack = graph.planned_spans(arcs) - graph.arcs.time[arcs]
+    worst_first = arcs[np.argsort(slack, kind="stable")][: np.count_nonzero(slack < 0)]
+    arcs = _first_of_each_conflict(graph, worst_first)
+    times = [planned_time(graph, event) for event in graph.arcs.target[arcs]]
+    return Conflicts(graph, arcs[np.argsort(times, kind="stable")])
+
+
+def _first_of_each_conflict(graph: EventGraph, arcs: Indices) -> Indices:
+    """Returns one of the constraints that have the same rule, place and two segments.
+
+    So two trains that are too close at both ends of a section make one conflict, and so do two that meet on
+    several sections of single track.
+    """
+    assert graph.row is not None
+    rule = graph.rule[arcs]
+    place = np.where(rule == Rule.SINGLE_TRACK, -1, graph.row[arcs])
+    first = graph.segment_of[graph.arcs.source[arcs]]
+    second = graph.segment_of[graph.arcs.target[arcs]]
+    _, kept = np.unique(np.column_stack([rule, place, first, second]), axis=0, return_index=True)
+    return arcs.take(kept)
+
+
 def conflict_of(graph: EventGraph, arc: int) -> Conflict:
-    assert graph.row is not None and graph.period
-    network, rule, row = graph.network, graph.rule[arc], int(graph.row[arc])
-    source, target = int(graph.arcs.source[arc]), int(graph.arcs.target[arc])
+    """Returns the conflict that a broken constraint of the declared track stands for."""
+    assert graph.period
+    second = int(graph.arcs.target[arc])
     span = int(graph.planned_spans(np.array([arc]))[0])
-    short = Fraction(int(graph.arcs.time[arc]) - span, graph.scale)
-    first, second = graph.train_names[source], graph.train_names[target]
-    time, where = planned_time(graph, target), track_name(graph, arc)
-    at = f"at {graph.clock.phrase(time)}"
-    if rule == Rule.PLATFORM:
-        kind, place = "platform", network.stations["id"][row]
-        ends = [place]
-    else:
-        ends = [network.sections["from"][row], network.sections["to"][row]]
-        kind, place = "single track", "–".join(ends)
-    if (
-        graph.stations[target] not in ends
-    ):  # it passes without stopping, so the nearest time that it has must do
-        at = f"({second} {'reaches' if graph.is_arrival(target) else 'leaves'} {graph.station_of(target)} {at})"
-    if rule == Rule.PLATFORM:
-        clearance = first_given(network.stations["clearance"][row], network.default("clearance"), 0)
-        text = f"{second} finds no free platform at {where} {at}, as {first} {'is still there' if short * graph.scale > clearance else 'has only just left'}"
-    elif rule == Rule.SINGLE_TRACK and span < 0:
-        text = f"{first} and {second} meet on the single track {where} {at}"
-    elif rule == Rule.SINGLE_TRACK:
-        text = f"{second} enters the single track {where} {at}, too soon after {first} has left it"
-    elif span < 0:
-        kind, text = "overtaking", f"{second} overtakes {first} on {where} {at}"
-    else:
-        kind, text = "headway", f"{second} is too close behind {first} on {where} {at}"
-    location = str(network.segments.place(int(graph.segment_of[target])))
-    within = Fraction(time % graph.period, graph.scale)
+    short_by = Fraction(int(graph.arcs.time[arc]) - span, graph.scale)
+    kind = _kind(graph.rule[arc], span)
     return Conflict(
-        place, [first, second], kind, within, short, location, f"{text}; {graph.text(short)} short", arc
+        place="–".join(_station_ids(graph, arc)),
+        trains=[graph.train_names[graph.arcs.source[arc]], graph.train_names[second]],
+        kind=kind,
+        time=Fraction(planned_time(graph, second) % graph.period, graph.scale),
+        short_by=short_by,
+        location=str(graph.network.segments.place(int(graph.segment_of[second]))),
+        sentence=f"{_what_happens(graph, arc, kind, span)}; {graph.text(short_by)} short",
+        arc=arc,
     )
+
+
+def _kind(rule: Rule, span: int) -> ConflictKind:
+    if rule == Rule.PLATFORM:
+        return "platform"
+    if rule == Rule.SINGLE_TRACK:
+        return "single track"
+    return "overtaking" if span < 0 else "headway"
+
+
+def _station_ids(graph: EventGraph, arc: int) -> list[str]:
+    """Returns the station of a platform, or the two ends of a section."""
+    assert graph.row is not None
+    row = graph.row[arc]
+    if graph.rule[arc] == Rule.PLATFORM:
+        return [graph.network.stations["id"][row]]
+    return [graph.network.sections["from"][row], graph.network.sections["to"][row]]
+
+
+def _what_happens(graph: EventGraph, arc: int, kind: ConflictKind, span: int) -> str:
+    """Returns the conflict in words. `span` is the planned time from the one event to the other."""
+    first = graph.train_names[graph.arcs.source[arc]]
+    second = graph.train_names[graph.arcs.target[arc]]
+    where_and_when = f"{track_name(graph, arc)} {_when(graph, arc)}"
+    if kind == "platform":
+        short_by = int(graph.arcs.time[arc]) - span
+        state = "is still there" if short_by > _platform_clearance(graph, arc) else "has only just left"
+        return f"{second} finds no free platform at {where_and_when}, as {first} {state}"
+    if kind == "overtaking":
+        return f"{second} overtakes {first} on {where_and_when}"
+    if kind == "headway":
+        return f"{second} is too close behind {first} on {where_and_when}"
+    if span < 0:
+        return f"{first} and {second} meet on the single track {where_and_when}"
+    return f"{second} enters the single track {where_and_when}, too soon after {first} has left it"
+
+
+def _when(graph: EventGraph, arc: int) -> str:
+    """Returns when the second train comes. If it passes with no time there, its nearest time must do."""
+    event = int(graph.arcs.target[arc])
+    at_time = f"at {graph.clock.phrase(planned_time(graph, event))}"
+    if graph.stations[event] in _station_ids(graph, arc):
+        return at_time
+    verb = "reaches" if graph.is_arrival(event) else "leaves"
+    return f"({graph.train_names[event]} {verb} {graph.station_of(event)} {at_time})"
+
+
+def _platform_clearance(graph: EventGraph, arc: int) -> int:
+    assert graph.row is not None
+    network = graph.network
+    return int(first_given(network.stations["clearance"][graph.row[arc]], network.default("clearance"), 0))

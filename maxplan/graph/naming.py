@@ -1,63 +1,68 @@
-"""Events in a planner's words: by train, station and time."""
+"""Events in a planner's words: by train, station and time. `picking` goes the other way."""
 
+from maxplan.errors import for_user
 from maxplan.graph.graph import EventGraph, once_per_graph
 from maxplan.graph.rules import Rule
 
 
 def planned_time(graph: EventGraph, event: int) -> int:
-    """In ticks: as written in a file on the clock, else within the period."""
-    times = graph.written_times if graph.clock.on_clock else graph.planned
-    assert times is not None
-    return int(times[event] % graph.period if graph.timed and not graph.clock.on_clock else times[event])
+    """Returns an event's time in ticks: as written if the file is counted or on the clock, else within the period."""
+    if graph.timed and not graph.clock.on_clock:
+        assert graph.planned is not None
+        return int(graph.planned[event] % graph.period)
+    assert graph.written_times is not None
+    return int(graph.written_times[event])
 
 
 def describe_event(graph: EventGraph, event: int, time: str | None = None) -> str:
-    """Such as "RB 101 leaving Birk at 08:01". Where there is no train or no time, the event's own name.
+    """Returns such as "RB 101 leaving Birk at 08:01". Where there is no train or no time, the event's own name.
 
     `time` tells the repeat that is meant, if that is not the written one.
     """
     if not graph.timed or graph.train_of[event] < 0:
         return graph.events[event]
-    verb, time = (
-        "reaching" if graph.is_arrival(event) else "leaving",
-        time or graph.clock.phrase(planned_time(graph, event)),
-    )
+    verb = "reaching" if graph.is_arrival(event) else "leaving"
+    time = time or graph.clock.phrase(planned_time(graph, event))
     return f"{graph.train_names[event]} {verb} {graph.station_of(event)} at {time}"
 
 
 def train_or_event_name(graph: EventGraph, event: int) -> str:
-    """The name of an event's train, else its own."""
+    """Returns the name of an event's train, else its own."""
     return graph.train_names[event] or graph.events[event]
 
 
 def destination(graph: EventGraph, event: int) -> str:
-    """The name of the station at which an event's train ends."""
-    train = graph.train_of[event]
-    return graph.station_name(graph.network.segments["to"][graph.trains.segments(train)[-1]])
+    """Returns the name of the station at which an event's train ends."""
+    last_segment = graph.trains.segments(graph.train_of[event])[-1]
+    return graph.station_name(graph.network.segments["to"][last_segment])
 
 
 def section_name(graph: EventGraph, row: int) -> str:
-    """Such as "Birk–Cross"."""
-    return "–".join(graph.station_name(graph.network.sections[key][row]) for key in ("from", "to"))
+    """Returns such as "Birk–Cross"."""
+    sections = graph.network.sections
+    return f"{graph.station_name(sections['from'][row])}–{graph.station_name(sections['to'][row])}"
 
 
 def track_name(graph: EventGraph, arc: int) -> str:
-    """The section or the station whose rules make this constraint."""
+    """Returns the name of the section or the station whose rules make this constraint."""
     assert graph.row is not None
     row = int(graph.row[arc])
-    is_station = graph.rule[arc] == Rule.PLATFORM
-    return graph.station_name(graph.network.stations["id"][row]) if is_station else section_name(graph, row)
+    if graph.rule[arc] == Rule.PLATFORM:
+        return graph.station_name(graph.network.stations["id"][row])
+    return section_name(graph, row)
 
 
 def example_delay(graph: EventGraph) -> str:
-    """Options that would delay something in this network, for a hint."""
+    """Returns options that would delay something in this network, for a hint."""
     if not graph.timed:
-        return f"--delay {graph.events[0]}:0:5"
-    return f'--train "{graph.trains.names[0]}" --late 5'
+        event = graph.events[0]
+        return for_user(f"--delay {event}:0:5", f"delays=[({event!r}, 0, 5)]")
+    train = graph.trains.names[0]
+    return for_user(f'--train "{train}" --late 5', f"train={train!r}, late=5")
 
 
 @once_per_graph
 def names_tell_line(graph: EventGraph) -> bool:
-    """Whether every train's name has its line in it, so that a table needs no column for the line."""
+    """Returns whether every train's name has its line in it, so that a table needs no column for the line."""
     lines = graph.network.segments["line"][graph.trains.first]
     return graph.timed and all(f" {line} " in f" {name} " for line, name in zip(lines, graph.trains.names))

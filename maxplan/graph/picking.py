@@ -1,20 +1,24 @@
 """Finding stations, lines, trains and departures by what a user calls them."""
 
 import re
-from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from maxplan.arrays import Indices, Labels, Mask, Ticks, run_starts
-from maxplan.errors import InputError, count_of, nearest, some_of, suggest
+from maxplan.errors import InputError, count_of, nearest, option, some_of, suggest
 from maxplan.files.decoding import folded_name, tidy_name
+from maxplan.graph.build import as_graph
 from maxplan.graph.clock import Clock
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import describe_event, destination, planned_time
+from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.values import MINUTE, SECOND, duration
 
 _MOST_LISTED = 8
+_MOST_NEAREST = 4
+
+_Thing = Literal["station", "line", "train"]
 
 
 class Picked(NamedTuple):
@@ -22,134 +26,162 @@ class Picked(NamedTuple):
     on_clock: int | None  # when it leaves, in ticks, if it was asked for by a time of day
 
 
+class _Departures(NamedTuple):
+    """Some departures that the user may mean."""
+
+    events: Indices
+    times: Ticks  # when each leaves
+    clock: Clock  # how to tell those times
+
+    def take(self, which: Indices | Mask) -> "_Departures":
+        return _Departures(self.events[which], self.times[which], self.clock)
+
+
+class _WantedTime(NamedTuple):
+    """The ticks that a user's time means: "08:27" is a whole minute."""
+
+    text: str
+    start: int
+    length: int
+    is_time_of_day: bool  # and not a time within the period
+
+
 def departure(
-    graph: EventGraph, *, train: str | None = None, at: str | None = None, time: str | None = None
+    graph: Timetable | EventGraph,
+    *,
+    train: str | None = None,
+    at: str | None = None,
+    time: str | None = None,
+    line: str | None = None,
 ) -> str:
-    """The name of the one departure event that fits, for `simulate_delay` or `recovery`.
+    """Returns the name of the one departure event that fits, for `simulate_delay` or `recovery`.
 
     Args:
-        graph: A network from `load`.
+        graph: A timetable, or its graph.
         train: A train's name, or its id in the source of an import. Alone, it means its first departure.
         at: A station's id or name.
         time: The planned time. "08:27" means that whole minute, and "08:27:30" that second. A bare
             number is a time within the period. In a periodic timetable, any repeat will do.
+        line: Decides between the departures that the rest leaves open.
 
     Raises:
         InputError: No departure fits, or several do. The message lists the nearest ones.
     """
-    return graph.events[pick(graph, train, at, time).event]
+    graph = as_graph(graph)
+    return graph.events[pick(graph, train, at, time, line).event]
 
 
 def pick(
     graph: EventGraph, train: str | None, at: str | None, time: str | None, line: str | None = None
 ) -> Picked:
-    """`line` only decides between departures that the rest leaves open."""
+    """Returns the one departure that fits, as `departure` describes it."""
     if train is None and at is None and time is None:
-        raise InputError("say which departure is meant, with --train, --at or --time")
-    events = graph.departures if train is None else _run_by(graph, train, copies=time is not None)
+        raise InputError(f"say which departure is meant, with {_options('train', 'at', 'time')}")
+    events = graph.departures
+    if train is not None:
+        events = _departures_of_train(graph, train, with_copies=time is not None)
     if not len(events):
         raise InputError("this network has no trains, only events")
     if at is not None:
-        events = _leaving(graph, events, at, train)
-    if time is None:
-        events = events[run_starts(graph.train_of[events])] if at is None else events
-        return Picked(_only(graph, events, _planned(graph, events), graph.clock, line), None)
-
-    time = re.sub(r"^\s*(minute|second|:)\s*", "", time)  # as times within a period are printed
-    wanted, width = _span(graph, time)
-    assert graph.planned is not None
-    after = graph.planned[events] - wanted
-    if graph.period:
-        after = (after + graph.period // 2) % graph.period - graph.period // 2
-    leaves = wanted + after if ":" in time else _planned(graph, events)
-    clock = graph.clock._replace(on_clock=graph.clock.on_clock or ":" in time)
-    if not (fits := (after >= 0) & (after < width)).any():
-        closest = np.argsort(abs(after), kind="stable")[: _MOST_LISTED // 2]
-        where = "" if at is None else f" {graph.station_of(events[0])}"
-        subject = "no train leaves" if train is None else f"{train} does not leave"
-        listing = _listing(graph, events[closest], leaves[closest], clock)
-        raise InputError(f"{subject}{where} at {time}. The nearest departures:{listing}")
-    event = _only(graph, events[fits], leaves[fits], clock, line)
-    return Picked(event, wanted + int(after[events == event][0]) if ":" in time else None)
+        events = _departures_from(graph, events, at, train)
+    if time is not None:
+        return _pick_by_time(graph, events, _wanted_time(graph, time), train=train, at=at, line=line)
+    if at is None:
+        events = events[run_starts(graph.train_of[events])]  # each train's first departure
+    return Picked(_the_only(graph, _as_planned(graph, events), line), on_clock=None)
 
 
 def event_or_train(graph: EventGraph, wanted: str, *, last: bool) -> str:
-    """The event with this id; else the first departure, or the `last` arrival, of the train with this name."""
+    """Returns the name of the event with this id; else of the first departure, or `last` arrival, of this train."""
     if tidy_name(wanted) in graph.index or not graph.timed:
         return wanted
     try:
-        event = pick(graph, wanted, None, None).event
+        event = pick(graph, train=wanted, at=None, time=None).event
     except InputError:
         if graph.network.is_imported:
             raise
-        return wanted  # the error about an unknown id serves better
-    segments = graph.trains.segments(graph.train_of[event])
-    return graph.events[graph.arrivals[segments[-1]] if last else event]
+        return wanted  # the user wrote the ids, so the caller's error about an unknown one serves better
+    if last:
+        event = graph.arrivals[graph.trains.last[graph.train_of[event]]]
+    return graph.events[event]
 
 
 def at_station(graph: EventGraph, wanted: str) -> Mask:
-    """The events at the station with this id, or at all with this name."""
+    """Returns, for each event, whether it is at one of the `stations_called` so."""
     return np.isin(graph.stations, stations_called(graph, wanted))
 
 
 def stations_called(graph: EventGraph, wanted: str) -> Labels:
+    """Returns the id of the station with this id, or those of all with this name. Raises InputError for none."""
     segments = graph.network.segments
     ids = np.array(list(dict.fromkeys([*segments["from"], *segments["to"]])), dtype=object)
-    names = np.array([graph.station_name(key) for key in ids], dtype=object)
-    return ids[_matches("station", wanted, names, ids)]
+    names = np.array([graph.station_name(station) for station in ids], dtype=object)
+    return ids[_matching_rows("station", wanted, names, ids)]
 
 
 def line_called(graph: EventGraph, wanted: str) -> str:
-    lines = np.array(list(filter(None, dict.fromkeys(graph.network.segments["line"]))), dtype=object)
-    found = lines[
-        _matches(
-            "line",
-            wanted,
-            lines,
-            lines if wanted in lines or not wanted.startswith("Line ") else "Line " + lines,
-        )
-    ]
-    if len(found) > 1:
-        raise InputError(f"there is no line {wanted}. Did you mean {some_of(found)}?")
-    return str(found[0])
+    """Returns the id of the one line that is meant. Raises InputError for none, or for several."""
+    lines = np.array([line for line in dict.fromkeys(graph.network.segments["line"]) if line], dtype=object)
+    has_prefix = wanted.startswith("Line ") and wanted not in lines  # output calls line 1 "Line 1"
+    ids = "Line " + lines if has_prefix else lines
+    matches = lines[_matching_rows("line", wanted, lines, ids)]
+    if len(matches) > 1:
+        raise InputError(f"there is no line {wanted}. Did you mean {some_of(matches)}?")
+    return str(matches[0])
 
 
-def _matches(what: str, wanted: str, names: Labels, ids: Labels) -> Indices:
-    """The rows with this id or name: exactly, else but for case, spacing and accents, else as first words."""
-    name, key = tidy_name(wanted), folded_name(wanted)
-    columns = (names, ids) if what == "train" else (ids, names)
-    for column in columns if key else ():
-        if len(found := np.flatnonzero(column == name)):
-            return found
-    for column in columns if key else ():
-        if len(found := np.flatnonzero([folded_name(label) == key for label in column])):
-            return found
-    opening = re.compile(r"\s+".join(map(re.escape, name.split())) + r"\W", re.IGNORECASE)
-    starting = np.flatnonzero([bool(key and opening.match(label)) for label in names])
-    if len(set(names[starting])) == 1 or (len(starting) and what == "train"):
-        return starting
+def _matching_rows(thing: _Thing, wanted: str, names: Labels, ids: Labels) -> Indices:
+    """Returns the rows with this id or name; else those whose name starts so. Raises InputError for none."""
+    name = tidy_name(wanted)
+    if folded_name(wanted):
+        # A train's id is the source's, which users know less well than its name.
+        equal = _equal_rows(wanted, [names, ids] if thing == "train" else [ids, names])
+        if len(equal):
+            return equal
+        first_words = re.compile(r"\s+".join(map(re.escape, name.split())) + r"\W", re.IGNORECASE)
+        starting = np.flatnonzero([bool(first_words.match(label)) for label in names])
+        # Between several trains, the station or the time may still decide.
+        if len(starting) and (thing == "train" or len(set(names[starting])) == 1):
+            return starting
+    raise InputError(f"there is no {thing} {name}. {_hint_for_unknown(thing, wanted, names, ids)}")
+
+
+def _equal_rows(wanted: str, columns: list[Labels]) -> Indices:
+    """Returns the rows of the first column that has this text: exactly, else but for case, spacing and accents."""
+    for column in columns:
+        if len(rows := np.flatnonzero(column == tidy_name(wanted))):
+            return rows
+    folded = folded_name(wanted)
+    for column in columns:
+        if len(rows := np.flatnonzero([folded_name(label) == folded for label in column])):
+            return rows
+    return np.zeros(0, dtype=np.int64)
+
+
+def _hint_for_unknown(thing: _Thing, wanted: str, names: Labels, ids: Labels) -> str:
+    name = tidy_name(wanted)
     known = list(dict.fromkeys(names.tolist()))
-    within = [label for label in known if key and key in folded_name(label)]
-    near = nearest(name, [*filter(None, ids), *known], 0.8)
-    hint = (
-        f"Did you mean {near or some_of(within, 5)}?"
-        if near or within
-        else suggest(name, known, f"The {what}s are")
-    )
-    raise InputError(f"there is no {what} {name}. {hint}")
+    if near := nearest(name, [*filter(None, ids), *known], cutoff=0.8):
+        return f"Did you mean {near}?"
+    folded = folded_name(wanted)
+    if containing := [label for label in known if folded and folded in folded_name(label)]:
+        return f"Did you mean {some_of(containing, 5)}?"
+    return suggest(name, known, f"The {thing}s are")
 
 
-def _run_by(graph: EventGraph, wanted: str, *, copies: bool) -> Indices:
-    """The departures of the trains that a name fits, each train's in running order."""
+def _departures_of_train(graph: EventGraph, wanted: str, *, with_copies: bool) -> Indices:
+    """Returns the departures of the trains that a name fits, each train's in running order."""
     trains = graph.trains
-    found = _matches("train", wanted, trains.names, graph.network.segments["trip"][trains.first])
-    if copies:
-        stems = np.array([re.sub(r"@\d+$", "", name) for name in trains.names], dtype=object)
-        found = np.union1d(found, np.flatnonzero(np.isin(stems, trains.names[found])))
-    return graph.departures.take(np.concatenate([trains.segments(train) for train in found]))
+    source_ids = graph.network.segments["trip"][trains.first]
+    matches = _matching_rows("train", wanted, trains.names, source_ids)
+    if with_copies:
+        written_names = np.array([re.sub(r"@\d+$", "", name) for name in trains.names], dtype=object)
+        matches = np.union1d(matches, np.flatnonzero(np.isin(written_names, trains.names[matches])))
+    return graph.departures.take(np.concatenate([trains.segments(train) for train in matches]))
 
 
-def _leaving(graph: EventGraph, events: Indices, station: str, train: str | None) -> Indices:
+def _departures_from(graph: EventGraph, events: Indices, station: str, train: str | None) -> Indices:
+    """Returns those of the departures that are at this station. Raises InputError for none."""
     there = events[np.isin(graph.stations[events], stations_called(graph, station))]
     if len(there):
         return there
@@ -159,41 +191,93 @@ def _leaving(graph: EventGraph, events: Indices, station: str, train: str | None
     raise InputError(f"{train} does not leave {station}. It leaves {stops}.")
 
 
-def _span(graph: EventGraph, text: str) -> tuple[int, int]:
-    """The first tick that a time means, and how many."""
+def _wanted_time(graph: EventGraph, text: str) -> _WantedTime:
+    """Returns what a user's time means. It may be written as output prints it: "minute 15", or ":15"."""
     if graph.planned is None:
-        raise InputError("--time needs planned times, and this network has none. Use --train or --at.")
+        raise InputError(
+            f"{option('time')} needs planned times, and this network has none. Use {_options('train', 'at')}."
+        )
+    text = re.sub(r"^\s*(minute|second|:)\s*", "", text)
+    mistake = InputError(f"{option('time')}: write a time of day such as 08:27 or 23:35:10, not '{text}'")
     try:
         ticks = duration(text.strip(), graph.unit, clock=True)
     except ValueError:
-        ticks = None
-    if ticks is None or (":" not in text and (graph.is_day or ticks >= (graph.period or ticks + 1))):
-        raise InputError(f"--time: write a time of day such as 08:27 or 23:35:10, not '{text}'")
-    if ":" in text and text.count(":") < 2:
-        return ticks, MINUTE
-    # What is printed is rounded to the second, and has to be found again.
-    return ticks - SECOND // 2, SECOND if ":" in text or Fraction(ticks, graph.scale) % 1 else graph.scale
+        raise mistake from None
+    if text.count(":") == 1:
+        return _WantedTime(text, ticks, MINUTE, is_time_of_day=True)
+    start = ticks - SECOND // 2  # what is printed is rounded to the second, and has to be found again
+    if ":" in text:
+        return _WantedTime(text, start, SECOND, is_time_of_day=True)
+    if graph.is_day or (graph.period and ticks >= graph.period):
+        raise mistake
+    is_whole_unit = ticks % graph.scale == 0
+    return _WantedTime(text, start, graph.scale if is_whole_unit else SECOND, is_time_of_day=False)
 
 
-def _planned(graph: EventGraph, events: Indices) -> Ticks:
-    return np.array([planned_time(graph, event) if graph.timed else 0 for event in events.tolist()])
+def _pick_by_time(
+    graph: EventGraph,
+    events: Indices,
+    wanted: _WantedTime,
+    *,
+    train: str | None,
+    at: str | None,
+    line: str | None,
+) -> Picked:
+    """Returns the one of these departures that leaves at the wanted time. `train` and `at` are for an error."""
+    assert graph.planned is not None
+    later_by = graph.planned[events] - wanted.start
+    if graph.period:  # take the nearest repeat
+        half = graph.period // 2
+        later_by = (later_by + half) % graph.period - half
+    if wanted.is_time_of_day:
+        candidates = _Departures(events, wanted.start + later_by, graph.clock._replace(on_clock=True))
+    else:
+        candidates = _as_planned(graph, events)
 
-
-def _only(graph: EventGraph, events: Indices, leaves: Ticks, clock: Clock, line: str | None) -> int:
-    if len(events) > 1 and line and (on_line := graph.lines[events] == line_called(graph, line)).any():
-        events, leaves = events[on_line], leaves[on_line]
-    if len(events) > 1:
+    fits = (later_by >= 0) & (later_by < wanted.length)
+    if not fits.any():
+        subject = "no train leaves" if train is None else f"{train} does not leave"
+        where = "" if at is None else f" {graph.station_of(events[0])}"
+        closest = candidates.take(np.argsort(abs(later_by), kind="stable")[:_MOST_NEAREST])
         raise InputError(
-            f"{count_of(len(events), 'departure')} fit. Say which, with --train, --at, --time or --line:{_listing(graph, events, leaves, clock)}"
+            f"{subject}{where} at {wanted.text}. The nearest departures:{_listing(graph, closest)}"
         )
-    return int(events[0])
+    event = _the_only(graph, candidates.take(fits), line)
+    on_clock = int(candidates.times[events == event][0]) if wanted.is_time_of_day else None
+    return Picked(event, on_clock)
 
 
-def _listing(graph: EventGraph, events: Indices, leaves: Ticks, clock: Clock) -> str:
-    first = np.argsort(leaves, kind="stable")[:_MOST_LISTED]
-    lines = [
-        f"{describe_event(graph, events[at], clock.phrase(int(leaves[at])))}, to {destination(graph, events[at])}"
-        for at in first
-    ]
-    lines += [f"and {len(events) - len(lines):,} more"] * (len(events) > len(lines))
+def _as_planned(graph: EventGraph, events: Indices) -> _Departures:
+    times = [planned_time(graph, event) if graph.timed else 0 for event in events.tolist()]
+    return _Departures(events, np.array(times), graph.clock)
+
+
+def _the_only(graph: EventGraph, candidates: _Departures, line: str | None) -> int:
+    """Returns the one candidate, or the one on this line. Raises InputError if several remain."""
+    if len(candidates.events) > 1 and line:
+        on_line = graph.lines[candidates.events] == line_called(graph, line)
+        if on_line.any():
+            candidates = candidates.take(on_line)
+    if len(candidates.events) > 1:
+        count = count_of(len(candidates.events), "departure")
+        options = _options("train", "at", "time", "line")
+        raise InputError(f"{count} fit. Say which, with {options}:{_listing(graph, candidates)}")
+    return int(candidates.events[0])
+
+
+def _listing(graph: EventGraph, departures: _Departures) -> str:
+    """Returns the earliest of the departures, each on a new, indented line."""
+    earliest = departures.take(np.argsort(departures.times, kind="stable")[:_MOST_LISTED])
+    lines = []
+    for event, time in zip(earliest.events.tolist(), earliest.times.tolist()):
+        leaving = describe_event(graph, event, departures.clock.phrase(time))
+        lines.append(f"{leaving}, to {destination(graph, event)}")
+    if left_out := len(departures.events) - len(lines):
+        lines.append(f"and {left_out:,} more")
     return "".join(f"\n  {line}" for line in lines)
+
+
+def _options(*names: str) -> str:
+    """Returns such as "--train, --at or --time"."""
+    *others, last = map(option, names)
+    return f"{', '.join(others)} or {last}"

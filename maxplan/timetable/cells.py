@@ -1,7 +1,7 @@
 """From columns of text to a table, by the declared kind of each column."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,76 +12,123 @@ from maxplan.errors import Problems
 from maxplan.files.decoding import tidy_name
 from maxplan.timetable import values
 from maxplan.timetable.network import MISSING, Table
-from maxplan.timetable.schema import TEXTS, TIMES, Kind
+from maxplan.timetable.schema import TIMES, Kind
 
-NOTHING = ("", "~", "null", "Null", "NULL")
-_FLAGS = {"true": 1, "yes": 1, "1": 1, "false": 0, "no": 0, "0": 0}
+NOTHING = ("", "~", "null", "Null", "NULL")  # the ways to write that a number is not given
 UNREADABLE = 1  # stands in for a wrong value, so that it is not reported again as a missing one
+
+_FLAGS = {"true": 1, "yes": 1, "1": 1, "false": 0, "no": 0, "0": 0}
+_LARGEST_TOTAL = 10**12
+_LARGEST_DECIMAL = 10**9
+_POINT_MAY_GROUP_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")  # such as 1.250
 
 
 def convert(blank: Table, texts: dict[str, Sequence[str]], unit: str, problems: Problems) -> Table:
-    """Fill `blank`, which has the rows' places, and report wrong and missing values."""
+    """Returns `blank` with a column for each of `texts`. Wrong and missing values go to `problems`.
+
+    `blank` has no columns yet, but knows each row's place in its file.
+    """
     columns: dict[str, Array | None] = {}
-    for key, column in texts.items():
-        is_text = blank.fields[key].kind in TEXTS
-        columns[key] = _names(column) if is_text else _numbers(blank, key, column, unit, problems)
-    moments = (column for key, column in texts.items() if blank.fields[key].kind is Kind.MOMENT)
-    table = replace(blank.changed(columns), on_clock=any(":" in "".join(column) for column in moments))
-    for key, field in table.fields.items():
-        if field.required:
-            for row in np.flatnonzero(~table.given(key)).tolist():
-                problems.add(table.place(row), f"{key} is missing", f"{key}: {field.about}")
+    on_clock = False
+    for key, cells in texts.items():
+        field = blank.fields[key]
+        if field.is_text:
+            columns[key] = _text_column(cells)
+        else:
+            columns[key] = _number_column(blank, key, cells, unit, problems)
+        if field.kind is Kind.MOMENT and not on_clock:
+            on_clock = ":" in "".join(cells)
+    table = replace(blank.changed(columns), on_clock=on_clock)
+    _check_required(table, problems)
     return table
 
 
 def parse(text: str, kind: Kind, unit: str) -> int:
-    """One value. A mistake raises ValueError, worded to follow the value."""
-    if kind is Kind.COUNT:
-        return values.whole(text)
-    if kind is Kind.TOTAL:
-        return values.whole(text, limit=10**12)
-    if kind is Kind.DATE:
-        return values.date(text).toordinal()
-    if kind is Kind.PLACES:
-        if not 1 <= (count := values.whole(text)) <= limits.PLATFORMS:
-            raise ValueError(f"must be from 1 to {limits.PLATFORMS:,}")
-        return count
-    if kind is Kind.COLOUR:
-        return values.colour(text)
-    if kind is Kind.FLAG:
-        if text.lower() not in _FLAGS:
-            raise ValueError("is neither true nor false")
-        return _FLAGS[text.lower()]
+    """Returns the whole number that a table holds for this text.
+
+    A mistake raises ValueError, whose message is worded to follow the text: "is negative".
+    """
     if kind in TIMES:
-        value = values.duration(text, unit, clock=kind is Kind.MOMENT)
-    elif abs(value := round(values.number(text) * values.MILLION)) > 10**15:
-        raise ValueError("is above the limit of 1,000,000,000")
-    if value < 0 and kind in (Kind.DURATION, Kind.INTERVAL, Kind.WEIGHT):
-        raise ValueError("is negative; it must be 0 or more" if kind is not Kind.INTERVAL else "is negative")
-    if value == 0 and kind is Kind.INTERVAL:
-        raise ValueError("must be above 0")
+        return _time(text, kind, unit)
+    return _PARSERS[kind](text)
+
+
+def _check_required(table: Table, problems: Problems) -> None:
+    for key, field in table.fields.items():
+        if field.required:
+            for row in np.flatnonzero(~table.given(key)).tolist():
+                problems.add(table.place(row), f"{key} is missing", f"{key}: {field.about}")
+
+
+def _text_column(cells: Sequence[str]) -> Labels:
+    trim = str.strip if "".join(cells).isascii() else tidy_name  # the same for ASCII, and much faster
+    return np.array(list(map(trim, cells)), dtype=object)
+
+
+def _number_column(table: Table, key: str, cells: Sequence[str], unit: str, problems: Problems) -> Array:
+    """Returns the numbers of one column. Each distinct text is read once, as real columns repeat a few."""
+    kind = table.fields[key].kind
+    number_of = dict.fromkeys(cells, MISSING)
+    mistakes: dict[str, str] = {}  # by the cell's text
+    has_decimal_commas = "," in "".join(number_of)
+    for cell in number_of:
+        text = cell.strip()
+        try:
+            if has_decimal_commas and _POINT_MAY_GROUP_THOUSANDS.fullmatch(text):
+                raise ValueError("is ambiguous in a column with decimal commas: use one decimal mark")
+            if text not in NOTHING:
+                number_of[cell] = parse(text, kind, unit)
+        except ValueError as error:
+            number_of[cell] = UNREADABLE
+            mistakes[cell] = f"{key}: {text[:60]} {error}"
+    if mistakes:
+        for row, cell in enumerate(cells):
+            if cell in mistakes:
+                problems.add(table.place(row, key), mistakes[cell])
+    return np.fromiter(map(number_of.__getitem__, cells), np.int64, len(cells))
+
+
+def _time(text: str, kind: Kind, unit: str) -> int:
+    ticks = values.duration(text, unit, clock=kind is Kind.MOMENT)
+    if ticks <= 0 and kind is Kind.INTERVAL:
+        raise ValueError("is negative" if ticks < 0 else "must be above 0")
+    return _zero_or_more(ticks) if kind is Kind.DURATION else ticks
+
+
+def _zero_or_more(value: int) -> int:
+    if value < 0:
+        raise ValueError("is negative; it must be 0 or more")
     return value
 
 
-def _names(column: Sequence[str]) -> Labels:
-    trim = str.strip if "".join(column).isascii() else tidy_name
-    return np.array(list(map(trim, column)), dtype=object)
+def _millionths(text: str) -> int:
+    millionths = round(values.number(text) * values.MILLION)
+    if abs(millionths) > _LARGEST_DECIMAL * values.MILLION:
+        raise ValueError(f"is above the limit of {_LARGEST_DECIMAL:,}")
+    return millionths
 
 
-def _numbers(table: Table, key: str, column: Sequence[str], unit: str, problems: Problems) -> Array:
-    # Each distinct text is read once: real columns repeat a few values.
-    read, wrong = dict.fromkeys(column, MISSING), {}
-    decimal_commas = "," in "".join(read)
-    for text in read:
-        try:
-            if decimal_commas and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text.strip()):
-                raise ValueError("is ambiguous in a column with decimal commas: use one decimal mark")
-            if text.strip() not in NOTHING:
-                read[text] = parse(text.strip(), table.fields[key].kind, unit)
-        except ValueError as error:
-            read[text], wrong[text] = UNREADABLE, str(error)
-    if wrong:
-        for row, text in enumerate(column):
-            if text in wrong:
-                problems.add(table.place(row, key), f"{key}: {text.strip()[:60]} {wrong[text]}")
-    return np.fromiter(map(read.__getitem__, column), np.int64, len(column))
+def _places(text: str) -> int:
+    count = values.whole(text)
+    if not 1 <= count <= limits.PLATFORMS:
+        raise ValueError(f"must be from 1 to {limits.PLATFORMS:,}")
+    return count
+
+
+def _flag(text: str) -> int:
+    if text.lower() not in _FLAGS:
+        raise ValueError("is neither true nor false")
+    return _FLAGS[text.lower()]
+
+
+# For each kind that is neither a text nor a time.
+_PARSERS: dict[Kind, Callable[[str], int]] = {
+    Kind.COUNT: values.whole,
+    Kind.TOTAL: lambda text: values.whole(text, limit=_LARGEST_TOTAL),
+    Kind.PLACES: _places,
+    Kind.WEIGHT: lambda text: _zero_or_more(_millionths(text)),
+    Kind.COORDINATE: _millionths,
+    Kind.FLAG: _flag,
+    Kind.COLOUR: values.colour,
+    Kind.DATE: lambda text: values.date(text).toordinal(),
+}

@@ -1,4 +1,4 @@
-"""Checks on the declared track."""
+"""Checks on the declared track: sections and platforms."""
 
 from collections import Counter
 
@@ -9,34 +9,64 @@ from maxplan.timetable.network import Network
 
 
 def check_sections(network: Network, problems: Problems) -> None:
-    sections, segments, stations = network.sections, network.segments, network.stations
+    """Adds to `problems` all that is wrong with the sections and the platforms."""
+    _check_platforms_have_times(network, problems)
+    if len(network.sections):
+        checker = _SectionChecker(network, problems)
+        has_both_ends = network.sections.given("from") & network.sections.given("to")
+        for row in np.flatnonzero(has_both_ends).tolist():
+            checker.check(row)
+
+
+def _check_platforms_have_times(network: Network, problems: Problems) -> None:
+    stations = network.stations
     # A CSV file may have had such a column before it meant anything, so there it gets a notice instead.
-    if not network.timed and stations.given("platforms").any() and stations.file == network.file:
+    is_in_csv_file = stations.file != network.file
+    if not network.timed and stations.given("platforms").any() and not is_in_csv_file:
         problems.add(
             stations.place(int(stations.given("platforms").argmax()), "platforms"),
             "platforms need the timed style: a counted file does not say when, or in what order, trains arrive",
             "Give each segment departs and arrives, or leave platforms out.",
         )
-    if not len(sections):
-        return
-    known = dict.fromkeys(stations["id"] if len(stations) else [*segments["from"], *segments["to"]])
-    uses, seen = Counter([*sections["from"], *sections["to"]]), dict[frozenset[str], int]()
-    for row in np.flatnonzero(sections.given("from") & sections.given("to")).tolist():
-        ends, place = (sections["from"][row], sections["to"][row]), sections.place(row)
-        for name in (name for name in ends if name not in known):
-            # A junction at which no train stops is known only to the sections that meet there.
-            if len(stations) or uses[name] < 2 or nearest(name, known, 0.8):
-                hint = f"{suggest(name, known, 'The stations are')} If no train stops there, list it in stations."
-                problems.add(place, f"section {ends[0]}–{ends[1]}: there is no station {name}", hint)
-        if ends[0] == ends[1]:
-            problems.add(place, f"section {ends[0]}–{ends[1]} must lead to another station")
-        elif (first := seen.setdefault(frozenset(ends), row)) != row:
-            hint = "One row serves both directions."
-            problems.add(
-                place,
-                f"section {ends[0]}–{ends[1]} is declared twice, first at {sections.place(first)}",
-                hint,
-            )
+
+
+class _SectionChecker:
+    def __init__(self, network: Network, problems: Problems) -> None:
+        self._sections = network.sections
+        self._problems = problems
+        self._lists_stations = len(network.stations) > 0
+        if self._lists_stations:
+            self._stations = dict.fromkeys(network.stations["id"])
+        else:
+            self._stations = dict.fromkeys([*network.segments["from"], *network.segments["to"]])
+        self._sections_at = Counter([*network.sections["from"], *network.sections["to"]])
+        self._first_row: dict[frozenset[str], int] = {}  # by the two ends
+
+    def check(self, row: int) -> None:
+        sections = self._sections
+        start = sections["from"][row]
+        end = sections["to"][row]
+        place = sections.place(row)
+        name = f"section {start}–{end}"
+        for station in (start, end):
+            if station not in self._stations and not self._is_junction(station):
+                hint = suggest(station, self._stations, "The stations are")
+                hint += " If no train stops there, list it in stations."
+                self._problems.add(place, f"{name}: there is no station {station}", hint)
+
+        first_row = self._first_row.setdefault(frozenset((start, end)), row)
+        if start == end:
+            self._problems.add(place, f"{name} must lead to another station")
+        elif first_row != row:
+            message = f"{name} is declared twice, first at {sections.place(first_row)}"
+            self._problems.add(place, message, "One row serves both directions.")
+
         if sections["tracks"][row] > 2:
             hint = "Leave a line with more tracks undeclared, and tell them apart by each segment's track."
-            problems.add(sections.place(row, "tracks"), "tracks must be 1 or 2", hint)
+            self._problems.add(sections.place(row, "tracks"), "tracks must be 1 or 2", hint)
+
+    def _is_junction(self, name: str) -> bool:
+        """Returns whether an unknown name is a place where sections meet and no train stops, and not a slip."""
+        if self._lists_stations or self._sections_at[name] < 2:
+            return False
+        return not nearest(name, self._stations, cutoff=0.8)

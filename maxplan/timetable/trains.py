@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from maxplan.timetable.network import Table
 class TrainIndex(NamedTuple):
     """A train is one trip: segments joined by stops. Trains are numbered in the order of the file."""
 
-    names: Labels
-    of_segment: Indices
+    names: Labels  # by train; one with no name is called by the id of its first segment
+    of_segment: Indices  # each segment's train
     order: Indices  # train t runs the segments `order[bounds[t]:bounds[t + 1]]`, in that order
     bounds: Indices
 
@@ -26,92 +27,138 @@ class TrainIndex(NamedTuple):
 
     @property
     def last(self) -> Indices:
+        """Each train's last segment."""
         return self.order.take(self.bounds[1:] - 1)
 
     def segments(self, train: int) -> Indices:
+        """Returns one train's segments, in running order."""
         return self.order[self.bounds[train] : self.bounds[train + 1]]
 
 
-def find_trains(segments: Table, onward: Indices, turns: Mask) -> TrainIndex:
-    """A train ends where its vehicle does not go on, where it turns round, or where its name changes.
+class _Chain(NamedTuple):
+    """Segments that a vehicle runs one after another. They may belong to several trains."""
 
+    rows: list[int]
+    is_ring: bool  # after the last comes the first again
+
+
+class _Trip(NamedTuple):
+    name: str  # "" if none of its segments has one
+    rows: list[int]
+
+
+def find_trains(segments: Table, onward: Indices, turns: Mask) -> TrainIndex:
+    """Returns the trains that the segments make.
+
+    A train ends where its vehicle does not go on, where it turns round, or where its name changes.
     It keeps going through a reversal only if the segments on both sides have its name.
+
+    Args:
+        segments: The table of segments.
+        onward: The segment that each one's vehicle goes on to; -1 for none.
+        turns: For each segment, whether the vehicle turns round after it.
     """
-    given: list[str] = segments["train"].tolist()
-    ids, runs = segments["id"], []
-    for chain, is_ring in _chains(_through(segments["train"], onward, turns)):
-        for lap in _laps(chain, segments, given) if is_ring else [chain]:
-            runs += _by_name(lap, given)
-    runs.sort(key=lambda run: run[1][0])
-    order = np.fromiter((row for _, rows in runs for row in rows), np.int64, len(segments))
-    lengths = np.array([len(rows) for _, rows in runs], dtype=np.int64)
+    name_of_segment: list[str] = segments["train"].tolist()
+    trips: list[_Trip] = []
+    for chain in _chains(_next_in_chain(segments["train"], onward, turns)):
+        laps = _cut_ring(chain.rows, segments, name_of_segment) if chain.is_ring else [chain.rows]
+        for lap in laps:
+            trips += _cut_where_name_changes(lap, name_of_segment)
+    trips.sort(key=lambda trip: trip.rows[0])
+
+    order = np.fromiter((row for trip in trips for row in trip.rows), np.int64, len(segments))
+    lengths = np.array([len(trip.rows) for trip in trips], dtype=np.int64)
     of_segment = np.empty(len(segments), dtype=np.int64)
-    of_segment[order] = np.arange(len(runs)).repeat(lengths)
-    names = np.array([name or ids[rows[0]] for name, rows in runs], dtype=object)
-    return TrainIndex(names, of_segment, order, np.append(0, lengths.cumsum()))
+    of_segment[order] = np.arange(len(trips)).repeat(lengths)
+    ids = segments["id"]
+    names = np.array([trip.name or ids[trip.rows[0]] for trip in trips], dtype=object)
+    return TrainIndex(names, of_segment, order, bounds=np.append(0, lengths.cumsum()))
 
 
 def with_unique_names(trains: TrainIndex, segments: Table) -> TrainIndex:
-    """Raises InputError where two trains of a timed file have one name."""
-    uses, problems = Counter(trains.names.tolist()), Problems()
-    names, first_rows, seen = trains.names.copy(), trains.first, dict[str, int]()
-    for train in (at for at, name in enumerate(names) if uses[name] > 1):
-        name, row = names[train], int(first_rows[train])
-        if "trains" in segments.columns:  # counted: a name may well be meant for several segments
+    """Returns the trains with a different name for each. Raises InputError if a timed file repeats one.
+
+    In a counted file a name may well be meant for several segments, so there each gets its id added.
+    """
+    is_counted = "trains" in segments.columns
+    uses = Counter(trains.names.tolist())
+    names = trains.names.copy()
+    first_segments = trains.first
+    first_use: dict[str, int] = {}  # a row of the segments, by name
+    problems = Problems()
+    for train, name in enumerate(trains.names):
+        if uses[name] == 1:
+            continue
+        row = int(first_segments[train])
+        if is_counted:
             names[train] = f"{name} ({segments['id'][row]})"
-        elif (first := seen.setdefault(name, row)) != row:
+        elif first_use.setdefault(name, row) != row:
             problems.add(
                 segments.place(row, "train"),
-                f"train {name} is used twice, first at {segments.place(first, 'train')}",
+                f"train {name} is used twice, first at {segments.place(first_use[name], 'train')}",
                 "Give each trip a name of its own, or join the two parts with next.",
             )
     problems.raise_any()
     return trains._replace(names=names)
 
 
-def _through(names: Labels, onward: Indices, turns: Mask) -> list[int]:
-    """The segment that each one's train runs next, or -1. Of trains that join, only one goes on."""
-    same_name = (names == names[onward]) & (names != "")
-    rows = np.flatnonzero((onward >= 0) & (same_name | ~turns))
-    rows = rows[np.lexsort((-rows, same_name[rows]))]  # the last one wins: of that name, else the first row
-    before, through = np.full(len(onward), -1), np.full(len(onward), -1)
-    before[onward[rows]] = rows
-    through[before[before >= 0]] = np.flatnonzero(before >= 0)
-    result: list[int] = through.tolist()
+def _next_in_chain(names: Labels, onward: Indices, turns: Mask) -> list[int]:
+    """Returns the segment that follows each one in its chain; -1 for none.
+
+    Of trains that join, only one goes on: the one whose name is kept, else the first in the file.
+    """
+    keeps_name = (names == names[onward]) & (names != "")
+    rows = np.flatnonzero((onward >= 0) & (keeps_name | ~turns))
+    rows = rows[np.lexsort((-rows, keeps_name[rows]))]  # the best last, so that it overwrites the others
+    previous = np.full(len(onward), -1)
+    previous[onward[rows]] = rows
+    has_previous = previous >= 0
+    following = np.full(len(onward), -1)
+    following[previous[has_previous]] = np.flatnonzero(has_previous)
+    result: list[int] = following.tolist()
     return result
 
 
-def _chains(through: list[int]) -> Iterator[tuple[list[int], bool]]:
-    """Each chain of segments, and whether it closes a ring."""
-    reached, seen = set(through), [False] * len(through)
-    for start in sorted(range(len(through)), key=reached.__contains__):
-        chain, row = [], start
-        while row >= 0 and not seen[row]:
-            seen[row] = True
-            chain.append(row)
-            row = through[row]
-        if chain:
-            yield chain, row >= 0
+def _chains(following: list[int]) -> Iterator[_Chain]:
+    """Yields the chains that have a first segment, and then the rings."""
+    has_previous = set(following).__contains__
+    is_taken = [False] * len(following)
+    for row in sorted(range(len(following)), key=has_previous):
+        rows = []
+        while row >= 0 and not is_taken[row]:
+            is_taken[row] = True
+            rows.append(row)
+            row = following[row]
+        if rows:
+            yield _Chain(rows, is_ring=row >= 0)
 
 
-def _laps(ring: list[int], segments: Table, given: list[str]) -> list[list[int]]:
-    """A ring starts where its name changes; with no change, each time it comes to its first stretch."""
-    named = [at for at, row in enumerate(ring) if given[row]]
-    for before, at in zip(named[-1:] + named, named):
-        if given[ring[at]] != given[ring[before]]:
+def _cut_ring(ring: list[int], segments: Table, name_of_segment: list[str]) -> list[list[int]]:
+    """Returns a ring as open chains.
+
+    It is opened at one place where the name changes. If there is none, it is cut into laps: each time that
+    it runs between the two stations of its first segment.
+    """
+    with_name = [at for at, row in enumerate(ring) if name_of_segment[row]]
+    for before, at in pairwise(with_name[-1:] + with_name):
+        if name_of_segment[ring[at]] != name_of_segment[ring[before]]:
             return [ring[at:] + ring[:at]]
-    origin, destination = segments["from"][ring], segments["to"][ring]
+    origin = segments["from"][ring]
+    destination = segments["to"][ring]
     starts = np.flatnonzero((origin == origin[0]) & (destination == destination[0])).tolist()
-    return [ring[start:end] for start, end in zip(starts, [*starts[1:], len(ring)])]
+    return [ring[start:end] for start, end in pairwise([*starts, len(ring)])]
 
 
-def _by_name(chain: list[int], given: list[str]) -> list[tuple[str, list[int]]]:
-    """Cut where the name changes. A segment with no name belongs to the train that it comes with."""
-    runs, name, start = [], "", 0
+def _cut_where_name_changes(chain: list[int], name_of_segment: list[str]) -> list[_Trip]:
+    """Returns the trips of an open chain. A segment with no name belongs to the train that it comes with."""
+    trips = []
+    name = ""
+    start = 0
     for at, row in enumerate(chain):
-        if given[row] and given[row] != name:
+        if name_of_segment[row] and name_of_segment[row] != name:
             if name:
-                runs.append((name, chain[start:at]))
+                trips.append(_Trip(name, chain[start:at]))
                 start = at
-            name = given[row]
-    return [*runs, (name, chain[start:])]
+            name = name_of_segment[row]
+    trips.append(_Trip(name, chain[start:]))
+    return trips

@@ -9,7 +9,7 @@ import numpy as np
 from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.arrays import Counts, Indices, Ticks, totals
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.track.points import Runs
+from maxplan.graph.track.points import PlannedRuns
 from maxplan.graph.track.routes import Passages
 from maxplan.graph.track.sections import Queue, clearances, headways
 from maxplan.graph.window import Window
@@ -71,7 +71,7 @@ def occupancies(graph: EventGraph, window: Window | None = None) -> list[Occupan
 
 
 def _entries(network: Network, passages: Passages, planned: Ticks) -> _Entries:
-    runs = Runs(network, planned)
+    runs = PlannedRuns(network, planned)
     is_on_second_track = passages.backwards & (network.sections["tracks"][passages.section] == 2)
     track = _TRACKS * passages.section + is_on_second_track
     queue = Queue(runs, passages, track, track >= 0)

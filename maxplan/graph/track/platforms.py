@@ -1,126 +1,173 @@
 """The constraints at stations with a limited number of platforms."""
 
+import bisect
 import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.arrays import Counts, Floats, Indices, first_of_each, group_by
+from maxplan.arrays import Counts, Floats, Indices, Ticks, first_of_each, group_by
 from maxplan.graph.rules import Part, Rule
-from maxplan.graph.track.points import Points, Runs, link
+from maxplan.graph.track.points import PlannedRuns, keep_apart
 from maxplan.graph.track.routes import Passages
 from maxplan.timetable.links import Railway
 from maxplan.timetable.names import rows_of
-from maxplan.timetable.network import first_given
+from maxplan.timetable.network import Network, first_given
 from maxplan.timetable.values import SECOND
 
 
 class _Visits(NamedTuple):
-    """Trains at a station: from a point on one segment to a point on another, `laps` periods on."""
+    """Trains at stations. Each visit lasts from a share of one segment's run to a share of another's."""
 
-    station: Indices
-    inward: Indices
-    arrives: Floats  # the share of that segment's run
-    outward: Indices
-    leaves: Floats
-    laps: Counts
+    station: Indices  # its row; -1 for a station with no limit
+    inward: Indices  # the segment on which the train comes
+    inward_share: Floats
+    outward: Indices  # the segment on which it goes
+    outward_share: Floats
+    laps: Counts  # the periods from the start of the inward run to the start of the outward one
+
+    def take(self, which: Indices) -> "_Visits":
+        return _Visits(*(column[which] for column in self))
 
 
-def platform_part(railway: Railway, runs: Runs, passages: Passages | None, stops: Part) -> Part:
-    """Each arrival takes the platform that the plan frees first, and waits for the train that had it.
+def platform_part(railway: Railway, runs: PlannedRuns, passages: Passages | None, stops: Part) -> Part:
+    """Returns the constraints by which each train waits for the one that had its platform before.
 
-    So every platform has a fixed chain of trains, and no delay can bring two of them together.
+    Each takes the platform that the plan frees first. So every platform has a fixed chain of trains, and no
+    delay can bring two of them together. `stops` are the constraints of the dwells and turnarounds.
     """
-    stations, period = railway.network.stations, runs.period
-    visits = _visits(railway, runs, passages, stops)
-    start, end = (
-        runs.time(visits.inward, visits.arrives),
-        runs.time(visits.outward, visits.leaves) + visits.laps * period,
-    )
-    lap = -(start // period)
-    start, end = start + lap * period, end + lap * period
-    by_time = np.lexsort((end, start))
-    order, bounds = group_by(visits.station[by_time], len(stations))
-    before, wraps = np.empty_like(order), np.empty_like(order)
-    for row in np.flatnonzero(np.diff(bounds)).tolist():
-        own = by_time[order[bounds[row] : bounds[row + 1]]]
-        places, wraps[own] = np.array(
-            _taken_over(end[own].tolist(), int(stations["platforms"][row]), period)
-        ).T
-        before[own] = own[places]
+    network = railway.network
+    period = runs.period
+    visits = _find_visits(railway, runs, passages, stops)
+    start = runs.time(visits.inward, visits.inward_share)
+    end = runs.time(visits.outward, visits.outward_share) + visits.laps * period
+    lap = -(start // period)  # brings each start into period 0
+    start += lap * period
+    end += lap * period
+    previous, wraps = _previous_visits(network, visits.station, start, end)
 
-    gap = first_given(stations["clearance"], railway.network.default("clearance"), 0)[visits.station]
+    gap = first_given(network.stations["clearance"], network.default("clearance"), 0)[visits.station]
     # A train that does not stand still needs its platform for a moment, even with no clearance.
-    gap = np.maximum(gap, SECOND * (start == end)[before])
-    frees: Points = runs.cause(visits.outward, visits.leaves).later(lap + visits.laps)
-    claims = runs.effect(visits.inward, visits.arrives).later(lap)
-    return link(frees.take(before).later(wraps), claims, gap, Rule.PLATFORM, visits.station)
+    is_instant = start == end
+    gap = np.where(is_instant[previous], np.maximum(gap, SECOND), gap)
+    frees = runs.cause(visits.outward, visits.outward_share).later(lap + visits.laps)
+    claims = runs.effect(visits.inward, visits.inward_share).later(lap)
+    return keep_apart(frees.take(previous).later(wraps), claims, gap, Rule.PLATFORM, visits.station)
 
 
-def _taken_over(ends: list[int], platforms: int, period: int) -> list[tuple[int, int]]:
-    """For trains in order of arrival, given when they leave: whose platform each takes, and of which period.
+def _previous_visits(network: Network, station: Indices, start: Ticks, end: Ticks) -> tuple[Indices, Counts]:
+    """Returns, for each visit, the one that had its platform before; and that one's period: 0, -1 and so on."""
+    by_time = np.lexsort((end, start))
+    order, bounds = group_by(station[by_time], len(network.stations))
+    previous = np.empty_like(order)
+    wraps = np.empty_like(order)
+    for row in np.flatnonzero(np.diff(bounds)).tolist():
+        visits = by_time[order[bounds[row] : bounds[row + 1]]]
+        platforms = int(network.stations["platforms"][row])
+        holders = _previous_holders(end[visits].tolist(), platforms, network.period or 1)
+        previous[visits] = visits[[holder.train for holder in holders]]
+        wraps[visits] = [holder.lap for holder in holders]
+    return previous, wraps
 
-    Before an arrival, the platforms are held by the train just before it and by those of the others that
-    leave last. That does not depend on how the day began, so every period is alike.
-    """
-    last = len(ends) - 1
-    earlier = [(period * (back := 1 + (at == last)) - end, back, -at) for at, end in enumerate(ends)]
-    heapq.heapify(earlier)
-    held = [(ends[last] - period, -1, last)]
-    while len(held) < platforms:
-        before, back, at = heapq.heapreplace(
-            earlier, (earlier[0][0] + period, earlier[0][1] + 1, earlier[0][2])
-        )
-        held.append((-before, -back, -at))
+
+class _Holder(NamedTuple):
+    """A train that has a platform. The one that leaves first sorts first."""
+
+    leaves: int
+    lap: int  # the period in which it arrived
+    train: int  # its place in the order of arrival
+
+    def a_period_earlier(self, period: int) -> "_Holder":
+        return _Holder(self.leaves - period, self.lap - 1, self.train)
+
+
+def _previous_holders(leaves: list[int], platforms: int, period: int) -> list[_Holder]:
+    """Returns whose platform each train of one station takes. They are given in order of arrival."""
+    trains = [_Holder(time, 0, train) for train, time in enumerate(leaves)]
+    held = _holders_before_first_train(trains, platforms, period)
     heapq.heapify(held)
-    return [
-        (at, lap) for _, lap, at in (heapq.heapreplace(held, (end, 0, own)) for own, end in enumerate(ends))
-    ]
+    return [heapq.heapreplace(held, train) for train in trains]
 
 
-def _visits(railway: Railway, runs: Runs, passages: Passages | None, stops: Part) -> _Visits:
-    """A train that starts, ends or passes without stopping needs a platform for an instant."""
-    network, segments = railway.network, railway.network.segments
-    limited = {
-        key: row for row, key in enumerate(network.stations["id"]) if network.stations["platforms"][row] > 0
-    }
-    origin, destination = rows_of(segments["from"], limited), rows_of(segments["to"], limited)
-    onward = railway.onward[stops.row]
-    stands = np.flatnonzero(segments["to"][stops.row] == segments["from"][onward])
-    inward, outward = stops.row[stands], onward[stands]
-    laps = (runs.departs[inward] + runs.length[inward]) // runs.period + stops.periods[stands]
-    ends, starts = (np.setdiff1d(np.arange(len(segments)), rows) for rows in (inward, outward))
-    # Trains that join share the platform of the one that comes first.
-    longest = np.argsort(runs.departs[inward] + runs.length[inward] - laps * runs.period, kind="stable")
-    first = first_of_each(outward[longest], len(segments))
-    kept = longest[first[first >= 0]]
+def _holders_before_first_train(trains: list[_Holder], platforms: int, period: int) -> list[_Holder]:
+    """Returns the train just before the first, and of all earlier ones those that leave last.
 
-    def instant(station: Indices, rows: Indices, share: Floats) -> _Visits:
-        return _Visits(station, rows, share, rows, share, 0 * rows)
+    The same holds before every arrival. It does not depend on how the day began, so every period is alike.
+    """
+    held = [trains[-1].a_period_earlier(period)]
+    # Only those that leave last in one period can also be the last over all periods.
+    candidates = heapq.nlargest(platforms, [*trains[:-1], held[0]])
+    candidates = sorted(train.a_period_earlier(period) for train in candidates)
+    while len(held) < platforms:
+        latest = candidates.pop()
+        held.append(latest)
+        bisect.insort(candidates, latest.a_period_earlier(period))
+    return held
 
+
+def _find_visits(railway: Railway, runs: PlannedRuns, passages: Passages | None, stops: Part) -> _Visits:
+    """Returns the visits to stations with a limit. A train that starts, ends or passes needs only an instant."""
+    network = railway.network
+    segments = network.segments
+    has_limit = np.flatnonzero(network.stations["platforms"] > 0)
+    limited = dict(zip(network.stations["id"][has_limit], has_limit.tolist()))  # the rows by id
+    origin = rows_of(segments["from"], limited)
+    destination = rows_of(segments["to"], limited)
+
+    stands = _stands(railway, runs, stops, destination)
+    ends = np.setdiff1d(np.arange(len(segments)), stands.inward)
+    starts = np.setdiff1d(np.arange(len(segments)), stands.outward)
     kinds = [
-        _Visits(
-            destination[inward[kept]],
-            inward[kept],
-            np.ones(len(kept)),
-            outward[kept],
-            np.zeros(len(kept)),
-            laps[kept],
-        ),
-        instant(destination[ends], ends, np.ones(len(ends))),
-        instant(origin[starts], starts, np.zeros(len(starts))),
+        _first_of_joining_trains(stands, runs),
+        _instants(destination[ends], ends, np.ones(len(ends))),
+        _instants(origin[starts], starts, np.zeros(len(starts))),
     ]
     if passages is not None:
-        sides = np.stack([rows_of(network.sections[key], limited) for key in ("from", "to")])
-        rows = np.tile(passages.segment, 2)
-        station = np.append(
-            sides[passages.backwards * 1, passages.section], sides[~passages.backwards * 1, passages.section]
-        )
-        share = np.append(passages.enters, passages.leaves)
-        passed = np.flatnonzero((share % 1 > 0) & (station >= 0))
-        passed = passed[
-            np.unique(rows[passed] * len(network.stations) + station[passed], return_index=True)[1]
-        ]
-        kinds.append(instant(station[passed], rows[passed], share[passed]))
+        kinds.append(_passes(network, passages, limited))
     visits = _Visits(*map(np.concatenate, zip(*kinds)))
-    return _Visits(*(column[visits.station >= 0] for column in visits))
+    return visits.take(np.flatnonzero(visits.station >= 0))
+
+
+def _stands(railway: Railway, runs: PlannedRuns, stops: Part, destination: Indices) -> _Visits:
+    """Returns the visits of vehicles that go on from the station that they have reached."""
+    segments = railway.network.segments
+    onward = railway.onward[stops.row]
+    stays = segments["to"][stops.row] == segments["from"][onward]  # and does not run empty to another
+    inward = stops.row[stays]
+    return _Visits(
+        station=destination[inward],
+        inward=inward,
+        inward_share=np.ones(len(inward)),
+        outward=onward[stays],
+        outward_share=np.zeros(len(inward)),
+        laps=runs.arrives[inward] // runs.period + stops.periods[stays],
+    )
+
+
+def _first_of_joining_trains(stands: _Visits, runs: PlannedRuns) -> _Visits:
+    """Returns one visit for each outward segment: trains that join share the platform of the first to come."""
+    arrives = runs.arrives[stands.inward] - stands.laps * runs.period  # as seen from the outward run
+    by_arrival = np.argsort(arrives, kind="stable")
+    first = first_of_each(stands.outward[by_arrival], len(runs.arrives))
+    return stands.take(by_arrival[first[first >= 0]])
+
+
+def _passes(network: Network, passages: Passages, limited: dict[str, int]) -> _Visits:
+    """Returns the visits of trains that pass the end of a section with no time of their own."""
+    from_station = rows_of(network.sections["from"], limited)[passages.section]
+    to_station = rows_of(network.sections["to"], limited)[passages.section]
+    entered_at = np.where(passages.backwards, to_station, from_station)
+    left_at = np.where(passages.backwards, from_station, to_station)
+    station = np.append(entered_at, left_at)
+    share = np.append(passages.enters, passages.leaves)
+    segment = np.tile(passages.segment, 2)
+
+    passes = np.flatnonzero((share % 1 > 0) & (station >= 0))
+    # A station between two sections is the end of both, but is passed once.
+    _, once = np.unique(segment[passes] * len(network.stations) + station[passes], return_index=True)
+    passes = passes[once]
+    return _instants(station[passes], segment[passes], share[passes])
+
+
+def _instants(station: Indices, segment: Indices, share: Floats) -> _Visits:
+    return _Visits(station, segment, share, segment, share, laps=np.zeros_like(segment))

@@ -1,9 +1,14 @@
-"""Which declared sections each segment runs over."""
+"""Which declared sections each segment runs over.
+
+A segment names only its two ends. If it skips stations, its way between them is found from the sections, and
+from the runs of the trains that do stop there.
+"""
 
 import heapq
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,22 +20,28 @@ from maxplan.timetable.links import Railway
 from maxplan.timetable.trains import find_trains
 from maxplan.timetable.values import MINUTE
 
-_Way = tuple[str, ...]  # stations
-# Stopping trains may take so many times as long as one that runs through, and so much more. A way that
-# takes longer still is another line. Where all of a way is declared, it is likelier to be the only one.
-_DETOUR, _DECLARED_DETOUR, _ALLOWANCE = 2.5, 6, 2 * MINUTE
+_Way = tuple[str, ...]  # stations, in running order
+_Hop = tuple[str, str]  # from one station to another
+
+# Stopping trains may take so many times as long as one that runs through, and an allowance more. A way that
+# takes longer still is another line.
+_DETOUR = 2.5
+_DECLARED_DETOUR = 6  # where all of a way is declared, it is likelier to be the only one
+_ALLOWANCE = 2 * MINUTE
 
 
 class Passages(NamedTuple):
     """Each time that a segment runs over a section. One that skips stations has several."""
 
+    # For each passage:
     segment: Indices
     section: Indices
     backwards: Mask  # against the section's own from and to
     enters: Floats  # the share of the segment's run that lies before the section; only 0 and 1 are exact
-    leaves: Floats
-    ways: dict[tuple[str, str], _Way]  # for each from and to: the stations that it is taken to pass
-    covered: Mask  # by segment: all of its way is declared
+    leaves: Floats  # the share that is done at its other end
+
+    ways: dict[_Hop, _Way]  # for each from and to of a segment: the stations that it is taken to pass
+    covered: Mask  # for each segment: all of its way is declared
 
     @property
     def skipping(self) -> Indices:
@@ -38,83 +49,90 @@ class Passages(NamedTuple):
         return distinct(self.segment[(self.enters > 0) | (self.leaves < 1)])
 
 
+class _Direction(NamedTuple):
+    """One direction of a declared section."""
+
+    section: int
+    backwards: bool
+
+
+class _Step(NamedTuple):
+    """One section of a way, as in `Passages`."""
+
+    section: int
+    backwards: bool
+    enters: float
+    leaves: float
+
+
 def find_passages(railway: Railway) -> Passages:
-    """Raises InputError where trains stop inside a section."""
-    segments, finder = railway.network.segments, _Finder(railway)
-    finder.refuse_stops_inside()
-    ways = {pair: finder.way(pair) for pair in finder.pairs}
-    steps = [finder.steps(way) for way in ways.values()]
-    count = np.array([len(own) for own in steps], dtype=np.int64)
-    if total(count[finder.pair]) > limits.PASSAGES:
-        raise error_at(
-            railway.network.sections.place(0),
-            f"trains pass sections over the limit of {limits.PASSAGES:,} times",
-        )
-    table = np.array([step for own in steps for step in own], dtype=float).reshape(-1, 4)
-    section, backwards, enters, leaves = table[
-        ranges((count.cumsum() - count)[finder.pair], count[finder.pair])
-    ].T
-    covered = count == [len(way) - 1 for way in ways.values()]
-    segment = np.arange(len(segments)).repeat(count[finder.pair])
+    """Returns the passages of all segments. Raises InputError where trains stop inside a section."""
+    network = railway.network
+    segments = network.segments
+    # Many segments have the same two ends, so the way is found once for each such hop.
+    hop_of_segment, hops = encode(list(zip(segments["from"].tolist(), segments["to"].tolist())))
+    quickest = np.full(len(hops), limits.MILLISECONDS)
+    np.minimum.at(quickest, hop_of_segment, network.shortest_runs())
+    finder = _WayFinder(railway, dict(zip(hops, quickest.tolist())))
+    finder.refuse_stops_inside_sections()
+    ways = {hop: finder.way_of(hop) for hop in hops}
+
+    steps_by_hop = [finder.steps_of(way) for way in ways.values()]
+    step_count = np.array(list(map(len, steps_by_hop)), dtype=np.int64)
+    first_step = step_count.cumsum() - step_count
+    is_covered = step_count == [len(way) - 1 for way in ways.values()]
+
+    passage_count = step_count[hop_of_segment]
+    if total(passage_count) > limits.PASSAGES:
+        message = f"trains pass sections over the limit of {limits.PASSAGES:,} times"
+        raise error_at(network.sections.place(0), message)
+    steps = list(chain.from_iterable(steps_by_hop))
+    step_of_passage = ranges(first_step[hop_of_segment], passage_count)
     return Passages(
-        segment, section.astype(np.int64), backwards > 0, enters, leaves, ways, covered[finder.pair]
+        segment=np.arange(len(segments)).repeat(passage_count),
+        section=np.array([step.section for step in steps], dtype=np.int64)[step_of_passage],
+        backwards=np.array([step.backwards for step in steps], dtype=bool)[step_of_passage],
+        enters=np.array([step.enters for step in steps], dtype=float)[step_of_passage],
+        leaves=np.array([step.leaves for step in steps], dtype=float)[step_of_passage],
+        ways=ways,
+        covered=is_covered[hop_of_segment],
     )
 
 
-class _Finder:
-    def __init__(self, railway: Railway) -> None:
-        self.railway, network = railway, railway.network
-        self.pair, self.pairs = encode(
-            list(zip(network.segments["from"].tolist(), network.segments["to"].tolist()))
-        )
-        self.declared: dict[tuple[str, str], tuple[int, bool]] = {}
-        # The quickest run between two neighbours; 0 for a section on which every train passes an end.
-        self.time: defaultdict[str, dict[str, int]] = defaultdict(dict)
-        quickest = np.full(len(self.pairs), limits.MILLISECONDS)
-        np.minimum.at(quickest, self.pair, network.shortest_runs())
-        for (start, end), run in zip(self.pairs, quickest.tolist()):
-            self.time[start][end] = self.time[end][start] = min(run, self.time[start].get(end, run))
-        for row, (start, end) in enumerate(zip(network.sections["from"], network.sections["to"])):
-            self.declared |= {(start, end): (row, False), (end, start): (row, True)}
-            self.time[start][end] = self.time[end][start] = self.time[start].get(end, 0)
+class _Candidate(NamedTuple):
+    """The start of a way, in the search for one. The quickest sorts first, then that with the fewest hops."""
 
-    @cached_property
-    def trips(self) -> dict[str, list[_Way]]:
-        """For each station, the lists of stops of the vehicles that call there, from turnaround to turnaround."""
-        segments, calling = self.railway.network.segments, defaultdict(list)
-        trains = find_trains(segments.changed({"train": None}), self.railway.onward, self.railway.turns())
-        origins, ends, bounds = (
-            segments["from"][trains.order].tolist(),
-            segments["to"][trains.last],
-            trains.bounds.tolist(),
-        )
-        for trip in dict.fromkeys(
-            (*origins[first:last], end) for first, last, end in zip(bounds, bounds[1:], ends)
-        ):
-            for station in set(trip):
-                calling[station].append(trip)
-        return calling
+    time: int
+    hops: int
+    way: _Way
+    is_declared: bool  # every hop is a section
 
-    def stopping_ways(self, start: str, end: str) -> list[_Way]:
-        """The ways on which one train goes between two stations, in either direction, with stops in between."""
-        found = []
-        for trip in self.trips.get(start, []):
-            if end in trip:
-                first, last = trip.index(start), trip.index(end)
-                found.append(trip[first : last + 1] if first < last else trip[last : first + 1][::-1])
-        return [way for way in found if len(way) > 2]
 
-    def length(self, way: _Way) -> int:
-        return sum(self.time[start][end] for start, end in pairwise(way))
-
-    def refuse_stops_inside(self) -> None:
-        """Such trains would escape the section's rules without a word."""
-        sections, problems = self.railway.network.sections, Problems()
+class _WayFinder:
+    def __init__(self, railway: Railway, quickest_runs: dict[_Hop, int]) -> None:
+        self._railway = railway
+        self._declared: dict[_Hop, _Direction] = {}
+        # For each station, the quickest run to or from each neighbour; 0 for a section that no segment equals.
+        self._time: defaultdict[str, dict[str, int]] = defaultdict(dict)
+        for (start, end), run in quickest_runs.items():
+            self._set_time(start, end, min(run, self._time[start].get(end, run)))
+        sections = railway.network.sections
         for row, (start, end) in enumerate(zip(sections["from"], sections["to"])):
-            for way in self.stopping_ways(start, end):
-                direct = self.time[start][end]
-                undeclared = not any(pair in self.declared for pair in pairwise(way))
-                if undeclared and (not direct or self.length(way) <= _DECLARED_DETOUR * direct + _ALLOWANCE):
+            self._declared[start, end] = _Direction(row, backwards=False)
+            self._declared[end, start] = _Direction(row, backwards=True)
+            self._set_time(start, end, self._time[start].get(end, 0))
+
+    def _set_time(self, start: str, end: str, time: int) -> None:
+        self._time[start][end] = time
+        self._time[end][start] = time
+
+    def refuse_stops_inside_sections(self) -> None:
+        """Raises InputError where trains stop inside a section: they would escape its rules without a word."""
+        sections = self._railway.network.sections
+        problems = Problems()
+        for row, (start, end) in enumerate(zip(sections["from"], sections["to"])):
+            for way in self._stopping_ways(start, end):
+                if self._lies_within_section(way):
                     problems.add(
                         sections.place(row),
                         f"section {start}–{end} has stops inside it: trains call at {some_of(way[1:-1])}",
@@ -123,44 +141,113 @@ class _Finder:
                     )
         problems.raise_any()
 
-    def way(self, pair: tuple[str, str]) -> _Way:
-        """The stations from one end of a segment to the other; just those two if it passes no section."""
-        way, tried = list(pair), set()
+    def way_of(self, ends: _Hop) -> _Way:
+        """Returns the stations from one end of a segment to the other; just those two if it passes no section.
+
+        Each hop that is no section is replaced by a way through other stations, as long as there is one.
+        """
+        way = list(ends)
+        tried: set[_Hop] = set()
         at = 0
         while at < len(way) - 1:
-            hop = way[at], way[at + 1]
-            finer = () if hop in self.declared or hop in tried else self._finer(*hop, set(way) - {*hop})
-            tried.add(hop)
-            way[at + 1 : at + 1] = finer[1:-1]
-            at += not finer
-        return tuple(way) if any(hop in self.declared for hop in pairwise(way)) else pair
+            hop = (way[at], way[at + 1])
+            replacement: _Way = ()
+            if hop not in self._declared and hop not in tried:
+                tried.add(hop)
+                replacement = self._way_through_others(*hop, avoid=set(way) - set(hop))
+            if replacement:
+                way[at : at + 2] = replacement
+            else:
+                at += 1
+        return tuple(way) if self._has_section(way) else ends
 
-    def _finer(self, start: str, end: str, behind: set[str]) -> _Way:
-        """The quickest other way that is not too long: over sections, shorter runs, and stopping trains' runs."""
-        direct = self.time[start][end]
-        usable = {hop for way in self.stopping_ways(start, end) for hop in pairwise(way)}
-        heap: list[tuple[int, int, _Way, bool]] = [(0, 0, (start,), True)]
-        seen = set(behind)
-        while heap and start != end:
-            time, _, way, declared = heapq.heappop(heap)
-            if (here := way[-1]) == end:
-                return way
-            if here not in seen:
-                seen.add(here)
-                for there, run in self.time[here].items():
-                    fits = (here, there) in self.declared or (here, there) in usable or run < direct
-                    still = declared and (here, there) in self.declared
-                    longest = (_DECLARED_DETOUR if still else _DETOUR) * direct + _ALLOWANCE
-                    if fits and (here, there) != (start, end) and time + run <= longest:
-                        heapq.heappush(heap, (time + run, len(way), (*way, there), still))
+    def steps_of(self, way: _Way) -> list[_Step]:
+        """Returns a way's sections. The stopping trains' running times share the run out; else equal parts do."""
+        times = self._hop_times(way)
+        if not all(times):
+            times = [1] * len(times)
+        whole_time = sum(times)
+        shares = [time / whole_time for time in accumulate(times, initial=0)]
+        steps = []
+        for hop, (enters, leaves) in zip(pairwise(way), pairwise(shares)):
+            if direction := self._declared.get(hop):
+                steps.append(_Step(direction.section, direction.backwards, enters, leaves))
+        return steps
+
+    def _has_section(self, way: Sequence[str]) -> bool:
+        return any(hop in self._declared for hop in pairwise(way))
+
+    def _hop_times(self, way: _Way) -> list[int]:
+        return [self._time[start][end] for start, end in pairwise(way)]
+
+    def _lies_within_section(self, way: _Way) -> bool:
+        """Returns whether a way between a section's two ends runs on that section, and not on another line."""
+        if self._has_section(way):
+            return False
+        direct = self._time[way[0]][way[-1]]
+        return not direct or sum(self._hop_times(way)) <= _longest_detour(direct, is_declared=True)
+
+    def _way_through_others(self, start: str, end: str, avoid: set[str]) -> _Way:
+        """Returns the quickest way with a station in between that is not too long; else (). Dijkstra's method.
+
+        Each of its hops is a section, a run of a train that stops between these two, or a run that is quicker
+        than the direct one.
+        """
+        if start == end:
+            return ()
+        direct = self._time[start][end]
+        of_stopping_trains = {hop for way in self._stopping_ways(start, end) for hop in pairwise(way)}
+        heap = [_Candidate(time=0, hops=0, way=(start,), is_declared=True)]
+        closed = set(avoid)
+        while heap:
+            best = heapq.heappop(heap)
+            here = best.way[-1]
+            if here == end:
+                return best.way
+            if here in closed:
+                continue
+            closed.add(here)
+            for there, run in self._time[here].items():
+                hop = (here, there)
+                is_section = hop in self._declared
+                if hop == (start, end) or not (is_section or hop in of_stopping_trains or run < direct):
+                    continue
+                time = best.time + run
+                is_declared = best.is_declared and is_section
+                if time <= _longest_detour(direct, is_declared=is_declared):
+                    heapq.heappush(heap, _Candidate(time, best.hops + 1, (*best.way, there), is_declared))
         return ()
 
-    def steps(self, way: _Way) -> list[tuple[int, bool, float, float]]:
-        """A way's sections. The stopping trains' running times share the run out, else equal parts do."""
-        times = [self.time[start][end] for start, end in pairwise(way)]
-        marks = [0, *accumulate(times if all(times) else [1] * len(times))]
-        return [
-            (*self.declared[hop], before / marks[-1], after / marks[-1])
-            for hop, (before, after) in zip(pairwise(way), pairwise(marks))
-            if hop in self.declared
-        ]
+    def _stopping_ways(self, start: str, end: str) -> list[_Way]:
+        """Returns the ways from `start` to `end` on which one train stops in between, in either direction."""
+        ways = []
+        for trip in self._trips_at.get(start, []):
+            if end in trip:
+                first = trip.index(start)
+                last = trip.index(end)
+                ways.append(trip[first : last + 1] if first < last else trip[last : first + 1][::-1])
+        return [way for way in ways if len(way) > 2]
+
+    @cached_property
+    def _trips_at(self) -> dict[str, list[_Way]]:
+        """For each station, the distinct ways of the vehicles that call there, from turnaround to turnaround."""
+        railway = self._railway
+        segments = railway.network.segments
+        trains = find_trains(segments.changed({"train": None}), railway.onward, railway.turns())
+        origins = segments["from"][trains.order].tolist()
+        trips = dict.fromkeys(
+            (*origins[low:high], last_station)
+            for (low, high), last_station in zip(
+                pairwise(trains.bounds.tolist()), segments["to"][trains.last]
+            )
+        )
+        trips_at = defaultdict(list)
+        for trip in trips:
+            for station in set(trip):
+                trips_at[station].append(trip)
+        return trips_at
+
+
+def _longest_detour(direct: int, *, is_declared: bool) -> float:
+    """Returns how long a way with stops may take, and still be the line on which a train runs through."""
+    return (_DECLARED_DETOUR if is_declared else _DETOUR) * direct + _ALLOWANCE
