@@ -11,7 +11,7 @@ from maxplan.cli.streams import notice, print_page
 
 if TYPE_CHECKING:
     from maxplan.analysis.calibration.against import RecordComparison
-    from maxplan.present.figures.plot import Kind
+    from maxplan.present.figures.plot import FigureKind
 
 _KINDS = ("timetable", "network", "delay", "recovery", "hotspots", "graph")
 
@@ -54,7 +54,7 @@ def save_comparison(comparison: "RecordComparison", output: str) -> None:
 )
 def plot(
     *,
-    kind: "Kind",
+    kind: "FigureKind",
     network: str | None,
     encoding: str | None,
     settings: tuple[str, ...],

@@ -15,7 +15,9 @@ from maxplan.graph.graph import EventGraph
 from maxplan.graph.picking import at_station, line_called
 from maxplan.timetable.values import SECOND, show
 
-_LONGEST_WHOLE, _USUAL_TOP, _BRIEF_TOP = 40, 20, 10  # rows
+_LONGEST_WHOLE = 40  # rows of a table that is still shown whole
+_USUAL_TOP = 20  # rows shown of a longer one
+_BRIEF_TOP = 10
 
 
 class NumericCell(str):
@@ -23,23 +25,29 @@ class NumericCell(str):
 
 
 class LateCell(NumericCell):
-    """A figure that stands out."""
+    """A number that stands out, such as a delay."""
 
 
-Cell: TypeAlias = str | Fraction | float | None
+Cell: TypeAlias = str | Fraction | float | None  # None is shown as a dash
 
 
 class TextTable(NamedTuple):
+    """A table for people."""
+
     title: str
     header: list[str]
     rows: list[list[Cell]]
-    left_out: int = 0
+    left_out: int = 0  # further rows, which are not shown
 
     def is_numeric(self, column: int) -> bool:
-        return all(type(row[column]) is not str or not row[column] for row in self.rows)
+        """Returns whether a column holds no words, and so lines up on the right."""
+        # By its exact type, as a NumericCell is a str too.
+        return not any(type(row[column]) is str and row[column] for row in self.rows)
 
 
 class Page(NamedTuple):
+    """A result for people: the answer first, and then its evidence as sentences and tables."""
+
     answer: str
     blocks: Sequence[str | TextTable]  # empty ones are passed over
 
@@ -49,25 +57,29 @@ class Sheet(dict[str, Sequence[Any]]):
 
     @classmethod
     def of(cls, keys: Sequence[str], rows: Iterable[Sequence[Any]]) -> "Sheet":
-        return cls(zip(keys, list(zip(*rows)) or [()] * len(keys)))
+        """Returns the sheet of these rows, each of which has a value for each key."""
+        columns = list(zip(*rows))
+        if not columns:
+            return cls(dict.fromkeys(keys, ()))
+        return cls(zip(keys, columns))
 
 
 class Lazy(Sequence[Any]):
     """A column of a sheet that is worked out a slice at a time, as it is written."""
 
     def __init__(self, length: int, cells: Callable[[Indices], list[Any]]) -> None:
-        self.length, self.cells = length, cells
+        """`cells` returns the values of the rows that it is given."""
+        self.length = length
+        self.cells = cells
 
     def __len__(self) -> int:
         return self.length
 
     def __getitem__(self, at: Any) -> Any:
         rows = range(self.length)[at]
-        return (
-            self.cells(np.arange(rows.start, rows.stop))
-            if isinstance(rows, range)
-            else self.cells(np.array([rows]))[0]
-        )
+        if isinstance(rows, range):
+            return self.cells(np.arange(rows.start, rows.stop))
+        return self.cells(np.array([rows]))[0]
 
 
 class RowFilter(NamedTuple):
@@ -79,17 +91,17 @@ class RowFilter(NamedTuple):
     details: bool = False  # also the tables that a page leaves out by default
 
     def cut(self, count: int) -> int:
-        """How many of `count` rows to show. By default a table is whole, unless it is long."""
+        """Returns how many of `count` rows to show. By default a table is whole, unless it is long."""
         if self.top is None:
             return count if count <= _LONGEST_WHOLE else _USUAL_TOP
         return min(self.top or count, count)
 
     def brief(self) -> "RowFilter":
-        """For a table of which only the head is of interest."""
+        """Returns the filter for a table of which only the first few rows matter, unless `top` was given."""
         return self._replace(top=_BRIEF_TOP) if self.top is None else self
 
     def events(self, graph: EventGraph) -> Mask:
-        """For each event, whether it is on the chosen line and at the chosen station."""
+        """Returns, for each event, whether it is on the chosen line and at the chosen station."""
         chosen = np.ones(graph.arcs.size, dtype=bool)
         if self.line is not None:
             chosen &= graph.lines == line_called(graph, self.line)
@@ -100,23 +112,26 @@ class RowFilter(NamedTuple):
     def grid(
         self, title: str, header: list[str], items: Any, row: Callable[[Any], Iterable[Cell]]
     ) -> TextTable:
-        """A table of the first items. Columns with nothing in them are left out."""
+        """Returns a table of the first items, with `row` giving each one's cells. Columns with nothing in them are left out."""
         rows = [list(row(item)) for item in items[: self.cut(len(items))]]
-        used = [at for at in range(len(header)) if any(cells[at] != "" for cells in rows)]
+        columns = [column for column in range(len(header)) if any(cells[column] != "" for cells in rows)]
         return TextTable(
             title,
-            [header[at] for at in used],
-            [[cells[at] for at in used] for cells in rows],
-            len(items) - len(rows),
+            header=[header[column] for column in columns],
+            rows=[[cells[column] for column in columns] for cells in rows],
+            left_out=len(items) - len(rows),
         )
 
 
 def more_left_out(count: int, noun: str) -> str:
+    """Returns the sentence below a table or a list that is cut short."""
     return f"{count_of(count, f'more {noun}')} left out; --top 0 shows all."
 
 
 def cell_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else "-" if cell is None else show(cell)
+    if cell is None:
+        return "-"
+    return cell if isinstance(cell, str) else show(cell)
 
 
 def percent(share: Fraction | float | None) -> NumericCell:
@@ -124,25 +139,30 @@ def percent(share: Fraction | float | None) -> NumericCell:
 
 
 def in_unit(graph: EventGraph, heading: str) -> str:
+    """Returns a column's heading with the network's unit, as "Time (min)"."""
     return f"{heading} ({graph.unit})" if graph.unit else heading
 
 
 def length(graph: EventGraph, value: Fraction | float | None) -> Cell:
-    """A length of time for a table: in words, but a bare number in a counted file, as in the paper."""
+    """Returns a length of time for a table: in words, but a bare number in a counted file, as in the paper."""
     return NumericCell(graph.text(value)) if graph.timed and value is not None else value
 
 
 def length_heading(graph: EventGraph, heading: str) -> str:
+    """Returns the heading for cells from `length`: with the unit where they are bare numbers."""
     return heading if graph.timed else in_unit(graph, heading)
 
 
 def exact_text(graph: EventGraph, value: Fraction) -> str:
-    """A time for a sentence, with its exact value where the words are rounded."""
-    step = Fraction(SECOND, graph.scale) if graph.timed else Fraction(1, 100)
-    return graph.text(value) + (
-        f" (exactly {value if 1000 % value.denominator else show(value)})" if value % step else ""
-    )
+    """Returns a time for a sentence, with its exact value where the words are rounded."""
+    rounded_to = Fraction(SECOND, graph.scale) if graph.timed else Fraction(1, 100)
+    if value % rounded_to == 0:
+        return graph.text(value)
+    fits_three_decimals = 1000 % value.denominator == 0
+    exact = show(value) if fits_three_decimals else str(value)
+    return f"{graph.text(value)} (exactly {exact})"
 
 
 def capital(text: str) -> str:
+    """Returns the text with a capital first letter. Unlike `str.capitalize`, it leaves the rest as it is."""
     return text[:1].upper() + text[1:]

@@ -1,14 +1,14 @@
-"""Keeping names harmless, wherever they are shown."""
+"""Text that is safe to show: a name from a file must not steer a terminal, or break a line."""
 
 import re
 
 # Control characters, and the marks that reorder or break the text around them.
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_SPELLED = {"→": "->", "λ": "lambda", "τ": "tau", "ε": "eps", "⊗": "(x)", "≤": "<="}
+_SPELLINGS = {"→": "->", "λ": "lambda", "τ": "tau", "ε": "eps", "⊗": "(x)", "≤": "<="}
 
 
 def visible(text: str) -> str:
-    """With each control character written as its escape.
+    """Returns the text with each control character written as its escape.
 
     >>> visible("a\\x1b[2Jb")
     'a\\\\x1b[2Jb'
@@ -17,9 +17,11 @@ def visible(text: str) -> str:
 
 
 def printable(text: str, encoding: str) -> str:
-    """One line that this encoding can carry: symbols are spelled out, and other letters escaped."""
+    """Returns one line that this encoding can carry: symbols are spelled out, and other letters escaped."""
     text = visible(text)
     if text.isascii() or encoding.lower().startswith("utf"):
         return text
-    spelled = (char if char.encode(encoding, "ignore") else _SPELLED.get(char, char) for char in text)
-    return "".join(spelled).encode(encoding, "backslashreplace").decode(encoding)
+    for symbol, spelling in _SPELLINGS.items():
+        if symbol in text and not symbol.encode(encoding, "ignore"):
+            text = text.replace(symbol, spelling)
+    return text.encode(encoding, "backslashreplace").decode(encoding)

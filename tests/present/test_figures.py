@@ -15,8 +15,9 @@ from matplotlib.text import Text
 import maxplan
 from maxplan.analysis.timetable.schedule import timetable_in_use
 from maxplan.present.delay.late_trains import DelayView
-from maxplan.present.figures import diagram, station_axis
-from maxplan.present.figures.station_axis import of_lines
+from maxplan.present.figures import diagram
+from maxplan.present.figures.diagram_strokes import TimeSpan
+from maxplan.present.figures.routes import route_of_corridor, route_of_lines
 from tests.formats import sources
 from tests.samples import RUSH, TIMED, VALLEY, example, loop
 
@@ -72,7 +73,10 @@ def test_the_ending_picks_the_format_and_the_layout_is_stable(cli, ending, mark)
 def test_the_diagram_draws_actual_over_planned(two_stations):
     run = maxplan.simulate_delay(two_stations, [("AA", 2, 3)], tau=17)
     axes = diagram.draw(
-        timetable_in_use(two_stations, 17), of_lines(two_stations, ["2"]), DelayView.of(run), (50, 90)
+        timetable_in_use(two_stations, 17),
+        route_of_lines(two_stations, ["2"]),
+        DelayView.of(run),
+        TimeSpan(50, 90),
     ).axes[0]
     planned, actual = (
         {tuple(stroke[:2, 0]) for stroke in lines.get_segments()} for lines in axes.collections
@@ -87,7 +91,7 @@ def test_missing_letters_are_mentioned(cli, monkeypatch):
 
 
 def test_dot_needs_no_extra_and_the_rest_says_how_to_get_it(cli, load, monkeypatch):
-    monkeypatch.setattr("maxplan.present.figures.plot.find_spec", lambda name: None)
+    monkeypatch.setattr("maxplan.present.figures.saving.find_spec", lambda name: None)
     assert "pip install '.[plot]'" in cli("plot network seoul -o out.svg").err
     cli("plot graph two-stations -o out.dot")
     assert Path("out.dot").read_text().count("penwidth") == 3
@@ -165,7 +169,7 @@ def test_several_lines_and_a_branch(cli, load):
 def test_a_corridor_has_the_stops_that_fast_trains_pass(load):
     fast = '  - {id: f, line: F, from: Aach, to: Cross, departs: "08:00", arrives: "08:20", next: none}\n'
     graph = load(VALLEY.replace("transfers:", fast + "transfers:"))
-    corridor = station_axis.of_corridor(graph, ["Aach"], ["Mill"], [])
+    corridor = route_of_corridor(graph, ["Aach"], ["Mill"], [])
     assert corridor.bands == [["Aach", "Birk", "Cross", "Mill"]]
     assert set(graph.network.segments["id"][corridor.segments]) == {"d1", "d2", "u1", "u2", "b1", "b2", "f"}
 

@@ -2,259 +2,202 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import Normal, Stroke
+from matplotlib.patheffects import withStroke
 
-from maxplan.analysis.timetable.plan import OWN_TIMES, Plan
-from maxplan.arrays import Indices
-from maxplan.errors import InputError
-from maxplan.graph.conflicts import conflicts
+from maxplan.analysis.timetable.plan import Plan
+from maxplan.arrays import Floats
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
-from maxplan.graph.times import to_floats
 from maxplan.present.delay.late_trains import DelayView, answer
-from maxplan.present.figures.canvas import (
-    RED,
-    Labeller,
-    add_legend,
-    label,
-    line_colours,
-    new_figure,
-    time_axis,
-)
-from maxplan.present.figures.station_axis import StationAxis, Subject
-from maxplan.timetable.values import HOUR
+from maxplan.present.figures.canvas import LegendEntry, add_legend, new_figure
+from maxplan.present.figures.colours import GRID_GREY, RED, line_colours
+from maxplan.present.figures.diagram_strokes import Point, RouteTimes, Stroke, TimeSpan
+from maxplan.present.figures.labels import Labeller, LabelPlace, short_name
+from maxplan.present.figures.routes import Route
+from maxplan.present.figures.station_axis import StationAxis
+from maxplan.present.figures.time_axis import set_time_axis
 
-_MOST_STROKES = 20_000
-_MOST_STATIONS = 64  # that are named
-_MOST_LETTERS, _FEW_TRAINS = 250, 4  # with longer names in all, only the first few late trains are named
-_MARKS = {"^": "Waits for a feeder", "v": "Feeds a held transfer"}
-_LATE: dict[str, Any] = {
-    "linewidth": 2.2,
-    "path_effects": [Stroke(linewidth=3.6, foreground="black"), Normal()],
-}
+_MOST_STATION_NAMES = 64
+_MOST_LETTERS = 250  # in all trains' names; with more, only a few late trains are named
+_FEW_TRAINS = 4
+_MOST_RUNS_TRIED = 8  # for the place of one train's name
+_MOST_STROKES_AVOIDED = 500  # by names; with more, they avoid only the late ones
 
-_Point = tuple[float, float]
-
-
-class _Stroke(NamedTuple):
-    """One run of a segment, and the stop after it."""
-
-    segment: int
-    planned: list[_Point]
-    actual: list[_Point]  # the same points, as late as they are
-    late: list[_Point]  # the part of them that is worth drawing over the plan
+_PLANNED: dict[str, Any] = {"linewidth": 1.1}
+_PLANNED_BEHIND_LATE: dict[str, Any] = {"linewidth": 0.8, "alpha": 0.6}
+_LATE: dict[str, Any] = {"linewidth": 2.2, "path_effects": [withStroke(linewidth=3.6, foreground="black")]}
+_TRANSFER: dict[str, Any] = {"color": "black", "markersize": 5, "markeredgewidth": 0.7}
+_WAITS = _TRANSFER | {"marker": "^", "markerfacecolor": "black"}
+_FEEDS = _TRANSFER | {"marker": "v", "markerfacecolor": "white"}
+_CONFLICT = {"marker": "X", "markerfacecolor": RED, "markeredgecolor": "black", "markersize": 10, "zorder": 6}
+_SINGLE_TRACK_COLOUR = "#F6EBCB"
 
 
-def draw(
-    plan: Plan, subject: Subject, run: DelayView | None = None, window: tuple[float, float] | None = None
-) -> Figure:
-    """`window` is in the network's unit, from midnight on the clock. With `run`, late trains lie over the plan."""
-    graph, trains = plan.graph, _Trains(plan, subject, run)
-    start, end = trains.window(window)
-    strokes, axis = list(trains.strokes(start, end)), trains.axis
-    late = [stroke for stroke in strokes if stroke.late]
+def draw(plan: Plan, route: Route, run: DelayView | None = None, window: TimeSpan | None = None) -> Figure:
+    """Returns the diagram of the trains on a route. With a `run`, the late trains lie over the plan."""
+    graph = plan.graph
+    times = RouteTimes(plan, route, run)
+    span = times.span_to_show(window)
+    strokes = list(times.strokes(span))
 
-    notes = (
-        [] if plan.is_day else [f"The period is {graph.text(plan.tau)}; the times come from {plan.origin}."]
-    )
-    if run and graph.timed:
-        notes = [answer(run)]
-    notes += ["The delay does not reach these trains at these times."] if run and not late else []
-    notes += [] if strokes else ["No train runs here at these times."]
-    figure = new_figure(subject.title, " ".join(notes), min(3.6 + 0.19 * len(axis.stations), 14))
+    height = min(3.6 + 0.19 * len(times.axis.stations), 14)
+    figure = new_figure(route.title, _note(plan, run, strokes), height)
     axes = figure.add_subplot()
-    lines = graph.network.segments["line"]
-    colours = line_colours(graph, list(dict.fromkeys(lines[subject.segments])))
-    thin: dict[str, Any] = {"linewidth": 0.8, "alpha": 0.6} if late else {"linewidth": 1.1}
-    for chosen, key, style in ((strokes, "planned", thin), (late, "late", _LATE)):
-        own = [colours[lines[stroke.segment]] for stroke in chosen]
-        axes.add_collection(LineCollection([getattr(stroke, key) for stroke in chosen], colors=own, **style))
-    drawn = dict.fromkeys(lines[stroke.segment] for stroke in strokes)
-    legend: list[tuple[Any, str]] = [
-        (Line2D([], [], color=colours[line], **thin), line if len(drawn) > 1 and line else "Planned")
-        for line in drawn
-    ]
-    if late:
-        legend.append((Line2D([], [], color=colours[lines[late[0].segment]], **_LATE), "Actual, where late"))
-    legend += [*_mark_transfers(axes, plan, strokes), *_shade_single_track(axes, graph, subject, axis)]
-    legend += _mark_conflicts(axes, plan, strokes, trains.conflicts)
-
-    every = math.ceil(len(axis.stations) / _MOST_STATIONS)
-    names = [label(graph.station_name(station)) for station in axis.stations[::every]]
-    axes.set_yticks(axis.heights[::every], names, fontsize=8)
-    axes.set_ylim(axis.heights[-1] * 1.04, -axis.heights[-1] * 0.04)
-    time_axis(axes, trains.clock, start, end)
-    axes.grid(color="#E6E6E6", linewidth=0.6)
+    legend = _draw_trains(axes, graph, route, strokes)
+    legend += _mark_transfers(axes, graph, strokes)
+    legend += _shade_single_track(axes, graph, route, times.axis)
+    legend += _mark_conflicts(axes, graph, strokes, set(times.conflict_events))
+    _name_stations(axes, graph, times.axis)
+    set_time_axis(axes, times.clock, span.start, span.end)
+    axes.grid(color=GRID_GREY, linewidth=0.6)
     axes.set_axisbelow(True)
     add_legend(figure, legend)
     if graph.timed:
-        _name_trains(axes, plan, strokes)
+        _name_trains(axes, graph, strokes)
     return figure
 
 
-def start_of(run: DelayView) -> tuple[float, float]:
-    """A window in which most of a delay has been passed on, but short enough to tell trains apart."""
-    trains, scale = run.result.trains, run.result.graph.scale
-    times = [float(run.clock.origin + run.ticks(train.first)) for train in trains]
-    passed = np.cumsum([0 if train.primary else float(train.delay) for train in trains])
-    length = np.clip(
-        times[int(passed.searchsorted(0.8 * passed[-1]))] - times[0] + HOUR / 4, 0.6 * HOUR, 2 * HOUR
-    )
-    return (times[0] - length / 10) / scale, (times[0] + length) / scale
+def _note(plan: Plan, run: DelayView | None, strokes: list[Stroke]) -> str:
+    """Returns the sentences below the title."""
+    sentences = []
+    if run and plan.graph.timed:
+        sentences.append(answer(run))
+    elif not plan.is_day:
+        sentences.append(f"The period is {plan.graph.text(plan.tau)}; the times come from {plan.origin}.")
+    if run and not any(stroke.late for stroke in strokes):
+        sentences.append("The delay does not reach these trains at these times.")
+    if not strokes:
+        sentences.append("No train runs here at these times.")
+    return " ".join(sentences)
 
 
-def _mark_transfers(axes: Axes, plan: Plan, strokes: list[_Stroke]) -> Iterator[tuple[Any, str]]:
-    graph = plan.graph
-    held = graph.arcs.take(graph.rule == Rule.TRANSFER)
-    for marker, events, at in (("^", held.target, 0), ("v", held.source, 1)):
-        marked = set(graph.segment_of[events].tolist())
-        if points := [stroke.actual[at] for stroke in strokes if stroke.segment in marked]:
-            style: dict[str, Any] = {"color": "black", "markerfacecolor": "white" if at else "black"}
-            (handle,) = axes.plot(*np.array(points).T, marker, markersize=5, markeredgewidth=0.7, **style)
-            yield handle, _MARKS[marker]
+def _draw_trains(axes: Axes, graph: EventGraph, route: Route, strokes: list[Stroke]) -> list[LegendEntry]:
+    """Draws the planned strokes and the late ones, in their lines' colours. Returns the legend's entries."""
+    line_of = graph.network.segments["line"]
+    colours = line_colours(graph, list(dict.fromkeys(line_of[route.segments])))
+    late = [stroke for stroke in strokes if stroke.late]
+    planned_style = _PLANNED_BEHIND_LATE if late else _PLANNED
+    planned_colours = [colours[line_of[stroke.segment]] for stroke in strokes]
+    late_colours = [colours[line_of[stroke.segment]] for stroke in late]
+    planned_paths = [stroke.planned for stroke in strokes]
+    axes.add_collection(LineCollection(planned_paths, colors=planned_colours, **planned_style))
+    axes.add_collection(LineCollection([stroke.late for stroke in late], colors=late_colours, **_LATE))
+
+    lines = dict.fromkeys(line_of[stroke.segment] for stroke in strokes)
+    legend = []
+    for line in lines:
+        name = line if line and len(lines) > 1 else "Planned"
+        legend.append(LegendEntry(Line2D([], [], color=colours[line], **planned_style), name))
+    if late:
+        legend.append(LegendEntry(Line2D([], [], color=late_colours[0], **_LATE), "Actual, where late"))
+    return legend
 
 
-def _shade_single_track(
-    axes: Axes, graph: EventGraph, subject: Subject, axis: StationAxis
-) -> Iterator[tuple[Any, str]]:
-    """Where a section's ends are not on the axis, the whole run over it is shaded."""
-    if (passages := graph.passages) is None:
-        return
-    sections, segments, spans = graph.network.sections, graph.network.segments, set()
-    chosen = (sections["tracks"][passages.section] == 1) & np.isin(passages.segment, subject.segments)
-    for section, row in zip(passages.section[chosen].tolist(), passages.segment[chosen].tolist()):
-        ends = sections["from"][section], sections["to"][section]
-        spans.add(ends if set(ends) <= set(axis.stations) else (segments["from"][row], segments["to"][row]))
-    heights = sorted({tuple(sorted(axis.ends(*ends))) for ends in spans})
-    shades = [axes.axhspan(top, bottom, color="#F6EBCB", linewidth=0, zorder=0) for top, bottom in heights]
-    yield from ((shade, "Single track") for shade in shades[:1])
+def _mark_points(axes: Axes, points: Sequence[Point], style: dict[str, Any], name: str) -> list[LegendEntry]:
+    """Draws a marker at each point. Returns the legend's entry, unless there are no points."""
+    if not points:
+        return []
+    (markers,) = axes.plot(*np.array(points).T, linestyle="none", **style)
+    return [LegendEntry(markers, name)]
+
+
+def _mark_transfers(axes: Axes, graph: EventGraph, strokes: list[Stroke]) -> list[LegendEntry]:
+    """Marks both ends of each held transfer, and returns the legend's entries."""
+    transfers = graph.arcs.take(graph.rule == Rule.TRANSFER)
+    waiting = set(graph.segment_of[transfers.target].tolist())
+    feeding = set(graph.segment_of[transfers.source].tolist())
+    departures = [stroke.actual[0] for stroke in strokes if stroke.segment in waiting]
+    arrivals = [stroke.actual[1] for stroke in strokes if stroke.segment in feeding]
+    return [
+        *_mark_points(axes, departures, _WAITS, "Waits for a feeder"),
+        *_mark_points(axes, arrivals, _FEEDS, "Feeds a held transfer"),
+    ]
 
 
 def _mark_conflicts(
-    axes: Axes, plan: Plan, strokes: list[_Stroke], arcs: Indices
-) -> Iterator[tuple[Any, str]]:
-    """Where the second train comes too soon."""
-    graph, events = plan.graph, set(plan.graph.arcs.target[arcs].tolist())
-    points = [
-        point
-        for stroke in strokes
-        for event, point in zip(
-            (graph.departures[stroke.segment], graph.arrivals[stroke.segment]), stroke.planned
-        )
-        if event in events
-    ]
-    if points:
-        style: dict[str, Any] = {
-            "markerfacecolor": RED,
-            "markeredgecolor": "black",
-            "markersize": 10,
-            "zorder": 6,
-        }
-        yield axes.plot(*np.array(points).T, "X", **style)[0], "Conflict: this train comes too soon"
+    axes: Axes, graph: EventGraph, strokes: list[Stroke], events: set[int]
+) -> list[LegendEntry]:
+    """Marks the events at which the second train of a conflict comes too soon. Returns the legend's entries."""
+    points = []
+    for stroke in strokes:
+        if graph.departures[stroke.segment] in events:
+            points.append(stroke.planned[0])
+        if graph.arrivals[stroke.segment] in events:
+            points.append(stroke.planned[1])
+    return _mark_points(axes, points, _CONFLICT, "Conflict: this train comes too soon")
 
 
-def _name_trains(axes: Axes, plan: Plan, strokes: list[_Stroke]) -> None:
-    """Each train once, beside one of its runs. Late trains get the free places first."""
-    trains, by_train = plan.graph.trains, defaultdict(list)
-    for stroke in sorted(strokes, key=lambda stroke: (not stroke.late, stroke.planned[0][0])):
-        by_train[trains.of_segment[stroke.segment]].append(stroke)
-    named = list(by_train.items())
-    if sum(len(trains.names[train]) for train in by_train) > _MOST_LETTERS:
-        named = [(train, own) for train, own in named if own[0].late][:_FEW_TRAINS]
-    labeller, leader = Labeller(axes), {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
-    lines = [
-        np.linspace(stroke.actual[0], stroke.actual[1], 12)
-        for stroke in strokes
-        if stroke.late or len(strokes) < 500
+def _shade_single_track(axes: Axes, graph: EventGraph, route: Route, axis: StationAxis) -> list[LegendEntry]:
+    """Shades the sections with one track, and returns the legend's entries."""
+    passages = graph.passages
+    if passages is None:
+        return []
+    sections = graph.network.sections
+    segments = graph.network.segments
+    is_shaded = (sections["tracks"][passages.section] == 1) & np.isin(passages.segment, route.segments)
+    stations_on_axis = set(axis.stations)
+    station_pairs = set()
+    for section, segment in zip(passages.section[is_shaded].tolist(), passages.segment[is_shaded].tolist()):
+        ends = (sections["from"][section], sections["to"][section])
+        if not stations_on_axis.issuperset(ends):  # then the whole run over the section is shaded
+            ends = (segments["from"][segment], segments["to"][segment])
+        station_pairs.add(ends)
+    strips = {tuple(sorted(axis.heights_of_run(start, end))) for start, end in station_pairs}
+    shades = [
+        axes.axhspan(top, bottom, color=_SINGLE_TRACK_COLOUR, linewidth=0, zorder=0)
+        for top, bottom in sorted(strips)
     ]
-    busy = np.concatenate(lines) if lines else None
-    for train, own in named:
-        # Not at the middle of a run, where trains in a symmetric timetable cross.
-        middles = [np.average(stroke.actual[:2], 0, (7, 3)) for stroke in own[:: -(-len(own) // 8)]]
-        places = [(middle, offset) for middle in middles for offset in ((9, 0), (-9, 0))]
+    return [LegendEntry(shades[0], "Single track")] if shades else []
+
+
+def _name_stations(axes: Axes, graph: EventGraph, axis: StationAxis) -> None:
+    step = math.ceil(len(axis.stations) / _MOST_STATION_NAMES)
+    names = [short_name(graph.station_name(station)) for station in axis.stations[::step]]
+    axes.set_yticks(axis.heights[::step], names, fontsize=8)
+    axes.set_ylim(axis.heights[-1] * 1.04, -axis.heights[-1] * 0.04)
+
+
+def _name_trains(axes: Axes, graph: EventGraph, strokes: list[Stroke]) -> None:
+    """Names each train once, beside one of its runs. Late trains get the free places first."""
+    names = graph.trains.names
+    strokes_by_train = defaultdict(list)
+    for stroke in sorted(strokes, key=lambda stroke: (not stroke.late, stroke.planned[0].time)):
+        strokes_by_train[graph.trains.of_segment[stroke.segment]].append(stroke)
+    trains = list(strokes_by_train)
+    late_trains = [train for train in trains if strokes_by_train[train][0].late]
+    if sum(len(names[train]) for train in trains) > _MOST_LETTERS:
+        trains = late_trains[:_FEW_TRAINS]
+    labeller = Labeller(axes)
+    avoid = _points_to_keep_clear(strokes)
+    for train in trains:
+        places = _places_beside(strokes_by_train[train])
         labeller.put(
-            label(trains.names[train]),
-            places,
-            busy,
-            fontsize=7,
-            arrowprops=leader,
-            fontweight="bold" if own[0].late else "normal",
+            short_name(names[train]), places, size=7, bold=train in late_trains, leader=True, avoid=avoid
         )
 
 
-class _Trains:
-    """The times of a subject's trains, in the network's unit, on the axis of the figure."""
+def _points_to_keep_clear(strokes: list[Stroke]) -> Floats | None:
+    """Returns points along the runs that a name had better not hide."""
+    if len(strokes) >= _MOST_STROKES_AVOIDED:
+        strokes = [stroke for stroke in strokes if stroke.late]
+    if not strokes:
+        return None
+    return np.concatenate([np.linspace(stroke.actual[0], stroke.actual[1], 12) for stroke in strokes])
 
-    def __init__(self, plan: Plan, subject: Subject, run: DelayView | None) -> None:
-        self.graph = graph = plan.graph
-        self.rows, self.axis, self.tau = subject.segments, StationAxis(graph, subject), float(plan.tau)
-        self.clock = run.clock if run else plan.clock_through(graph.departures[self.rows[0]])
-        self.zero = float(self.clock.origin / graph.scale)
-        times = to_floats(plan.times, plan.scale) + self.zero
-        self.departs, runs = times[graph.departures], graph.rule == Rule.RUN
-        span = times[graph.arcs.target] - times[graph.arcs.source] + graph.arcs.periods * self.tau
-        self.run = span[runs] if graph.timed else graph.shortest_runs / graph.scale
-        self.laps = graph.arcs.periods[runs] if graph.timed else np.zeros_like(graph.departures)
-        self.stop = np.full(len(self.departs), -1)
-        self.stop[graph.segment_of[graph.arcs.source[graph.is_vehicle & ~runs]]] = np.flatnonzero(
-            graph.is_vehicle & ~runs
-        )
-        cells = run.result.all_cells if run else []
-        self.late = {cell[:2]: cell.delay / run.result.plan.scale for cell in cells if run and cell.delay}
-        self.conflicts = conflicts(graph).arcs if plan.origin == OWN_TIMES else np.zeros(0, dtype=np.int64)
-        self.hit = [cell[:2] for cell in cells if cell.added] or list(self.late)
-        if not self.hit and self.tau > 4 * HOUR / graph.scale:  # too long to show whole
-            self.hit = [(0, event) for event in graph.arcs.target[self.conflicts].tolist()]
 
-    def window(self, asked: tuple[float, float] | None) -> tuple[float, float]:
-        """About two periods, or two hours of a whole day; from just before the first late train."""
-        graph, own, tau = self.graph, set(self.rows.tolist()), self.tau
-        hit = [
-            self.departs[row] + k * tau for k, event in self.hit if (row := graph.segment_of[event]) in own
-        ]
-        if asked:
-            # A delay that crosses midnight lies on the evening's day, or the morning's.
-            days = round((min(hit) - asked[0]) / tau) if hit and graph.is_day else 0
-            return asked[0] + days * tau, asked[1] + days * tau
-        hour, departs = HOUR / graph.scale, self.departs[self.rows]
-        longest = self.axis.heights[-1] if len(self.rows) > 1 else self.run[self.rows[0]]
-        if tau > 4 * hour:
-            length, start = 2 * hour, hour * int(np.bincount((departs % tau // hour).astype(int)).argmax())
-        else:
-            length, start = min(max(2 * tau, 1.2 * longest), 24 * tau), self.zero
-        if hit:
-            length = min(max(length, 1.3 * (max(hit) - min(hit)) + longest / 2), 2.5 * length)
-            start = min(hit) - length / 10
-        return start, start + length
-
-    def strokes(self, start: float, end: float) -> Iterator[_Stroke]:
-        graph, tau, segments = self.graph, self.tau, self.graph.network.segments
-        if len(self.rows) * (end - start) / tau > _MOST_STROKES:
-            raise InputError(f"this would draw over {_MOST_STROKES:,} runs. Choose a shorter --window.")
-        for row in self.rows.tolist():
-            departs, run, stop = self.departs[row], self.run[row], self.stop[row]
-            first = math.floor((start - departs - min(run, 20 * (end - start))) / tau) - 1
-            for k in range(first, math.floor((end - departs) / tau) + 1):
-                times = [departs + k * tau, departs + k * tau + run]
-                cells = [(k, graph.departures[row]), (k + self.laps[row], graph.arrivals[row])]
-                if stop >= 0:
-                    cells.append((cells[1][0] + graph.arcs.periods[stop], graph.arcs.target[stop]))
-                    times.append(self.departs[graph.onward[row]] + cells[2][0] * tau)
-                if len(times) > 2 and (times[2] - times[1]) * graph.scale > HOUR:  # it is put away meanwhile
-                    del times[2], cells[2]
-                delays = [self.late.get(cell, 0) for cell in cells]
-                if times[-1] + delays[-1] >= start:
-                    top, bottom = self.axis.ends(segments["from"][row], segments["to"][row])
-                    actual = list(zip(np.add(times, delays).tolist(), (top, bottom, bottom)))
-                    # A stop counts as late where the train leaves it late, but not a wait at its terminus.
-                    is_held = any(delays[2:]) and graph.rule[stop] == Rule.DWELL
-                    late = actual[not any(delays[:2]) : 2 + is_held] if any(delays[:2]) or is_held else []
-                    yield _Stroke(row, list(zip(times, (top, bottom, bottom))), actual, late)
+def _places_beside(strokes: list[Stroke]) -> list[LabelPlace]:
+    """Returns places for a train's name, to the right and the left of some of its runs."""
+    places = []
+    for stroke in strokes[:: math.ceil(len(strokes) / _MOST_RUNS_TRIED)]:
+        # Not at the middle of a run, where trains in a symmetric timetable cross.
+        point = np.average(stroke.actual[:2], axis=0, weights=(7, 3))
+        places += [LabelPlace(point, (9, 0)), LabelPlace(point, (-9, 0))]
+    return places

@@ -3,18 +3,25 @@
 from maxplan.graph.constraints import Circuit
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.times import to_floats
+from maxplan.present.figures.subjects import arcs_on, periods_word
 from maxplan.present.text import visible
 from maxplan.timetable.values import show
 
+_CRITICAL_STYLE = ', color="#D55E00", penwidth=3'
 
-def dot(graph: EventGraph, circuits: list[Circuit]) -> str:
-    critical, arcs = {arc for circuit in circuits for arc in circuit.steps.arcs.tolist()}, graph.arcs
-    caption = f"time in {graph.unit} ({graph.period_word + 's' if graph.timed else 'trains'}); critical circuits are bold"
+
+def dot_text(graph: EventGraph, circuits: list[Circuit]) -> str:
+    """Returns a node for each event and an edge for each constraint, with those of `circuits` in bold."""
+    caption = f"time in {graph.unit} ({periods_word(graph)}); critical circuits are bold"
     lines = ["digraph precedence {", f"  label={_quote(caption)};", "  node [shape=box, style=rounded];"]
-    lines += (f"  n{event} [label={_quote(name)}];" for event, name in enumerate(graph.events))
-    columns = (arcs.source, arcs.target, to_floats(arcs.time, graph.scale), arcs.periods)
-    for arc, (source, target, time, periods) in enumerate(zip(*(column.tolist() for column in columns))):
-        style = ', color="#D55E00", penwidth=3' if arc in critical else ""
+    for event, name in enumerate(graph.events):
+        lines.append(f"  n{event} [label={_quote(name)}];")
+    critical_arcs = arcs_on(circuits)
+    arcs = graph.arcs
+    times = to_floats(arcs.time, graph.scale)
+    rows = zip(arcs.source.tolist(), arcs.target.tolist(), times.tolist(), arcs.periods.tolist())
+    for arc, (source, target, time, periods) in enumerate(rows):
+        style = _CRITICAL_STYLE if arc in critical_arcs else ""
         lines.append(f'  n{source} -> n{target} [label="{show(time)} ({periods})"{style}];')
     return "\n".join([*lines, "}\n"])
 

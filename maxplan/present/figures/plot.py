@@ -1,41 +1,49 @@
 """`maxplan.plot`: from a timetable to one of the figures. matplotlib is loaded only when one is drawn."""
 
-import os
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from maxplan.analysis.cycle.critical import critical_circuits
 from maxplan.analysis.delay.hotspots import hotspots
 from maxplan.analysis.delay.recovery import recovery
-from maxplan.analysis.timetable.plan import Plan
-from maxplan.analysis.timetable.schedule import timetable_in_use
-from maxplan.errors import InputError, missing_extra, option, suggest
-from maxplan.files.atomic import write_files
+from maxplan.analysis.delay.simulate import Delay
+from maxplan.errors import InputError, option, suggest
+from maxplan.files.atomic import check_target, write_files
 from maxplan.formats.source import input_files
 from maxplan.graph.build import as_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.picking import line_called, stations_called
+from maxplan.graph.what_if import changed
+from maxplan.graph.window import Span
 from maxplan.present.delay.late_trains import DelayView
-from maxplan.present.figures.dot import dot
-from maxplan.present.figures.scenario import GivenDelay, Length, Scenario, simulate
-from maxplan.present.figures.subjects import all_names, lines_by_interest
+from maxplan.present.figures.dot import dot_text
+from maxplan.present.figures.saving import (
+    PICTURE_ENDINGS,
+    FilePath,
+    draw_and_save,
+    file_ending,
+    require_plot_extra,
+)
+from maxplan.present.figures.scenario import DelayRows, Length, Scenario, plan_to_draw, simulate_scenario
+from maxplan.present.figures.subjects import lines_by_interest
 from maxplan.timetable.timetable import Timetable
-from maxplan.timetable.values import clock_span
+from maxplan.timetable.values import DAY, clock_span
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from maxplan.present.figures.station_axis import Subject
+    from maxplan.present.figures.diagram_strokes import TimeSpan
+    from maxplan.present.figures.routes import Route
 
-Kind: TypeAlias = Literal["timetable", "network", "delay", "recovery", "hotspots", "graph"]
+FigureKind: TypeAlias = Literal["timetable", "network", "delay", "recovery", "hotspots", "graph"]
 
 _DELAY_OPTIONS = ("delays", "late", "train", "at", "time", "max_wait")
-_OPTIONS_OF_KIND: dict[Kind, tuple[str, ...]] = {
+_OPTIONS_OF_KIND: dict[FigureKind, tuple[str, ...]] = {
     "timetable": (*_DELAY_OPTIONS, "tau", "line", "from_", "to", "window"),
     "network": (),
     "delay": (*_DELAY_OPTIONS, "tau", "periods", "by"),
@@ -43,28 +51,29 @@ _OPTIONS_OF_KIND: dict[Kind, tuple[str, ...]] = {
     "hotspots": ("tau", "window", "late", "at"),
     "graph": (),
 }
-_PICTURE_ENDINGS = ("svg", "png", "pdf")
 _DOT_ENDINGS = ("dot", "gv")
 
 
-class _View(NamedTuple):
-    """What a figure is to show, beside its delays."""
+@dataclass(frozen=True, kw_only=True)
+class _ViewOptions:
+    """The options of `plot` that say what to show, beside the delays."""
 
     tau: Length | None
-    window: str | None
+    window: Span | None
     line: Sequence[str]
     from_: str | None
     to: str | None
-    by: str | None
+    by: DelayRows | None
 
 
 def plot(
     timetable: Timetable | EventGraph,
-    kind: Kind = "timetable",
-    path: str | os.PathLike[str] | None = None,
+    kind: FigureKind = "timetable",
+    path: FilePath | None = None,
     *,
     tau: Length | None = None,
-    window: str | None = None,
+    window: Span | None = None,
+    settings: Sequence[str] = (),
     line: str | Sequence[str] = (),
     from_: str | None = None,
     to: str | None = None,
@@ -72,20 +81,23 @@ def plot(
     train: str | None = None,
     at: str | None = None,
     time: str | None = None,
-    delays: Sequence[GivenDelay] = (),
+    delays: Sequence[Delay] = (),
     max_wait: Length | None = None,
     periods: int | None = None,
-    by: str | None = None,
+    by: DelayRows | None = None,
     notify: Callable[[str], None] | None = None,
 ) -> "Figure | None":
     """Returns one of the figures of `maxplan plot`, as a matplotlib Figure. It needs the extra `plot`.
+
+    A time is a number in the network's unit, or text such as "90s".
 
     Args:
         timetable: A timetable or a graph.
         kind: "timetable" (the time-distance diagram), "hotspots", "network", "delay", "recovery" or "graph".
         path: Also writes it to this .svg, .png or .pdf file. For "graph", .dot gives Graphviz text, and no Figure.
         tau: The period. By default the timetable's own, else its cycle time.
-        window: The times to show, as "07:00-09:00".
+        window: The times to show: "07:00-09:00", or two times in the unit.
+        settings: As in `changed`, for this figure only.
         line: The lines of a diagram. By default a delayed or a critical one.
         from_: With `to`, a diagram of all trains between two stations.
         to: The other end of that corridor.
@@ -100,79 +112,71 @@ def plot(
         notify: Takes the notices. By default they are warnings.
 
     Raises:
-        InputError: An option is wrong, or the extra is not installed.
+        InputError: An option is wrong, the file cannot be written, or the extra is not installed.
     """
-    if kind not in _OPTIONS_OF_KIND:
-        raise InputError(
-            f"there is no figure {kind}. {suggest(str(kind), _OPTIONS_OF_KIND, 'The figures are')}"
-        )
-    if by not in (None, "train", "line", "station"):
-        raise InputError(f"{option('by')} must be train, line or station")
     notify = notify or warnings.warn
+    lines = [line] if isinstance(line, str) else line
+    view = _ViewOptions(tau=tau, window=window, line=lines, from_=from_, to=to, by=by)
+    scenario = Scenario(
+        delays=delays, late=late, train=train, at=at, time=time, max_wait=max_wait, periods=periods
+    )
+    _check_choices(kind, by)
     graph = as_graph(timetable)
-    view = _View(tau, window, [line] if isinstance(line, str) else line, from_, to, by)
-    scenario = Scenario(delays, late, train, at, time, max_wait, periods)
-    for name, value in (view._asdict() | scenario._asdict()).items():
-        if value and name not in _OPTIONS_OF_KIND[kind]:
-            flag = "--delay" if name == "delays" else None
-            notify(f"{option(name, flag=flag)} plays no part in a {kind} figure.")
-    if path is not None and ending_of(path, kind) in _DOT_ENDINGS:
-        write_files({Path(path): dot(graph, critical_circuits(graph)).encode()}, input_files(graph.network))
-        return None
-    need_drawing_extra()
-    return _render(_drawing(kind, graph, view, scenario), graph, path, notify)
+    inputs = input_files(graph.network)
+    if settings:
+        graph = changed(graph, settings, notify)
+    for name in _unused_options(kind, view, scenario):
+        notify(f"{name} plays no part in a {kind} figure.")
+    if path is not None:
+        ending = ending_of(path, kind)
+        check_target(Path(path), inputs)
+        if ending in _DOT_ENDINGS:
+            write_files({Path(path): dot_text(graph, critical_circuits(graph)).encode()}, inputs)
+            return None
+    require_plot_extra()
+    return draw_and_save(_prepare_drawing(kind, graph, view, scenario), graph, path, notify)
 
 
 def figure_of(
     module: str,
-    result: Any,
+    result: object,
     graph: EventGraph,
-    path: str | os.PathLike[str] | None,
+    path: FilePath | None,
     notify: Callable[[str], None] | None,
 ) -> "Figure":
-    """Returns the figure of a result, which the `draw` of this module of `figures` makes. A path gets it too."""
+    """Returns the figure of a result, which the `draw` of this module of `figures` makes. A `path` gets it too."""
     if path is not None:
-        ending_of(path)
-    need_drawing_extra()
-    draw = partial(import_module(f"maxplan.present.figures.{module}").draw, result)
-    return _render(draw, graph, path, notify or warnings.warn)
+        file_ending(path)
+    require_plot_extra()
+    draw = import_module(f"maxplan.present.figures.{module}").draw
+    return draw_and_save(partial(draw, result), graph, path, notify or warnings.warn)
 
 
-def ending_of(path: str | os.PathLike[str], kind: Kind | None = None) -> str:
-    """Returns the ending of a figure's file. Raises InputError if no such file can be written."""
-    endings = _PICTURE_ENDINGS + _DOT_ENDINGS if kind == "graph" else _PICTURE_ENDINGS
-    ending = Path(path).suffix.lower().removeprefix(".")
-    if ending not in endings:
-        raise InputError(f"{path}: the name must end in .{', .'.join(endings)}")
-    return ending
+def ending_of(path: FilePath, kind: FigureKind) -> str:
+    """Returns the ending of a figure's file. Raises InputError if this kind cannot be written as such a file."""
+    return file_ending(path, PICTURE_ENDINGS + _DOT_ENDINGS if kind == "graph" else PICTURE_ENDINGS)
 
 
-def need_drawing_extra() -> None:
-    if missing := [name for name in ("matplotlib", "networkx", "jinja2") if not find_spec(name)]:
-        raise missing_extra("Figures and reports", missing, "plot")
+def _check_choices(kind: FigureKind, by: DelayRows | None) -> None:
+    if kind not in _OPTIONS_OF_KIND:
+        hint = suggest(str(kind), _OPTIONS_OF_KIND, "The figures are")
+        raise InputError(f"{option('kind')}: there is no figure {kind}. {hint}")
+    if by is not None and by not in get_args(DelayRows):
+        raise InputError(f"{option('by')} must be train, line or station")
 
 
-def _render(
-    draw: Callable[[], "Figure"],
-    graph: EventGraph,
-    path: str | os.PathLike[str] | None,
-    notify: Callable[[str], None],
-) -> "Figure":
-    from maxplan.present.figures.canvas import render
-
-    ending = None if path is None else ending_of(path)
-    picture = render(draw, ending, all_names(graph))
-    if picture.missing and ending != "svg":
-        notify(
-            f"No installed font has the letters {picture.missing[:8]}, so they show as boxes. "
-            "Install one, such as Noto Sans CJK, or write an SVG."
-        )
-    if path is not None:
-        write_files({Path(path): picture.content}, input_files(graph.network))
-    return picture.figure
+def _unused_options(kind: FigureKind, view: _ViewOptions, scenario: Scenario) -> list[str]:
+    """Returns the options that are given but mean nothing to this kind of figure, as the user types them."""
+    return [
+        option(name, flag="--delay" if name == "delays" else None)
+        for name, value in (vars(view) | vars(scenario)).items()
+        if value and name not in _OPTIONS_OF_KIND[kind]
+    ]
 
 
-def _drawing(kind: Kind, graph: EventGraph, view: _View, scenario: Scenario) -> Callable[[], "Figure"]:
+def _prepare_drawing(
+    kind: FigureKind, graph: EventGraph, view: _ViewOptions, scenario: Scenario
+) -> Callable[[], "Figure"]:
     """Runs the analyses that a figure needs, and returns the call that draws it."""
     from maxplan.present.figures import delay, diagram, network, precedence
     from maxplan.present.figures import hotspots as hotspots_figure
@@ -182,40 +186,43 @@ def _drawing(kind: Kind, graph: EventGraph, view: _View, scenario: Scenario) -> 
         return partial(network.draw, graph, critical_circuits(graph))
     if kind == "graph":
         return partial(precedence.draw, graph, critical_circuits(graph))
-    plan = plan_at(graph, view.tau)
+    plan = plan_to_draw(graph, view.tau)
     if kind == "recovery":
         return partial(recovery_figure.draw, recovery(graph, tau=plan.tau, window=view.window))
     if kind == "hotspots":
-        late = None if scenario.late is None else graph.in_unit(scenario.late, "late")
-        return partial(
-            hotspots_figure.draw, hotspots(graph, tau=plan.tau, window=view.window, at=scenario.at, late=late)
-        )
+        result = hotspots(graph, tau=plan.tau, window=view.window, at=scenario.at, late=scenario.late)
+        return partial(hotspots_figure.draw, result)
     if kind == "delay":
-        return partial(delay.draw, simulate(plan, scenario), view.by)
-    run = simulate(plan, scenario) if scenario.has_delay else None
-    span = None
-    if view.window is not None:
-        start, end = clock_span(view.window, graph.unit)
-        span = (start / graph.scale, end / graph.scale)
-    return partial(diagram.draw, plan, _subject(graph, view, run), run, span)
+        return partial(delay.draw, simulate_scenario(plan, scenario), view.by)
+    run = simulate_scenario(plan, scenario) if scenario.has_delay else None
+    span = None if view.window is None else _diagram_span(graph, view.window)
+    return partial(diagram.draw, plan, _diagram_route(graph, view, run), run, span)
 
 
-def plan_at(graph: EventGraph, tau: Length | None) -> Plan:
-    """Returns the times that are drawn: at this period, else at the timetable's own, else at its cycle time."""
-    return timetable_in_use(graph, tau=None if tau is None else graph.in_unit(tau, "tau"))
+def _diagram_span(graph: EventGraph, window: Span) -> "TimeSpan":
+    """Returns the times that a diagram is asked to show. An end before the start lies in the next day."""
+    from maxplan.present.figures.diagram_strokes import TimeSpan
+
+    if isinstance(window, str):
+        start, end = clock_span(window, graph.unit)
+    else:
+        start, end = (round(graph.ticks(time, option("window"))) for time in window)
+        if end <= start:
+            end += DAY
+        if end <= start:
+            raise InputError(f"{option('window')} ends before it starts")
+    return TimeSpan(start / graph.scale, end / graph.scale)
 
 
-def _subject(graph: EventGraph, view: _View, run: DelayView | None) -> "Subject":
+def _diagram_route(graph: EventGraph, view: _ViewOptions, run: DelayView | None) -> "Route":
     """Returns the lines or the corridor that a diagram shows."""
-    from maxplan.present.figures import station_axis
+    from maxplan.present.figures.routes import route_of_corridor, route_of_lines
 
     lines = [line_called(graph, line) for line in view.line]
     if view.from_ is None and view.to is None:
-        return station_axis.of_lines(
-            graph, lines or lines_by_interest(graph, run.result if run else None)[:1]
-        )
+        return route_of_lines(graph, lines or lines_by_interest(graph, run.result if run else None)[:1])
     if view.from_ is None or view.to is None:
         raise InputError(f"a corridor needs both {option('from_')} and {option('to')}")
-    start = stations_called(graph, view.from_).tolist()
-    end = stations_called(graph, view.to).tolist()
-    return station_axis.of_corridor(graph, start, end, lines)
+    starts = stations_called(graph, view.from_).tolist()
+    ends = stations_called(graph, view.to).tolist()
+    return route_of_corridor(graph, starts, ends, lines)

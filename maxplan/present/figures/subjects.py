@@ -1,34 +1,57 @@
-"""What figures are about: the lines most worth drawing, and the names that they may show."""
+"""What figures are about: the lines most worth drawing, and the names that they may show.
+
+Nothing here needs matplotlib.
+"""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from maxplan.analysis.cycle.critical import critical_circuits
 from maxplan.analysis.delay.simulate import Simulation
+from maxplan.arrays import Indices
 from maxplan.graph.conflicts import conflicts
+from maxplan.graph.constraints import Circuit
 from maxplan.graph.graph import EventGraph, once_per_graph
 
 
 def lines_by_interest(graph: EventGraph, run: Simulation | None) -> list[str]:
-    """The lines that a delay hits, then those with conflicts, then those of the critical circuits, then the others by size."""
-    delayed = [cell.event for cell in run.cells if cell.primary] if run else []
-    late = [cell.event for cell in run.cells if cell.delay != cell.structural] if run else []
-    circuits = [] if graph.is_day else critical_circuits(graph)
-    critical = [event for circuit in circuits for event in graph.arcs.source[circuit.steps.arcs].tolist()]
-    known = dict(Counter(graph.lines[graph.departures].tolist()).most_common())
-    first = (
-        line
-        for events in (delayed, late, graph.arcs.target[conflicts(graph).arcs], critical)
-        for line, _ in Counter(graph.lines[events].tolist()).most_common()
-    )
-    return [line for line in dict.fromkeys([*first, *known]) if line in known]
+    """Returns all lines: first those that a delay hits, then those with conflicts, then the critical ones.
+
+    The others follow, the largest first.
+    """
+    lines = []
+    if run:
+        lines += _lines_of(graph, [cell.event for cell in run.cells if cell.primary])
+        lines += _lines_of(graph, [cell.event for cell in run.cells if cell.added])
+    lines += _lines_of(graph, graph.arcs.target[conflicts(graph).arcs])
+    if not graph.is_day:
+        critical_arcs = [arc for circuit in critical_circuits(graph) for arc in circuit.steps.arcs.tolist()]
+        lines += _lines_of(graph, graph.arcs.source[critical_arcs])
+    by_size = _lines_of(graph, graph.departures)
+    with_trains = set(by_size)
+    return [line for line in dict.fromkeys(lines + by_size) if line in with_trains]
+
+
+def _lines_of(graph: EventGraph, events: list[int] | Indices) -> list[str]:
+    """Returns the lines of these events, the most frequent first."""
+    return [line for line, _ in Counter(graph.lines[events].tolist()).most_common()]
+
+
+def arcs_on(circuits: Sequence[Circuit]) -> set[int]:
+    """Returns the constraints that lie on any of these circuits."""
+    return {arc for circuit in circuits for arc in circuit.steps.arcs.tolist()}
+
+
+def periods_word(graph: EventGraph) -> str:
+    """Returns what a constraint's number of periods counts, in the plural."""
+    return f"{graph.period_word}s" if graph.timed else "trains"
 
 
 @once_per_graph
 def all_names(graph: EventGraph) -> list[str]:
-    """Every text of the network that a figure might show."""
-    name = graph.network.name
+    """Returns every text of the network that a figure might show."""
     return [
-        name,
+        graph.network.name,
         *graph.events,
         *graph.trains.names,
         *set(graph.lines.tolist()),

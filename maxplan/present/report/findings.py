@@ -1,6 +1,6 @@
 """The analyses that a report holds."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from maxplan.analysis.delay.hotspots import Hotspots, hotspots_if_cheap
 from maxplan.analysis.delay.recovery import Recovery, recovery
@@ -10,50 +10,56 @@ from maxplan.analysis.improve.improve import Improvement, improve
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.analysis.timetable.stability import Stability, stability
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.window import Window
+from maxplan.graph.window import Span, Window
 from maxplan.present.delay.late_trains import DelayView
-from maxplan.present.figures.scenario import Scenario, simulate
+from maxplan.present.figures.scenario import Scenario, simulate_scenario
 
-_ADVICE_SECONDS = 10
+_SEARCH_SECONDS = 10  # for advice, or for cures
 
 
-class Weak(NamedTuple):
-    found: Hotspots
+@dataclass(frozen=True)
+class DayFindings:
+    """Where a day's timetable is weakest, and what would help there."""
+
+    hotspots: Hotspots
     cures: Cures
-    runs: list[DelayView]  # for each place, the delay of its worst train
+    runs: list[DelayView]  # for each place of `cures`, the delay of its worst train
 
 
-class Findings(NamedTuple):
-    stability: Stability
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """All that a report tells."""
+
     plan: Plan
+    stability: Stability
+    day: DayFindings | None  # None if it is no day, or its hotspots would take too long
     advice: Improvement | None  # None for a day, whose cycle time says little, and while there are conflicts
     recovery: Recovery | None  # None where there are violations, and beside a day's hotspots
-    delay: DelayView | None
-    weak: Weak | None = None  # of a day
-    aside: str = ""  # to follow the verdict
+    delay: DelayView | None  # None unless the user gave one
 
 
-def findings_of(plan: Plan, window: str | None, scenario: Scenario, aside: str) -> Findings:
+def find_all(plan: Plan, window: Span | None, scenario: Scenario) -> Findings:
+    """Returns the results of the analyses that suit this timetable."""
     graph = plan.graph
-    run = simulate(plan, scenario) if scenario.has_delay else None
+    delay = simulate_scenario(plan, scenario) if scenario.has_delay else None
     verdict = stability(graph, tau=plan.tau, window=window)
-    weak = advice = fragile = None
-    if plan.is_day:
-        weak = _weak_places(graph, verdict.window)
-    elif not verdict.conflicts and not verdict.deadlock:
-        advice = improve(graph, time_limit=_ADVICE_SECONDS)
-    if not weak and not plan.violations:
-        fragile = recovery(graph, tau=plan.tau)
-    return Findings(verdict, plan, advice, fragile, run, weak, aside)
+    day = _day_findings(graph, verdict.window) if plan.is_day else None
+    can_advise = not (plan.is_day or verdict.conflicts or verdict.deadlock)
+    advice = improve(graph, time_limit=_SEARCH_SECONDS) if can_advise else None
+    recovery_times = None if day or plan.violations else recovery(graph, tau=plan.tau)
+    return Findings(
+        plan=plan, stability=verdict, day=day, advice=advice, recovery=recovery_times, delay=delay
+    )
 
 
-def _weak_places(graph: EventGraph, window: Window | None) -> Weak | None:
+def _day_findings(graph: EventGraph, window: Window | None) -> DayFindings | None:
+    """Returns the hotspots with their cures, or None if finding them would take too long."""
     hotspots = hotspots_if_cheap(graph, window)
     if hotspots is None:
         return None
-    remedies = cures(hotspots, _ADVICE_SECONDS)
+    remedies = cures(hotspots, _SEARCH_SECONDS)
     runs = []
     for cure in remedies.places:
         event = graph.events[hotspots.starts[cure.spot.worst]]
         runs.append(DelayView.of(simulate_delay(graph, [(event, 0, hotspots.late)])))
-    return Weak(hotspots, remedies, runs)
+    return DayFindings(hotspots, remedies, runs)

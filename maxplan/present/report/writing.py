@@ -1,11 +1,11 @@
-"""`maxplan.report`."""
+"""`maxplan.report`: from a timetable to its report, and the report's file."""
 
-import os
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from maxplan.analysis.delay.simulate import Delay
 from maxplan.analysis.timetable.stability import stability
 from maxplan.errors import option
 from maxplan.files.atomic import check_target, write_files
@@ -13,15 +13,18 @@ from maxplan.formats.source import input_files
 from maxplan.graph.build import as_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.what_if import changed
-from maxplan.present.figures.plot import need_drawing_extra, plan_at
-from maxplan.present.figures.scenario import GivenDelay, Length, Scenario
-from maxplan.present.report.findings import findings_of
+from maxplan.graph.window import Span
+from maxplan.present.figures.saving import FilePath, require_plot_extra
+from maxplan.present.figures.scenario import Length, Scenario, plan_to_draw
+from maxplan.present.report.findings import find_all
 from maxplan.present.timetable.stability import answer as verdict_sentence
 from maxplan.timetable.timetable import Timetable
 
 
 @dataclass(frozen=True)
 class Report:
+    """What `report` returns."""
+
     answer: str  # its opening sentences
     passed: bool  # the verdict of `stability`
     unchanged: str = field(repr=False)  # with settings, the verdict without them
@@ -30,16 +33,16 @@ class Report:
 
 def report(
     timetable: Timetable | EventGraph,
-    path: str | os.PathLike[str] | None = None,
+    path: FilePath | None = None,
     *,
     tau: Length | None = None,
-    window: str | None = None,
+    window: Span | None = None,
     settings: Sequence[str] = (),
     late: Length | None = None,
     train: str | None = None,
     at: str | None = None,
     time: str | None = None,
-    delays: Sequence[GivenDelay] = (),
+    delays: Sequence[Delay] = (),
     notify: Callable[[str], None] | None = None,
 ) -> Report:
     """Returns the report of `maxplan report`: its `answer`, whether it `passed`, and its `html`. It needs the extra `plot`.
@@ -48,7 +51,7 @@ def report(
         timetable: A timetable or a graph.
         path: Writes the HTML to this file.
         tau: The period. By default the timetable's own, else its cycle time.
-        window: The part of a day to look at, as "07:00-09:00".
+        window: The part of a day to look at, as "07:00-09:00" or as two times in the unit.
         settings: As in `changed`. The report then gives the verdict without them too.
         late: Also shows how this delay spreads, from the departure that `train`, `at` and `time` pick.
         train: As in `departure`.
@@ -60,8 +63,8 @@ def report(
     Raises:
         InputError: An option is wrong, the file cannot be written, or the extra is not installed.
     """
-    need_drawing_extra()
-    from maxplan.present.report.report import answer, html
+    require_plot_extra()
+    from maxplan.present.report.document import answer_of, html_of
 
     notify = notify or warnings.warn
     graph = as_graph(timetable)
@@ -70,18 +73,20 @@ def report(
         check_target(Path(path), inputs)
     unchanged = ""
     if settings:
-        with_settings = changed(graph, settings, notify)
-        before = stability(graph, tau=plan_at(graph, tau).tau, window=window)
+        original = graph
+        graph = changed(original, settings, notify)
+        before = stability(original, tau=plan_to_draw(original, tau).tau, window=window)
         unchanged = f"This is with {', '.join(settings)}. Unchanged: {verdict_sentence(before)}"
-        graph = with_settings
-    plan = plan_at(graph, tau)
+    plan = plan_to_draw(graph, tau)
     if tau is None and graph.period is None:
         notify(
             f"The network has no period, so the report uses its cycle time, {graph.text(plan.tau)}. "
             f"{option('tau')} gives another."
         )
-    findings = findings_of(plan, window, Scenario(delays, late, train, at, time), unchanged)
-    text = html(findings)
+    findings = find_all(plan, window, Scenario(delays=delays, late=late, train=train, at=at, time=time))
+    html = html_of(findings, unchanged)
     if path is not None:
-        write_files({Path(path): text.encode()}, inputs)
-    return Report(answer(findings), findings.stability.passed, unchanged, text)
+        write_files({Path(path): html.encode()}, inputs)
+    return Report(
+        answer=answer_of(findings), passed=findings.stability.passed, unchanged=unchanged, html=html
+    )
