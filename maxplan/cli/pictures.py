@@ -11,6 +11,7 @@ from maxplan.cli.streams import notice, print_page
 
 if TYPE_CHECKING:
     from maxplan.analysis.calibration.against import RecordComparison
+    from maxplan.present.figures.options import DelayRows
     from maxplan.present.figures.plot import FigureKind
 
 _KINDS = ("timetable", "network", "delay", "recovery", "hotspots", "graph")
@@ -71,7 +72,7 @@ def plot(
     to: str | None,
     window: str | None,
     periods: int | None,
-    by: str | None,
+    by: "DelayRows | None",
 ) -> None:
     """Draw a figure of a network.
 

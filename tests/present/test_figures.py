@@ -1,3 +1,5 @@
+"""The figures and the report, as the commands write them."""
+
 import json
 import os
 import shutil
@@ -109,9 +111,25 @@ def test_a_report_with_violations_still_shows_them(cli, load):
     )
 
 
-@pytest.mark.skipif(
-    not shutil.which("chromium"), reason="Chromium is not installed, so the report is not opened in a browser"
-)
+@pytest.fixture
+def browser_page():
+    """A page in Chromium. The test is skipped unless both Chromium and playwright are installed."""
+    chromium = shutil.which("chromium")
+    if chromium is None:
+        pytest.skip("Chromium is not installed, so the report is not opened in a browser")
+    api = pytest.importorskip(
+        "playwright.sync_api", reason="playwright is not installed, so the report is not opened in a browser"
+    )
+    offline = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+    ]
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=offline).new_page()
+
+
 @pytest.mark.parametrize(
     ("text", "options", "figures", "words"),
     [
@@ -131,28 +149,22 @@ def test_a_report_with_violations_still_shows_them(cli, load):
     ],
     ids=["seoul", "awkward names", "a day"],
 )
-def test_the_report_in_a_browser(cli, load, text, options, figures, words):
-    sync_playwright = pytest.importorskip("playwright.sync_api").sync_playwright
-
+def test_the_report_in_a_browser(browser_page, cli, load, text, options, figures, words):
     load(text)
     cli("report net.yaml -o out.html", options)
-    address, requests, complaints = Path("out.html").resolve().as_uri(), [], []
-    quiet = [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--disable-quic",
-    ]
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet).new_page()
-        page.on("request", lambda request: requests.append(request.url))
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda complaint: complaints.append(str(complaint)))
-        page.goto(address)
-        assert page.locator("h1 + p").inner_text().startswith("PASS: the")
-        assert (page.locator("figure > svg").count(), page.locator("script").count()) == (figures, 0)
-        assert [word for word in words if word not in page.inner_text("body")] == []
-    assert (requests, complaints) == ([address], [])
+    address = Path("out.html").resolve().as_uri()
+    requests = []
+    complaints = []
+    browser_page.on("request", lambda request: requests.append(request.url))
+    for event in ("console", "pageerror", "dialog"):
+        browser_page.on(event, lambda complaint: complaints.append(str(complaint)))
+    browser_page.goto(address)
+    assert browser_page.locator("h1 + p").inner_text().startswith("PASS: the")
+    assert browser_page.locator("figure > svg").count() == figures
+    assert browser_page.locator("script").count() == 0
+    assert [word for word in words if word not in browser_page.inner_text("body")] == []
+    assert requests == [address]
+    assert complaints == []
 
 
 def test_several_lines_and_a_branch(cli, load):
@@ -176,7 +188,12 @@ def test_a_corridor_has_the_stops_that_fast_trains_pass(load):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
-    "source", ["seoul --tau 8 --delay x1:1:6", "net.yaml --delay d1:0:20", "feed --time 8:00 --late 9"]
+    "source",
+    [
+        "seoul --tau 8 --delay x1:1:6",
+        "net.yaml --delay d1:0:20",
+        "feed --time 8:00 --at Station-with-a-long-name-0 --late 9",
+    ],
 )
 def test_labels_do_not_overlap(cli, load, monkeypatch, kind, source):
     load(VALLEY)
@@ -184,24 +201,26 @@ def test_labels_do_not_overlap(cli, load, monkeypatch, kind, source):
         ", ".join(f"Station-with-a-long-name-{n} {480 + 7 * t + 2 * n}" for n in range(40)) for t in (0, 1, 3)
     ]
     sources.write(
-        sources.gtfs_files([sources.trip(f"t{n}", "R", own) for n, own in enumerate(calls)]), "feed"
+        sources.gtfs_files([sources.trip(f"t{n}", "R", stops) for n, stops in enumerate(calls)]), "feed"
     )
-    boxes, draw = {}, Text.draw
+    boxes = {}
+    draw_text = Text.draw
+    draw_figure = Figure.draw
 
-    def drawn(text, renderer):
-        draw(text, renderer)
+    def draw_and_note_box(text, renderer):
+        draw_text(text, renderer)
         if text.get_visible() and text.get_text().strip():
             boxes[text] = Text.get_window_extent(text, renderer).padded(-1)
 
-    monkeypatch.setattr(Text, "draw", drawn)
-    monkeypatch.setattr(Figure, "draw", lambda *given, draw=Figure.draw: boxes.clear() or draw(*given))
-    assert (
-        cli("plot", kind, source.replace("8:00", "8:00 --at Station-with-a-long-name-0"), "-o out.png").status
-        == 0
-    )
-    assert (
-        boxes and [pair for pair in combinations(boxes, 2) if boxes[pair[0]].overlaps(boxes[pair[1]])] == []
-    )
+    def draw_figure_afresh(figure, renderer):
+        boxes.clear()  # only the last drawing counts; earlier ones work out the layout
+        draw_figure(figure, renderer)
+
+    monkeypatch.setattr(Text, "draw", draw_and_note_box)
+    monkeypatch.setattr(Figure, "draw", draw_figure_afresh)
+    assert cli("plot", kind, source, "-o out.png").status == 0
+    assert boxes
+    assert [(one, other) for one, other in combinations(boxes, 2) if boxes[one].overlaps(boxes[other])] == []
 
 
 def test_a_users_matplotlib_settings_change_nothing(cli):

@@ -73,7 +73,7 @@ class RecordComparison(Result):
         figures = import_module(
             "maxplan.present.figures.plot"
         )  # by its name, as a `Result` finds its presenter
-        figure: Figure = figures.figure_of("against", self, self.prediction.graph, path, notify)
+        figure: Figure = figures.plot_comparison(self, path, notify)
         return figure
 
 

@@ -39,7 +39,8 @@ def _rows_to_draw(rows: list[ComparedRow]) -> list[ComparedRow]:
 
 def _percentages(shares: list[float | None]) -> Floats:
     """Returns the shares in percent, with NaN for None."""
-    return 100 * np.array(shares, dtype=float)
+    percentages: Floats = 100 * np.array(shares, dtype=float)
+    return percentages
 
 
 def _draw_panel(axes: Axes, title: str, rows: list[ComparedRow]) -> list[LegendEntry]:

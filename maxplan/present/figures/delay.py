@@ -20,7 +20,7 @@ from maxplan.present.figures.canvas import LegendEntry, add_legend, new_figure
 from maxplan.present.figures.colours import BLUE, PALE, RED
 from maxplan.present.figures.heat_map import draw_heat_map
 from maxplan.present.figures.labels import short_name
-from maxplan.present.figures.scenario import DelayRows
+from maxplan.present.figures.options import DelayRows
 from maxplan.present.figures.time_axis import set_time_axis
 from maxplan.timetable.values import MINUTE
 

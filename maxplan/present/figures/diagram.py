@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Floats
@@ -33,7 +33,8 @@ _MOST_STROKES_AVOIDED = 500  # by names; with more, they avoid only the late one
 
 _PLANNED: dict[str, Any] = {"linewidth": 1.1}
 _PLANNED_BEHIND_LATE: dict[str, Any] = {"linewidth": 0.8, "alpha": 0.6}
-_LATE: dict[str, Any] = {"linewidth": 2.2, "path_effects": [withStroke(linewidth=3.6, foreground="black")]}
+_BLACK_OUTLINE = [patheffects.Stroke(linewidth=3.6, foreground="black"), patheffects.Normal()]
+_LATE: dict[str, Any] = {"linewidth": 2.2, "path_effects": _BLACK_OUTLINE}
 _TRANSFER: dict[str, Any] = {"color": "black", "markersize": 5, "markeredgewidth": 0.7}
 _WAITS = _TRANSFER | {"marker": "^", "markerfacecolor": "black"}
 _FEEDS = _TRANSFER | {"marker": "v", "markerfacecolor": "white"}

@@ -181,10 +181,13 @@ class RouteTimes:
         run_is_late = any(delays[:2])
         # A stop counts as late where the train leaves it late, but a wait at its terminus does not.
         stop_is_late = any(delays[2:]) and self._graph.rule[self._stop_after[segment]] == Rule.DWELL
+        late = []
         if run_is_late:
-            late = actual if stop_is_late else actual[:2]
-        else:
-            late = actual[1:] if stop_is_late else []
+            late.append(actual[0])
+        if run_is_late or stop_is_late:
+            late.append(actual[1])
+        if stop_is_late:
+            late.append(actual[2])
         return Stroke(segment, planned, actual, late)
 
 

@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
@@ -22,6 +21,15 @@ from maxplan.graph.what_if import changed
 from maxplan.graph.window import Span
 from maxplan.present.delay.late_trains import DelayView
 from maxplan.present.figures.dot import dot_text
+from maxplan.present.figures.options import (
+    DelayRows,
+    Length,
+    Scenario,
+    plan_to_draw,
+    positive_length,
+    simulate_scenario,
+    text_list,
+)
 from maxplan.present.figures.saving import (
     PICTURE_ENDINGS,
     FilePath,
@@ -29,7 +37,6 @@ from maxplan.present.figures.saving import (
     file_ending,
     require_plot_extra,
 )
-from maxplan.present.figures.scenario import DelayRows, Length, Scenario, plan_to_draw, simulate_scenario
 from maxplan.present.figures.subjects import lines_by_interest
 from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.values import DAY, clock_span
@@ -37,6 +44,7 @@ from maxplan.timetable.values import DAY, clock_span
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from maxplan.analysis.calibration.against import RecordComparison
     from maxplan.present.figures.diagram_strokes import TimeSpan
     from maxplan.present.figures.routes import Route
 
@@ -73,7 +81,7 @@ def plot(
     *,
     tau: Length | None = None,
     window: Span | None = None,
-    settings: Sequence[str] = (),
+    settings: str | Sequence[str] = (),
     line: str | Sequence[str] = (),
     from_: str | None = None,
     to: str | None = None,
@@ -115,8 +123,7 @@ def plot(
         InputError: An option is wrong, the file cannot be written, or the extra is not installed.
     """
     notify = notify or warnings.warn
-    lines = [line] if isinstance(line, str) else line
-    view = _ViewOptions(tau=tau, window=window, line=lines, from_=from_, to=to, by=by)
+    view = _ViewOptions(tau=tau, window=window, line=text_list(line, "line"), from_=from_, to=to, by=by)
     scenario = Scenario(
         delays=delays, late=late, train=train, at=at, time=time, max_wait=max_wait, periods=periods
     )
@@ -124,7 +131,7 @@ def plot(
     graph = as_graph(timetable)
     inputs = input_files(graph.network)
     if settings:
-        graph = changed(graph, settings, notify)
+        graph = changed(graph, text_list(settings, "settings"), notify)
     for name in _unused_options(kind, view, scenario):
         notify(f"{name} plays no part in a {kind} figure.")
     if path is not None:
@@ -137,19 +144,15 @@ def plot(
     return draw_and_save(_prepare_drawing(kind, graph, view, scenario), graph, path, notify)
 
 
-def figure_of(
-    module: str,
-    result: object,
-    graph: EventGraph,
-    path: FilePath | None,
-    notify: Callable[[str], None] | None,
+def plot_comparison(
+    comparison: "RecordComparison", path: FilePath | None, notify: Callable[[str], None] | None
 ) -> "Figure":
-    """Returns the figure of a result, which the `draw` of this module of `figures` makes. A `path` gets it too."""
-    if path is not None:
-        file_ending(path)
+    """Returns the figure of predicted against observed punctuality. With a `path`, also writes it."""
     require_plot_extra()
-    draw = import_module(f"maxplan.present.figures.{module}").draw
-    return draw_and_save(partial(draw, result), graph, path, notify or warnings.warn)
+    from maxplan.present.figures import against
+
+    graph = comparison.prediction.graph
+    return draw_and_save(partial(against.draw, comparison), graph, path, notify or warnings.warn)
 
 
 def ending_of(path: FilePath, kind: FigureKind) -> str:
@@ -190,7 +193,8 @@ def _prepare_drawing(
     if kind == "recovery":
         return partial(recovery_figure.draw, recovery(graph, tau=plan.tau, window=view.window))
     if kind == "hotspots":
-        result = hotspots(graph, tau=plan.tau, window=view.window, at=scenario.at, late=scenario.late)
+        late = None if scenario.late is None else positive_length(graph, scenario.late, "late")
+        result = hotspots(graph, tau=plan.tau, window=view.window, at=scenario.at, late=late)
         return partial(hotspots_figure.draw, result)
     if kind == "delay":
         return partial(delay.draw, simulate_scenario(plan, scenario), view.by)
@@ -205,12 +209,14 @@ def _diagram_span(graph: EventGraph, window: Span) -> "TimeSpan":
 
     if isinstance(window, str):
         start, end = clock_span(window, graph.unit)
-    else:
+    elif len(window) == 2:
         start, end = (round(graph.ticks(time, option("window"))) for time in window)
+        if end <= start - DAY:
+            raise InputError(f"{option('window')} ends before it starts")
         if end <= start:
             end += DAY
-        if end <= start:
-            raise InputError(f"{option('window')} ends before it starts")
+    else:
+        raise InputError(f"{option('window')} must be text such as '07:00-09:00', or two times")
     return TimeSpan(start / graph.scale, end / graph.scale)
 
 

@@ -51,4 +51,5 @@ def _heights(graph: EventGraph, route: Route) -> Floats:
     for gaps in gaps_by_band:
         steps.append(2 * room_for_name)  # between two bands
         steps.extend(np.maximum(gaps, room_for_name))
-    return np.cumsum(steps) - steps[0]
+    heights: Floats = np.cumsum(steps) - steps[0]
+    return heights

@@ -129,6 +129,7 @@ class StationMap:
     def mark_stations(
         self, axes: Axes, stations: Iterable[str], marker: str = "o", colour: str = "white"
     ) -> None:
+        """Draws one of matplotlib's markers at each of these stations."""
         axes.plot(
             *self.points_of(sorted(stations)).T,
             marker,

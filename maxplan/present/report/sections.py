@@ -188,6 +188,7 @@ def _critical_circuit(verdict: Stability, figures: _Figures) -> list[Block]:
 
 
 def _violations(verdict: Stability) -> list[Block]:
+    """Returns the violations other than conflicts, which have their own section, and then the doubts."""
     explanation = (
         "A violation is a run, stop, transfer or headway that is planned shorter than its minimum time."
     )

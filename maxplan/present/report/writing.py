@@ -14,8 +14,8 @@ from maxplan.graph.build import as_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.what_if import changed
 from maxplan.graph.window import Span
+from maxplan.present.figures.options import Length, Scenario, plan_to_draw, text_list
 from maxplan.present.figures.saving import FilePath, require_plot_extra
-from maxplan.present.figures.scenario import Length, Scenario, plan_to_draw
 from maxplan.present.report.findings import find_all
 from maxplan.present.timetable.stability import answer as verdict_sentence
 from maxplan.timetable.timetable import Timetable
@@ -37,7 +37,7 @@ def report(
     *,
     tau: Length | None = None,
     window: Span | None = None,
-    settings: Sequence[str] = (),
+    settings: str | Sequence[str] = (),
     late: Length | None = None,
     train: str | None = None,
     at: str | None = None,
@@ -73,6 +73,7 @@ def report(
         check_target(Path(path), inputs)
     unchanged = ""
     if settings:
+        settings = text_list(settings, "settings")
         original = graph
         graph = changed(original, settings, notify)
         before = stability(original, tau=plan_to_draw(original, tau).tau, window=window)
