@@ -1,8 +1,13 @@
-"""The cycle time against Boost's maximum_cycle_ratio, and against the LP."""
+"""The cycle time against Boost's maximum_cycle_ratio, against the LP, and against the releases."""
 
+import io
+import os
 import statistics
 import subprocess
+import sys
+import tarfile
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -19,6 +24,8 @@ from maxplan.solver.linear import ratio_by_lp
 
 BOOST_TOLERANCE = 0.005
 LARGEST_LP = 10_000
+RELEASES = ["6a79f0a", "fe99931"]
+ROOT = Path(__file__).parents[1]
 
 
 class BoostRun(NamedTuple):
@@ -129,6 +136,67 @@ def run(folder: Path, sizes: list[int], seeds: int, real: dict[str, Path]) -> No
         arcs = graph.arcs
         case = partial(Graph, arcs.source, arcs.target, arcs.time, arcs.periods, graph.planned)
         compare(name, [case] * seeds, program, graph.period)
+    against_releases(folder, sizes[-1], seeds)
+
+
+def against_releases(folder: Path, size: int, repeats: int) -> None:
+    """Prints our CPU time for each kind of graph, and its ratio to that of each release."""
+    homes = [ROOT, *(_unpack_release(release, folder) for release in RELEASES)]
+    ratio_headers = [f"Ours / {release}" for release in RELEASES]
+    table(
+        f"The cycle time of {size:,} events, against the releases", "Graph", "Ours (CPU ms)", *ratio_headers
+    )
+
+    def print_row(name: str, arguments: dict[str, object]) -> None:
+        np.savez(folder / "graph.npz", **arguments)
+        ours, *releases = _cpu_seconds_in_turn(homes, folder / "graph.npz", repeats)
+        ratios = [f"{np.median(ours / theirs):.2f}" for theirs in releases]
+        row(name, f"{np.median(ours) * 1000:,.0f}", *ratios)
+
+    timetable = {"period": graphs.PERIOD}
+    for kind in graphs.BUFFER:
+        graph = graphs.railway(size, kind, 0)
+        print_row(kind, graph._asdict() | timetable)
+        print_row(f"{kind}, shuffled", graphs.shuffle(graph, 0)._asdict() | timetable)
+        print_row(f"{kind}, no timetable", dict(zip(Graph._fields, graph.constraints)))
+    print_row("one ring", graphs.ring(size, 0)._asdict() | timetable)
+
+
+def _unpack_release(release: str, folder: Path) -> Path:
+    """Returns a new folder that holds the release's package."""
+    archive = subprocess.run(
+        ["git", "archive", release, "maxplan"], cwd=ROOT, check=True, capture_output=True
+    )
+    home = folder / f"solver-{release}"
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
+        tar.extractall(home, filter="data")
+    return home
+
+
+def _cpu_seconds_in_turn(homes: list[Path], arguments: Path, repeats: int) -> np.ndarray:
+    """Returns the seconds by version of maxplan and by repeat. They take turns, so that a busy moment hits all alike."""
+    seconds = np.empty((len(homes), 1 + repeats))
+    answers = set()
+    with ExitStack() as stack:
+        workers = [stack.enter_context(_start_worker(home, arguments)) for home in homes]
+        for repeat in range(1 + repeats):
+            for version, worker in enumerate(workers):
+                print(file=worker.stdin, flush=True)
+                cpu_time, answer = worker.stdout.readline().split()
+                seconds[version, repeat] = float(cpu_time)
+                answers.add(answer)
+    assert len(answers) == 1
+    return seconds[:, 1:]  # the first call also imports
+
+
+def _start_worker(home: Path, arguments: Path) -> "subprocess.Popen[str]":
+    return subprocess.Popen(
+        [sys.executable, "-P", Path(__file__).with_name("solver_worker.py"), arguments],
+        env=os.environ | {"PYTHONPATH": str(home)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
 
 
 def _shuffled_railway(size: int, kind: str, seed: int) -> Graph:
