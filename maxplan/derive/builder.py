@@ -1,6 +1,7 @@
 """From trips with planned times, and assumptions, to a timed network."""
 
 from collections import Counter
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from maxplan import limits
@@ -94,7 +95,7 @@ class _Builder:
         transfers = tables.transfer_table(self.segments, self.minimums)
         self.add_constraints(stated_constraints(self.segments, self.minimums))
 
-        stations = list(dict.fromkeys(station for trip in self.segments.trips for station in trip.stations))
+        stations = list(dict.fromkeys(chain.from_iterable(trip.stations for trip in self.segments.trips)))
         lines = {trip.line for trip in self.segments.trips}
         network = Network(
             file=self.source.source,

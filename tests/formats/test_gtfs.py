@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import maxplan
 from tests.formats.sources import CALENDAR, RULES, gtfs_files, shuttle, trip, write
 
 HUB = [
@@ -298,3 +299,13 @@ def test_the_origin_keeps_what_the_routes_share_of_agency_and_mode(gtfs, options
 def test_the_routes_of_a_feed_with_one_agency_need_not_name_it(gtfs):
     origin = gtfs(HUB, agency="agency_id,agency_name\nn,North Rail\n").graph.network.origin
     assert (origin.agency, origin.url) == ("North Rail", "")
+
+
+def test_a_doubt_names_the_option_as_its_user_types_it(gtfs):
+    one_way = [trip("t", "R", "A 480, B 490")]
+    (on_command_line,) = gtfs(one_way).summary["doubts"]
+    (in_python,) = maxplan.import_summary("source").to_dict()["doubts"]
+    assert "add --same A=B;" in on_command_line
+    assert "add same='A=B';" in in_python
+    joined = maxplan.import_summary("source", same="A=B")
+    assert joined.to_dict()["kept"]["stations"] == 1

@@ -96,6 +96,8 @@ class _Matcher:
             [trip for trip in meeting.arrivals if trip not in self.closed_arrivals],
             [trip for trip in meeting.departures if trip not in self.closed_departures],
         )
+        if not still_open.arrivals or not still_open.departures:
+            return
 
         def rest(trip: Trip) -> int:
             if not turns:

@@ -42,7 +42,8 @@ def match(
 
     Vehicles go first in, first out. Those that are put away for hours are paired only `with_stabled`.
     """
-    events = [_Event((trip.arrives[-1] + rest(trip)) % period, False, trip) for trip in meeting.arrivals]
+    rests = {trip: rest(trip) for trip in meeting.arrivals}
+    events = [_Event((trip.arrives[-1] + rests[trip]) % period, False, trip) for trip in meeting.arrivals]
     events += [_Event(trip.departs[0] % period, True, trip) for trip in meeting.departures]
     events.sort(key=attrgetter("time", "is_departure"))
     queued = set[int]()  # places in `events`
@@ -55,7 +56,7 @@ def match(
     groups = [queued, stabled] if with_stabled else [queued]
     for group in groups:
         for ready, needed in _first_in_first_out([events[index] for index in sorted(group)]):
-            wait = rest(ready.trip) + (needed.time - ready.time) % period
+            wait = rests[ready.trip] + (needed.time - ready.time) % period
             yield Match(ready.trip, needed.trip, wait)
 
 
