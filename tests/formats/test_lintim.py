@@ -156,3 +156,15 @@ def test_a_whole_data_set_keeps_every_activity(cli, is_timed):
     # So it comes at 66. The 41 more go to the wait (3 × 5) and the first drive (10 × 7) before the change (28 × 11).
     assert made["weighted_slack"] == (15 + 70 + 308) / 2
     assert made["weighted_slack_before"] == (67 / 2 if is_timed else None)
+
+
+def test_a_spreadsheets_error_is_no_comment(cli):
+    write(LINTIM | {"Activities.csv": LINTIM["Activities.csv"].replace('2; "wait"', '#REF!; "wait"')})
+    assert "Activities.csv:2: this row starts with #REF!" in cli("import lintim source -o out.yaml").err
+
+
+def test_a_line_that_tells_excel_the_delimiter_is_passed_over(imported):
+    write(LINTIM)
+    plain = imported("lintim").summary
+    write({name: f"sep=;\n{text}" for name, text in LINTIM.items()})
+    assert imported("lintim").summary == plain

@@ -29,22 +29,23 @@ def times(one, two):
 )
 def test_the_papers_matrix_however_it_is_written(cli, text):
     Path("A.txt").write_text(text, encoding="utf-8")
-    found = cli("eigen A.txt --format json").json
+    answer = cli("eigen A.txt --format json").json
     assert (
-        found["cycle_time"],
-        found["cyclicity"],
-        [list(one.values()) for one in found["eigenvectors"]],
+        answer["cycle_time"],
+        answer["cyclicity"],
+        [list(one.values()) for one in answer["eigenvectors"]],
     ) == (16, 3, [[5, 6, 0]])
     # Table 1: from k = 1 on, each row is the one three before it plus 48.
     free = cli("schedule A.txt --start 0 --format json").json["times"]
     assert list(free.values())[0] == [0, 21, 36, 51, 69, 84, 99]
-    assert found["transient"] >= 1
+    assert answer["transient"] >= 1
 
 
 def test_cyclicity_transient_basis_and_star_by_taking_powers(cli):
     seen = set()
     for seed in range(120):
-        rng, size = random.Random(seed), seed % 4 + 1
+        rng = random.Random(seed)
+        size = seed % 4 + 1
         matrix = [[rng.choice([NONE, NONE, rng.randint(-3, 4)]) for _ in range(size)] for _ in range(size)]
         Path("A.txt").write_text("\n".join(" ".join(map(str, row)) for row in matrix))
         result = maxplan.eigen(maxplan.load("A.txt"))
@@ -67,8 +68,8 @@ def test_cyclicity_transient_basis_and_star_by_taking_powers(cli):
         )
         if value > 0:
             star = [[max(power[i][j] for power in powers) for j in range(size)] for i in range(size)]
-            found = cli("model A.txt --star --format json").json["star"]["matrix"]
-            assert found == [
+            printed = cli("model A.txt --star --format json").json["star"]["matrix"]
+            assert printed == [
                 [None if entry == NONE else pytest.approx(float(entry)) for entry in row] for row in star
             ]
         seen.add((result.cyclicity > 1, result.transient is None, len(result.eigenvectors) > 1))

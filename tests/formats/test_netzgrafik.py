@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import maxplan
 from tests.formats import sources
 from tests.formats.sources import netzgrafik
 
@@ -142,3 +143,22 @@ def test_the_train_in_front_sets_the_headway_and_the_first_section_the_direction
         result.links("headway")["IC3_C_10_1", "S2_C_30_1"],
     ) == ((2, 10), (5, 20))
     assert result.graph.stations[0] == "A"
+
+
+@pytest.mark.parametrize("is_non_stop", [True, False])
+def test_a_call_is_kept_as_a_stop_or_a_pass(cli, is_non_stop):
+    source = netzgrafik()
+    source["nodes"][1]["transitions"][0]["isNonStopTransit"] = is_non_stop
+    Path("source").write_text(json.dumps(source))
+    cli("import netzgrafik source -o out.yaml")
+    for file in ("source", "out.yaml"):
+        calls = [call for train in maxplan.read(file, notify=len).trains.values() for call in train.calls]
+        assert [call.station for call in calls if not call.stops] == (["B", "B"] if is_non_stop else [])
+
+
+def test_a_script_may_write_whole_numbers_with_a_point(imported):
+    text = json.dumps(netzgrafik())
+    Path("source").write_text(text)
+    plain = imported("netzgrafik").summary
+    Path("source").write_text(re.sub(r": (\d+)", r": \1.0", text))
+    assert imported("netzgrafik").summary == plain

@@ -23,13 +23,11 @@ def rows_of(text):
 def test_the_librarys_objective_is_made_least(cli, source):
     Path("own.txt").write_text(PESP)
     assert cli("import pesp own.txt -o brief.yaml --format json").json["period"] == 10
-    made, rows = (
-        cli("schedule", source, "--reorder --sweeps 100 -o out.yaml --format json").json,
-        rows_of(PESP),
-    )
+    made = cli("schedule", source, "--reorder --sweeps 100 -o out.yaml --format json").json
+    rows = rows_of(PESP)
     every = (slack_of(rows, (None, 0, *times), 10) for times in product(range(10), repeat=3))
-    own = slack_of(rows, {int(event): times[0] for event, times in made["times"].items()}, 10)
-    assert made["weighted_slack"] == own == min(slack for slack in every if slack is not None)
+    of_its_times = slack_of(rows, {int(event): times[0] for event, times in made["times"].items()}, 10)
+    assert made["weighted_slack"] == of_its_times == min(slack for slack in every if slack is not None)
     assert cli("stability out.yaml --require feasible").status == 0
 
 

@@ -1,28 +1,21 @@
-"""A data set's events and activities, and the trips that they make."""
+"""A data set's events and activities. Times are ticks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
 from typing import NamedTuple
 
-from maxplan.derive.trips import ImportLog, Leg, SourceTrips, Trip
-from maxplan.errors import InputError, error_at
+from maxplan.errors import error_at
 from maxplan.files.bundle import Bundle
-from maxplan.files.decoding import Reading
 from maxplan.formats.fields import scaled
-from maxplan.formats.lintim.files import (
-    Rows,
-    find_files,
-    period_and_unit,
-    read_frequencies,
-    read_settings,
-    read_stations,
-    read_table,
-)
+from maxplan.formats.lintim.files import DataFiles
+from maxplan.formats.lintim.rows import Row, read_table
+from maxplan.formats.lintim.settings import TimeScale
 from maxplan.timetable.network import MISSING
 from maxplan.timetable.values import MILLION
 
-ENDS = {"drive": (False, True), "wait": (True, False), "turnaround": (True, False), "change": (True, False)}
+FROM_ARRIVAL_TO_DEPARTURE = ("wait", "turnaround", "change")  # kinds of activity
+_DIRECTIONS = {">": "a", "<": "b"}  # with their letters in a trip's name
 
 
 class Event(NamedTuple):
@@ -30,140 +23,84 @@ class Event(NamedTuple):
     stop: str
     line: str
     trip_name: str
-    time: int
+    time: int  # 0 if the data set has no timetable
 
 
-class Activity(NamedTuple):
-    kind: str
-    source: str
+@dataclass(eq=False, slots=True)
+class Activity:
+    kind: str  # as the file says, such as "drive", "wait" or "headway"
+    source: str  # the ids of its events
     target: str
     lower: int
     upper: int
-    planned: int
+    planned: int  # the shortest time from `lower` on that fits the timetable
     load: int  # passengers, in millionths; MISSING if the file has none
 
 
-class DataSet(NamedTuple):
-    timetable: SourceTrips  # with its trips, not yet linked
-    events: dict[str, Event]
-    legs: dict[str, Leg]  # by event
-    activities: list[Activity]
-    others: list[Activity]  # that are not a part of a trip
-    frequencies: dict[str, int]
-    is_timed: bool
-
-
-def read_data_set(path: Path, reading: Reading, time_unit: int | None, *, timed: bool) -> DataSet:
-    """`time_unit` is in milliseconds, and goes before the data set's own. Unless `timed`, it need have no timetable."""
-    bundle, tally = Bundle(path, reading), ImportLog()
-    if not (config := bundle.find("Config.cnf", "Config.csv")):
-        raise InputError(
-            f"{path}: there is no Config.cnf or Config.csv. Name the folder of the whole data set."
-        )
-    settings = read_settings(bundle, config, tally, ())
-    files = find_files(bundle, config, settings, timed=timed)
-    period, unit = period_and_unit(settings, bundle.label(config), time_unit, tally)
-    events = _events(bundle, files, unit)
-    activities = list(_activities(read_table(bundle, files["activities"], 6), events, period, unit))
-    name = settings["ptn_name"][1] if "ptn_name" in settings else path.name
-    timetable = SourceTrips(
-        name,
-        f"the LinTim data set {path.resolve().name}",
-        period,
-        read_stations(bundle, files.get("stops")),
-        [],
-        tally,
-    )
-    legs, used = _make_trips(timetable, events, activities)
-    frequencies = read_frequencies(bundle, files.get("lines"))
-    if (
-        not frequencies
-        and "ATTRIBUTE" in settings.get("ean_model_frequency", ("", ""))[1]
-        and any(activity.kind == "headway" and activity.upper > period for activity in activities)
-    ):
-        raise InputError(
-            f"{path}: this data set has one set of events for each line (FREQUENCY_AS_ATTRIBUTE), "
-            "but no Line-Concept.lin to say how often each line runs"
-        )
-    others = [activity for activity in activities if id(activity) not in used]
-    return DataSet(timetable, events, legs, activities, others, frequencies, "timetable" in files)
-
-
-def _events(bundle: Bundle, files: dict[str, str], unit: Fraction) -> dict[str, Event]:
-    times: dict[str, int] = {}
+def read_events(bundle: Bundle, files: DataFiles, unit: Fraction) -> dict[str, Event]:
+    """Returns the events by their ids, with the times of the timetable."""
+    times = _read_times(read_table(bundle, files.timetable, 2), unit)
     events = {}
-    for place, (key, time, *_) in read_table(bundle, files["timetable"], 2) if "timetable" in files else ():
-        if times.setdefault(key, value := scaled(time, unit, "the time", place)) != value:
-            raise error_at(place, f"event {key} has two times")
-    for place, (key, kind, stop, line, *rest) in read_table(bundle, files["events"], 4):
+    for place, (key, kind, stop, line, *more) in read_table(bundle, files.events, 4):
         if kind.lower() not in ("arrival", "departure") or not stop:
             raise error_at(
                 place, f"event {key} must be an arrival or a departure at a stop, not '{kind}' at '{stop}'"
             )
-        if key in events or (key not in times and "timetable" in files):
-            raise error_at(
-                place,
-                f"event {key} "
-                + ("is given twice" if key in events else f"has no time in {files['timetable']}"),
-            )
-        # Both layouts end with the direction and the repetition; old files have neither.
-        at = next((at for at, cell in enumerate(rest) if cell in (">", "<")), len(rest))
-        suffix = "".join(rest[at : at + 2]).replace(">", "a").replace("<", "b")
-        events[key] = Event(kind.lower() == "arrival", stop, line, f"L{line}{suffix}", times.get(key, 0))
+        if key in events:
+            raise error_at(place, f"event {key} is given twice")
+        if files.timetable and key not in times:
+            raise error_at(place, f"event {key} has no time in {files.timetable}")
+        events[key] = Event(kind.lower() == "arrival", stop, line, _trip_name(line, more), times.get(key, 0))
     return events
 
 
-def _activities(rows: Rows, events: dict[str, Event], period: int, unit: Fraction) -> Iterator[Activity]:
-    for place, (_, kind, source, target, *bounds) in rows:
-        kind = kind.lower().replace("turn_around", "turnaround")
-        if unknown := [key for key in (source, target) if key not in events]:
-            raise error_at(place, f"there is no event {unknown[0]}")
-        before, after = events[source], events[target]
-        lower, upper = (scaled(text, unit, "a bound", place) for text in bounds[:2])
-        if kind in ENDS and ((before.is_arrival, after.is_arrival) != ENDS[kind] or lower < 0):
-            ends = "a departure to an arrival" if kind == "drive" else "an arrival to a departure"
-            raise error_at(place, f"a {kind} must lead from {ends}, with a lower bound of 0 or more")
-        load = scaled(bounds[2], MILLION, "the passengers", place) if bounds[2:] and bounds[2] else MISSING
-        planned = lower + (after.time - before.time - lower) % period
-        yield Activity(kind, source, target, lower, upper, planned, load if load >= 0 else MISSING)
+def _read_times(rows: Iterable[Row], unit: Fraction) -> dict[str, int]:
+    times: dict[str, int] = {}
+    for place, (key, text, *_) in rows:
+        time = scaled(text, unit, "the time", place)
+        if times.setdefault(key, time) != time:
+            raise error_at(place, f"event {key} has two times")
+    return times
 
 
-def _make_trips(
-    timetable: SourceTrips, events: dict[str, Event], activities: list[Activity]
-) -> tuple[dict[str, Leg], set[int]]:
-    """Follow drives and waits. Returns each event's leg, and the activities that are used up."""
-    drives: dict[str, Activity] = {}
-    waits: dict[str, Activity] = {}
-    reached = set()
-    for activity in sorted(activities, key=lambda activity: activity.kind != "drive"):
-        kind, source, target = activity[:3]
-        free = source not in drives and source not in waits and target not in reached
-        if free and (
-            kind == "drive"
-            or (kind == "wait" and target in drives and events[source].stop == events[target].stop)
-        ):
-            (drives if kind == "drive" else waits)[source] = activity
-            reached.add(target)
+def _trip_name(line: str, more_cells: list[str]) -> str:
+    """Returns such as "L7a2". An event's row ends with its direction and its repetition; an old file has neither."""
+    for index, cell in enumerate(more_cells):
+        if cell in _DIRECTIONS:
+            repetition = "".join(more_cells[index + 1 : index + 2])
+            return f"L{line}{_DIRECTIONS[cell]}{repetition}"
+    return f"L{line}"
 
-    legs: dict[str, Leg] = {}
-    used: set[int] = set()
-    for start in sorted(drives, key=lambda key: key in reached):  # what is left at the end lies on rings
-        if start in legs:
-            continue
-        steps = [drives[start]]
-        while (wait := waits.get(steps[-1].target)) and wait.target != start and wait.target not in legs:
-            steps += [wait, drives[wait.target]]
-        times = [events[start].time]
-        for step in steps:
-            times.append(times[-1] + step.planned)
-        stops = [events[start].stop, *(events[drive.target].stop for drive in steps[::2])]
-        trip = Trip(events[start].trip_name, events[start].line, stops, times[::2], times[1::2])
-        trip.min_runs, trip.min_dwells = ([step.lower for step in steps[odd::2]] for odd in (0, 1))
-        trip.max_times, trip.loads = [max(step.upper, 0) for step in steps], [step.load for step in steps]
-        timetable.trips.append(trip)
-        legs |= {
-            end: (trip, at) for at, drive in enumerate(steps[::2]) for end in (drive.source, drive.target)
-        }
-        used.update(map(id, steps))
-    timetable.tally.left_out["events on no drive"] += len(events) - len(legs)
-    return legs, used
+
+def read_activities(
+    bundle: Bundle, files: DataFiles, events: dict[str, Event], scale: TimeScale
+) -> list[Activity]:
+    return [_activity(row, events, scale) for row in read_table(bundle, files.activities, 6)]
+
+
+def _activity(row: Row, events: dict[str, Event], scale: TimeScale) -> Activity:
+    """Returns the activity of a row: id, kind, from, to, lower bound, upper bound, and perhaps passengers."""
+    place = row.place
+    _, kind, source, target, lower_text, upper_text, *more = row.cells
+    kind = kind.lower().replace("turn_around", "turnaround")
+    for key in (source, target):
+        if key not in events:
+            raise error_at(place, f"there is no event {key}")
+    before = events[source]
+    after = events[target]
+    lower = scaled(lower_text, scale.unit, "a bound", place)
+    upper = scaled(upper_text, scale.unit, "a bound", place)
+    if ends := _ends_not_met(kind, before, after, lower):
+        raise error_at(place, f"a {kind} must lead from {ends}, with a lower bound of 0 or more")
+    load = scaled(more[0], MILLION, "the passengers", place) if more and more[0] else MISSING
+    planned = lower + (after.time - before.time - lower) % scale.period
+    return Activity(kind, source, target, lower, upper, planned, load if load >= 0 else MISSING)
+
+
+def _ends_not_met(kind: str, before: Event, after: Event, lower: int) -> str:
+    """Returns the events that an activity of this kind must join, in words, if it is wrong. Else returns ""."""
+    if kind == "drive" and (before.is_arrival or not after.is_arrival or lower < 0):
+        return "a departure to an arrival"
+    if kind in FROM_ARRIVAL_TO_DEPARTURE and (not before.is_arrival or after.is_arrival or lower < 0):
+        return "an arrival to a departure"
+    return ""

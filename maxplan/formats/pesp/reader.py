@@ -3,100 +3,156 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from maxplan import limits
 from maxplan.errors import FileLine, error_at
 from maxplan.formats.fields import integer, scaled
-from maxplan.formats.lintim.files import split_rows
+from maxplan.formats.lintim.rows import Row, split_rows
 from maxplan.timetable import schema
 from maxplan.timetable.network import Network, Table
 from maxplan.timetable.origin import Origin
 from maxplan.timetable.values import HOUR, MILLION, MINUTE, write_duration
 
 _FORM = "Each row is: id; from; to; lower; upper; weight."
+_FIELDS = 6
 _ROW = re.compile(r"\s*\d+\s*;\s*\d+\s*;\s*\d+(\s*;\s*-?[\d.]+){3}\s*")
-_SIZES = re.compile(r"(\d+) +(\d+) +(\d+)")  # activities, events and period, as some copies begin
+# Some copies begin with these three numbers.
+_SIZES = re.compile(r"(?P<activities>\d+) +(?P<events>\d+) +(?P<period>\d+)")
+_MOST_OTHER_LINES = 1000  # such as comments
+
+
+class _Sizes(NamedTuple):
+    """What a file's first line says."""
+
+    place: FileLine
+    activities: int
+    period: str  # it is read only if it is used
+
+
+class _Activity(NamedTuple):
+    source: int
+    target: int
+    lower: int  # in ticks
+    upper: int
+    weight: int  # in millionths
+    line: int
 
 
 def looks_like_one(text: str) -> bool:
-    """Six rows could be a matrix, so it takes seven."""
-    lines = [
-        line for line in text[:10_000].splitlines()[:-1] if line.strip() and not line.lstrip().startswith("#")
-    ]
-    return len(lines) > 7 and all(map(_ROW.fullmatch, lines[1:]))
+    """Returns whether the text starts with activities. Six such rows could be a matrix, so it takes more."""
+    whole_lines = text[:10_000].splitlines()[:-1]
+    lines = [line for line in whole_lines if line.strip() and not line.lstrip().startswith("#")]
+    after_head = lines[1:]
+    return len(after_head) > _FIELDS and all(map(_ROW.fullmatch, after_head))
 
 
 def read_text(text: str, file: str, period: int | None) -> Network:
-    """A brief. Times are taken as minutes. `period` goes before the file's own."""
-    if max(text.count("\n"), text.count("\r")) > limits.DESIGN_LINKS + 1000:
-        raise error_at(FileLine(file), f"more rows than the limit of {limits.DESIGN_LINKS:,} activities")
-    rows = [(place, _filled(cells)) for place, cells in split_rows(text, file, 1)]
-    rows = [(place, cells[0].split() if len(cells) == 1 else cells) for place, cells in rows]
-    stated, why = None, "as asked" if period else "as in PESPlib, since the file does not say"
-    if rows and (sizes := _SIZES.fullmatch(" ".join(rows[0][1]))):
-        place = rows.pop(0)[0]
-        stated = place, integer(sizes[1], "the number of activities", place)
-        if not period:
-            period, why = integer(sizes[3], "the period", place, 1) * MINUTE, "as the file says"
-    if rows and not any(cell[-1:].isdigit() for cell in rows[0][1]):
-        del rows[0]  # headings
+    """Returns the instance as a brief. Its times are taken as minutes. `period` goes before the file's own."""
+    rows = _split(text, file)
+    sizes = _sizes(rows[0]) if rows else None
+    if sizes:
+        del rows[0]
+    if period:
+        why = "as asked"
+    elif sizes:
+        period = integer(sizes.period, "the period", sizes.place, least=1) * MINUTE
+        why = "as the file says"
+    else:
+        period = HOUR
+        why = "as in PESPlib, since the file does not say"
+
+    if rows and rows[0].is_header:
+        del rows[0]
     if not rows:
         raise error_at(FileLine(file, 1), "there are no activities", _FORM)
-    period = period or HOUR
-    ids, activities = dict[str, FileLine](), [_activity(place, cells, period) for place, cells in rows]
-    for place, (key, *_) in rows:
-        if (first := ids.setdefault(key, place)) != place:
-            raise error_at(place, f"activity {key} is given twice, first at {first}")
-    if stated and stated[1] != len(rows):
-        raise error_at(
-            stated[0],
-            f"this line promises {stated[1]:,} activities, but the file has {len(rows):,}",
-            "Is it cut short?",
-        )
-
-    source, target, lower, upper, weight = np.array(activities).T
-    lines = np.array([place.line for place, _ in rows])
-    events, first_use = np.unique(np.column_stack([source, target]), return_index=True)
-    columns = {
-        "from": [*map(str, source)],
-        "to": [*map(str, target)],
-        "time": lower,
-        "max": upper,
-        "passengers": weight,
-    }
+    activities = [_activity(row, period) for row in rows]
+    _check_each_is_there_once(rows, sizes)
+    note = f"Its times are taken as minutes. Its period (--period) is {write_duration(period, 'min')}, {why}."
     return Network(
         file=file,
         name=Path(file).stem,
         unit="min",
         period=period,
         origin=Origin(format="pesp", source=f"the PESP instance {Path(file).name}"),
-        notes=(
-            f"Its times are taken as minutes. Its period (--period) is {write_duration(period, 'min')}, {why}.",
-        ),
-        events=replace(
-            Table.of(schema.TABLES["events"], {"id": [*map(str, events)]}),
-            file=file,
-            lines=lines[first_use // 2],
-        ),
-        constraints=replace(Table.of(schema.TABLES["constraints"], columns), file=file, lines=lines),
+        notes=(note,),
+        events=_event_table(activities, file),
+        constraints=_constraint_table(activities, file),
     )
 
 
-def _filled(cells: list[str]) -> list[str]:
-    """Without the empty cells that a spreadsheet adds at the end."""
-    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
+def _split(text: str, file: str) -> list[Row]:
+    """Returns the rows, whose cells may also stand between spaces."""
+    if max(text.count("\n"), text.count("\r")) > limits.DESIGN_LINKS + _MOST_OTHER_LINES:
+        raise error_at(FileLine(file), f"more rows than the limit of {limits.DESIGN_LINKS:,} activities")
+    rows = []
+    for place, cells in split_rows(text, file, 1):
+        while cells and not cells[-1]:  # a spreadsheet adds empty cells
+            cells.pop()
+        rows.append(Row(place, cells[0].split() if len(cells) == 1 else cells))
+    return rows
 
 
-def _activity(place: FileLine, cells: list[str], period: int) -> tuple[int, ...]:
-    if len(cells) != 6:
-        raise error_at(place, f"expected 6 fields, but found {len(cells)}", _FORM)
-    source, target = (integer(cell, "an event", place) for cell in cells[1:3])
-    lower, upper = (scaled(cell, MINUTE, "a bound", place) for cell in cells[3:5])
+def _sizes(first_row: Row) -> _Sizes | None:
+    match = _SIZES.fullmatch(" ".join(first_row.cells))
+    if not match:
+        return None
+    activities = integer(match["activities"], "the number of activities", first_row.place)
+    return _Sizes(first_row.place, activities, match["period"])
+
+
+def _activity(row: Row, period: int) -> _Activity:
+    """Returns the activity of a row, with bounds of 0 or more."""
+    place = row.place
+    if len(row.cells) != _FIELDS:
+        raise error_at(place, f"expected {_FIELDS} fields, but found {len(row.cells)}", _FORM)
+    _, source_text, target_text, lower_text, upper_text, weight_text = row.cells
+    source = integer(source_text, "an event", place)
+    target = integer(target_text, "an event", place)
+    lower = scaled(lower_text, MINUTE, "a bound", place)
+    upper = scaled(upper_text, MINUTE, "a bound", place)
     if upper < lower:
-        raise error_at(place, f"the upper bound {cells[4]} is below the lower bound {cells[3]}")
-    if (weight := scaled(cells[5], MILLION, "the weight", place)) < 0:
-        raise error_at(place, f"the weight {cells[5]} is negative")
+        raise error_at(place, f"the upper bound {upper_text} is below the lower bound {lower_text}")
+    weight = scaled(weight_text, MILLION, "the weight", place)
+    if weight < 0:
+        raise error_at(place, f"the weight {weight_text} is negative")
     later = -min(lower // period, 0) * period  # a bound below 0 says the same a period later
-    return source, target, lower + later, upper + later, weight
+    return _Activity(source, target, lower + later, upper + later, weight, place.line)
+
+
+def _check_each_is_there_once(rows: list[Row], sizes: _Sizes | None) -> None:
+    """Raises InputError if two activities have one id, or if there are not as many as the first line says."""
+    place_of: dict[str, FileLine] = {}
+    for place, (key, *_) in rows:
+        if key in place_of:
+            raise error_at(place, f"activity {key} is given twice, first at {place_of[key]}")
+        place_of[key] = place
+    if sizes and sizes.activities != len(rows):
+        message = f"this line promises {sizes.activities:,} activities, but the file has {len(rows):,}"
+        raise error_at(sizes.place, message, "Is it cut short?")
+
+
+def _event_table(activities: list[_Activity], file: str) -> Table:
+    """Returns the events in the order of their numbers, each with the first line that names it."""
+    first_line: dict[int, int] = {}
+    for activity in activities:
+        first_line.setdefault(activity.source, activity.line)
+        first_line.setdefault(activity.target, activity.line)
+    events = sorted(first_line)
+    table = Table.of(schema.TABLES["events"], {"id": [str(event) for event in events]})
+    return replace(table, file=file, lines=np.array([first_line[event] for event in events]))
+
+
+def _constraint_table(activities: list[_Activity], file: str) -> Table:
+    """Returns a constraint for each activity. Its weight counts as its passengers."""
+    columns = {
+        "from": [str(activity.source) for activity in activities],
+        "to": [str(activity.target) for activity in activities],
+        "time": [activity.lower for activity in activities],
+        "max": [activity.upper for activity in activities],
+        "passengers": [activity.weight for activity in activities],
+    }
+    lines = np.array([activity.line for activity in activities])
+    return replace(Table.of(schema.TABLES["constraints"], columns), file=file, lines=lines)

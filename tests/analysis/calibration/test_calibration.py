@@ -125,16 +125,16 @@ def test_it_opens_with_where_the_plan_cannot_be_kept(cli):
 def test_untidy_records_are_counted(measure):
     head, *rows = records(days=8, trains=30).splitlines()
 
-    def changed(day, train, change):
+    def change_rows(day, train, change):
         for at, row in enumerate(rows):
             if row.startswith(f"2026-01-0{day},{train}"):
                 rows[at] = ",".join(change(row.split(",")))
 
-    changed(2, "ABC1,", lambda cells: [*cells[:6], "", ""])
-    changed(3, "ABC1,S,B", lambda cells: [*cells[:6], "", cells[7]])
-    changed(4, "ABC1,S,A", lambda cells: [*cells[:7], cells[7].replace("01-04", "01-05")])
-    changed(5, "", lambda cells: [*cells[:6], *cells[4:6]])
-    changed(6, "ABC2,S,C", lambda cells: [*cells[:4], "soon", *cells[5:]])
+    change_rows(2, "ABC1,", lambda cells: [*cells[:6], "", ""])
+    change_rows(3, "ABC1,S,B", lambda cells: [*cells[:6], "", cells[7]])
+    change_rows(4, "ABC1,S,A", lambda cells: [*cells[:7], cells[7].replace("01-04", "01-05")])
+    change_rows(5, "", lambda cells: [*cells[:6], *cells[4:6]])
+    change_rows(6, "ABC2,S,C", lambda cells: [*cells[:4], "soon", *cells[5:]])
     answer = measure("\n".join([head, *rows[::-1]]))
     assert answer["left_out"] == {
         "rows that cannot be read": 1,
