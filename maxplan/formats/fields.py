@@ -15,13 +15,13 @@ def integer(text: str, what: str, place: FileLine, least: int = 0) -> int:
     is_plain = text.isascii() and text.isdigit() and len(text) <= _MOST_PLAIN_DIGITS
     if is_plain and int(text) >= least:  # the usual case, and much the faster
         return int(text)
-    whole, thousandths = divmod(scaled(text, 1000, what, place), 1000)
+    whole, thousandths = divmod(scaled_number(text, 1000, what, place), 1000)
     if thousandths or whole < least:
         raise error_at(place, f"{what}: '{text}' is not a whole number of {least} or more")
     return whole
 
 
-def scaled(text: str, factor: Fraction | int, what: str, place: FileLine) -> int:
+def scaled_number(text: str, factor: Fraction | int, what: str, place: FileLine) -> int:
     """Returns a decimal number times a factor, rounded."""
     try:
         value = round(values.number(text) * factor)
@@ -34,4 +34,4 @@ def scaled(text: str, factor: Fraction | int, what: str, place: FileLine) -> int
 
 def coordinate(text: str, what: str, place: FileLine) -> int:
     """Returns a coordinate in millionths, or MISSING for an empty text."""
-    return scaled(text, values.MILLION, what, place) if text else MISSING
+    return scaled_number(text, values.MILLION, what, place) if text else MISSING

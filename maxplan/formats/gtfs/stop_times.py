@@ -9,7 +9,7 @@ import numpy as np
 from maxplan.derive.trips import ImportLog
 from maxplan.errors import FileLine, InputError, error_at
 from maxplan.files.decoding import tidy_name
-from maxplan.formats.fields import integer, scaled
+from maxplan.formats.fields import integer, scaled_number
 from maxplan.formats.gtfs.feed import Feed, ReportBytes, time_of_day
 from maxplan.formats.gtfs.stops import Stops
 from maxplan.timetable.values import DAY, SECOND
@@ -181,7 +181,8 @@ def _positions(calls: list[Call], label: str) -> list[int]:
     """Returns the distances along the trip, if all are given and rise. Else the stops count as evenly spaced."""
     if all(call.distance.strip() for call in calls):
         distances = [
-            scaled(call.distance, 1000, "shape_dist_traveled", FileLine(label, call.line)) for call in calls
+            scaled_number(call.distance, 1000, "shape_dist_traveled", FileLine(label, call.line))
+            for call in calls
         ]
         if all(near < far for near, far in pairwise(distances)):
             return distances

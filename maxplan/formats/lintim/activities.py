@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from maxplan.errors import error_at
 from maxplan.files.bundle import Bundle
-from maxplan.formats.fields import scaled
+from maxplan.formats.fields import scaled_number
 from maxplan.formats.lintim.files import DataFiles
 from maxplan.formats.lintim.rows import Row, read_table
 from maxplan.formats.lintim.settings import TimeScale
@@ -57,7 +57,7 @@ def read_events(bundle: Bundle, files: DataFiles, unit: Fraction) -> dict[str, E
 def _read_times(rows: Iterable[Row], unit: Fraction) -> dict[str, int]:
     times: dict[str, int] = {}
     for place, (key, text, *_) in rows:
-        time = scaled(text, unit, "the time", place)
+        time = scaled_number(text, unit, "the time", place)
         if times.setdefault(key, time) != time:
             raise error_at(place, f"event {key} has two times")
     return times
@@ -88,11 +88,11 @@ def _activity(row: Row, events: dict[str, Event], scale: TimeScale) -> Activity:
             raise error_at(place, f"there is no event {key}")
     before = events[source]
     after = events[target]
-    lower = scaled(lower_text, scale.unit, "a bound", place)
-    upper = scaled(upper_text, scale.unit, "a bound", place)
+    lower = scaled_number(lower_text, scale.unit, "a bound", place)
+    upper = scaled_number(upper_text, scale.unit, "a bound", place)
     if ends := _ends_not_met(kind, before, after, lower):
         raise error_at(place, f"a {kind} must lead from {ends}, with a lower bound of 0 or more")
-    load = scaled(more[0], MILLION, "the passengers", place) if more and more[0] else MISSING
+    load = scaled_number(more[0], MILLION, "the passengers", place) if more and more[0] else MISSING
     planned = lower + (after.time - before.time - lower) % scale.period
     return Activity(kind, source, target, lower, upper, planned, load if load >= 0 else MISSING)
 

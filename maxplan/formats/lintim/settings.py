@@ -9,7 +9,7 @@ from maxplan import limits
 from maxplan.derive.trips import ImportLog
 from maxplan.errors import FileLine, error_at
 from maxplan.files.bundle import Bundle
-from maxplan.formats.fields import scaled
+from maxplan.formats.fields import scaled_number
 from maxplan.formats.lintim.rows import split_rows
 from maxplan.timetable.values import MINUTE, SECOND, show
 
@@ -57,7 +57,7 @@ def time_scale(settings: Settings, file: str, asked_unit: int | None, log: Impor
     if "period_length" not in settings:
         raise error_at(FileLine(file), "period_length is not set", "Add a line such as: period_length; 60")
     place, text = settings["period_length"]
-    length = scaled(text, 1000, "period_length", place) / 1000
+    length = scaled_number(text, 1000, "period_length", place) / 1000
     if asked_unit:
         unit = Fraction(asked_unit)
         why = "as asked"
@@ -68,14 +68,14 @@ def time_scale(settings: Settings, file: str, asked_unit: int | None, log: Impor
         unit = _guess_unit(length, log)
         why = "assumed"
     log.notes.append(f"Unit of time (--time-unit): {show(unit / SECOND)}s, {why}.")
-    period = scaled(text, unit, "period_length", place)
+    period = scaled_number(text, unit, "period_length", place)
     if period <= 0:
         raise error_at(place, "period_length must be above 0")
     return TimeScale(period, unit)
 
 
 def _stated_unit(per_minute: Setting) -> Fraction:
-    thousandths = scaled(per_minute.text, 1000, "time_units_per_minute", per_minute.place)
+    thousandths = scaled_number(per_minute.text, 1000, "time_units_per_minute", per_minute.place)
     if thousandths <= 0:
         raise error_at(per_minute.place, "time_units_per_minute must be above 0")
     return Fraction(1000 * MINUTE, thousandths)

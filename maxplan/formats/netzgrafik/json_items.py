@@ -9,7 +9,7 @@ from maxplan import limits
 from maxplan.arrays import EXACT_IN_FLOAT
 from maxplan.errors import FileLine, InputError, error_at
 from maxplan.files.decoding import tidy_name
-from maxplan.formats.fields import scaled
+from maxplan.formats.fields import scaled_number
 from maxplan.timetable.network import MISSING
 from maxplan.timetable.values import MINUTE
 
@@ -50,7 +50,7 @@ class Item(NamedTuple):
         if default is not _REQUIRED and self.get(key, int | float | str, None) is None:
             return default
         text = str(self.get(key, int | float | str))
-        return scaled(text, factor, f"{self.where}: {key}", FileLine(self.file))
+        return scaled_number(text, factor, f"{self.where}: {key}", FileLine(self.file))
 
     def ticks(self, key: str, default: int = _REQUIRED) -> int:
         """Returns a time that the file gives in minutes."""

@@ -3,7 +3,7 @@
 import datetime
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -57,7 +57,7 @@ def measure(
         InputError: The records cannot be read, or none of the runs of `onto` is seen often enough.
     """
     summary = import_summary(
-        records,
+        _file_names(records),
         format="observed",
         encoding=encoding,
         notify=notify,
@@ -108,13 +108,10 @@ def punctuality_against(
         InputError: The records cannot be read, or none of their departures is from a station of the timetable.
     """
     graph = as_graph(timetable)
-    files = [records] if isinstance(records, str | os.PathLike) else records
-    if not files:
-        raise InputError("there is no file to read")
     given = {"column": column, "from_": from_, "until": until, "timezone": timezone}
     # The records are read first, so that a mistake in them does not wait for the simulation.
     recorded = records_of(
-        [os.fspath(file) for file in files],
+        _file_names(records),
         values_of(RECORD_OPTIONS, given, "records"),
         Reading(encoding, notify or warnings.warn),
     )
@@ -134,3 +131,12 @@ def punctuality_against(
         progress=progress,
     )
     return compare_with_records(prediction, recorded)
+
+
+def _file_names(records: File | Iterable[File]) -> list[str]:
+    if isinstance(records, str | os.PathLike):
+        return [os.fspath(records)]
+    names = [os.fspath(file) for file in records] if isinstance(records, Iterable) else []
+    if not names:
+        raise InputError("`records` must be the name of a file, or a list of such names")
+    return names

@@ -9,7 +9,7 @@ import numpy as np
 
 from maxplan import limits
 from maxplan.errors import FileLine, error_at
-from maxplan.formats.fields import integer, scaled
+from maxplan.formats.fields import integer, scaled_number
 from maxplan.formats.lintim.rows import Row, split_rows
 from maxplan.timetable import schema
 from maxplan.timetable.network import Network, Table
@@ -111,11 +111,11 @@ def _activity(row: Row, period: int) -> _Activity:
     _, source_text, target_text, lower_text, upper_text, weight_text = row.cells
     source = integer(source_text, "an event", place)
     target = integer(target_text, "an event", place)
-    lower = scaled(lower_text, MINUTE, "a bound", place)
-    upper = scaled(upper_text, MINUTE, "a bound", place)
+    lower = scaled_number(lower_text, MINUTE, "a bound", place)
+    upper = scaled_number(upper_text, MINUTE, "a bound", place)
     if upper < lower:
         raise error_at(place, f"the upper bound {upper_text} is below the lower bound {lower_text}")
-    weight = scaled(weight_text, MILLION, "the weight", place)
+    weight = scaled_number(weight_text, MILLION, "the weight", place)
     if weight < 0:
         raise error_at(place, f"the weight {weight_text} is negative")
     later = -min(lower // period, 0) * period  # a bound below 0 says the same a period later

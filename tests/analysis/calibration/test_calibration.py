@@ -236,6 +236,8 @@ def test_errors_in_python_name_the_parameter():
         maxplan.measure("r.csv", column={"station": "Halt"})
     with pytest.raises(maxplan.InputError, match="`onto` needs a timed network"):
         maxplan.measure("r.csv", onto=maxplan.read("two-stations"))
+    with pytest.raises(maxplan.InputError, match="`records` must be the name of a file"):
+        maxplan.measure(maxplan.read("two-stations"))
 
 
 def test_a_measured_minimum_is_marked_and_keeps_its_real_time(cli, load):
