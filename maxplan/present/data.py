@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any
 
 from maxplan.files.csv_rows import guard
-from maxplan.present.page import Sheet
+from maxplan.present.page import RecordColumns
 from maxplan.present.tables import Facts
 from maxplan.present.text import visible
 
@@ -27,23 +27,23 @@ def json_pieces(facts: Facts, *, ascii_only: bool) -> Iterator[str]:
     for key, value in (facts.summary | facts.json).items():
         yield f'{before_key}\n  "{key}": '
         before_key = ","
-        if isinstance(value, Sheet):
+        if isinstance(value, RecordColumns):
             yield from _json_records(value, encoder)
         else:
             yield _json_text(value() if callable(value) else value, encoder)
     yield "\n}\n"
 
 
-def _json_records(sheet: Sheet, encoder: json.JSONEncoder) -> Iterator[str]:
+def _json_records(records: RecordColumns, encoder: json.JSONEncoder) -> Iterator[str]:
     """Yields a JSON list with one record a line.
 
     A whole batch is encoded at once, which is much faster than one record at a time. It is then broken
     into lines where a record starts. That text cannot occur within a string, whose quotes are escaped.
     """
-    record_start = f'{{"{next(iter(sheet))}": '
-    rows = zip(*sheet.values())
+    record_start = f'{{"{next(iter(records))}": '
+    rows = zip(*records.values())
     is_first = True
-    while batch := [dict(zip(sheet, row)) for row in islice(rows, _BATCH)]:
+    while batch := [dict(zip(records, row)) for row in islice(rows, _BATCH)]:
         without_brackets = _json_text(batch, encoder)[1:-1]
         lines = without_brackets.replace("}, " + record_start, "},\n    " + record_start)
         yield ("[" if is_first else ",") + "\n    " + lines
@@ -61,20 +61,20 @@ def _json_text(value: Any, encoder: json.JSONEncoder) -> str:
 
 def csv_pieces(facts: Facts) -> Iterator[str]:
     """Yields one CSV table. Its first column says what kind of record a row is; the last row is the summary."""
-    summary = Sheet({key: [value] for key, value in facts.summary.items()})
-    sheets = facts.csv | {"summary": summary}
-    header = list(dict.fromkeys(key for sheet in sheets.values() for key in sheet))
+    summary = RecordColumns({key: [value] for key, value in facts.summary.items()})
+    records_by_kind = facts.csv | {"summary": summary}
+    header = list(dict.fromkeys(key for records in records_by_kind.values() for key in records))
     yield _csv_lines([["record", *header]])
-    for record, sheet in sheets.items():
-        length = max(map(len, sheet.values()), default=0)
+    for kind, records in records_by_kind.items():
+        length = max(map(len, records.values()), default=0)
         for start in range(0, length, _BATCH):
             batch = {
-                key: list(map(_csv_field, column[start : start + _BATCH])) for key, column in sheet.items()
+                key: list(map(_csv_field, column[start : start + _BATCH])) for key, column in records.items()
             }
             size = min(_BATCH, length - start)
             blanks = [""] * size
             columns = [batch.get(key, blanks) for key in header]
-            yield _csv_lines(zip([record] * size, *columns))
+            yield _csv_lines(zip([kind] * size, *columns))
 
 
 def _plain_number(value: Any) -> int | float:

@@ -52,20 +52,20 @@ class Page(NamedTuple):
     blocks: Sequence[str | TextTable]  # empty ones are passed over
 
 
-class Sheet(dict[str, Sequence[Any]]):
-    """Records, held as columns."""
+class RecordColumns(dict[str, Sequence[Any]]):
+    """Records for JSON, CSV or a frame, held as a column of values for each key."""
 
     @classmethod
-    def of(cls, keys: Sequence[str], rows: Iterable[Sequence[Any]]) -> "Sheet":
-        """Returns the sheet of these rows, each of which has a value for each key."""
+    def of(cls, keys: Sequence[str], rows: Iterable[Sequence[Any]]) -> "RecordColumns":
+        """Returns the records of these rows, each of which has a value for each key."""
         columns = list(zip(*rows))
         if not columns:
             return cls(dict.fromkeys(keys, ()))
         return cls(zip(keys, columns))
 
 
-class Lazy(Sequence[Any]):
-    """A column of a sheet that is worked out a slice at a time, as it is written."""
+class LazyColumn(Sequence[Any]):
+    """A column of records that is worked out a slice at a time, as it is written."""
 
     def __init__(self, length: int, cells: Callable[[Indices], list[Any]]) -> None:
         """`cells` returns the values of the rows that it is given."""

@@ -10,7 +10,7 @@ from maxplan.arrays import Indices, Labels
 from maxplan.graph.constraints import Constraints, constraint_kinds, constraint_locations
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.times import to_floats
-from maxplan.present.page import Sheet
+from maxplan.present.page import RecordColumns
 from maxplan.present.tables import Column, ResultTable
 
 
@@ -88,15 +88,15 @@ def constraint_records(constraints: Constraints, *, located: bool = True) -> lis
     return [dict(zip(sheet, values)) for values in zip(*sheet.values())]
 
 
-def constraint_sheet(constraints: Constraints, *, located: bool = True) -> Sheet:
+def constraint_sheet(constraints: Constraints, *, located: bool = True) -> RecordColumns:
     """Returns the values of `constraint_columns`."""
-    return ResultTable("", "", constraints, constraint_columns(constraints, located=located)).json_sheet()
+    return ResultTable("", "", constraints, constraint_columns(constraints, located=located)).json_records()
 
 
-def event_sheet(graph: EventGraph, **more: Sequence[Any]) -> Sheet:
+def event_sheet(graph: EventGraph, **more: Sequence[Any]) -> RecordColumns:
     """Returns the values of `event_columns`."""
     columns = [Column(key, values=partial(more.__getitem__, key)) for key in more]
-    return ResultTable("", "", graph.events, event_columns(graph, *columns)).json_sheet()
+    return ResultTable("", "", graph.events, event_columns(graph, *columns)).json_records()
 
 
 def _null_if_empty(labels: Labels) -> list[str | None]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from maxplan.present.page import Cell, RowFilter, Sheet, TextTable
+from maxplan.present.page import Cell, RecordColumns, RowFilter, TextTable
 
 
 @dataclass(frozen=True)
@@ -49,20 +49,20 @@ class ResultTable:
             lambda row: [column.cell_of(row) for column in columns],
         )
 
-    def json_sheet(self) -> Sheet:
-        return self._sheet([column for column in self.columns if column.in_json])
+    def json_records(self) -> RecordColumns:
+        return self._records([column for column in self.columns if column.in_json])
 
-    def csv_sheet(self) -> Sheet:
-        return self._sheet([column for column in self.columns if column.in_csv])
+    def csv_records(self) -> RecordColumns:
+        return self._records([column for column in self.columns if column.in_csv])
 
-    def _sheet(self, columns: list[Column]) -> Sheet:
-        sheet = Sheet()
+    def _records(self, columns: list[Column]) -> RecordColumns:
+        records = RecordColumns()
         for column in columns:
             if column.key:
-                sheet[column.key] = (
+                records[column.key] = (
                     column.values() if column.values else list(map(column.value_of, self.rows))
                 )
-        return sheet
+        return records
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +79,9 @@ class Facts:
     def json(self) -> dict[str, Any]:
         """All but the summary, by key."""
         tables = [table for table in self.tables if table.in_json and table.name not in self.nested]
-        return {table.name: table.json_sheet() for table in tables} | self.nested
+        return {table.name: table.json_records() for table in tables} | self.nested
 
     @cached_property
-    def csv(self) -> dict[str, Sheet]:
+    def csv(self) -> dict[str, RecordColumns]:
         """All but the summary, by kind of record."""
-        return {table.record: table.csv_sheet() for table in self.tables if table.record}
+        return {table.record: table.csv_records() for table in self.tables if table.record}

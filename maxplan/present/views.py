@@ -58,4 +58,4 @@ def as_frame(result: Result, name: str | None) -> "pandas.DataFrame":
     name = next(iter(tables)) if name is None else name
     if name not in tables:
         raise InputError(f"this result has no table {name}. {suggest(name, tables, 'Its tables are')}")
-    return new_frame(tables[name].json_sheet())
+    return new_frame(tables[name].json_records())

@@ -21,7 +21,7 @@ from maxplan.graph.window import Window
 from maxplan.present.events import EVENT_HEADER, event_cells
 from maxplan.present.page import (
     Cell,
-    Lazy,
+    LazyColumn,
     NumericCell,
     Page,
     RowFilter,
@@ -270,7 +270,7 @@ class _TimeRows:
         return [*in_period_0, *to_floats(steps[later] - steps[later - self.per_period], self.scale).tolist()]
 
     def column(self, key: str, values_at: Callable[[Indices], list[Any]]) -> Column:
-        return Column(key, values=lambda: Lazy(self.count, values_at))
+        return Column(key, values=lambda: LazyColumn(self.count, values_at))
 
     def in_every_period(self, column: Column) -> Column:
         """Returns a column with one value for each event, repeated for each period."""
@@ -278,7 +278,7 @@ class _TimeRows:
         def values() -> Sequence[Any]:
             assert column.values is not None
             of_event = column.values()
-            return Lazy(
+            return LazyColumn(
                 self.count, lambda rows: [of_event[event] for event in (rows % self.per_period).tolist()]
             )
 
