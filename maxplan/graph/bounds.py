@@ -77,7 +77,7 @@ def bounds(graph: EventGraph) -> Bounds:
     In a counted file a stop or a transfer includes a run, so only the `constraints` have bounds.
     """
     no_bounds = Bounds(*np.zeros((len(Bounds._fields), 0), dtype=np.int64))
-    if graph.railway is None or graph.row is None or not has_bounds(graph.network):
+    if not graph.has_network or graph.row is None or not has_bounds(graph.network):
         return no_bounds
     rules = list(_LEVELS) if graph.timed else [Rule.CONSTRAINT]
     parts = []

@@ -88,6 +88,7 @@ class _CountedStyle:
         return parts
 
     def _runs_and_stops(self) -> Part:
+        """Returns one constraint for each run together with the stop after it."""
         railway = self._railway
         segments = self._network.segments
         rows = np.flatnonzero(railway.onward >= 0)
@@ -101,6 +102,7 @@ class _CountedStyle:
         )
 
     def _transfers(self) -> Part:
+        """Returns the transfers. Each includes the run of its feeder."""
         railway = self._railway
         segments = self._network.segments
         transfers = self._network.transfers

@@ -74,7 +74,7 @@ def refuse_deadlock(graph: EventGraph) -> None:
         if graph.timed
         else "Each event waits for the one before it. Put a train on one of the segments, or add a skip."
     )
-    place = f"{circuit.steps[0].location}: " if graph.railway else ""
+    place = f"{circuit.steps[0].location}: " if graph.has_network else ""
     message = f"{place}deadlock: the circuit {circuit.route()} takes {graph.text(circuit.time)} and has no train on it"
     raise InputError(f"{message}\n  {cure}")
 

@@ -98,12 +98,13 @@ def _about_ignored_platforms(graph: EventGraph) -> Iterator[str]:
 
 
 def _about_skipped_stations(graph: EventGraph) -> Iterator[str]:
+    """Yields a notice for each way on which trains pass stations with no time of their own."""
     if graph.passages is None:
         return
     segments = graph.network.segments
-    # The two directions of a way get one notice: that of the first in the file, in the place of the last.
-    ways_backwards = [way for way in reversed(graph.passages.ways.values()) if len(way) > 2]
-    one_direction = {min(way, way[::-1]): way for way in ways_backwards}
+    # The two directions of a way get one notice, which names the one that comes first in the file.
+    last_to_first = [way for way in reversed(graph.passages.ways.values()) if len(way) > 2]
+    one_direction = {min(way, way[::-1]): way for way in last_to_first}
     ways = list(reversed(one_direction.values()))
     for way in ways[:_MOST_OF_ONE_KIND]:
         row = int(((segments["from"] == way[0]) & (segments["to"] == way[-1])).argmax())

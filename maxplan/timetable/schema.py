@@ -7,20 +7,26 @@ VERSION = 1
 
 
 class Kind(Enum):
+    """What a value may be. A table holds text as text, and every other kind as a whole number."""
+
     TEXT = "text"
-    UNIT = "unit"
+    UNIT = "unit"  # min or s
+    # Times, held in ticks:
     DURATION = "duration"  # 0 or more
     INTERVAL = "interval"  # above 0
     OFFSET = "offset"  # may be negative
-    MOMENT = "moment"  # may be negative, and two parts are h:mm
+    MOMENT = "moment"  # a point in time; may be negative, and two parts are h:mm
+    # Whole numbers:
     COUNT = "count"  # up to a million
     TOTAL = "total"  # a count with a far higher limit
     PLACES = "places"  # a count from 1 to 1,000
-    WEIGHT = "weight"
-    COORDINATE = "coordinate"
-    FLAG = "flag"
-    COLOUR = "colour"
-    DATE = "date"
+    # Decimal numbers, held in millionths:
+    WEIGHT = "weight"  # 0 or more
+    COORDINATE = "coordinate"  # may be negative
+    # Others:
+    FLAG = "flag"  # held as 1 or 0
+    COLOUR = "colour"  # held as 0xRRGGBB
+    DATE = "date"  # held as `date.toordinal()`
 
 
 TEXTS = (Kind.TEXT, Kind.UNIT)
@@ -28,8 +34,10 @@ TIMES = (Kind.DURATION, Kind.INTERVAL, Kind.OFFSET, Kind.MOMENT)
 
 
 class Field(NamedTuple):
+    """One key of the format."""
+
     kind: Kind
-    about: str
+    about: str  # for the user: in errors, and in the JSON Schema
     required: bool = False
     # The release that brought this key, counted from 1. Those before it ignored a CSV column of this name, so
     # a file may use that column for something else.
@@ -42,6 +50,7 @@ class Field(NamedTuple):
 
 Fields = dict[str, Field]
 
+# Fields that several tables have.
 _DWELL = Field(Kind.DURATION, "Shortest stop before the train goes on.")
 _TURNAROUND = Field(Kind.DURATION, "Shortest stop where the train reverses.")
 _TRANSFER = Field(Kind.DURATION, "Time that passengers need to change trains.")
@@ -59,6 +68,7 @@ _SKIP = Field(
     Kind.COUNT, "How many occurrences of the target go by before the one that is meant; 0 by default."
 )
 
+# The single values at the top of a file.
 SETTINGS: Fields = {
     "version": Field(Kind.COUNT, "Version of the file format."),
     "name": Field(Kind.TEXT, "What the network is called."),
@@ -66,6 +76,7 @@ SETTINGS: Fields = {
     "period": Field(Kind.INTERVAL, "The period that the timetable runs at."),
 }
 
+# Under `defaults`: what holds where a segment, station or section has no value of its own.
 DEFAULTS: Fields = {
     "dwell": _DWELL,
     "turnaround": _TURNAROUND,
@@ -79,6 +90,7 @@ DEFAULTS: Fields = {
     ),
 }
 
+# Under `origin`: where an imported network came from, and what was assumed. See `Origin`.
 ORIGIN: Fields = {
     "format": Field(Kind.TEXT, "The format that it was read from, such as gtfs."),
     "source": Field(Kind.TEXT, "Its source, in words."),
@@ -108,9 +120,11 @@ ORIGIN: Fields = {
     "lowered_measured": Field(Kind.TOTAL, "How many measured minimum times were lowered to the plan."),
     "lowered_measured_at": Field(Kind.TEXT, "The places that lack most, in words."),
 }
+
+# The tables, each with its columns.
 TABLES: dict[str, Fields] = {
     "stations": {
-        "id": Field(Kind.TEXT, "What segments call the station.", True),
+        "id": Field(Kind.TEXT, "What segments call the station.", required=True),
         "name": Field(Kind.TEXT, "What output calls the station."),
         "dwell": _DWELL,
         "turnaround": _TURNAROUND,
@@ -126,23 +140,23 @@ TABLES: dict[str, Fields] = {
         "y": Field(Kind.COORDINATE, "Position to the north on a flat map, in the unit of x."),
     },
     "lines": {
-        "id": Field(Kind.TEXT, "What segments call the line.", True),
-        "colour": Field(Kind.COLOUR, 'Its colour in figures, with quotes: "#E31E24".', True),
+        "id": Field(Kind.TEXT, "What segments call the line.", required=True),
+        "colour": Field(Kind.COLOUR, 'Its colour in figures, with quotes: "#E31E24".', required=True),
     },
     "sections": {
-        "from": Field(Kind.TEXT, "The station at one end of the track.", True),
-        "to": Field(Kind.TEXT, "The station at its other end.", True),
-        "tracks": Field(Kind.PLACES, "1: both directions share it. 2: each has its own.", True),
+        "from": Field(Kind.TEXT, "The station at one end of the track.", required=True),
+        "to": Field(Kind.TEXT, "The station at its other end.", required=True),
+        "tracks": Field(Kind.PLACES, "1: both directions share it. 2: each has its own.", required=True),
         "clearance": _CLEARANCE,
         "headway": _HEADWAY,
     },
     "segments": {
-        "id": Field(Kind.TEXT, "The name of the segment, and of its departure event.", True),
+        "id": Field(Kind.TEXT, "The name of the segment, and of its departure event.", required=True),
         "line": Field(Kind.TEXT, "The line that it belongs to."),
         "train": Field(Kind.TEXT, "The name or number of the train that runs it.", since=2),
         "trip": Field(Kind.TEXT, "That train's id in the source of an import.", since=2),
-        "from": Field(Kind.TEXT, "The station that it leaves.", True),
-        "to": Field(Kind.TEXT, "The station that it reaches.", True),
+        "from": Field(Kind.TEXT, "The station that it leaves.", required=True),
+        "to": Field(Kind.TEXT, "The station that it reaches.", required=True),
         "departs": Field(Kind.MOMENT, "Planned departure."),
         "arrives": Field(Kind.MOMENT, "Planned arrival (timed style)."),
         "run": Field(Kind.DURATION, "Shortest running time."),
@@ -179,8 +193,8 @@ TABLES: dict[str, Fields] = {
         "real_headway": Field(Kind.DURATION, "The same for its headway.", since=3),
     },
     "transfers": {
-        "from": Field(Kind.TEXT, "The feeder segment.", True),
-        "to": Field(Kind.TEXT, "The segment whose train waits.", True),
+        "from": Field(Kind.TEXT, "The feeder segment.", required=True),
+        "to": Field(Kind.TEXT, "The segment whose train waits.", required=True),
         "time": _TRANSFER,
         "max": _MAX,
         "skip": _SKIP,
@@ -189,16 +203,16 @@ TABLES: dict[str, Fields] = {
         "real_time": _REAL_TIME,
     },
     "walks": {
-        "from": Field(Kind.TEXT, "The station at which passengers arrive.", True),
-        "to": Field(Kind.TEXT, "The station that they leave from; it may be the same.", True),
+        "from": Field(Kind.TEXT, "The station at which passengers arrive.", required=True),
+        "to": Field(Kind.TEXT, "The station that they leave from; it may be the same.", required=True),
         "from_line": Field(Kind.TEXT, "It holds for passengers from this line; any if not given."),
         "to_line": Field(Kind.TEXT, "It holds for passengers to this line; any if not given."),
-        "time": Field(Kind.DURATION, "The time that they need. No train waits for them.", True),
+        "time": Field(Kind.DURATION, "The time that they need. No train waits for them.", required=True),
     },
     "constraints": {
-        "from": Field(Kind.TEXT, "The event that comes first.", True),
-        "to": Field(Kind.TEXT, "The event that waits.", True),
-        "time": Field(Kind.OFFSET, "Shortest time between them; may be negative.", True),
+        "from": Field(Kind.TEXT, "The event that comes first.", required=True),
+        "to": Field(Kind.TEXT, "The event that waits.", required=True),
+        "time": Field(Kind.OFFSET, "Shortest time between them; may be negative.", required=True),
         "max": _MAX,
         "skip": _SKIP,
         "kind": Field(Kind.TEXT, "A free label."),
@@ -209,23 +223,23 @@ TABLES: dict[str, Fields] = {
         "real_time": _REAL_TIME,
     },
     "events": {
-        "id": Field(Kind.TEXT, "An event that belongs to no segment.", True),
+        "id": Field(Kind.TEXT, "An event that belongs to no segment.", required=True),
         "at": Field(Kind.MOMENT, "Its planned time."),
     },
     "lowered": {
         "kind": Field(
-            Kind.TEXT, "A minimum time of the source that an import lowered, such as headway.", True
+            Kind.TEXT, "A minimum time of the source that an import lowered, such as headway.", required=True
         ),
-        "train": Field(Kind.TEXT, "The train that is planned too soon.", True),
+        "train": Field(Kind.TEXT, "The train that is planned too soon.", required=True),
         "after": Field(Kind.TEXT, "The train that it follows too closely, if that is another."),
         "station": Field(Kind.TEXT, "Where."),
         "at": Field(Kind.MOMENT, "When."),
-        "minimum": Field(Kind.OFFSET, "What the source asks for.", True),
-        "planned": Field(Kind.OFFSET, "What its timetable gives.", True),
+        "minimum": Field(Kind.OFFSET, "What the source asks for.", required=True),
+        "planned": Field(Kind.OFFSET, "What its timetable gives.", required=True),
     },
     "measured": {
-        "kind": Field(Kind.TEXT, "What was measured from records: run, stop or turnaround.", True),
-        "from": Field(Kind.TEXT, "Where it starts, or where it is.", True),
+        "kind": Field(Kind.TEXT, "What was measured from records: run, stop or turnaround.", required=True),
+        "from": Field(Kind.TEXT, "Where it starts, or where it is.", required=True),
         "to": Field(Kind.TEXT, "The next station."),
         "planned": Field(Kind.DURATION, "Its usual planned time."),
         "usual": Field(Kind.DURATION, "What it usually takes."),
@@ -234,22 +248,25 @@ TABLES: dict[str, Fields] = {
         "late_observations": Field(Kind.WEIGHT, "How many of those trains were late."),
     },
     "disturbances": {
-        "kind": Field(Kind.TEXT, "start, run or stop.", True),
+        "kind": Field(Kind.TEXT, "start, run or stop.", required=True),
         "line": Field(Kind.TEXT, "The line that it holds for; any if not given."),
         "from": Field(Kind.TEXT, "The station that the train leaves; any if not given."),
         "to": Field(Kind.TEXT, "The next station."),
         "late": Field(Kind.DURATION, "It holds for trains that are at least so late already."),
         "observations": Field(Kind.WEIGHT, "How many it rests on."),
-        "extra": Field(Kind.TEXT, "Extra delays, each with how often it was seen: 0:310 30s:54 2:12.", True),
+        "extra": Field(
+            Kind.TEXT, "Extra delays, each with how often it was seen: 0:310 30s:54 2:12.", required=True
+        ),
     },
     "record": {
         "line": Field(Kind.TEXT, "A line whose departures were observed."),
         "station": Field(Kind.TEXT, "Or a station."),
         "observations": Field(Kind.WEIGHT, "How many."),
-        "delays": Field(Kind.TEXT, "How late they were, rounded up, each with its count.", True),
+        "delays": Field(Kind.TEXT, "How late they were, rounded up, each with its count.", required=True),
     },
 }
 
 # Tables whose rows may be written as a bare id.
 NAMED = ("stations", "lines", "events")
+# The keys at the top of a file that are no `SETTINGS`. This has nothing to do with sections of track.
 SECTIONS = ("assumptions", "origin", "defaults", *TABLES)

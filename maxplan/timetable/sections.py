@@ -43,6 +43,7 @@ class _SectionChecker:
         self._first_row: dict[frozenset[str], int] = {}  # by the two ends
 
     def check(self, row: int) -> None:
+        """Reports unknown or equal ends, a second row for the same two, and too many tracks."""
         sections = self._sections
         start = sections["from"][row]
         end = sections["to"][row]

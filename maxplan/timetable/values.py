@@ -95,6 +95,7 @@ def duration(text: str, unit: str, *, clock: bool = False) -> int:
 
 
 def _ticks_of_any_form(text: str, unit: str, *, clock: bool) -> Fraction:
+    """Returns the exact ticks of a time such as "7.5", "90s", "1 min 47 s" or "1:30.5"."""
     if match := re.fullmatch(rf"({_NUMBER})\s*([a-z]*)", text):
         amount, suffix = match.groups()
         if suffix and suffix not in _TICKS_OF_SUFFIX:
@@ -120,6 +121,7 @@ def _ticks_of_several_units(text: str) -> int | None:
 
 
 def _ticks_with_colons(match: re.Match[str], *, clock: bool) -> Fraction:
+    """Returns the ticks of h:mm:ss, or of two parts: m:ss, or on the `clock` h:mm."""
     sign, first, second, third, decimals = match.groups()
     in_last_unit = Fraction(int(first) * 60 + int(second))
     if third:

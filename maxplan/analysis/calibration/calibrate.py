@@ -29,10 +29,9 @@ from maxplan.derive.records import Records
 from maxplan.derive.trips import Assumptions, ImportLog
 from maxplan.derive.usual_day import Usual, usual_day
 from maxplan.errors import InputError, count_of, option, some_of
-from maxplan.graph.build import build_graph
+from maxplan.graph.build import compile_network
 from maxplan.graph.graph import EventGraph
 from maxplan.timetable.edits import DEFAULTS, SetValues, apply_edits
-from maxplan.timetable.links import link
 from maxplan.timetable.network import MISSING, Network
 from maxplan.timetable.origin import Origin, lowered_measurement_sentences, measured_sentences
 from maxplan.timetable.values import say_duration
@@ -106,7 +105,7 @@ def calibrate(records: Records, assumptions: Assumptions, onto: EventGraph | Non
 def _measure_usual_day(records: Records, assumptions: Assumptions) -> _UsualDay:
     """Returns the measurements, made in the order in which each needs the one before."""
     usual = usual_day(records)
-    graph = build_graph(link(build_network(usual.timetable, assumptions).network))
+    graph = compile_network(build_network(usual.timetable, assumptions).network)
     delay = _delays_by_day(records, usual, graph)
     turnarounds = measure_turnarounds(graph, delay)
     measured = [*measure_runs_and_stops(records), *turnarounds.measured]
@@ -115,10 +114,10 @@ def _measure_usual_day(records: Records, assumptions: Assumptions) -> _UsualDay:
         SetValues("segments", "next", "none", turnarounds.refuted_rows),
         SetValues("segments", "trip", ""),  # these ids only served to find each train's records
     ]
-    graph = build_graph(link(apply_edits(graph.network, edits)))
+    graph = compile_network(apply_edits(graph.network, edits))
     applied = apply_minimums(graph, measured, strict=assumptions.strict)
 
-    graph = build_graph(link(applied.network))
+    graph = compile_network(applied.network)
     lateness = np.maximum(delay, 0)
     overtaking = measure_overtaking(graph, lateness)
     pools = measure_disturbances(graph, lateness, overtaking.longest_wait)

@@ -124,7 +124,7 @@ def recovery(
     times.known = times.known & events_in_window(graph, part_of_day)
     ranking = np.flatnonzero(times.known)
     ranking = ranking[np.argsort(times.ticks[ranking], kind="stable")]
-    reach = _count_reached(plan, ranking) if is_overview and graph.railway else {}
+    reach = _count_reached(plan, ranking) if is_overview and graph.has_network else {}
     ranking[: len(reach)] = sorted(reach, key=lambda event: (times.ticks[event], -reach[event]))
     return Recovery(
         graph=graph,

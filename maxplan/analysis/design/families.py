@@ -31,8 +31,8 @@ class Families(NamedTuple):
 
 def families_of(graph: EventGraph, has_times: bool) -> Families:
     """Returns the families of a brief's graph. They come from `every`; in a timed file without it, from the trains."""
-    assert graph.railway and graph.railway.written and graph.period and graph.planned is not None
-    written = graph.railway.written
+    assert graph.period and graph.planned is not None
+    written = graph.written_network
     rows = link_numbered(written).network
     has_every = bool(written.segments.given("every").any())
     segment_family = rows.segments.lines if has_every or not has_times else _infer_families(graph)
@@ -95,8 +95,8 @@ def _spacing(variable: Indices, offset: Ticks, period: int) -> Ticks:
 
 def _names_bare_id(graph: EventGraph, rows: Network) -> Mask:
     """Returns, for each constraint, whether the file names its target as it is written, and not one copy of it."""
-    assert graph.railway and graph.railway.written and graph.row is not None
-    written = graph.railway.written
+    assert graph.row is not None
+    written = graph.written_network
     ids = {"", *written.segments["id"], *written.events["id"]}
     is_bare = np.zeros(len(graph.rule), dtype=bool)
     for pairing in PAIRING_TABLES:

@@ -35,14 +35,14 @@ def queues_of(brief: CompiledBrief) -> list[list[int]]:
 
 def _runs_and_stops_by_spot(graph: EventGraph) -> dict[_Spot, list[int]]:
     """Returns the constraints at each spot. A station with counted platforms is left to their own rules."""
-    assert graph.railway and graph.row is not None
+    assert graph.row is not None
     track_of = {use.segment: track for track, uses in enumerate(plain_tracks(graph)) for use in uses}
     groups = defaultdict(list)
     runs = np.flatnonzero(graph.rule == Rule.RUN)
     for segment, track in track_of.items():
         groups[_Spot(track)].append(int(runs[segment]))
 
-    platforms = np.append(graph.network.stations["platforms"], MISSING)[graph.railway.arrives_at]
+    platforms = graph.at_station_reached("platforms")
     for arc in np.flatnonzero((graph.rule == Rule.DWELL) & ~graph.links_trains).tolist():
         segment = int(graph.row[arc])
         onward = int(graph.onward[segment])

@@ -23,11 +23,10 @@ from maxplan.analysis.timetable.stability import stability
 from maxplan.arrays import Ticks
 from maxplan.errors import InputError, MaxplanError
 from maxplan.graph.brief import CompiledBrief, Period, as_brief
-from maxplan.graph.build import build_graph
+from maxplan.graph.build import compile_network
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import train_or_event_name
 from maxplan.solver.periodic import decide
-from maxplan.timetable.links import link
 from maxplan.timetable.timetable import Timetable
 
 USUAL_SECONDS = 60
@@ -164,7 +163,7 @@ def _checked_graph(task: Task, times: Ticks) -> EventGraph:
     if task.pins:  # the search kept the gaps between them, so one turn meets all
         event, pinned_time = next(iter(task.pins.items()))
         times = times + (pinned_time - times[event])
-    graph = build_graph(link(timed_network(task.brief, task.families, task.activities, times)))
+    graph = compile_network(timed_network(task.brief, task.families, task.activities, times))
     if not _holds(graph):
         raise MaxplanError("the new timetable failed the exact check. This is a bug in maxplan.")
     return graph

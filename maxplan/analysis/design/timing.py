@@ -20,8 +20,8 @@ def timed_network(brief: CompiledBrief, families: Families, activities: Activiti
     `every` is kept, unless the copies of some row need different skips.
     """
     graph = brief.graph
-    assert graph.railway and graph.railway.written and graph.period
-    written = graph.railway.written
+    assert graph.period
+    written = graph.written_network
     arcs = graph.arcs
     times = times % graph.period
     spans = activities.lower + (times[arcs.target] - times[arcs.source] - activities.lower) % families.cycle
@@ -56,7 +56,7 @@ def _targets(graph: EventGraph, families: Families, times: Ticks, spans: Ticks) 
 
 def _segment_times(graph: EventGraph, times: Ticks, spans: Ticks) -> tuple[Ticks, Ticks]:
     """Returns each segment's departure and arrival, as the file is to give them."""
-    assert graph.period and graph.row is not None
+    assert graph.railway and graph.period and graph.row is not None
     period = graph.period
     segments = graph.network.segments
     runs = spans[graph.rule == Rule.RUN]
@@ -90,8 +90,8 @@ def _with_every_kept(graph: EventGraph, families: Families, spans: Ticks, whole:
 
     In such a network, `skip` counts the copies of the target.
     """
-    assert graph.railway and graph.railway.written and graph.period and graph.row is not None
-    written = graph.railway.written
+    assert graph.railway and graph.period and graph.row is not None
+    written = graph.written_network
     copies = count_copies(written)
     first_copy = copies.cumsum() - copies
     edits: list[Edit] = [
@@ -111,6 +111,6 @@ def _with_every_kept(graph: EventGraph, families: Families, spans: Ticks, whole:
     network = apply_edits(written, edits)._replace(events=whole.events)
     is_unmarked = (whole.segments["skip"] == 0) & ~network.segments.given("skip")[written_row]
     network = apply_edits(network, [SetValues("segments", "skip", 0, written_row[is_unmarked])])
-    onward = graph.railway.onward[first_copy]
+    onward = graph.onward[first_copy]
     onward = np.where(onward >= 0, written_row[onward], -1)
     return mark_long_stops(graph.railway._replace(network=network, onward=onward))

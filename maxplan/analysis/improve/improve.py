@@ -112,7 +112,7 @@ def _check_lowering(graph: EventGraph, by: ImprovingMethod, *, has_shift_options
     if has_shift_options:
         options = ", ".join(map(option, ("late", "max_shift", "step", "changes")))
         raise InputError(f"{options} and {option('window')} go with {option('by', 'shifting')}")
-    if graph.railway is None:
+    if not graph.has_network:
         raise InputError("improve needs a network that was read from a file")
     if by not in _LEVERS:
         raise InputError(f"{option('by')} must be adding, moving, dropping or shifting, not {by}")

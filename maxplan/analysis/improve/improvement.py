@@ -8,12 +8,11 @@ from typing import ClassVar, Literal, NamedTuple
 from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.timetable.plan import eigen_plan
 from maxplan.errors import MaxplanError
-from maxplan.graph.build import build_graph
+from maxplan.graph.build import compile_network
 from maxplan.graph.conflicts import conflicts
 from maxplan.graph.constraints import Circuit
 from maxplan.graph.graph import EventGraph
 from maxplan.result import Result
-from maxplan.timetable.links import link
 from maxplan.timetable.network import Network
 from maxplan.timetable.timetable import Timetable
 
@@ -77,7 +76,7 @@ def measure_improvement(
 
     The changed network is built again from its tables, so that the exact solver has the last word.
     """
-    improved = build_graph(link(network)) if changes else graph
+    improved = compile_network(network) if changes else graph
     before = critical_of(graph)
     after = critical_of(improved)
     if target is None:

@@ -12,13 +12,12 @@ from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.improve.improvement import Change, Improvement, measure_improvement
 from maxplan.analysis.improve.levers import Levers
 from maxplan.arrays import Indices
-from maxplan.graph.build import build_graph
+from maxplan.graph.build import compile_network
 from maxplan.graph.conflicts import conflicts
 from maxplan.graph.graph import EventGraph
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import max_ratio
 from maxplan.timetable.edits import SetValues, apply_edits
-from maxplan.timetable.links import link
 from maxplan.timetable.network import Network
 from maxplan.timetable.values import MINUTE
 
@@ -80,7 +79,7 @@ def _single_levers(levers: Levers, circuit: Indices) -> Iterator[tuple[_SingleCh
         amounts = levers.amounts_of_one(lever)
         if len(levers.additions_at_platforms(amounts)):
             # The added train takes a platform, which changes other constraints too.
-            after = build_graph(link(levers.network_after(amounts)))
+            after = compile_network(levers.network_after(amounts))
             if after.deadlock is not None or len(conflicts(after)) > len(conflicts(levers.graph)):
                 continue
             arcs = after.arcs

@@ -71,8 +71,7 @@ def _segments_of_turnarounds(graph: EventGraph) -> Indices:
 
 
 def _segments_to_counted_platforms(graph: EventGraph) -> Indices:
-    assert graph.railway is not None
-    return np.flatnonzero(graph.railway.at_station("platforms") > 0)
+    return np.flatnonzero(graph.at_station_reached("platforms") > 0)
 
 
 def _no_segments(graph: EventGraph) -> Indices:

@@ -12,11 +12,10 @@ from maxplan.analysis.improve.levers import Levers
 from maxplan.analysis.improve.style import style_of
 from maxplan.arrays import Counts, Indices
 from maxplan.errors import InfeasibleError, InputError
-from maxplan.graph.build import build_graph
+from maxplan.graph.build import compile_network
 from maxplan.graph.conflicts import conflicts
 from maxplan.graph.constraints import Circuit
 from maxplan.graph.graph import EventGraph
-from maxplan.timetable.links import link
 
 
 def reach_target(levers: Levers, target: Fraction, time_limit: float) -> Improvement:
@@ -65,7 +64,7 @@ def _additions_without_platform_room(levers: Levers, amounts: Counts, target: Fr
     additions = levers.additions_at_platforms(amounts)
     if not len(additions):
         return additions
-    after = build_graph(link(levers.network_after(amounts)))
+    after = compile_network(levers.network_after(amounts))
     known = {(conflict.place, *conflict.trains) for conflict in conflicts(graph)}
     overfull = [
         conflict.place for conflict in conflicts(after) if (conflict.place, *conflict.trains) not in known
