@@ -56,14 +56,18 @@ def test_every_command_runs(cli, page):
             Path(saved).write_text(outcome.out, encoding="utf-8")
 
 
-def test_the_python_page(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    failed, tried = doctest.testfile("docs/python.md", module_relative=False, encoding="utf-8")
+def test_the_python_page():
+    page = ROOT / "docs/python.md"
+    failed, tried = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert tried and not failed
-    assert all(
-        f"`{name}" in Path("docs/python.md").read_text("utf-8") and getattr(maxplan, name)
-        for name in maxplan.__all__
-    )
+    assert [name for name in maxplan.__all__ if not re.search(rf"`{name}\b", page.read_text("utf-8"))] == []
+
+
+def test_type_checkers_see_the_public_names():
+    tree = ast.parse((ROOT / "maxplan/__init__.py").read_text("utf-8"))
+    imports = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+    declared = {name.asname: node.module for node in imports for name in node.names if name.asname}
+    assert declared == {name: getattr(maxplan, name).__module__ for name in maxplan.__all__}
 
 
 def test_the_readme_shows_real_output():
@@ -81,6 +85,13 @@ def test_links_lead_somewhere():
         for path, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
             headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text("utf-8"), re.MULTILINE)
             assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_architecture_names_only_files_that_exist():
+    files = [path.as_posix() for folder in ("maxplan", "tests") for path in (ROOT / folder).rglob("*.py")]
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/architecture.md").read_text("utf-8"))
+    assert len(named) > 20
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []
 
 
 def layers():
