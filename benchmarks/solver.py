@@ -149,7 +149,7 @@ def against_releases(folder: Path, size: int, repeats: int) -> None:
 
     def print_row(name: str, arguments: dict[str, object]) -> None:
         np.savez(folder / "graph.npz", **arguments)
-        ours, *releases = _cpu_seconds_in_turn(homes, folder / "graph.npz", repeats)
+        ours, *releases = _cpu_seconds(homes, folder / "graph.npz", repeats)
         ratios = [f"{np.median(ours / theirs):.2f}" for theirs in releases]
         row(name, f"{np.median(ours) * 1000:,.0f}", *ratios)
 
@@ -171,6 +171,18 @@ def _unpack_release(release: str, folder: Path) -> Path:
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
         tar.extractall(home, filter="data")
     return home
+
+
+def _cpu_seconds(homes: list[Path], arguments: Path, repeats: int) -> np.ndarray:
+    """Returns the seconds by version of maxplan and by call.
+
+    Each version takes each place in the order once, because the same code can be slower in the first process.
+    """
+    rounds = []
+    for first in range(len(homes)):
+        seconds = _cpu_seconds_in_turn(homes[first:] + homes[:first], arguments, repeats)
+        rounds.append(np.roll(seconds, first, axis=0))
+    return np.hstack(rounds)
 
 
 def _cpu_seconds_in_turn(homes: list[Path], arguments: Path, repeats: int) -> np.ndarray:
