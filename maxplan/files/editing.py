@@ -44,8 +44,8 @@ class RowsEdit(NamedTuple):
     def is_empty(self) -> bool:
         return not self.columns and not self.added and self.sources == list(range(self.old_count))
 
-    def successors(self, *, of_all: bool = False) -> dict[int, range]:
-        """Returns the new rows that each old row becomes: of those that change, or `of_all`."""
+    def successors(self) -> dict[int, range]:
+        """Returns the new rows that each old row becomes, for the old rows that change in any way."""
         changed = set[int]().union(*(column.values for column in self.columns.values()))
         counts = [0] * self.old_count
         for source in self.sources:
@@ -53,7 +53,7 @@ class RowsEdit(NamedTuple):
         result = {}
         first = 0
         for old_row, count in enumerate(counts):
-            if of_all or count != 1 or first in changed:
+            if count != 1 or first in changed:
                 result[old_row] = range(first, first + count)
             first += count
         return result

@@ -1,6 +1,7 @@
 """A changed network in the text of the files that it was read from, so that a diff shows only the change.
 
-Whatever is edited is read again, by the real reader, and must give the very values that were meant.
+What is edited is read again, by the real reader, and must give the very values that were meant.
+Of very many plain CSV rows that gain only numbers, just the first are.
 """
 
 import os
@@ -53,6 +54,7 @@ class _Patcher:
         return rows_edit(old, new, sources, self.network.unit)
 
     def files(self) -> dict[Path, bytes]:
+        """Returns the content of each file, the YAML file first."""
         path = self.table_files.yaml_path
         # A table that gains very many rows goes to a file of its own, as in a network that is written afresh.
         moved_out = [
@@ -85,6 +87,7 @@ class _Patcher:
         return DecodedFile.of(file.data, self.reading.encoding_of(file.data, file.name))
 
     def _yaml_content(self, settings: Columns, inline: list[str], moved_out: list[str]) -> bytes:
+        """Returns the YAML file with these settings, and with the edits to its `inline` tables."""
         tables = {name: self.edits[name] for name in inline if not self.edits[name].is_empty}
         if not settings and not tables:
             return self.read.yaml_file.data
@@ -114,6 +117,7 @@ class _Patcher:
         return edits
 
     def _csv_content(self, name: str) -> bytes:
+        """Returns a table's CSV file: the old one with its edits, if there is one."""
         new = self.network.tables()[name]
         file = self.read.csv_files.get(name)
         if file is None:
