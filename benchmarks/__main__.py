@@ -8,10 +8,21 @@ from importlib.metadata import version
 from pathlib import Path
 
 import maxplan
-from benchmarks import commands, cure, days, design, files, observed, punctuality, solver, track
+from benchmarks import commands, cure, days, design, files, observed, punctuality, solver, track, writing
 from benchmarks.measure import DATA, scratch
 
-PARTS = ["days", "cure", "design", "observed", "solver", "commands", "growth", "track", "punctuality"]
+PARTS = [
+    "days",
+    "cure",
+    "design",
+    "observed",
+    "solver",
+    "commands",
+    "growth",
+    "track",
+    "punctuality",
+    "writing",
+]
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
 parser.add_argument("--only", choices=PARTS, action="append", help="run this part; repeatable")
@@ -27,7 +38,7 @@ print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_ve
 compileall.compile_dir(Path(maxplan.__file__).parent, quiet=1)  # as installing does
 with scratch() as name:
     folder = Path(name)
-    real = files.import_real(folder) if {*parts} - {"growth", "track", "cure", "design", "observed"} else {}
+    real = files.import_real(folder) if {*parts} & {"days", "solver", "commands", "punctuality"} else {}
     if "days" in parts and real:
         days.run(folder, real["New York day"], options.seeds)
         days.sheet(folder, options.seeds)
@@ -46,5 +57,9 @@ with scratch() as name:
         commands.growth(folder, 10**options.largest)
     if "track" in parts:
         track.run(folder, 10**options.largest, options.seeds)
+    if "writing" in parts:
+        writing.growth(folder, 10**options.largest)
+        if DATA.is_dir():
+            writing.run(folder, options.seeds)
     if "punctuality" in parts and real:
         punctuality.run(next(iter(real.values())), options.seeds)

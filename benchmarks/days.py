@@ -14,14 +14,14 @@ from benchmarks.measure import DATA, MAXPLAN, in_turn, process, row, table
 RELEASE = "6a79f0a"
 
 
-def install_release(folder: Path) -> list[object]:
+def install_release(folder: Path, commit: str = RELEASE) -> list[object]:
     """The command that runs it, with the same Python and libraries."""
     root = Path(__file__).parents[1]
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=root, check=True, capture_output=True).stdout
+    archive = subprocess.run(["git", "archive", commit], cwd=root, check=True, capture_output=True).stdout
     with tarfile.open(fileobj=io.BytesIO(archive)) as tar:
-        tar.extractall(folder / "release", filter="data")
-    compileall.compile_dir(folder / "release/maxplan", quiet=1)
-    return ["env", f"PYTHONPATH={folder / 'release'}", sys.executable, "-P", "-m", "maxplan"]
+        tar.extractall(folder / commit, filter="data")
+    compileall.compile_dir(folder / commit / "maxplan", quiet=1)
+    return ["env", f"PYTHONPATH={folder / commit}", sys.executable, "-P", "-m", "maxplan"]
 
 
 def run(folder: Path, day: Path, repeats: int) -> None:
