@@ -10,7 +10,7 @@ import maxplan
 from benchmarks.measure import DATA, row, table
 from maxplan.analysis.improve.shifting import Shifting
 from maxplan.graph.build import build_graph
-from maxplan.graph.retime import retimed
+from maxplan.graph.retime import retime_network
 from maxplan.solver.tension import Pairs
 from maxplan.timetable.links import link
 from maxplan.timetable.values import SECOND
@@ -55,7 +55,7 @@ def shift_by_plain_lp(graph: maxplan.EventGraph) -> maxplan.EventGraph:
         method="highs-ds",
     )
     moves = np.rint(solution.x[:trains]).astype(np.int64) * SECOND
-    return build_graph(link(retimed(graph, graph.planned + moves[graph.train_of], graph.period)))
+    return build_graph(link(retime_network(graph, graph.planned + moves[graph.train_of], graph.period)))
 
 
 def print_knock_on(day: str, cure: Shifting) -> None:

@@ -1,6 +1,5 @@
 """`maxplan schedule --reorder`."""
 
-import os
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -98,16 +97,12 @@ def answer(
     if output is None:
         return Answer(design, view=view)
     network = design.graph.timetable.network
-    return Answer(
-        design, view=view, save=lambda: saving.save_timed(network, output, protected_files, brief.source)
-    )
+    return Answer(design, view=view, save=lambda: saving.save(network, output, protected_files))
 
 
 def _files_to_protect(brief: "CompiledBrief", output: str | None) -> "frozenset[Path]":
     """Returns what -o must not write over. A network file that has times already may be given new ones in place."""
-    source = brief.source
-    is_same_file = output is not None and os.path.realpath(output) == os.path.realpath(source.file)
-    if is_same_file and brief.has_times and source.text:
+    if output is not None and brief.has_times and saving.may_replace(brief.source, output):
         return frozenset()
     return networks.input_files(brief.graph)
 

@@ -75,7 +75,7 @@ def improve(
 
     def save() -> None:
         if output is not None:
-            saving.save(as_graph(result.timetable).network, output, networks.input_files(graph), graph)
+            saving.save(as_graph(result.timetable).network, output, networks.input_files(graph))
 
     return Answer(result, save=save)
 

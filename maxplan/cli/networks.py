@@ -17,9 +17,9 @@ def _name_or_example(name: str | None, example: str) -> tuple[str, Callable[[str
     """Returns what to read, and where its notices go."""
     if name is not None:
         return name, notice
-    from maxplan.formats.network.examples import bundled
+    from maxplan.formats.network.examples import paths_by_name
 
-    path = bundled()[example]
+    path = paths_by_name()[example]
     notice(f"No network was given: using the bundled example {path.name}.")
     return example, lambda _: None
 

@@ -37,8 +37,8 @@ def may_replace(network: "Network", path: str) -> bool:
     return os.path.realpath(path) == os.path.realpath(network.file)
 
 
-def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset(), like: object = None) -> None:
-    """Writes a network, never over a file in `keep`, and says what was written. `like` is not used."""
+def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset()) -> None:
+    """Writes a network, never over a file in `keep`, and says what was written."""
     from maxplan.formats.network.saving import write_network
 
     check_output(path, keep)
@@ -48,8 +48,3 @@ def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset(), l
         return
     manner = ", laid out afresh and without comments" if saved.lost_layout else ""
     notice(f"Wrote {', '.join(map(str, saved.written))}{manner}.")
-
-
-def save_timed(network: "Network", path: str, keep: "frozenset[Path]", source: object) -> None:
-    """Does what `save` does. `source` is not used."""
-    save(network, path, keep)

@@ -15,12 +15,14 @@ def examples(name: str | None) -> None:
     Example:
       maxplan examples two-stations > mine.yaml
     """
-    from maxplan.formats.network.examples import bundled, find, summary
+    from maxplan.formats.network.examples import find, paths_by_name, summary
     from maxplan.present.page import Page, TextTable
 
     if name is None:
         grid = TextTable(
-            "Examples", ["Name", "What it is"], [[key, summary(path)] for key, path in bundled().items()]
+            "Examples",
+            ["Name", "What it is"],
+            [[key, summary(path)] for key, path in paths_by_name().items()],
         )
         return print_page(
             Page(
@@ -29,7 +31,7 @@ def examples(name: str | None) -> None:
         )
     path = find(name)
     if path is None:
-        raise InputError(f"there is no example {name}. {suggest(name, bundled(), 'The examples are')}")
+        raise InputError(f"there is no example {name}. {suggest(name, paths_by_name(), 'The examples are')}")
     return write([path.read_text(encoding="utf-8")], "utf-8")
 
 

@@ -1,6 +1,5 @@
 """`maxplan schedule` and `maxplan stability`."""
 
-import os
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -105,11 +104,8 @@ def schedule(
 def _save(result: "Schedule", output: str) -> None:
     """Writes the new timetable. It may replace the network's own file, but no other input."""
     graph = result.graph
-    is_same_file = os.path.realpath(output) == os.path.realpath(graph.network.file)
-    # With --set, the file's own text is gone, and a what-if is not to replace it.
-    may_replace = is_same_file and graph.network.text
-    protected = frozenset() if may_replace else networks.input_files(graph)
-    saving.save(result.timetable.network, output, protected, graph)
+    protected = frozenset() if saving.may_replace(graph.network, output) else networks.input_files(graph)
+    saving.save(result.timetable.network, output, protected)
 
 
 @analysis(is_gate=lambda _: True)

@@ -114,7 +114,7 @@ def lean_table(name: str, columns: dict[str, Any]) -> Table:
     """Returns the network's table of this name, without the optional columns that say nothing."""
     table = Table.of(schema.TABLES[name], columns)
     optional = [key for key in columns if not table.fields[key].required]
-    return table.changed({key: None for key in optional if not table.given(key).any()})
+    return table.with_columns({key: None for key in optional if not table.given(key).any()})
 
 
 def flag_column(is_true: Mask) -> Array:

@@ -40,6 +40,7 @@ class YamlEditor(YamlText):
         self._splices: list[_Splice] = []
 
     def result(self) -> str:
+        """Returns the changed text. Raises CannotEditError if two changes overlap."""
         pieces = []
         done = 0
         for splice in sorted(self._splices, key=lambda splice: (splice.start, splice.end)):
@@ -69,6 +70,7 @@ class YamlEditor(YamlText):
         return items
 
     def column_of(self, place: int) -> int:
+        """Returns how many characters stand before `place` on its line."""
         start = place
         while start and self.text[start - 1] not in "\r\n":
             start -= 1
@@ -129,6 +131,7 @@ class YamlEditor(YamlText):
         return [comment[0] for comment in self.comments_in(item.start, item.end, item.nodes)]
 
     def _remove_from_block(self, item: Item) -> None:
+        """Removes an item with its lines. Its comments stay in its place."""
         column = self.column_of(item.start)
         line_start = item.start - column
         line_end = self._line_end(item.end)

@@ -71,6 +71,7 @@ class YamlText:
         return place
 
     def _span(self, event: Any) -> Span:
+        """Returns the node that starts with this event of the parser, and reads on to its end."""
         start = self._place(event.start_mark)
         end = self._place(event.end_mark)
         if type(event) is yaml.AliasEvent:
@@ -90,6 +91,7 @@ class YamlText:
         return span
 
     def _collection(self, opening: Any, start: int) -> Span:
+        """Returns a mapping or a list, with its children."""
         is_mapping = type(opening) is yaml.MappingStartEvent
         closing = yaml.MappingEndEvent if is_mapping else yaml.SequenceEndEvent
         span = Span(

@@ -207,7 +207,7 @@ def _example_meant(name: str, request: _Request) -> Path | None:
             request.tell(f"There is no file {name} here: using the bundled example {example.name}.")
         return example
     if not os.path.exists(name):
-        near = [path.name for path in (*Path().glob("*.y*ml"), *examples.bundled().values())]
+        near = [path.name for path in (*Path().glob("*.y*ml"), *examples.paths_by_name().values())]
         raise InputError(f"{name}: there is no such file. {suggest(name, near, 'You could try')}")
     return None
 

@@ -52,8 +52,8 @@ def brief_with_settings(
     network = changed(brief.graph, settings, notify).timetable.network
     if not brief.has_times:  # take the stand-ins out again
         network = network._replace(
-            segments=network.segments.changed({"departs": None, "arrives": None}),
-            events=network.events.changed({"at": None}),
+            segments=network.segments.with_columns({"departs": None, "arrives": None}),
+            events=network.events.with_columns({"at": None}),
         )
     return compile_brief(network)._replace(source=brief.source)
 

@@ -113,7 +113,7 @@ def arrivals_like(segments: Table, departs: Ticks, runs: Ticks, period: int) -> 
     return np.where(was_wrapped & is_unchanged, segments["arrives"], arrives)
 
 
-def retimed(graph: EventGraph, times: Ticks, period: int) -> Network:
+def retime_network(graph: EventGraph, times: Ticks, period: int) -> Network:
     """Returns the network with these times, by event and in ticks. The times must keep all constraints.
 
     Each constraint links the same two events as before. If nothing changes, the result is `graph.network` itself.

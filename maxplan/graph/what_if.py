@@ -38,6 +38,7 @@ def changed(
 
 
 def _changed_timetable(timetable: Timetable, settings: Iterable[str], notify: _Notify) -> Timetable:
+    """Returns the timetable with these settings. Raises InputError if it is then not sound."""
     result = Timetable.of(apply_settings(timetable.network, settings, notify))
     if result.network.is_brief:  # it has no times to compile
         return result

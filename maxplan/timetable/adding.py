@@ -57,12 +57,12 @@ def with_station(network: Network, name: str, details: Mapping[str, Any]) -> Net
     given = table_of([{**details, "id": key}], schema.TABLES["stations"], network.unit, f"station {name}")
     stations = network.stations
     if not len(stations):  # a list of stations must name them all
-        stations = stations.extended(Table.of(stations.fields, {"id": station_ids(network)}))
+        stations = stations.with_rows_of(Table.of(stations.fields, {"id": station_ids(network)}))
     is_it = stations["id"] == key
     if not is_it.any():
-        return network._replace(stations=stations.extended(given))
+        return network._replace(stations=stations.with_rows_of(given))
     columns = {column: np.where(is_it, given[column], stations[column]) for column in given.columns}
-    return network._replace(stations=stations.changed(dict(columns)))
+    return network._replace(stations=stations.with_columns(dict(columns)))
 
 
 def with_known_station(network: Network, name: str, what: str) -> tuple[Network, str]:
@@ -101,7 +101,7 @@ def with_train(network: Network, train: NewTrain) -> Network:
     )
     segments = _segments_of(network, train, _stops_of(network, calls, what))
     return network._replace(
-        segments=_with_line_closed(network.segments, train.line).extended(
+        segments=_with_line_closed(network.segments, train.line).with_rows_of(
             replace(segments, on_clock=on_clock)
         )
     )
@@ -224,7 +224,7 @@ def _with_line_closed(segments: Table, line: str) -> Table:
         return segments
     onward = segments["next"].copy()
     onward[rows[-1]] = segments["id"][rows[0]]
-    return segments.changed({"next": onward})
+    return segments.with_columns({"next": onward})
 
 
 def with_section(network: Network, start: str, end: str, details: Mapping[str, Any]) -> Network:
@@ -232,7 +232,7 @@ def with_section(network: Network, start: str, end: str, details: Mapping[str, A
     network, start = with_known_station(network, start, what)
     network, end = with_known_station(network, end, what)
     row = table_of([{"from": start, "to": end, **details}], schema.TABLES["sections"], network.unit, what)
-    return network._replace(sections=network.sections.extended(row))
+    return network._replace(sections=network.sections.with_rows_of(row))
 
 
 def with_transfer(
@@ -253,7 +253,7 @@ def with_transfer(
     row = table_of(
         [{**ends, "time": time, "stated": is_stated}], schema.TABLES["transfers"], network.unit, what
     )
-    return network._replace(transfers=network.transfers.extended(row))
+    return network._replace(transfers=network.transfers.with_rows_of(row))
 
 
 def with_turnaround(network: Network, trains: Trains, names: tuple[str, str], time: Time | None) -> Network:
@@ -276,4 +276,4 @@ def with_turnaround(network: Network, trains: Trains, names: tuple[str, str], ti
     fields = {key: schema.TABLES["segments"][key] for key in row}
     given = table_of([row], fields, network.unit, what)
     columns = {key: np.where(is_last, given[key], network.segments[key]) for key in row}
-    return network._replace(segments=network.segments.changed(dict(columns)))
+    return network._replace(segments=network.segments.with_columns(dict(columns)))

@@ -38,7 +38,7 @@ def convert(blank: Table, texts: dict[str, Sequence[str]], unit: str, problems: 
             columns[key] = _number_column(blank, key, cells, unit, problems)
         if field.kind is Kind.MOMENT and not on_clock:
             on_clock = ":" in "".join(cells)
-    table = replace(blank.changed(columns), on_clock=on_clock)
+    table = replace(blank.with_columns(columns), on_clock=on_clock)
     _check_required(table, problems)
     return table
 

@@ -88,7 +88,7 @@ class _Copies:
         next_names[goes_on] = targets.names
         skip = np.zeros(count, dtype=np.int64)
         skip[goes_on] = targets.skip
-        return segments.changed(
+        return segments.with_columns(
             {
                 "id": self._ids[:count],
                 "departs": self._departs[:count],
@@ -115,7 +115,9 @@ class _Copies:
         start = self._times(source, arrival | from_arrival)
         targets = self._next_copies(start, ends.target.take(rows), written["skip"][rows])
         source_names = self._names(source, arrival)
-        return written.take(rows).changed({"from": source_names, "to": targets.names, "skip": targets.skip})
+        return written.take(rows).with_columns(
+            {"from": source_names, "to": targets.names, "skip": targets.skip}
+        )
 
     def _next_copies(self, start: Ticks, target: References, skip_copies: Counts) -> _Targets:
         """Returns the first copy of each target at or after `start`, or the one `skip_copies` later."""

@@ -68,14 +68,15 @@ def table_named(network: Network, name: str) -> Table:
 
 
 def _apply_to_table(table: Table, edit: TableEdit) -> Table:
+    """Returns the table with this edit."""
     if isinstance(edit, AddRows):
-        return table.extended(Table.of(table.fields, edit.columns))
+        return table.with_rows_of(Table.of(table.fields, edit.columns))
     if isinstance(edit, DropRows):
         return table.take(np.delete(np.arange(len(table)), edit.rows))
     if isinstance(edit, SetClock):
         return replace(table, on_clock=edit.on_clock)
     column = table[edit.key].copy()
     column[slice(None) if edit.rows is None else edit.rows] = edit.values
-    table = table.changed({edit.key: column})
+    table = table.with_columns({edit.key: column})
     # As in a file, a key that no row has is no column.
-    return table if table.given(edit.key).any() else table.changed({edit.key: None})
+    return table if table.given(edit.key).any() else table.with_columns({edit.key: None})

@@ -156,7 +156,7 @@ def _name_copies_of_trains(railway: Railway, copies: Counts) -> Network:
     names = np.array(list(map(copy_name, trains.names, copy_of_segment[trains.first].tolist())), dtype=object)
     has_no_name = np.bincount(trains.of_segment, segments.given("train")) == 0
     names[has_no_name] = ""
-    return railway.network._replace(segments=segments.changed({"train": names[trains.of_segment]}))
+    return railway.network._replace(segments=segments.with_columns({"train": names[trains.of_segment]}))
 
 
 def _find_onward(segments: Table, names: NameIndex) -> References:

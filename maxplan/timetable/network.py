@@ -90,12 +90,12 @@ class Table:
         lines = self.lines[rows]
         return replace(self, columns=columns, lines=lines, key_lines=key_lines, source_rows=source_rows)
 
-    def changed(self, columns: dict[str, Array | None]) -> "Table":
+    def with_columns(self, columns: dict[str, Array | None]) -> "Table":
         """Returns a copy with these columns set, or removed by None."""
         merged = self.columns | columns
         return replace(self, columns={key: column for key, column in merged.items() if column is not None})
 
-    def extended(self, more: "Table") -> "Table":
+    def with_rows_of(self, more: "Table") -> "Table":
         """Returns a copy with the rows of `more` at its end. They have no line in this table's file."""
         keys = dict.fromkeys([*self.columns, *more.columns])
         columns = {key: np.append(self[key], more[key]) for key in keys}
@@ -143,11 +143,6 @@ class Network(NamedTuple):
     as_read: "AsRead | None" = None  # if it comes from a network file. It stays through all edits
     read_from: tuple[str, ...] = ()  # the full path of each file or folder. No export replaces one
     is_what_if: bool = False  # settings changed it, so no command writes it over its own file
-
-    @property
-    def text(self) -> str:
-        """The text of its file; "" if it was not read from a network file, or is a what-if."""
-        return self.as_read.text if self.as_read and not self.is_what_if else ""
 
     @property
     def timed(self) -> bool:
@@ -230,7 +225,6 @@ class AsRead:
     """What a network file said. Writing compares a network with it, and changes only what differs."""
 
     network: Network
-    text: str  # of the YAML file
     yaml_file: FileCopy
     csv_files: dict[str, FileCopy]  # by the name of the table
     encoding: str | None  # the one that was asked for, for the files that are not Unicode

@@ -15,13 +15,13 @@ def with_stand_in_times(network: Network) -> Network:
     """
 
     def filled(table: Table, key: str, value: int) -> Table:
-        return replace(table.changed({key: np.full(len(table), value)}), on_clock=False)
+        return replace(table.with_columns({key: np.full(len(table), value)}), on_clock=False)
 
     segments = filled(filled(network.segments, "departs", 0), "arrives", 0)
-    segments = segments.changed({"run": network.shortest_runs().clip(min=0), "trains": None})
+    segments = segments.with_columns({"run": network.shortest_runs().clip(min=0), "trains": None})
     copies = count_copies(network._replace(segments=segments))
     return network._replace(
-        segments=segments.changed({"skip": copies}),
+        segments=segments.with_columns({"skip": copies}),
         transfers=filled(network.transfers, "skip", 1),
         constraints=filled(network.constraints, "skip", 1),
         events=filled(network.events, "at", 0),

@@ -17,7 +17,8 @@ from maxplan.derive.trips import (
     Trip,
     Walk,
 )
-from maxplan.formats.network.writer import plain_rows, write
+from maxplan.formats.network.saving import write_network
+from maxplan.formats.network.writer import plain_rows
 from maxplan.timetable.values import HOUR, MINUTE
 from tests.formats.sources import RULES, shuttle, trip
 
@@ -45,7 +46,7 @@ def saved(tmp_path):
 
     def run(source, assumptions=NO_SUPPLEMENT):
         built = build_network(source, assumptions).network
-        write(built, tmp_path / "saved.yaml")
+        write_network(built, tmp_path / "saved.yaml")
         again = maxplan.load(tmp_path / "saved.yaml").network
         for name, table in built.tables().items():
             assert plain_rows(table, "min") == plain_rows(getattr(again, name), "min")

@@ -21,7 +21,7 @@ from maxplan.graph.build import as_graph, build_graph
 from maxplan.graph.conflicts import conflicts
 from maxplan.graph.constraints import describe_step
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.retime import retimed
+from maxplan.graph.retime import retime_network
 from maxplan.graph.times import Times
 from maxplan.result import Result
 from maxplan.timetable.links import link
@@ -183,7 +183,7 @@ def _checked_network(plan: Plan) -> Network:
     """
     period = math.ceil(Fraction(plan.period, plan.fineness))
     times = holding(plan.times, max(magnitude(plan.times), plan.fineness)) // plan.fineness
-    network = retimed(plan.graph, times, period)
+    network = retime_network(plan.graph, times, period)
     new_graph = plan.graph if network is plan.graph.network else build_graph(link(network))
     new_plan = plan_in_use(new_graph, Fraction(period))
     if violations := new_plan.violations:

@@ -73,7 +73,7 @@ def network_with_raised_bounds(plan: Plan) -> Network:
         table = getattr(network, table_name)
         column = table[key].copy()
         column[row] = max(span, column[row])
-        network = network._replace(**{table_name: table.changed({key: column})})
+        network = network._replace(**{table_name: table.with_columns({key: column})})
     return network
 
 

@@ -30,7 +30,9 @@ def read_whole(path: Path, reading: Reading, time_unit: int | None = None) -> Ne
         rows.add(activity)
     tables = {name: _table(name, table_rows) for name, table_rows in rows.by_table().items()}
     if not data.has_timetable:
-        tables = {name: table.changed(dict.fromkeys(_KEYS_OF_TIMETABLE)) for name, table in tables.items()}
+        tables = {
+            name: table.with_columns(dict.fromkeys(_KEYS_OF_TIMETABLE)) for name, table in tables.items()
+        }
     network = Network(
         file=timetable.source,
         name=timetable.name,

@@ -40,6 +40,7 @@ class TableParser(NamedTuple):
     release: int
 
     def parse(self, text: str, file: str) -> Table:
+        """Returns the table of this text. Its mistakes go to `problems`."""
         if max(text.count("\n"), text.count("\r")) > limits.ROWS:
             raise error_at(FileLine(file), f"more rows than the limit of {limits.ROWS:,}")
         source = read_rows(split_lines(text), file, self.fields)

@@ -5,8 +5,8 @@ from pathlib import Path
 DEFAULT = "two-stations"
 
 
-def bundled() -> dict[str, Path]:
-    """Each example's file, by name."""
+def paths_by_name() -> dict[str, Path]:
+    """Returns each example's file, by its name."""
     package = Path(__file__).parents[2]
     # A wheel carries them inside the package; a checkout keeps them at its top.
     folder = package / "examples" if (package / "examples").is_dir() else package.parent / "networks"
@@ -14,9 +14,10 @@ def bundled() -> dict[str, Path]:
 
 
 def find(name: str) -> Path | None:
-    return bundled().get(name.removesuffix(".yaml").replace("_", "-"))
+    """Returns the file of the example with this name, if there is one."""
+    return paths_by_name().get(name.removesuffix(".yaml").replace("_", "-"))
 
 
 def summary(path: Path) -> str:
-    """An example's opening comment line."""
+    """Returns an example's opening comment line."""
     return path.read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")

@@ -82,7 +82,7 @@ class _Notes:
 
 
 def _is_matrix(network: Network, notes: _Notes) -> bool:
-    """A matrix was written as one train for each row, from and to a station of its own name."""
+    """Returns whether it was written from a matrix: with one train for each row, from a station of its name."""
     sentence = re.escape(source_sentences(Origin(format=MATRIX))[0])
     segments = network.segments
     if not notes.find(sentence) or not len(segments) or (segments["id"] != segments["from"]).any():
@@ -91,13 +91,14 @@ def _is_matrix(network: Network, notes: _Notes) -> bool:
 
 
 def _has_made_up_ids(network: Network) -> bool:
-    """An import numbers the legs of each trip, as in S1_0805_3. A user may have added some rows since."""
+    """Returns whether most ids are like an import's, as S1_0805_3 is. A user may have added rows since."""
     sample = network.segments["id"][:1000].tolist()
     made_up = sum(bool(re.fullmatch(r"[\w-]*_\d+", name)) for name in sample)
     return 2 * made_up > len(sample)
 
 
 def _import_origin(network: Network, notes: _Notes) -> Origin:
+    """Returns the origin that the sentences of an import tell, and takes them from the notes."""
     source = notes.take(_IMPORTED)
     assert source
     origin = Origin(format=_FORMATS[source[2]], source=source[1], imported=True)
@@ -116,6 +117,7 @@ def _import_origin(network: Network, notes: _Notes) -> Origin:
 
 
 def _with_minimums(origin: Origin, network: Network, notes: _Notes) -> Origin:
+    """Returns the origin with the minimum times that the import assumed."""
     # Where a user has deleted a sentence, the defaults still say what was assumed.
     times: dict[str, int | None] = {}
     for key in ("dwell", "turnaround", "headway", "transfer"):
@@ -142,6 +144,7 @@ def _with_minimums(origin: Origin, network: Network, notes: _Notes) -> Origin:
 
 
 def _with_measurements(origin: Origin, notes: _Notes) -> Origin:
+    """Returns the origin with what the notes say of measured times."""
     if measured := notes.take(_MEASURED):
         origin = replace(
             origin,
@@ -168,12 +171,12 @@ def _with_real_headways(network: Network) -> Network:
     # A headway that was lowered to just the default was not written.
     real[real <= first_given(segments["headway"], usual)] = MISSING
     if (real != MISSING).any():
-        segments = segments.changed({"real_headway": real})
+        segments = segments.with_columns({"real_headway": real})
 
     constraints = network.constraints
     is_lowered = (constraints["kind"] == "headway") & (constraints["time"] < usual)
     if is_lowered.any() and network.origin.format != "lintim":  # LinTim states its own
-        constraints = constraints.changed({"real_time": np.where(is_lowered, usual, MISSING)})
+        constraints = constraints.with_columns({"real_time": np.where(is_lowered, usual, MISSING)})
     return network._replace(segments=segments, constraints=constraints)
 
 

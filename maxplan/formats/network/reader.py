@@ -33,7 +33,7 @@ def read_unlinked(text: str, file: str, folder: Path, reading: Reading, problems
     reader = _Reader(file, folder, reading, problems)
     network = reader.network(yaml_nodes.parse(text, file, problems))
     yaml_file = _copy_of_yaml(file, text, reading)
-    as_read = AsRead(network, text, yaml_file, reader.csv_files, reading.encoding, reader.release)
+    as_read = AsRead(network, yaml_file, reader.csv_files, reading.encoding, reader.release)
     return network._replace(as_read=as_read)
 
 
@@ -84,6 +84,7 @@ class _Reader:
         self.problems.add(FileLine(self.file, line), message, hint)
 
     def network(self, root: Node) -> Network:
+        """Returns the network that the top node of a file gives."""
         if not isinstance(root, Mapping):
             what = "this is not a network: it has no keys such as segments" if root else "the file is empty"
             hint = "`maxplan examples two-stations` prints a file to start from."
@@ -150,6 +151,7 @@ class _Reader:
         return self.table_of_rows([row for row in rows if row], schema.TABLES[name])
 
     def csv_table(self, name: str, file_name: str, path: Path, line: int) -> Table:
+        """Returns a table from its CSV file, and keeps a copy of the file for writing."""
         from maxplan.formats.network.csv_table import read_table
 
         if not os.path.isfile(path):

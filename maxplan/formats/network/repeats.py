@@ -31,13 +31,15 @@ def with_repeats_folded(network: Network, read: Network) -> Network:
     """Returns a network that means the same, in rows as like those that were `read` as can be."""
     sources = source_rows(read.segments, network.segments)
     has_copies = read.segments.given("every").any() or (_Copies.of(sources).size > 1).any()
-    if not (has_copies and network.timed and network.period) or network.segments.given("every").any():
+    is_written_out = has_copies and not network.segments.given("every").any()
+    if not (is_written_out and network.timed and network.period):
         return network
     try:
         railway = link(network)
-        folder = _Folder(railway, read)
-        for is_folded in (folder.foldable_families(), np.zeros(len(folder.families.first), dtype=bool)):
-            folded = folder.fold(is_folded)
+        repeats = _Repeats(railway, read)
+        foldable = repeats.foldable_families()
+        for is_folded in (foldable, np.zeros_like(foldable)):  # all that can be, or else none
+            folded = repeats.fold(is_folded)
             if _mean_the_same(link(folded), railway):
                 return folded
     except InputError:
@@ -85,21 +87,25 @@ class _Links(NamedTuple):
     wait: Ticks  # from the source to the target
 
 
-class _Folder:
+class _Repeats:
+    """Finds the families whose copies repeat each other, and makes one row of each."""
+
     def __init__(self, railway: Railway, read: Network) -> None:
         self.railway = railway
-        self.network = network = railway.network
+        network = railway.network
+        self.network = network
         self.period = network.period or 1
         sources = source_rows(read.segments, network.segments)
         self.families = _Copies.of(np.append(sources, np.full(len(network.events), NEW_ROW)))
         self.ids = np.append(network.segments["id"], network.events["id"])
         self.departs = np.append(network.segments["departs"], network.events["at"])
-        self.arrives = self.departs + np.append(network.planned_runs(), 0 * network.events["at"])
+        self.arrives = self.departs + np.append(network.planned_runs(), np.zeros_like(network.events["at"]))
         self.links = {
             pairing.name: self._links(pairing.name, pairing.target_key, read) for pairing in PAIRING_TABLES
         }
 
     def _links(self, name: str, key: str, read: Network) -> _Links:
+        """Returns the links of the table `name`, whose column `key` names their targets."""
         railway = self.railway
         table = self.network.tables()[name]
         if name == "constraints":
@@ -117,11 +123,10 @@ class _Folder:
         wait = (end - start) % self.period + first_given(table["skip"], 0) * self.period
         old = read.tables()[name]
         sources = source_rows(old, table)
-        with_blank_row = old.extended(Table.of(old.fields, {"from": [""]}))  # NEW_ROW takes the last
+        with_blank_row = old.with_rows_of(Table.of(old.fields, {"from": [""]}))  # NEW_ROW takes the last
         suffix = np.where(to_arrival, ARRIVAL, "").astype(object)
-        return _Links(
-            table, with_blank_row.take(sources), _Copies.of(sources), key, source, target, suffix, wait
-        )
+        as_read = with_blank_row.take(sources)
+        return _Links(table, as_read, _Copies.of(sources), key, source, target, suffix, wait)
 
     def foldable_families(self) -> Mask:
         """Returns, for each family, whether one row can stand for it and for the links that leave it."""
@@ -201,9 +206,8 @@ class _Folder:
             keeps_zero = links.read["skip"] == 0
             if name == "segments":  # there, a 0 says that a long stop is meant
                 keeps_zero |= links.copies.any_of_group(links.table["skip"] == 0)
-            table = links.table.changed(
-                {links.key: names, "skip": np.where((skips == 0) & ~keeps_zero, MISSING, skips)}
-            )
+            skips = np.where((skips == 0) & ~keeps_zero, MISSING, skips)
+            table = links.table.with_columns({links.key: names, "skip": skips})
             if name == "segments":
                 table = self._with_every(table, is_folded[links.copies.group])
             stays[name] = (links.copies.number == 0) | ~is_folded[self.families.group[links.source]]
@@ -232,7 +236,9 @@ class _Folder:
                 names.append(stem if is_one_for_all else name)
         arrives = arrivals_like(read, segments["departs"], self.network.planned_runs(), self.period)
         every = np.where(has_every, every, MISSING)
-        return segments.changed({"every": every, "train": np.array(names, dtype=object), "arrives": arrives})
+        return segments.with_columns(
+            {"every": every, "train": np.array(names, dtype=object), "arrives": arrives}
+        )
 
     def _with_implied_next(self, segments: Table, rows: Indices, is_folded: Mask) -> Table:
         """Returns the segments without each `next` that the file left out, if it is still the line's next row."""
@@ -242,8 +248,9 @@ class _Folder:
         later, earlier, _ = in_cyclic_order(line, rows)
         is_implied = np.zeros(len(rows), dtype=bool)
         is_implied[earlier] = segments["next"][earlier] == segments["id"][later]
-        is_implied &= ~links.read.given("next")[rows] & (is_folded[family] | (links.copies.size[family] == 1))
-        return segments.changed({"next": np.where(is_implied, "", segments["next"])})
+        is_one_row = is_folded[family] | (links.copies.size[family] == 1)
+        is_implied &= is_one_row & ~links.read.given("next")[rows]
+        return segments.with_columns({"next": np.where(is_implied, "", segments["next"])})
 
 
 def _mean_the_same(one: Railway, other: Railway) -> bool:
@@ -252,6 +259,7 @@ def _mean_the_same(one: Railway, other: Railway) -> bool:
 
 
 def _meaning(railway: Railway) -> list[Array]:
+    """Returns the columns that two railways share if they mean the same, however each is written."""
     network = railway.network
     trains = railway.trains()
     stop_skips = np.where(railway.leaves_early(), -1, first_given(network.segments["skip"], 0))

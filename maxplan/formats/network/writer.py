@@ -7,7 +7,6 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from maxplan.files.atomic import write_files
 from maxplan.files.csv_rows import guard
 from maxplan.formats.network.origin_row import row_of_origin
 from maxplan.formats.network.table_files import TableFiles
@@ -25,18 +24,18 @@ _BY_ID = ("stations", "lines")  # these tables are written as mappings
 _Texts = dict[str, list[str]]  # by key: each row's text, or "" where it gives nothing
 
 
-def write(network: Network, path: Path, keep: frozenset[Path] = frozenset()) -> list[Path]:
-    """Writes a network afresh: all of its files or none, and never one in `keep`. Returns them, the YAML file first."""
-    files = fresh_files(network, TableFiles(network, path, keep))
-    write_files(dict(reversed(files.items())), keep)
-    return list(files)
-
-
 def fresh_files(network: Network, table_files: TableFiles) -> dict[Path, bytes]:
     """Returns the content of each file, the YAML file first."""
-    path = table_files.yaml_path
-    text, tables = _render(network, lambda table: table_files.path_for(table).name)
-    return {path: encode(text)} | {path.with_name(name): encode(table) for name, table in tables.items()}
+    lines = _head(network)
+    csv_files = {}
+    for name, table in network.tables().items():
+        if len(table) > LARGEST_INLINE:
+            path = table_files.path_for(name)
+            csv_files[path] = encode(csv_text(table, network.unit))
+            lines.append(f"{name}: {quote(path.name)}")
+        elif len(table):
+            lines += [f"{name}:", *_table_lines(name, _texts(table, network.unit, quote))]
+    return {table_files.yaml_path: encode("\n".join(lines) + "\n")} | csv_files
 
 
 def plain_rows(table: Table, unit: str) -> list[dict[str, str]]:
@@ -56,19 +55,6 @@ def csv_text(table: Table, unit: str) -> str:
     writer.writerow(columns)
     writer.writerows(zip(*columns.values()))
     return out.getvalue()
-
-
-def _render(network: Network, file_name_of: Callable[[str], str]) -> tuple[str, dict[str, str]]:
-    lines = _head(network)
-    files = {}
-    for name, table in network.tables().items():
-        if len(table) > LARGEST_INLINE:
-            file_name = file_name_of(name)
-            files[file_name] = csv_text(table, network.unit)
-            lines.append(f"{name}: {quote(file_name)}")
-        elif len(table):
-            lines += [f"{name}:", *_table_lines(name, _texts(table, network.unit, quote))]
-    return "\n".join(lines) + "\n", files
 
 
 def _head(network: Network) -> list[str]:
@@ -104,23 +90,26 @@ def _texts(table: Table, unit: str, protect: Callable[[str], str]) -> _Texts:
     """Returns the columns that say something. `protect` keeps a name from being read as something else."""
     moments = [column for key, column in table.columns.items() if table.fields[key].kind is Kind.MOMENT]
     on_clock = table.on_clock or any(column.max(initial=0) >= _CLOCK_FROM for column in moments)
-    columns = {}
-    for key, field in table.fields.items():
-        if key not in table.columns:
-            continue
-        cells = table[key].tolist()
-        text_of: dict[object, str] = {"": "", MISSING: ""}
-        # A segment's `skip: 0` is kept: it says that a long stop is meant.
-        if field.kind is Kind.FLAG or (key == "skip" and "next" not in table.fields):
-            text_of[0] = ""
-        for value in set(cells) - text_of.keys():
-            text = value if field.is_text else number_text(value, field.kind, unit, on_clock=on_clock)
-            text_of[value] = (
-                protect(text) if field.is_text or field.kind in (Kind.COLOUR, Kind.DATE) else text
-            )
-        if any(text_of.values()):
-            columns[key] = list(map(text_of.__getitem__, cells))
-    return columns
+    keys = [key for key in table.fields if key in table.columns]
+    columns = {key: _column_texts(table, key, unit, protect, on_clock=on_clock) for key in keys}
+    return {key: texts for key, texts in columns.items() if any(texts)}
+
+
+def _column_texts(
+    table: Table, key: str, unit: str, protect: Callable[[str], str], *, on_clock: bool
+) -> list[str]:
+    """Returns each row's text for one key. Each distinct value is spelt once."""
+    field = table.fields[key]
+    cells = table[key].tolist()
+    text_of: dict[object, str] = {"": "", MISSING: ""}
+    # A segment's `skip: 0` is kept: it says that a long stop is meant.
+    if field.kind is Kind.FLAG or (key == "skip" and "next" not in table.fields):
+        text_of[0] = ""
+    needs_protection = field.is_text or field.kind in (Kind.COLOUR, Kind.DATE)
+    for value in set(cells) - text_of.keys():
+        text = value if field.is_text else number_text(value, field.kind, unit, on_clock=on_clock)
+        text_of[value] = protect(text) if needs_protection else text
+    return list(map(text_of.__getitem__, cells))
 
 
 def number_text(value: int, kind: Kind, unit: str, *, on_clock: bool) -> str:

@@ -35,7 +35,10 @@ def _is_nothing(node: Span) -> bool:
 
 
 class _NetworkEditor(YamlEditor):
+    """Edits a whole network file; or one row, for a copy of it."""
+
     def edit_root(self, settings: Columns, tables: dict[str, RowsEdit], moved_out: list[str]) -> None:
+        """Makes the edits that `edit_yaml` takes. New settings go near the top, and new tables at the end."""
         root = self.root
         values = {_key_of(key): value for key, value in root.entries}
         at_top: list[str] = []
@@ -44,8 +47,10 @@ class _NetworkEditor(YamlEditor):
         for key, column in settings.items():
             if key in values and key not in moved_out:
                 self.replace(values[key], self._value_text(column, 0, values[key]) or _blank(column))
+            elif key in schema.TABLES:
+                at_end += self._entries({key: column}, 0)
             else:
-                (at_end if key in schema.TABLES else at_top).extend(self._entries({key: column}, 0))
+                at_top += self._entries({key: column}, 0)
         for name, edit in tables.items():
             if name in values:
                 self._edit_table(name, values[name], edit)
@@ -62,15 +67,15 @@ class _NetworkEditor(YamlEditor):
     def _add_settings(self, entries: list[str]) -> None:
         """Adds entries after the settings that the file starts with."""
         items = self.items(self.root)
-        count = next(
-            number for number, item in enumerate(items) if _key_of(item.nodes[0]) not in schema.SETTINGS
-        )
+        is_setting = [_key_of(item.nodes[0]) in schema.SETTINGS for item in items]
+        count = is_setting.index(False)
         if count:
             self.add_after(self.root, items[count - 1], entries)
         else:
             self.add_before(self.root, items[0], entries)
 
     def _edit_table(self, name: str, node: Span, edit: RowsEdit) -> None:
+        """Edits `defaults` or a table, which may so far be empty."""
         if name not in schema.TABLES:
             self.edit_row(node, edit.columns, 0)
         elif node.kind in ("list", "mapping"):
@@ -134,6 +139,7 @@ class _NetworkEditor(YamlEditor):
         self.replace(node, "{" + ", ".join(entries) + "}")
 
     def _edit_mapping(self, mapping: Span, columns: Columns, row: int) -> None:
+        """Replaces, adds and removes the keys of one row. A key stays, blank, where an anchor or a merge needs it."""
         entries = mapping.entries
         number_of = {_key_of(key): number for number, (key, _) in enumerate(entries)}
         inherits = _MERGE in number_of
@@ -215,12 +221,16 @@ class _NetworkEditor(YamlEditor):
             return "'" + text.replace("'", "''") + "'"
         if old_quote or (column.is_name and self._is_json):
             return in_double_quotes(text)
-        if column.is_name:
-            return quote(text)
-        # Other YAML readers take a bare 8:15 for a number. It stays bare only where it was.
-        needs_quotes = "," in text or "#" in text or (":" in text and ":" not in old_text)
-        is_bare_comma = "," in old_text  # with no quotes, so this is not within brackets
-        return in_double_quotes(text) if needs_quotes and not is_bare_comma else text
+        return quote(text) if column.is_name else _quote_number(text, old_text)
+
+
+def _quote_number(text: str, old_text: str) -> str:
+    """Returns a number or a time in the quotes that it needs, where `old_text` stood without any."""
+    if "," in old_text:  # a bare comma, so this is not within brackets
+        return text
+    # Other YAML readers take a bare 8:15 for a number. It stays bare only where it was.
+    gains_colon = ":" in text and ":" not in old_text
+    return in_double_quotes(text) if gains_colon or "," in text or "#" in text else text
 
 
 def _without_id(columns: Columns) -> Columns:

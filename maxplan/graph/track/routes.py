@@ -233,7 +233,7 @@ class _WayFinder:
         """For each station, the distinct ways of the vehicles that call there, from turnaround to turnaround."""
         railway = self._railway
         segments = railway.network.segments
-        trains = find_trains(segments.changed({"train": None}), railway.onward, railway.turns())
+        trains = find_trains(segments.with_columns({"train": None}), railway.onward, railway.turns())
         origins = segments["from"][trains.order].tolist()
         trips = dict.fromkeys(
             (*origins[low:high], last_station)

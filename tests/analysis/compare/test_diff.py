@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import maxplan
-from maxplan.formats.network.writer import write
+from maxplan.formats.network.saving import write_network
 from tests.samples import (
     RUSH,
     TIMED,
@@ -37,7 +37,9 @@ def test_the_same_network_however_it_is_written(load, monkeypatch):
             graph = load(text)
             network = graph.network
             order = random.Random(seed).sample(range(len(network.transfers)), len(network.transfers))
-            write(network._replace(unit="s", transfers=network.transfers.take(order)), Path("other.yaml"))
+            write_network(
+                network._replace(unit="s", transfers=network.transfers.take(order)), Path("other.yaml")
+            )
             assert maxplan.diff(graph, maxplan.load("other.yaml")).changes == []
     assert (
         changes(

@@ -8,7 +8,7 @@ import pytest
 import maxplan
 from maxplan.analysis.improve.shifting import Shifting
 from maxplan.graph.build import build_graph
-from maxplan.graph.retime import retimed
+from maxplan.graph.retime import retime_network
 from maxplan.solver.tension import Pairs, TensionProblem, minimise
 from maxplan.timetable.links import link
 from tests import track_oracle
@@ -17,7 +17,7 @@ from tests.samples import RUSH, TIMED, day_text, loop, random_day, random_timed
 
 def with_shifts(graph, by_train):
     moves = np.array([int(by_train.get(name, 0) * graph.scale) for name in graph.train_names])
-    return build_graph(link(retimed(graph, graph.planned + moves, graph.period)))
+    return build_graph(link(retime_network(graph, graph.planned + moves, graph.period)))
 
 
 def pairings(graph):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import maxplan
-from maxplan.formats.network.writer import write
+from maxplan.formats.network.saving import write_network
 from maxplan.graph.maxplus import multiply
 from tests import oracle
 from tests.samples import TIMED, loop, random_graphs, random_timed
@@ -113,7 +113,7 @@ def test_retiming_keeps_every_pairing_and_the_order_of_trains(load, objective):
         graph = load(random_timed(seed))
         tau = max(-(-maxplan.cycle_time(graph) // 1), 60 * (seed % 2))
         result = maxplan.schedule(graph, tau=tau, objective=objective)
-        write(result.timetable.network, Path("out.yaml"))
+        write_network(result.timetable.network, Path("out.yaml"))
         again = maxplan.load("out.yaml")
         assert maxplan.stability(again, require="feasible").passed
         assert maxplan.cycle_time(again) == maxplan.cycle_time(graph)

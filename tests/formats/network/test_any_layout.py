@@ -11,7 +11,7 @@ import pytest
 import maxplan
 from maxplan.formats.network.saving import write_network
 from maxplan.graph.build import build_graph
-from maxplan.graph.retime import retimed
+from maxplan.graph.retime import retime_network
 from maxplan.timetable.edits import AddRows, DropRows, SetPeriod, SetValues, apply_edits
 from maxplan.timetable.links import link
 from maxplan.timetable.network import MISSING
@@ -126,7 +126,7 @@ def test_only_the_line_whose_copies_part_is_written_out(folders):
         parts = seed % 2
         trains = np.flatnonzero([name.startswith("R") for name in graph.trains.names])
         moves = np.isin(graph.train_of, trains[:1] if parts else trains) * -MINUTE
-        network = retimed(graph, graph.planned + moves, graph.period)
+        network = retime_network(graph, graph.planned + moves, graph.period)
         assert not write_network(network, "net.yaml").lost_layout, seed
 
         again = read()

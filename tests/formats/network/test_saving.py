@@ -37,7 +37,8 @@ def read(name="net.yaml", **options):
 
 def after_settings(text, *settings):
     put({"net.yaml": text})
-    write_network(maxplan.changed(maxplan.load("net.yaml"), settings).timetable.network, "net.yaml")
+    graph = maxplan.load("net.yaml", notify=lambda _: None)
+    write_network(maxplan.changed(graph, settings).timetable.network, "net.yaml")
     return on_disk()["net.yaml"]
 
 
@@ -90,15 +91,10 @@ def test_a_row_that_is_written_out_keeps_its_comments_with_its_first_copy(cli):
 def test_settings_are_written_into_the_text(cli):
     text = HEAD + INLINE.replace("id: a,", "id: a, every: 30,").replace("id: b,", "id: b, every: 30,")
     put({"net.yaml": text})
-    assert (
-        cli(
-            "schedule net.yaml --set defaults.turnaround=0 --set a.every=15 --set b.every=15 -o out.yaml"
-        ).status
-        == 0
-    )
-    assert on_disk()["out.yaml"] == text.replace("turnaround: 3", "turnaround: 0").replace(
-        "every: 30", "every: 15"
-    )
+    settings = "--set defaults.turnaround=0 --set a.every=15 --set b.every=15"
+    assert cli(f"schedule net.yaml {settings} -o out.yaml").status == 0
+    expected = text.replace("turnaround: 3", "turnaround: 0").replace("every: 30", "every: 15")
+    assert on_disk()["out.yaml"] == expected
 
 
 def test_what_shares_an_anchor_keeps_its_value():
@@ -138,6 +134,20 @@ def test_decimal_commas_stay_and_are_never_ambiguous():
     put({"s.csv": table})
     after_settings("segments: s.csv\n", "a.run=67.5s")
     assert on_disk()["s.csv"] == table.replace("1,5", "1,1250")
+
+
+def test_a_new_column_comes_after_the_last_heading_in_rows_of_any_form():
+    rows = [
+        "id,from,to,run,trains,note{}\r\n",
+        "a,A,B,5,1,x{}\r\n",
+        'b,B,C,5,1,"y\nz"{}\r\n',
+        "c,C,D,5,1\r\n",
+        "d,D,A,5,1,w{}",
+    ]
+    table = "".join(rows)
+    put({"s.csv": table.format("", "", "", "")})
+    after_settings("segments: s.csv\n", "d.dwell=2")
+    assert on_disk()["s.csv"] == table.format(",dwell", ",", ",", ",2")
 
 
 def test_a_column_that_the_user_has_for_something_else_is_not_overwritten():

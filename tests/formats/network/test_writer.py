@@ -9,6 +9,7 @@ import yaml
 import maxplan
 from maxplan.files import atomic
 from maxplan.formats.network import examples, writer
+from maxplan.formats.network.saving import write_network
 from tests.oracle import arcs_of
 from tests.samples import TIMED, loop
 
@@ -51,7 +52,7 @@ def test_awkward_names_and_times_round_trip(load, monkeypatch, largest_inline):
             ensure_ascii=False,
         )
     )
-    files = writer.write(graph.railway.network, Path("out.yaml"))
+    files = write_network(graph.railway.network._replace(as_read=None), "out.yaml").files
     again = maxplan.load("out.yaml")
     assert (again.events, list(again.stations), list(again.station_names.values())) == (NAMES,) * 3
     assert arcs_of(again) == arcs_of(graph) and list(again.planned) == list(graph.planned)
@@ -84,7 +85,7 @@ def test_the_json_schema_accepts_sound_files_and_refuses_slips(cli):
     cli("schedule junction --objective margin -o out.yaml")
     for text in [
         TIMED,
-        *(path.read_text("utf-8") for path in [Path("out.yaml"), *examples.bundled().values()]),
+        *(path.read_text("utf-8") for path in [Path("out.yaml"), *examples.paths_by_name().values()]),
     ]:
         validator.validate(yaml.safe_load(text))
     for text in (
