@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tarfile
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -174,41 +173,23 @@ def _unpack_release(release: str, folder: Path) -> Path:
 
 
 def _cpu_seconds(homes: list[Path], arguments: Path, repeats: int) -> np.ndarray:
-    """Returns the seconds by version of maxplan and by call.
+    """Returns the seconds by version of maxplan and by repeat. They take turns, so that a busy moment hits all alike.
 
-    Each version takes each place in the order once, because the same code can be slower in the first process.
+    Only one process lives at a time: beside one that holds on to its memory, the same code is slower.
     """
-    rounds = []
-    for first in range(len(homes)):
-        seconds = _cpu_seconds_in_turn(homes[first:] + homes[:first], arguments, repeats)
-        rounds.append(np.roll(seconds, first, axis=0))
-    return np.hstack(rounds)
-
-
-def _cpu_seconds_in_turn(homes: list[Path], arguments: Path, repeats: int) -> np.ndarray:
-    """Returns the seconds by version of maxplan and by repeat. They take turns, so that a busy moment hits all alike."""
-    seconds = np.empty((len(homes), 1 + repeats))
+    seconds = np.empty((len(homes), repeats))
     answers = set()
-    with ExitStack() as stack:
-        workers = [stack.enter_context(_start_worker(home, arguments)) for home in homes]
-        for repeat in range(1 + repeats):
-            for version, worker in enumerate(workers):
-                print(file=worker.stdin, flush=True)
-                cpu_time, answer = worker.stdout.readline().split()
-                seconds[version, repeat] = float(cpu_time)
-                answers.add(answer)
+    for repeat in range(repeats):
+        for version, home in enumerate(homes):
+            output = subprocess.check_output(
+                [sys.executable, "-P", Path(__file__).with_name("solver_worker.py"), arguments],
+                env=os.environ | {"PYTHONPATH": str(home)},
+            )
+            cpu_time, answer = output.split()
+            seconds[version, repeat] = float(cpu_time)
+            answers.add(answer)
     assert len(answers) == 1
-    return seconds[:, 1:]  # the first call also imports
-
-
-def _start_worker(home: Path, arguments: Path) -> "subprocess.Popen[str]":
-    return subprocess.Popen(
-        [sys.executable, "-P", Path(__file__).with_name("solver_worker.py"), arguments],
-        env=os.environ | {"PYTHONPATH": str(home)},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-    )
+    return seconds
 
 
 def _shuffled_railway(size: int, kind: str, seed: int) -> Graph:

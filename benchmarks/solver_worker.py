@@ -1,7 +1,6 @@
 """Times the cycle time in whichever maxplan is on the path, so it uses only what every release has.
 
-The argument is a file with the arguments of `from_arrays`. For each line of input, it prints the CPU seconds
-of one call, and the answer.
+The argument is a file with the arguments of `from_arrays`. It prints the CPU seconds of one call, and the answer.
 """
 
 import sys
@@ -11,11 +10,14 @@ import numpy as np
 
 import maxplan
 
+CALLS = 3
+
 if __name__ == "__main__":
     arguments = dict(np.load(sys.argv[1]))
     if "period" in arguments:
         arguments["period"] = int(arguments["period"])
-    for _ in sys.stdin:
-        start = time.process_time()
+    maxplan.cycle_time(maxplan.from_arrays(**arguments))  # imports are not timed
+    start = time.process_time()
+    for _ in range(CALLS):
         answer = maxplan.cycle_time(maxplan.from_arrays(**arguments))
-        print(time.process_time() - start, answer, flush=True)
+    print((time.process_time() - start) / CALLS, answer)
