@@ -134,6 +134,30 @@ def test_imports_go_the_way_that_the_architecture_says():
                         assert used in allowed[own], f"{path} imports {node.module}"
 
 
+def tells_styles_apart(path):
+    """Returns whether a file asks for the style of a network, or picks a value by it."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Attribute) and node.attr in ("timed", "is_day"):
+            return True
+        if isinstance(node, ast.Attribute) and ast.unparse(node).endswith(("graph.style", "plan.style")):
+            return True
+        if isinstance(node, ast.Name) and node.id == "by_style":
+            return True
+    return False
+
+
+def test_only_the_files_that_the_architecture_lists_tell_the_styles_apart():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    section = page.split("## Counted, timed and day")[1].split("\n## ")[0]
+    package = ROOT / "maxplan"
+    named = set(re.findall(r"`([\w/]+\.py)`", section))
+    asking = {
+        path.relative_to(package).as_posix() for path in package.rglob("*.py") if tells_styles_apart(path)
+    }
+    above_graph = {name for name in asking if not name.startswith(("timetable/", "graph/"))}
+    assert above_graph == named - {"graph/styles.py"}
+
+
 def imported_modules(path):
     """Returns the package's modules that a file imports: at its top, in a function, or only for types."""
     names = set()

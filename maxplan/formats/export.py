@@ -31,7 +31,7 @@ def trains_to_export(graph: EventGraph, target: Target, values: Values) -> list[
     if not trains:
         start, end = span or Span(0, DAY)
         raise InputError(f"no train starts from {write_clock(start)} until {write_clock(end)}")
-    if span is None and not graph.is_day:
+    if span is None and graph.period != DAY:
         target.notify(
             f"Each train is written once. {option('from_')} and {option('until')} repeat them over a day."
         )

@@ -18,6 +18,7 @@ from maxplan.errors import InputError, option, suggest
 from maxplan.files.decoding import tidy_name
 from maxplan.graph.clock import Clock
 from maxplan.graph.rules import OF_DECLARED_TRACK, OF_VEHICLE, Rule, RuleSet
+from maxplan.graph.styles import Style, written_style
 from maxplan.graph.track.routes import Passages
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import Hint
@@ -26,7 +27,7 @@ from maxplan.timetable.names import ARRIVAL
 from maxplan.timetable.network import Network, first_given
 from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.trains import TrainIndex, find_trains, with_unique_names
-from maxplan.timetable.values import DAY, MILLION, MINUTE, duration, say_duration, show
+from maxplan.timetable.values import MILLION, MINUTE, duration, say_duration, show
 
 _More = ParamSpec("_More")
 _Result = TypeVar("_Result")
@@ -96,9 +97,18 @@ class EventGraph:
         """Whether its segments have arrivals as well as departures."""
         return self.network.timed
 
+    @cached_property
+    def style(self) -> Style:
+        return written_style(self.network, self.period)
+
     @property
     def is_day(self) -> bool:
-        return self.timed and self.period == DAY
+        return self.style == "day"
+
+    def need_timed(self, who_needs: str) -> None:
+        """Raises InputError for a counted network. `who_needs` starts the message, as "disturbances need"."""
+        if not self.timed:
+            raise InputError(f"{who_needs} a timed network, with departs and arrives")
 
     @property
     def period_word(self) -> str:

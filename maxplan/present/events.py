@@ -10,6 +10,7 @@ from maxplan.graph.constraints import constraint_kinds
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import names_tell_line, planned_time, train_or_event_name
 from maxplan.present.page import Cell, RowFilter
+from maxplan.present.style import page_style
 from maxplan.present.tables import Column
 
 EVENT_HEADER = ["Event", "Train", "Line", "Station", "Planned"]
@@ -42,7 +43,7 @@ def event_cells(graph: EventGraph, event: int, time: str | None = None) -> list[
     """Returns the cells under `EVENT_HEADER`. `time` replaces the planned time."""
     train = graph.train_names[event]
     planned = ""
-    if graph.timed:
+    if page_style(graph).tells_events_by_time:
         planned = time_cell(graph, event, time)
     elif train == graph.events[event]:
         train = ""
@@ -56,7 +57,7 @@ def step_cells(graph: EventGraph, path: Indices) -> list[Cell]:
     kind = _kind_of_path(graph, path)
     lines = _with_arrow(*dict.fromkeys([line_cell(graph, source), line_cell(graph, target)]))
     stations = _with_arrow(*map(graph.station_name, dict.fromkeys(graph.stations[[source, target]])))
-    if not graph.timed:
+    if not page_style(graph).tells_events_by_time:
         return [graph.events[source], graph.events[target], kind, lines, stations, ""]
 
     start = f"{train_or_event_name(graph, source)}, {time_cell(graph, source)}"

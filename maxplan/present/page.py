@@ -13,6 +13,7 @@ from maxplan.arrays import Indices, Mask
 from maxplan.errors import count_of
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.picking import at_station, line_called
+from maxplan.present.style import page_style
 from maxplan.timetable.values import SECOND, show
 
 _LONGEST_WHOLE = 40  # rows of a table that is still shown whole
@@ -145,17 +146,20 @@ def in_unit(graph: EventGraph, heading: str) -> str:
 
 def length(graph: EventGraph, value: Fraction | float | None) -> Cell:
     """Returns a length of time for a table: in words, but a bare number in a counted file, as in the paper."""
-    return NumericCell(graph.text(value)) if graph.timed and value is not None else value
+    if value is None or not page_style(graph).tells_lengths_in_words:
+        return value
+    return NumericCell(graph.text(value))
 
 
 def length_heading(graph: EventGraph, heading: str) -> str:
     """Returns the heading for cells from `length`: with the unit where they are bare numbers."""
-    return heading if graph.timed else in_unit(graph, heading)
+    return heading if page_style(graph).tells_lengths_in_words else in_unit(graph, heading)
 
 
 def exact_text(graph: EventGraph, value: Fraction) -> str:
     """Returns a time for a sentence, with its exact value where the words are rounded."""
-    rounded_to = Fraction(SECOND, graph.scale) if graph.timed else Fraction(1, 100)
+    in_words = page_style(graph).tells_lengths_in_words
+    rounded_to = Fraction(SECOND, graph.scale) if in_words else Fraction(1, 100)
     if value % rounded_to == 0:
         return graph.text(value)
     fits_three_decimals = 1000 % value.denominator == 0

@@ -16,8 +16,9 @@ from maxplan.timetable.network import MISSING, Network, Table, first_given
 
 def count_copies(network: Network) -> Counts:
     """Returns how often each segment runs in a period."""
-    if not (network.timed and network.period):
+    if not network.allows_every:
         return np.ones(len(network.segments), dtype=np.int64)
+    assert network.period
     every = first_given(network.segments["every"], network.period)
     copies: Counts = np.maximum(network.period // every, 1)
     return copies

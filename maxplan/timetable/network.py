@@ -149,6 +149,11 @@ class Network(NamedTuple):
         return bool(self.segments.given("arrives").any())
 
     @property
+    def allows_every(self) -> bool:
+        """Whether a row may stand for several copies. That takes times, and a period for `every` to divide."""
+        return self.timed and bool(self.period)
+
+    @property
     def is_brief(self) -> bool:
         """Whether it has a period, but neither times nor trains: a timetable is yet to be made for it."""
         if self.period is None:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maxplan.analysis.calibration.minimums import MeasuredStep, Step, StepKind
-from maxplan.errors import InputError, option
+from maxplan.errors import option
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
 from maxplan.timetable.edits import SetValues, apply_edits
@@ -47,10 +47,8 @@ def apply_minimums(graph: EventGraph, measured: list[MeasuredStep], *, strict: b
 
     Unless `strict`, no minimum is set above its planned time. What the plan lacks then counts as a disturbance.
     """
-    if not graph.timed or graph.row is None:
-        raise InputError(
-            f"{graph.network.file}: {option('onto')} needs a timed network, with departs and arrives"
-        )
+    graph.need_timed(f"{graph.network.file}: {option('onto')} needs")
+    assert graph.row is not None
     minimum_of = {one.step: one.minimum for one in measured if one.minimum is not None}
     planned_times = defaultdict[Step, list[int]](list)
     shortfalls = defaultdict[Step, list[int]](list)

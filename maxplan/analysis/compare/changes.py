@@ -1,5 +1,7 @@
 """The changes from one network to another."""
 
+from collections.abc import Callable
+
 from maxplan.analysis.compare.columns import StationKey
 from maxplan.analysis.compare.constraints import constraint_differences
 from maxplan.analysis.compare.counted import CountedSide
@@ -10,6 +12,7 @@ from maxplan.analysis.compare.timed import DaySide, TimedSide
 from maxplan.analysis.compare.track import track_differences
 from maxplan.analysis.compare.trains import loose_event_differences, train_differences
 from maxplan.graph.graph import EventGraph
+from maxplan.graph.styles import by_style
 
 
 def find_changes(old_graph: EventGraph, new_graph: EventGraph) -> list[Difference]:
@@ -34,6 +37,7 @@ def find_changes(old_graph: EventGraph, new_graph: EventGraph) -> list[Differenc
 
 
 def _side_of(graph: EventGraph, station_key: StationKey) -> Side:
-    if graph.is_day:
-        return DaySide(graph, station_key)
-    return TimedSide(graph, station_key) if graph.timed else CountedSide(graph, station_key)
+    make_side: Callable[[EventGraph, StationKey], Side] = by_style(
+        graph, counted=CountedSide, timed=TimedSide, day=DaySide
+    )
+    return make_side(graph, station_key)

@@ -7,6 +7,7 @@ import numpy as np
 
 from maxplan.arrays import Counts, Indices, Ticks, distinct, encode, first_of_each, totals
 from maxplan.graph.graph import EventGraph
+from maxplan.graph.styles import by_style
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.components import inner_arcs
 
@@ -53,14 +54,23 @@ def whole_fleet(graph: EventGraph) -> int:
 
 def fleets(graph: EventGraph, group: Indices, count: int) -> Counts:
     """Returns the most trains that each of `count` groups of events has under way or waiting at one time."""
+    find_fleets = by_style(graph, counted=_fleets_as_given, timed=_fleets_by_time, day=_fleets_by_time)
+    return find_fleets(graph, group, count)
+
+
+def _fleets_as_given(graph: EventGraph, group: Indices, count: int) -> Counts:
+    """Returns `fleets` for a file that counts the trains on each segment."""
+    vehicle_arcs = graph.arcs.take(graph.is_vehicle)
+    # A segment that leads nowhere has no arc to carry its trains.
+    ends = np.flatnonzero(graph.onward < 0)
+    on_ends = totals(graph.network.segments["trains"][ends], group[ends], count)
+    return totals(vehicle_arcs.periods, group[vehicle_arcs.source], count) + on_ends
+
+
+def _fleets_by_time(graph: EventGraph, group: Indices, count: int) -> Counts:
+    """Returns `fleets` from the planned times."""
     vehicle_arcs = graph.arcs.take(graph.is_vehicle)
     owner = group[vehicle_arcs.source]
-    if not graph.timed:
-        # The file counts the trains on each segment. A segment that leads nowhere has no arc to carry them.
-        ends = np.flatnonzero(graph.onward < 0)
-        on_ends = totals(graph.network.segments["trains"][ends], group[ends], count)
-        return totals(vehicle_arcs.periods, owner, count) + on_ends
-
     assert graph.planned is not None and graph.period
     laps, times = np.divmod(graph.planned, graph.period)  # a conflict may have moved events out of period 0
     periods = vehicle_arcs.periods + laps[vehicle_arcs.target] - laps[vehicle_arcs.source]

@@ -86,8 +86,7 @@ _NO_EXTRA = _Pool(0, 1)  # the first of all extras is 0
 def disturbances_of(graph: EventGraph) -> Disturbances:
     """Returns the network's disturbances, with a pool for each event and class."""
     table = graph.network.disturbances
-    if not graph.timed:
-        raise error_at(table.place(0), "disturbances need a timed network")
+    graph.need_timed(f"{table.place(0)}: disturbances need")
     class_of_row = first_given(table["late"], 0)
     classes = np.unique(np.append(class_of_row, 0))
     if len(classes) > _MOST_CLASSES:

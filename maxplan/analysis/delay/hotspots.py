@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.delay.by_kind import listed_times
+from maxplan.analysis.delay.planned_times import listed_times
 from maxplan.analysis.delay.propagation import non_negative, tau_in_unit
 from maxplan.analysis.delay.ripples import TooMuchWork
 from maxplan.analysis.delay.spots import weakest_spot

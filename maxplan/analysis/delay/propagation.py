@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxplan.analysis.timetable.plan import Plan
+from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.arrays import Indices, Mask, Ticks
 from maxplan.errors import InputError
 from maxplan.graph.deadlock import need_runnable
@@ -78,7 +79,7 @@ class Propagation(NamedTuple):
 @once_per_graph
 def may_overtake(graph: EventGraph) -> Mask:
     """Returns which constraints are headways between two trains, where no declared section forbids passing."""
-    if not graph.timed:
+    if not style_settings(graph).allows_overtaking:
         return np.zeros(len(graph.rule), dtype=bool)
     may_pass: Mask = graph.rule == Rule.HEADWAY
     written = np.flatnonzero(graph.rule == Rule.CONSTRAINT)

@@ -8,11 +8,12 @@ from typing import ClassVar, NamedTuple, TypeVar
 import numpy as np
 
 from maxplan import limits
-from maxplan.analysis.delay.by_kind import hours_of_day, periods_for_measured_delays
 from maxplan.analysis.delay.disturbances import disturbances_of
+from maxplan.analysis.delay.planned_times import hours_of_day
 from maxplan.analysis.delay.propagation import Propagation, non_negative, tau_in_unit
 from maxplan.analysis.delay.random_runs import RandomRuns, RunSizes
 from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
+from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.arrays import Floats, encode
 from maxplan.errors import InputError
 from maxplan.graph.build import as_graph
@@ -116,7 +117,7 @@ def punctuality(
         disturbances = disturbances_of(graph)
         mean_share = 0
         if periods is None:
-            periods = periods_for_measured_delays(graph)
+            periods = style_settings(graph).periods_of_measured_run
     sizes = _run_sizes(graph, runs, periods, warm_up)
     _check_work(graph, sizes, seed, mean_share)
     most_late = _threshold_in_unit(graph, threshold)

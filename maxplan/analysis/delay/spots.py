@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from maxplan.analysis.delay.by_kind import HOURS_A_DAY
+from maxplan.analysis.delay.planned_times import HOURS_A_DAY
 from maxplan.analysis.delay.trial_results import JumpPlace, TrialResults
 from maxplan.arrays import Indices, Labels, Mask, encode, run_starts, total, totals
 from maxplan.graph.picking import at_station, line_called

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.delay.by_kind import hours_of_day
+from maxplan.analysis.delay.planned_times import hours_of_day
 from maxplan.analysis.delay.trials import Hits, Trials
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Counts, Indices, Ticks, encode, group_by, ranges, totals

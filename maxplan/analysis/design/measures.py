@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from maxplan.analysis.cycle.fleet import lines, whole_fleet
+from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.arrays import Labels, Ticks, total, totals, weighted_sum
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
@@ -122,7 +123,7 @@ def connection_times(before: EventGraph | None, after: EventGraph, names: Labels
 
     `names` are by event, with one name for each family.
     """
-    if not after.timed:  # events alone, as in a PESP instance, have no trains to connect
+    if not style_settings(after).lists_connections:
         return []
     old_times = _mean_connection_times(before, names) if before else {}
     connections = [

@@ -10,6 +10,7 @@ from maxplan.arrays import Indices, Mask
 from maxplan.graph.bounds import bounds
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
+from maxplan.graph.styles import by_style
 from maxplan.timetable.values import DAY
 
 ImprovingMethod = Literal["adding", "moving", "dropping", "shifting"]
@@ -17,6 +18,7 @@ ImprovingMethod = Literal["adding", "moving", "dropping", "shifting"]
 
 class ImprovingStyle(NamedTuple):
     methods: tuple[ImprovingMethod, ...]  # those that apply
+    prefers_shifting: bool  # where the user names no method
     train_column: str  # of the segments: it grows by 1 for each added train
     place_for_train: str  # in words, to follow "There is no"
     # For each constraint, the segment whose added trains relax it; -1 for none.
@@ -26,7 +28,7 @@ class ImprovingStyle(NamedTuple):
 
 
 def style_of(graph: EventGraph) -> ImprovingStyle:
-    return _TIMED if graph.timed else _COUNTED
+    return by_style(graph, counted=_COUNTED, timed=_TIMED, day=_DAY)
 
 
 def default_method(graph: EventGraph, *, has_target: bool, has_shift_options: bool) -> ImprovingMethod:
@@ -36,7 +38,7 @@ def default_method(graph: EventGraph, *, has_target: bool, has_shift_options: bo
     if has_shift_options:
         return "shifting"
     # A day whose trains need more than 24 h is beyond shifting, and there the cycle time does have meaning.
-    if graph.is_day and (critical_of(graph).ratio or 0) <= DAY:
+    if style_of(graph).prefers_shifting and (critical_of(graph).ratio or 0) <= DAY:
         return "shifting"
     return "adding"
 
@@ -80,6 +82,7 @@ def _no_segments(graph: EventGraph) -> Indices:
 
 _COUNTED = ImprovingStyle(
     methods=("adding", "moving", "dropping"),
+    prefers_shifting=False,
     train_column="trains",
     place_for_train="run to add one to",
     segment_of_constraint=_segments_of_runs,
@@ -87,8 +90,10 @@ _COUNTED = ImprovingStyle(
 )
 _TIMED = ImprovingStyle(
     methods=("adding", "dropping", "shifting"),
+    prefers_shifting=False,
     train_column="skip",
     place_for_train="turnaround with room to add one",
     segment_of_constraint=_segments_of_turnarounds,
     segments_with_few_platforms=_segments_to_counted_platforms,
 )
+_DAY = _TIMED._replace(prefers_shifting=True)

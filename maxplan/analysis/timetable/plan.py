@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from maxplan.analysis.cycle.critical import critical_of
+from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.arrays import Indices, Ticks, total, weighted_sum
 from maxplan.errors import InputError, option
 from maxplan.graph.clock import Clock
@@ -15,8 +16,9 @@ from maxplan.graph.constraints import Constraints
 from maxplan.graph.graph import EventGraph, once_per_graph
 from maxplan.graph.naming import planned_time
 from maxplan.graph.rules import WITHIN_TRIP
+from maxplan.graph.styles import Style, style_when_run
 from maxplan.graph.times import Times
-from maxplan.timetable.values import DAY, MILLION
+from maxplan.timetable.values import MILLION
 
 EIGENVECTOR = "the eigenvector"
 OWN_TIMES = "the file"
@@ -50,9 +52,13 @@ class Plan:
         return Fraction(self.period, self.scale)
 
     @property
+    def style(self) -> Style:
+        return style_when_run(self.graph.style, Fraction(self.period, self.fineness))
+
+    @property
     def is_day(self) -> bool:
         """Whether the network is a day, and is also run as one."""
-        return self.graph.is_day and self.period == DAY * self.fineness
+        return self.style == "day"
 
     @property
     def is_as_written(self) -> bool:
@@ -70,7 +76,7 @@ class Plan:
         """
         graph = self.graph
         if time is None:
-            if not (graph.timed and graph.clock.on_clock):
+            if not (style_settings(graph).keeps_written_clock and graph.clock.on_clock):
                 return graph.clock
             time = planned_time(graph, event)
         origin = time - Fraction(int(self.times[event]), self.fineness)

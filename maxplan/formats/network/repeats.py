@@ -32,7 +32,7 @@ def with_repeats_folded(network: Network, read: Network) -> Network:
     sources = source_rows(read.segments, network.segments)
     has_copies = read.segments.given("every").any() or (_Copies.of(sources).size > 1).any()
     is_written_out = has_copies and not network.segments.given("every").any()
-    if not (is_written_out and network.timed and network.period):
+    if not (is_written_out and network.allows_every):
         return network
     try:
         railway = link(network)

@@ -10,6 +10,7 @@ from maxplan.errors import count_of
 from maxplan.graph.graph import EventGraph
 from maxplan.present.delay import hotspots
 from maxplan.present.page import NumericCell, Page, RowFilter, TextTable, capital
+from maxplan.present.style import page_style
 from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.present.timetable import faults
 
@@ -116,7 +117,7 @@ def _effects(result: Diff) -> list[str]:
 
 def _measures_that_say_little(graph: EventGraph) -> set[str]:
     """Returns the keys of those that people are not shown. A day's cycle time says little."""
-    return {"verdict", "cycle_time", "reserve"} if graph.is_day else set()
+    return set() if page_style(graph).shows_cycle_time else {"verdict", "cycle_time", "reserve"}
 
 
 def _weakest_place(assessment: Assessment) -> str | None:

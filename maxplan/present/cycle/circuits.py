@@ -12,7 +12,6 @@ from maxplan.errors import count_of, some_of
 from maxplan.graph.constraints import Circuit, Constraints
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
-from maxplan.present.cycle.words import cycle_words
 from maxplan.present.events import STEP_HEADER, step_cells
 from maxplan.present.page import (
     Cell,
@@ -25,6 +24,7 @@ from maxplan.present.page import (
     percent,
 )
 from maxplan.present.records import constraint_columns, constraint_records
+from maxplan.present.style import cycle_words
 from maxplan.present.tables import Column, ResultTable
 
 _MOST_CIRCUITS = 3  # on a page, unless all rows are asked for
@@ -79,7 +79,7 @@ def _circuit_grid(circuit: Circuit, shown: RowFilter) -> TextTable:
     is_too_long = shown.cut(len(circuit.steps)) < len(circuit.steps)
     return shown.grid(
         f"Critical circuit: {circuit.title()}, {circuit.load()}",
-        [*STEP_HEADER, words.minimum_heading, words.periods_heading],
+        [*STEP_HEADER, length_heading(graph, words.minimum_heading), words.periods_heading],
         legs_of(circuit, merged=is_too_long),
         row,
     )

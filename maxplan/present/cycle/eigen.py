@@ -15,7 +15,6 @@ from maxplan.present.cycle.circuits import (
     component_table,
     limit_sentence,
 )
-from maxplan.present.cycle.words import cycle_words
 from maxplan.present.delay import day
 from maxplan.present.events import event_text_columns
 from maxplan.present.page import (
@@ -29,6 +28,7 @@ from maxplan.present.page import (
     length_heading,
 )
 from maxplan.present.records import event_columns
+from maxplan.present.style import cycle_words
 from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.timetable.values import show
 
@@ -162,7 +162,7 @@ def _event_table(result: Eigen) -> ResultTable:
 
     eigenvector = Column(
         "eigenvector",
-        cycle_words(graph).eigenvector_heading,
+        length_heading(graph, cycle_words(graph).eigenvector_heading),
         values=result.eigenvector.floats,
         text=lambda event: length(graph, result.eigenvector.at(event)),
     )

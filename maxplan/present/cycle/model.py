@@ -10,9 +10,9 @@ from maxplan.arrays import Floats, Indices, group_by
 from maxplan.errors import count_of
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.maxplus import EPSILON
-from maxplan.present.cycle.words import cycle_words
 from maxplan.present.page import Cell, NumericCell, Page, RowFilter, TextTable
 from maxplan.present.records import constraint_columns, event_columns
+from maxplan.present.style import cycle_words
 from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.present.text import visible
 from maxplan.timetable.values import show
@@ -57,7 +57,8 @@ def _recurrences(graph: EventGraph, events: Indices) -> list[str]:
     """Returns a line such as "x2(k+1) = max{x4(k) + 8 + 0.5}" for each of the events."""
     arcs = graph.arcs
     order, bounds = group_by(arcs.target, arcs.size)
-    has_run = graph.includes_run & cycle_words(graph).tells_run_apart
+    tells_run_apart = cycle_words(graph).tells_run_apart and not graph.network.is_matrix
+    has_run = graph.includes_run & tells_run_apart
 
     def term(arc: int) -> str:
         source = arcs.source[arc]

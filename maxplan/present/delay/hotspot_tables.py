@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from maxplan.analysis.delay.by_kind import HOURS_A_DAY
 from maxplan.analysis.delay.hotspots import Hotspots, Hour, Trial
+from maxplan.analysis.delay.planned_times import HOURS_A_DAY
 from maxplan.analysis.delay.spots import Spot
 from maxplan.analysis.delay.trials import NEVER, UNKNOWN
 from maxplan.analysis.delay.weak_place import leaving_times

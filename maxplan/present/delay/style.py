@@ -15,6 +15,7 @@ from maxplan.errors import count_of
 from maxplan.graph.clock import Clock
 from maxplan.graph.naming import train_or_event_name
 from maxplan.graph.rules import Rule
+from maxplan.graph.styles import by_style
 from maxplan.present.events import event_word
 from maxplan.present.page import Cell, NumericCell, RowFilter
 from maxplan.timetable.values import show
@@ -24,10 +25,8 @@ _HELD_BY = {"headway": "headway behind", "transfer": "transfer from", "dwell": "
 
 
 def style_of(plan: Plan) -> "CountedStyle":
-    """Returns the style for this plan. This is the one place in the folder that asks what kind it is."""
-    if plan.is_day:
-        return DayStyle(plan)
-    return TimedStyle(plan) if plan.graph.timed else CountedStyle(plan)
+    style_class = by_style(plan, counted=CountedStyle, timed=TimedStyle, day=DayStyle)
+    return style_class(plan)
 
 
 class CountedStyle:

@@ -9,6 +9,7 @@ from maxplan.analysis.timetable.schedule import schedule
 from maxplan.graph.graph import EventGraph
 from maxplan.present.design import sentences, tables
 from maxplan.present.page import Cell, Page, RowFilter, TextTable
+from maxplan.present.style import times_layout
 from maxplan.present.tables import Facts
 from maxplan.present.timetable import schedule as schedule_presenter
 from maxplan.present.timetable.period_tables import event_grids
@@ -110,7 +111,7 @@ def _view_of(result: Design | DesignView) -> DesignView:
 
 
 def _page_parts(design: Design, graph: EventGraph, times: ScheduleView, shown: RowFilter) -> _PageParts:
-    if graph.timed:
+    if times_layout(graph).by_train:
         return _PageParts(
             notes=sentences.train_notes(design, graph),
             measure_rows=tables.train_measure_rows(design, graph),

@@ -16,12 +16,14 @@ from maxplan.graph.naming import example_delay, train_or_event_name
 from maxplan.graph.rules import WITHIN_TRIP
 from maxplan.present.delay.late_trains import DelayView
 from maxplan.present.delay.simulate import answer, summary
+from maxplan.present.delay.style import style_of
 from maxplan.present.figures.canvas import LegendEntry, add_legend, new_figure
 from maxplan.present.figures.colours import BLUE, PALE, RED
 from maxplan.present.figures.heat_map import draw_heat_map
 from maxplan.present.figures.labels import short_name
 from maxplan.present.figures.options import DelayRows
 from maxplan.present.figures.time_axis import set_time_axis
+from maxplan.present.style import figure_style, page_style
 from maxplan.timetable.values import MINUTE
 
 _MOST_ROWS = 18
@@ -65,7 +67,7 @@ def draw(run: DelayView, by: DelayRows | None = None) -> Figure:
     graph = result.graph
     if not result.cells:
         raise InputError(f"nothing is late, so there is nothing to draw. Try {example_delay(graph)}")
-    by = by or ("train" if graph.timed else "line")
+    by = by or figure_style(graph).delay_rows
     columns = _columns(run)
     counted = _worst_of_each_train(result, columns)
     names, delays = _delays_by_row(result, counted, columns, by)
@@ -95,9 +97,10 @@ def draw(run: DelayView, by: DelayRows | None = None) -> Figure:
 def _worst_of_each_train(result: Simulation, columns: _Columns) -> _CountedCells:
     """Returns each train's worst cell in each column. In a counted network, every cell counts."""
     graph = result.graph
+    by_train = style_of(result.plan).sums_up_by_train
     worst: dict[tuple[object, int], Cell] = {}  # by train and column
     for cell, first, last in zip(result.cells, columns.first.tolist(), columns.last.tolist()):
-        train = train_or_event_name(graph, cell.event) if graph.timed else (cell.period, cell.event)
+        train = train_or_event_name(graph, cell.event) if by_train else (cell.period, cell.event)
         for column in range(first, last + 1):
             if (train, column) not in worst or cell.delay > worst[train, column].delay:
                 worst[train, column] = cell
@@ -147,7 +150,7 @@ def _draw_totals(
 def _layers(result: Simulation, cells: list[Cell]) -> list[_Layer]:
     """Returns the cells' delays, split by kind. In a timed network, all of a delayed train's delay is primary."""
     graph = result.graph
-    if graph.timed:
+    if style_of(result.plan).sums_up_by_train:
         names = ["The delayed train", "Other trains", "From violations"]
         delayed_trains = {train.train for train in result.trains if train.primary}
     else:
@@ -167,7 +170,8 @@ def _layers(result: Simulation, cells: list[Cell]) -> list[_Layer]:
 def _name_columns(axes: Axes, run: DelayView, columns: _Columns) -> None:
     result = run.result
     if columns.are_periods:
-        axes.set_xlabel("Day" if result.plan.is_day else f"Period (of {result.graph.text(result.tau)})")
+        shows_repeating = page_style(result.plan).shows_repeating
+        axes.set_xlabel(f"Period (of {result.graph.text(result.tau)})" if shows_repeating else "Day")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     else:
         set_time_axis(axes, run.clock, columns.edges[0], columns.edges[-1])
@@ -175,11 +179,11 @@ def _name_columns(axes: Axes, run: DelayView, columns: _Columns) -> None:
 
 def _columns(run: DelayView) -> _Columns:
     """Returns columns of time where that tells more than columns of periods."""
-    graph = run.result.graph
+    style = figure_style(run.result.graph)
     periods = np.array([cell.period for cell in run.result.cells])
     lasts_few_periods = np.ptp(periods) < 3
-    clock_tells_periods_apart = run.clock.on_clock and not graph.is_day
-    if graph.timed and (lasts_few_periods or clock_tells_periods_apart):
+    clock_tells_periods_apart = run.clock.on_clock and style.clock_tells_periods_apart
+    if style.allows_columns_of_time and (lasts_few_periods or clock_tells_periods_apart):
         return _time_columns(run)
     periods_in_column = math.ceil(run.result.periods / _MOST_PERIOD_COLUMNS)
     number = math.ceil(run.result.periods / periods_in_column)

@@ -17,6 +17,7 @@ from maxplan.arrays import Floats
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
 from maxplan.present.delay.late_trains import DelayView, answer
+from maxplan.present.delay.style import style_of
 from maxplan.present.figures.canvas import LegendEntry, add_legend, new_figure
 from maxplan.present.figures.colours import GRID_GREY, RED, line_colours
 from maxplan.present.figures.diagram_strokes import Point, RouteTimes, Stroke, TimeSpan
@@ -24,6 +25,7 @@ from maxplan.present.figures.labels import Labeller, LabelPlace, short_name
 from maxplan.present.figures.routes import Route
 from maxplan.present.figures.station_axis import StationAxis
 from maxplan.present.figures.time_axis import set_time_axis
+from maxplan.present.style import figure_style, page_style
 
 _MOST_STATION_NAMES = 64
 _MOST_LETTERS = 250  # in all trains' names; with more, only a few late trains are named
@@ -61,7 +63,7 @@ def draw(plan: Plan, route: Route, run: DelayView | None = None, window: TimeSpa
     axes.grid(color=GRID_GREY, linewidth=0.6)
     axes.set_axisbelow(True)
     add_legend(figure, legend)
-    if graph.timed:
+    if figure_style(graph).names_trains:
         _name_trains(axes, graph, strokes)
     return figure
 
@@ -69,9 +71,9 @@ def draw(plan: Plan, route: Route, run: DelayView | None = None, window: TimeSpa
 def _note(plan: Plan, run: DelayView | None, strokes: list[Stroke]) -> str:
     """Returns the sentences below the title."""
     sentences = []
-    if run and plan.graph.timed:
+    if run and style_of(plan).sums_up_by_train:
         sentences.append(answer(run))
-    elif not plan.is_day:
+    elif page_style(plan).shows_repeating:
         sentences.append(f"The period is {plan.graph.text(plan.tau)}; the times come from {plan.origin}.")
     if run and not any(stroke.late for stroke in strokes):
         sentences.append("The delay does not reach these trains at these times.")

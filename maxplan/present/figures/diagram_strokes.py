@@ -14,6 +14,7 @@ from maxplan.graph.times import to_floats
 from maxplan.present.delay.late_trains import DelayView
 from maxplan.present.figures.routes import Route
 from maxplan.present.figures.station_axis import StationAxis
+from maxplan.present.style import figure_style
 from maxplan.timetable.values import HOUR
 
 _MOST_STROKES = 20_000
@@ -77,7 +78,7 @@ class RouteTimes:
         # The rest is by segment.
         times = to_floats(plan.times, plan.scale) + self._origin
         self._departs = times[graph.departures]
-        if graph.timed:
+        if figure_style(graph).draws_planned_runs:
             runs = graph.arcs.take(graph.rule == Rule.RUN)
             self._run_times = times[runs.target] - times[runs.source] + runs.periods * self._tau
             self._run_periods = runs.periods
@@ -93,7 +94,9 @@ class RouteTimes:
         trouble = self._times_of_trouble()
         if asked:
             # A delay that crosses midnight lies on the evening's day, or the morning's.
-            days = round((min(trouble) - asked.start) / self._tau) if trouble and self._graph.is_day else 0
+            days = 0
+            if trouble and figure_style(self._graph).window_is_time_of_day:
+                days = round((min(trouble) - asked.start) / self._tau)
             return TimeSpan(asked.start + days * self._tau, asked.end + days * self._tau)
         journey = self.axis.heights[-1] if len(self._segments) > 1 else self._run_times[self._segments[0]]
         if self._is_long_period:

@@ -3,7 +3,8 @@
 from maxplan.graph.constraints import Circuit
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.times import to_floats
-from maxplan.present.figures.subjects import arcs_on, periods_word
+from maxplan.present.figures.subjects import arcs_on
+from maxplan.present.style import cycle_words
 from maxplan.present.text import visible
 from maxplan.timetable.values import show
 
@@ -12,7 +13,7 @@ _CRITICAL_STYLE = ', color="#D55E00", penwidth=3'
 
 def dot_text(graph: EventGraph, circuits: list[Circuit]) -> str:
     """Returns a node for each event and an edge for each constraint, with those of `circuits` in bold."""
-    caption = f"time in {graph.unit} ({periods_word(graph)}); critical circuits are bold"
+    caption = f"time in {graph.unit} ({cycle_words(graph).periods_noun}); critical circuits are bold"
     lines = ["digraph precedence {", f"  label={_quote(caption)};", "  node [shape=box, style=rounded];"]
     for event, name in enumerate(graph.events):
         lines.append(f"  n{event} [label={_quote(name)}];")

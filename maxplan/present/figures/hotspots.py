@@ -18,6 +18,7 @@ from maxplan.present.figures.heat_map import draw_heat_map
 from maxplan.present.figures.labels import Labeller, LabelPlace, short_name
 from maxplan.present.figures.station_map import StationMap
 from maxplan.present.page import RowFilter
+from maxplan.present.style import figure_style
 
 _MOST_LINES = 30
 _MOST_NAMES = 10  # of stations, unless the map is small
@@ -53,7 +54,7 @@ def _draw_lines(axes: Axes, result: Hotspots, table: HoursByLine) -> None:
         trials = table.lines[line].get(hour)
         return float(trials.knock_on / trials.trains) if trials else np.nan
 
-    if result.plan.is_day:
+    if figure_style(result.plan).hotspots_by_hour:
         means = np.array([[mean_knock_on(line, hour) for hour in table.hours] for line in lines])
         draw_heat_map(axes, means, names, meaning=meaning, colours="Oranges")
         axes.set_xticks(range(len(table.hours)), [f"{hour:02}" for hour in table.hours], fontsize=8)

@@ -15,6 +15,7 @@ from maxplan.present.figures.canvas import LegendEntry, add_legend, new_figure
 from maxplan.present.figures.colours import RED
 from maxplan.present.figures.labels import Labeller, LabelPlace, short_name
 from maxplan.present.figures.station_map import Edge, StationMap, edge_between
+from maxplan.present.style import page_style
 
 _MOST_NAMES = 70
 _NAMES_THAT_SURELY_FIT = 12
@@ -30,7 +31,8 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
     figure = new_figure(graph.network.name or "Network", _note(station_map, circuits), station_map.height)
     axes = figure.add_subplot()
     legend = station_map.draw_lines(axes)
-    critical_edges = _edges_of(graph, circuits[0]) if circuits and not graph.is_day else []
+    shows_circuit = bool(circuits) and page_style(graph).shows_cycle_time
+    critical_edges = _edges_of(graph, circuits[0]) if shows_circuit else []
     if critical_edges:
         legend.append(_draw_halo(axes, station_map, critical_edges))
     critical_stations = {station for edge in critical_edges for station in edge}
@@ -44,7 +46,7 @@ def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
 def _note(station_map: StationMap, circuits: list[Circuit]) -> str:
     """Returns the sentences below the title."""
     sentences = []
-    if not station_map.graph.is_day:
+    if page_style(station_map.graph).shows_cycle_time:
         sentences.append(limit_sentence(circuits) if circuits else "There is no circuit.")
     if station_map.note:
         sentences.append(station_map.note)

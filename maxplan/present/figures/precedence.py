@@ -17,7 +17,8 @@ from maxplan.present.figures.arrows import FEW_BOXES, Arrow, draw_boxes_and_arro
 from maxplan.present.figures.canvas import new_figure
 from maxplan.present.figures.labels import short_name
 from maxplan.present.figures.layout import lay_out
-from maxplan.present.figures.subjects import arcs_on, periods_word
+from maxplan.present.figures.subjects import arcs_on
+from maxplan.present.style import cycle_words, figure_style, page_style
 from maxplan.timetable.values import show
 
 _MOST_EVENTS = 30
@@ -38,7 +39,7 @@ class _Excerpt(NamedTuple):
 def draw(graph: EventGraph, circuits: list[Circuit]) -> Figure:
     """Returns a box for each event and an arrow for each constraint, with those of `circuits` in bold."""
     excerpt = _excerpt(graph, circuits)
-    title = f"Precedence graph: each arrow has its time in {graph.unit}, and its {periods_word(graph)} in brackets"
+    title = f"Precedence graph: each arrow has its time in {graph.unit}, and its {cycle_words(graph).periods_noun} in brackets"
     note = limit_sentence(circuits) if circuits else "There is no circuit."
     figure = new_figure(title, f"{note} {excerpt.note}".rstrip(), _height_for(excerpt))
     names = {event: _box_text(graph, event) for event in excerpt.position}
@@ -99,7 +100,7 @@ def _legs_to_draw(circuit: Circuit) -> list[Indices]:
 def _arrow(graph: EventGraph, leg: Indices, *, is_critical: bool) -> Arrow:
     """Returns the arrow for a chain of constraints, with their total time and periods."""
     arcs = graph.arcs.take(leg)
-    decimals = 1 if graph.timed else 3
+    decimals = figure_style(graph).arrow_decimals
     time = round(Fraction(total(arcs.time), graph.scale), decimals)
     return Arrow(
         int(arcs.source[0]), int(arcs.target[-1]), f"{show(time)} ({total(arcs.periods)})", is_critical
@@ -112,6 +113,6 @@ def _box_text(graph: EventGraph, event: int) -> str:
     name_says_little = graph.arcs.size > _MOST_EVENTS or graph.network.is_imported
     if name_says_little and graph.stations[event]:
         text += "\n" + short_name(graph.station_of(event), 24)
-        if graph.timed:
+        if page_style(graph).tells_events_by_time:
             text += f", {time_cell(graph, event)}"
     return text

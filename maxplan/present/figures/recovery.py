@@ -15,6 +15,7 @@ from maxplan.present.figures.canvas import new_figure
 from maxplan.present.figures.colours import BLUE, GRID_GREY
 from maxplan.present.figures.heat_map import draw_heat_map, font_size_for
 from maxplan.present.figures.labels import short_name
+from maxplan.present.style import figure_style, page_style
 
 _MOST_EVENTS = 20
 _MOST_LETTERS_ACROSS = 70  # with more, the names of the columns stand upright
@@ -22,7 +23,7 @@ _MOST_LETTERS_ACROSS = 70  # with more, the names of the columns stand upright
 
 def draw(result: Recovery) -> Figure:
     """Returns the whole matrix of a small counted network, and else the most fragile events."""
-    if result.matrix is None or result.graph.timed:
+    if result.matrix is None or not figure_style(result.graph).draws_recovery_matrix:
         return _fragile_events_figure(result)
     return _matrix_figure(result, np.array([row.floats() for row in result.matrix.values()], dtype=float))
 
@@ -31,7 +32,7 @@ def _matrix_figure(result: Recovery, times: Floats) -> Figure:
     """Returns a heat map of the recovery times from each event to each other."""
     graph = result.graph
     title = "Recovery times"
-    if not result.plan.is_day:
+    if page_style(result.plan).shows_repeating:
         title += f" at a period of {graph.text(result.tau)}"
     note = "The largest delay at the row's event that never reaches the column's. A blank means that no delay can."
     names = [short_name(name, 20) for name in graph.events]
@@ -47,7 +48,7 @@ def _matrix_figure(result: Recovery, times: Floats) -> Figure:
 def _fragile_events_figure(result: Recovery) -> Figure:
     """Returns bars for the events with the shortest recovery times, beside a curve for all events."""
     graph = result.graph
-    ranking = one_a_train(result, result.ranking) if graph.timed else result.ranking
+    ranking = one_a_train(result, result.ranking)
     events = ranking[:_MOST_EVENTS].tolist()
     if events:
         note = f"The {len(events)} of {graph.arcs.size:,} events with the shortest recovery time: the delay above which another trip is hit. Of equals, those that hit most come first."
@@ -74,7 +75,7 @@ def _draw_reach(axes: Axes, result: Recovery, events: list[int]) -> None:
 
 def _event_name(graph: EventGraph, event: int) -> str:
     parts = [short_name(train_or_event_name(graph, event), 26), short_name(graph.station_of(event), 18)]
-    if graph.timed:
+    if page_style(graph).tells_events_by_time:
         parts.append(time_cell(graph, event))
     return ", ".join(part for part in parts if part)
 

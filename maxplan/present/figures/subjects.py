@@ -12,6 +12,7 @@ from maxplan.arrays import Indices
 from maxplan.graph.conflicts import conflicts
 from maxplan.graph.constraints import Circuit
 from maxplan.graph.graph import EventGraph, once_per_graph
+from maxplan.present.style import page_style
 
 
 def lines_by_interest(graph: EventGraph, run: Simulation | None) -> list[str]:
@@ -24,7 +25,7 @@ def lines_by_interest(graph: EventGraph, run: Simulation | None) -> list[str]:
         lines += _lines_of(graph, [cell.event for cell in run.cells if cell.primary])
         lines += _lines_of(graph, [cell.event for cell in run.cells if cell.added])
     lines += _lines_of(graph, graph.arcs.target[conflicts(graph).arcs])
-    if not graph.is_day:
+    if page_style(graph).shows_cycle_time:
         critical_arcs = [arc for circuit in critical_circuits(graph) for arc in circuit.steps.arcs.tolist()]
         lines += _lines_of(graph, graph.arcs.source[critical_arcs])
     by_size = _lines_of(graph, graph.departures)
@@ -40,11 +41,6 @@ def _lines_of(graph: EventGraph, events: list[int] | Indices) -> list[str]:
 def arcs_on(circuits: Sequence[Circuit]) -> set[int]:
     """Returns the constraints that lie on any of these circuits."""
     return {arc for circuit in circuits for arc in circuit.steps.arcs.tolist()}
-
-
-def periods_word(graph: EventGraph) -> str:
-    """Returns what a constraint's number of periods counts, in the plural."""
-    return f"{graph.period_word}s" if graph.timed else "trains"
 
 
 @once_per_graph

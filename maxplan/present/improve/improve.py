@@ -1,7 +1,5 @@
 """Advice on lowering the cycle time."""
 
-from typing import NamedTuple
-
 from maxplan.analysis.improve.improvement import Change, Improvement
 from maxplan.errors import count_of
 from maxplan.graph.graph import EventGraph
@@ -9,6 +7,7 @@ from maxplan.graph.naming import describe_event
 from maxplan.present.cycle.circuits import circuit_blocks
 from maxplan.present.events import line_cell
 from maxplan.present.page import Page, RowFilter, TextTable, capital, length, length_heading
+from maxplan.present.style import cycle_words
 from maxplan.present.tables import Column, Facts, ResultTable
 
 _SUMMARY_KEYS = (
@@ -23,24 +22,6 @@ _SUMMARY_KEYS = (
     "transfer_wait_before",
     "transfer_wait",
 )
-
-
-class _ChangeWords(NamedTuple):
-    """What a counted file and a timed one say differently."""
-
-    where_added: str  # between "add 1 train" and its event
-    note_on_adding: str
-    station_heading: str  # "" where an event's description has its station, so that no column is needed
-
-
-def _words(graph: EventGraph) -> _ChangeWords:
-    if not graph.timed:
-        return _ChangeWords(where_added="on", note_on_adding="", station_heading="Station")
-    note = (
-        "An added train waits at the turnaround, "
-        f"so each arrival there takes the departure one {graph.period_word} later."
-    )
-    return _ChangeWords(where_added="at the turnaround of", note_on_adding=note, station_heading="")
 
 
 def page(result: Improvement, shown: RowFilter) -> Page:
@@ -105,7 +86,7 @@ def _change_in_words(graph: EventGraph, change: Change) -> str:
         return f"cut {graph.text(change.amount)} from the run of {place}"
     trains = count_of(int(change.amount), "train")
     if change.action == "add_train":
-        return f"add {trains} {_words(graph).where_added} {place}"
+        return f"add {trains} {cycle_words(graph).where_added} {place}"
     return f"take {trains} off {place}"
 
 
@@ -128,7 +109,7 @@ def notes(result: Improvement) -> str:
     """Returns the lines under the answer: how sure it is, and what else the changes do."""
     lines = [_proof_note(result), _waiting_note(result)]
     if any(change.action == "add_train" for change in result.changes):
-        lines.append(_words(result.graph).note_on_adding)
+        lines.append(cycle_words(result.graph).note_on_adding)
     return "\n".join(line for line in lines if line)
 
 
@@ -176,7 +157,7 @@ def _change_table(result: Improvement) -> ResultTable:
         Column(heading="Change", text=lambda change: capital(_change_in_words(graph, change))),
         Column(heading="Line", text=lambda change: line_cell(graph, _event_of(graph, change))),
         Column(
-            heading=_words(graph).station_heading,
+            heading=cycle_words(graph).station_heading,
             text=lambda change: graph.station_of(_event_of(graph, change)),
         ),
         Column(

@@ -12,7 +12,9 @@ from maxplan.analysis.timetable.stability import Stability, stability
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.window import Span, Window
 from maxplan.present.delay.late_trains import DelayView
+from maxplan.present.delay.style import style_of
 from maxplan.present.figures.options import Scenario, simulate_scenario
+from maxplan.present.style import page_style
 
 _SEARCH_SECONDS = 10  # for advice, or for cures
 
@@ -43,9 +45,10 @@ def find_all(plan: Plan, window: Span | None, scenario: Scenario) -> Findings:
     graph = plan.graph
     delay = simulate_scenario(plan, scenario) if scenario.has_delay else None
     verdict = stability(graph, tau=plan.tau, window=window)
-    day = _day_findings(graph, verdict.window) if plan.is_day else None
+    day = _day_findings(graph, verdict.window) if style_of(plan).leads_with_hotspots else None
     is_bare_graph = graph.railway is None  # from arrays or a matrix, with no trains to change
-    can_advise = not (plan.is_day or verdict.conflicts or verdict.deadlock or is_bare_graph)
+    is_beyond_advice = verdict.conflicts or verdict.deadlock or is_bare_graph
+    can_advise = page_style(plan).shows_cycle_time and not is_beyond_advice
     advice = improve(graph, time_limit=_SEARCH_SECONDS) if can_advise else None
     recovery_times = None if day or plan.violations else recovery(graph, tau=plan.tau)
     return Findings(

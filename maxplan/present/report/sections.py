@@ -30,6 +30,7 @@ from maxplan.present.figures.subjects import all_names, lines_by_interest
 from maxplan.present.improve import cures, improve, shifting
 from maxplan.present.page import RowFilter, TextTable, capital, in_unit
 from maxplan.present.report.findings import DayFindings, Findings
+from maxplan.present.style import page_style
 from maxplan.present.timetable import faults, stability
 
 Block: TypeAlias = str | TextTable | Markup  # sentences, a table, or a figure as SVG
@@ -175,7 +176,7 @@ def _most_diagrams(findings: Findings) -> int:
 
 def _critical_circuit(verdict: Stability, figures: _Figures) -> list[Block]:
     """Returns what sets the cycle time. That says little of a day, and a deadlock has none."""
-    if verdict.is_day or verdict.deadlock:
+    if not page_style(verdict.plan).shows_cycle_time or verdict.deadlock:
         return []
     circuits = verdict.critical_circuits
     if not circuits:
@@ -210,7 +211,7 @@ def _tightest_constraints(verdict: Stability) -> list[Block]:
 
 def _lines(verdict: Stability) -> list[Block]:
     table = stability.line_grid(verdict, _USUAL_ROWS)
-    if verdict.is_day or not verdict.lines:
+    if not page_style(verdict.plan).shows_cycle_time or not verdict.lines:
         return [table]
     return [
         "A line's own cycle time is the shortest period that its trains could keep with nothing to wait for.",
@@ -245,10 +246,10 @@ def _timetable(plan: Plan) -> list[Block]:
     """Returns the first events of the timetable, with their times."""
     graph = plan.graph
     title = "The first trains of the file"
-    if not plan.is_day:
+    if page_style(plan).shows_repeating:
         title = f"The first period; each later one is {graph.text(plan.tau)} on"
     # An event's own cells show its time in the file, so only other times need a column.
-    has_file_times = graph.timed and plan.origin == OWN_TIMES
+    has_file_times = page_style(graph).tells_events_by_time and plan.origin == OWN_TIMES
     times = plan.first_times
     table = RowFilter(top=_TIMETABLE_ROWS).grid(
         title,

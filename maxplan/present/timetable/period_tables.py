@@ -9,7 +9,7 @@ from maxplan.arrays import encode
 from maxplan.graph.graph import EventGraph
 from maxplan.present.events import EVENT_HEADER, event_cells, line_cell
 from maxplan.present.page import Cell, RowFilter, TextTable, more_left_out
-from maxplan.present.timetable.layout import times_layout
+from maxplan.present.style import times_layout
 
 FEW_EVENTS = 6  # that fit side by side
 _PERIODS_ABREAST = 7

@@ -32,8 +32,8 @@ from maxplan.present.page import (
     length_heading,
 )
 from maxplan.present.records import event_columns
+from maxplan.present.style import TimesLayout, page_style, times_layout
 from maxplan.present.tables import Column, Facts, ResultTable
-from maxplan.present.timetable.layout import TimesLayout, times_layout
 from maxplan.present.timetable.period_tables import event_grids, period_grids
 from maxplan.present.timetable.train_tables import timetable_grids
 from maxplan.timetable.train import Train
@@ -114,7 +114,7 @@ class ScheduleView:
         period = math.ceil(self.result.tau * graph.scale)
         times = (self.result.times[0].ticks // self.fineness).astype(np.int64) + self.offset
         in_one_period = trains_on_clock(graph, self.window, times, period)
-        if self.result.plan.is_day:
+        if not page_style(self.result.plan).shows_repeating:
             return in_one_period
         start = in_one_period[0].start_ticks // period * period if self.clock is None else self.clock
         count = min(len(self.periods), max(1, _MOST_STOPS // len(graph.departures)))
@@ -162,7 +162,10 @@ def _schedule_page(view: ScheduleView, result: Schedule, shown: RowFilter) -> Pa
         grids = [_moved_grid(result, shown), *timetable_grids(graph, view.runs(), shown)]
     else:
         grids = event_grids(f"{view.title} by period", graph, view.periods, view.cell, shown)
-    repeats = "covers a day" if result.plan.is_day else f"repeats every {exact_text(graph, result.tau)}"
+    if page_style(result.plan).shows_repeating:
+        repeats = f"repeats every {exact_text(graph, result.tau)}"
+    else:
+        repeats = "covers a day"
     return Page(
         f"This timetable {repeats} and keeps every connection.",
         ["\n".join(_notes(result, view.layout)), *grids],

@@ -8,6 +8,7 @@ from maxplan.analysis.cycle.fleet import Line
 from maxplan.analysis.delay.hotspots import Hotspots, hotspots_if_cheap
 from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import count_of
+from maxplan.graph.styles import by_style
 from maxplan.present.cycle.circuits import circuit_blocks, component_blocks, component_table, limit_sentence
 from maxplan.present.page import Cell, NumericCell, RowFilter, TextTable, length, length_heading, percent
 from maxplan.present.tables import Column, ResultTable
@@ -16,7 +17,8 @@ _MEASURE_HEADER = ["Measure", "Value", "Meaning"]
 
 
 def verdict_writer(result: Stability) -> "VerdictWriter":
-    return _DayWriter(result) if result.is_day else _PeriodWriter(result)
+    writer_class = by_style(result.plan, counted=_PeriodWriter, timed=_PeriodWriter, day=_DayWriter)
+    return writer_class(result)
 
 
 def window_phrase(result: Stability) -> str:
