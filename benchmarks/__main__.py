@@ -8,11 +8,24 @@ from importlib.metadata import version
 from pathlib import Path
 
 import maxplan
-from benchmarks import commands, cure, days, design, files, observed, punctuality, solver, track, writing
+from benchmarks import (
+    commands,
+    cure,
+    days,
+    design,
+    files,
+    observed,
+    punctuality,
+    releases,
+    solver,
+    track,
+    writing,
+)
 from benchmarks.measure import DATA, scratch
 
 PARTS = [
     "days",
+    "release",
     "cure",
     "design",
     "observed",
@@ -38,10 +51,11 @@ print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_ve
 compileall.compile_dir(Path(maxplan.__file__).parent, quiet=1)  # as installing does
 with scratch() as name:
     folder = Path(name)
-    real = files.import_real(folder) if {*parts} & {"days", "solver", "commands", "punctuality"} else {}
-    if "days" in parts and real:
-        days.run(folder, real["New York day"], options.seeds)
-        days.sheet(folder, options.seeds)
+    real = files.import_real(folder) if {*parts} & {"solver", "commands", "punctuality"} else {}
+    if "days" in parts and DATA.is_dir():
+        days.run(folder, options.seeds)
+    if "release" in parts:
+        releases.run(folder, options.seeds)
     if "cure" in parts:
         cure.run()
     if "design" in parts:

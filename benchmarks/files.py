@@ -9,8 +9,10 @@ from benchmarks.measure import DATA, MAXPLAN, process
 
 NEW_YORK = DATA / "gtfs/nyc-subway-2018/nyc_subway.zip"
 NEW_YORK_DAY = ["gtfs", NEW_YORK, "--date", "2018-06-26", "--period", "24h"]
+SWITZERLAND = ["lintim", DATA / "lintim/Schweiz_Fernverkehr", "--hold", "3"]
+SEOUL_SHEET = DATA / "seoul-csv/timetable_weekday_2020.cp949.csv"
 _IMPORTS = {
-    "Swiss, `--hold 3`": ["lintim", DATA / "lintim/Schweiz_Fernverkehr", "--hold", "3"],
+    "Swiss, `--hold 3`": SWITZERLAND,
     "BART day": ["gtfs", DATA / "gtfs/bart-2023/bart-new.zip", "--date", "2023-04-04", "--period", "24h"],
     "New York day": NEW_YORK_DAY,
 }

@@ -1,11 +1,9 @@
 """The cycle time against Boost's maximum_cycle_ratio, against the LP, and against the releases."""
 
-import io
 import os
 import statistics
 import subprocess
 import sys
-import tarfile
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
@@ -18,13 +16,12 @@ import maxplan
 from benchmarks import graphs
 from benchmarks.graphs import Graph
 from benchmarks.measure import row, table, timed
+from benchmarks.releases import RELEASES, ROOT, unpack
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.linear import ratio_by_lp
 
 BOOST_TOLERANCE = 0.005
 LARGEST_LP = 10_000
-RELEASES = ["6a79f0a", "fe99931"]
-ROOT = Path(__file__).parents[1]
 
 
 class BoostRun(NamedTuple):
@@ -140,7 +137,7 @@ def run(folder: Path, sizes: list[int], seeds: int, real: dict[str, Path]) -> No
 
 def against_releases(folder: Path, size: int, repeats: int) -> None:
     """Prints our CPU time for each kind of graph, and its ratio to that of each release."""
-    homes = [ROOT, *(_unpack_release(release, folder) for release in RELEASES)]
+    homes = [ROOT, *(unpack(release, folder) for release in RELEASES)]
     ratio_headers = [f"Ours / {release}" for release in RELEASES]
     table(
         f"The cycle time of {size:,} events, against the releases", "Graph", "Ours (CPU ms)", *ratio_headers
@@ -159,17 +156,6 @@ def against_releases(folder: Path, size: int, repeats: int) -> None:
         print_row(f"{kind}, shuffled", graphs.shuffle(graph, 0)._asdict() | timetable)
         print_row(f"{kind}, no timetable", dict(zip(Graph._fields, graph.constraints)))
     print_row("one ring", graphs.ring(size, 0)._asdict() | timetable)
-
-
-def _unpack_release(release: str, folder: Path) -> Path:
-    """Returns a new folder that holds the release's package."""
-    archive = subprocess.run(
-        ["git", "archive", release, "maxplan"], cwd=ROOT, check=True, capture_output=True
-    )
-    home = folder / f"solver-{release}"
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
-        tar.extractall(home, filter="data")
-    return home
 
 
 def _cpu_seconds(homes: list[Path], arguments: Path, repeats: int) -> np.ndarray:

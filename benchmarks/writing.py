@@ -12,8 +12,8 @@ import numpy as np
 
 import maxplan
 from benchmarks import files
-from benchmarks.days import install_release
 from benchmarks.measure import DATA, MAXPLAN, row, table
+from benchmarks.releases import command_of
 from maxplan.formats.network.saving import write_network
 from maxplan.timetable.edits import SetValues, apply_edits
 from maxplan.timetable.network import Network
@@ -32,7 +32,7 @@ _LARGEST_INLINE = 10**4  # rows
 
 def run(folder: Path, repeats: int) -> None:
     """Prints CPU times. Each version reads the YAML file that its own import wrote."""
-    release = install_release(folder, RELEASE)
+    release = command_of(RELEASE, folder)
     table("What `-o` adds", "Day", "From", "Command", "Without (s)", "With / without", f"In {RELEASE}")
     for city, feed in _DAYS.items():
         our_day = folder / "our-day.yaml"
