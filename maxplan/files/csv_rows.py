@@ -115,7 +115,7 @@ def _plain_cells(lines: list[str], delimiter: str, width: int) -> list[str]:
     return text.split(delimiter)
 
 
-def picked(
+def rows_by_headings(
     source: Rows, keys: list[str], too_wide: Callable[[str, InputError], None] | None = None
 ) -> Iterator[tuple[Any, ...]]:
     """Yields each row's line number, then its cells under these headings; "" under one that is absent.

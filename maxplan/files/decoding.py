@@ -80,7 +80,7 @@ class Reading(NamedTuple):
             )
         return encoding
 
-    def settled(self, files: Iterable[bytes], name: str) -> "Reading":
+    def with_one_encoding(self, files: Iterable[bytes], name: str) -> "Reading":
         """Returns a reading with one encoding, guessed from all those of these files that are not Unicode."""
         others = [data for data in files if not _is_unicode(data)]
         if self.encoding or not others:

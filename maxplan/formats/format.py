@@ -1,7 +1,6 @@
 """What a format tells the registry. The library and the command line get all that they know of it from here."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -32,24 +31,21 @@ class Target(NamedTuple):
         self.reading.notify(notice)
 
 
-@dataclass(frozen=True)
-class Written:
-    """What `maxplan.write` did."""
+class Written(NamedTuple):
+    """What `maxplan.write` did. Use its fields by name."""
 
     files: tuple[Path, ...]  # the one that was asked for comes first
     trains: int | None = None  # in a sheet or a feed, where each repeat counts
 
 
-@dataclass(frozen=True)
-class Writer:
+class Writer(NamedTuple):
     endings: tuple[str, ...]  # of its files' names
     write: Callable[["Timetable", Target, Values], Written]
     options: Sequence[Option] = ()
     help: str = ""  # of `maxplan export NAME`; with none, there is no such command
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     name: str  # that of its folder
     recognises: Callable[["Source"], bool]
     read: Callable[["Source", Values], "Loaded"]
@@ -58,5 +54,5 @@ class Format:
     takes_several_files: bool = False
     has_details: bool = True  # its summary lists trains and stations, and can be filtered by them
     # Options that apply unasked when a new timetable is to be made from the source.
-    for_reordering: Values = field(default_factory=dict)
+    for_reordering: Values = {}
     writer: Writer | None = None

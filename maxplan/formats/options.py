@@ -4,17 +4,15 @@ import datetime
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from maxplan.errors import InputError, option, suggest
 from maxplan.timetable import values
 from maxplan.timetable.from_python import text_of
 
 
-@dataclass(frozen=True)
-class Option:
+class Option(NamedTuple):
     name: str  # in Python; the flag is the same with dashes
     help: str
     metavar: str = ""

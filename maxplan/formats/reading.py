@@ -16,10 +16,9 @@ from maxplan.formats.network import examples
 from maxplan.formats.options import values_of
 from maxplan.formats.source import STANDARD_INPUT, Source
 from maxplan.graph.brief import CompiledBrief, Period, compile_brief
-from maxplan.graph.build import build_graph
+from maxplan.graph.build import compile_network
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.notices import notices
-from maxplan.timetable.links import link
 from maxplan.timetable.network import Network
 from maxplan.timetable.timetable import Timetable
 
@@ -145,12 +144,12 @@ def import_summary(
     if loaded.network.is_brief:
         loaded.problems.raise_any()
     else:
-        loaded.timetable.keep_compiled(build_graph(link(loaded.network, loaded.problems)))  # it must open
+        loaded.timetable.keep_compiled(compile_network(loaded.network, loaded.problems))  # it must open
     return loaded
 
 
 def _compile(loaded: Loaded, request: _Request) -> EventGraph:
-    graph = build_graph(link(loaded.network, loaded.problems))
+    graph = compile_network(loaded.network, loaded.problems)
     _tell_slips(graph, request)
     return graph
 

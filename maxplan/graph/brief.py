@@ -12,12 +12,11 @@ import numpy as np
 
 from maxplan import limits
 from maxplan.errors import FileLine, InputError, Problems, command, error_at, option
-from maxplan.graph.build import as_graph, build_graph
+from maxplan.graph.build import as_graph, compile_network
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.retime import NewTimes, network_with_times
 from maxplan.graph.what_if import changed
 from maxplan.timetable.copies import count_copies
-from maxplan.timetable.links import link
 from maxplan.timetable.network import Network
 from maxplan.timetable.stand_ins import with_stand_in_times
 from maxplan.timetable.timetable import Timetable
@@ -75,17 +74,17 @@ def compile_brief(
     if has_times and not is_counted:
         _need_all_arrivals(network, problems)
     if has_times or is_counted:
-        graph = build_graph(link(network, problems))  # its mistakes count even if its times do not
+        graph = compile_network(network, problems)  # its mistakes count even if its times do not
         if has_times and network.period in (None, period):
             if not (is_timed and network.period):
-                graph = build_graph(link(_as_timed(graph, period)))
+                graph = compile_network(_as_timed(graph, period))
             return CompiledBrief(graph, has_times=True, source=network)
         if network.is_imported:
             raise InputError(
                 f"{network.file}: an import keeps its own period, because its trains are spaced for that one"
             )
     _need_all_runs(network, problems)
-    graph = build_graph(link(with_stand_in_times(network._replace(period=period)), problems))
+    graph = compile_network(with_stand_in_times(network._replace(period=period)), problems)
     _need_equal_repeats(graph)
     return CompiledBrief(graph, has_times=False, source=network)
 

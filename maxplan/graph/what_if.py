@@ -32,7 +32,7 @@ def changed(
     """
     if isinstance(graph, Timetable):
         return _changed_timetable(graph, settings, notify)
-    if as_graph(graph).railway is None:
+    if not as_graph(graph).has_network:
         raise InputError("only a network that was read from a file can be changed")
     return as_graph(_changed_timetable(graph.timetable, settings, notify))
 

@@ -1,6 +1,6 @@
 """Events and constraints as columns for programs: for JSON, CSV and frames."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -10,7 +10,6 @@ from maxplan.arrays import Indices, Labels
 from maxplan.graph.constraints import Constraints, constraint_kinds, constraint_locations
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.times import to_floats
-from maxplan.present.page import RecordColumns
 from maxplan.present.tables import Column, ResultTable
 
 
@@ -84,19 +83,10 @@ def with_more_records(columns: list[Column], records: Callable[[], list[dict[str
 
 def constraint_records(constraints: Constraints, *, located: bool = True) -> list[dict[str, Any]]:
     """Returns a dictionary for each of these constraints, with the keys of `constraint_columns`."""
-    sheet = constraint_sheet(constraints, located=located)
-    return [dict(zip(sheet, values)) for values in zip(*sheet.values())]
-
-
-def constraint_sheet(constraints: Constraints, *, located: bool = True) -> RecordColumns:
-    """Returns the values of `constraint_columns`."""
-    return ResultTable("", "", constraints, constraint_columns(constraints, located=located)).json_records()
-
-
-def event_sheet(graph: EventGraph, **more: Sequence[Any]) -> RecordColumns:
-    """Returns the values of `event_columns`."""
-    columns = [Column(key, values=partial(more.__getitem__, key)) for key in more]
-    return ResultTable("", "", graph.events, event_columns(graph, *columns)).json_records()
+    columns = ResultTable(
+        "", "", constraints, constraint_columns(constraints, located=located)
+    ).json_records()
+    return [dict(zip(columns, values)) for values in zip(*columns.values())]
 
 
 def _null_if_empty(labels: Labels) -> list[str | None]:

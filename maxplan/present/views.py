@@ -1,12 +1,11 @@
 """A result in each form that Python can ask for. `Result` calls these."""
 
-import json
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from maxplan.errors import InputError, suggest
-from maxplan.present import data, html, terminal
+from maxplan.present import terminal
 from maxplan.present.page import Page, RowFilter
 from maxplan.present.tables import Facts
 from maxplan.result import Result
@@ -41,10 +40,16 @@ def as_text(result: Result) -> str:
 
 
 def as_html(result: Result) -> str:
+    from maxplan.present import html
+
     return html.render(page_of(result, RowFilter()))
 
 
 def as_dict(result: Result) -> dict[str, Any]:
+    import json
+
+    from maxplan.present import data
+
     # Through the text, so that it cannot differ from what the command prints.
     text = "".join(data.json_pieces(facts_of(result, RowFilter()), ascii_only=True))
     answer: dict[str, Any] = json.loads(text)

@@ -15,6 +15,7 @@ from maxplan.timetable.edits import DEFAULTS, AddRows, Edit, SetClock, SetValues
 from maxplan.timetable.links import link
 from maxplan.timetable.network import MISSING, Network, first_given
 from maxplan.timetable.schema import Kind
+from maxplan.timetable.stand_ins import with_stand_in_times
 from maxplan.timetable.trains import TrainIndex, with_unique_names
 
 _MAY_BE_NEGATIVE = (Kind.OFFSET, Kind.MOMENT, Kind.COORDINATE)
@@ -157,10 +158,7 @@ class _RowFinder:
     @cached_property
     def _linkable(self) -> Network:
         """The network itself; or for a brief, one with times that mean nothing, so that its trains can be found."""
-        if not self._network.is_brief:
-            return self._network
-        edits = [SetValues("segments", key, 0) for key in ("departs", "arrives")]
-        return apply_edits(self._network, [*edits, SetValues("events", "at", 0)])
+        return with_stand_in_times(self._network) if self._network.is_brief else self._network
 
     @cached_property
     def _trains(self) -> TrainIndex:

@@ -14,15 +14,15 @@ def with_stand_in_times(network: Network) -> Network:
     So copy k of a train goes on as copy k.
     """
 
-    def filled(table: Table, key: str, value: int) -> Table:
+    def with_all(table: Table, key: str, value: int) -> Table:
         return replace(table.with_columns({key: np.full(len(table), value)}), on_clock=False)
 
-    segments = filled(filled(network.segments, "departs", 0), "arrives", 0)
+    segments = with_all(with_all(network.segments, "departs", 0), "arrives", 0)
     segments = segments.with_columns({"run": network.shortest_runs().clip(min=0), "trains": None})
     copies = count_copies(network._replace(segments=segments))
     return network._replace(
         segments=segments.with_columns({"skip": copies}),
-        transfers=filled(network.transfers, "skip", 1),
-        constraints=filled(network.constraints, "skip", 1),
-        events=filled(network.events, "at", 0),
+        transfers=with_all(network.transfers, "skip", 1),
+        constraints=with_all(network.constraints, "skip", 1),
+        events=with_all(network.events, "at", 0),
     )

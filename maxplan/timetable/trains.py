@@ -58,6 +58,10 @@ def find_trains(segments: Table, onward: Indices, turns: Mask) -> TrainIndex:
         onward: The segment that each one's vehicle goes on to; -1 for none.
         turns: For each segment, whether the vehicle turns round after it.
     """
+    if (onward < 0).all():  # each segment is a train, as in a counted file
+        rows = np.arange(len(segments))
+        names = np.where(segments.given("train"), segments["train"], segments["id"])
+        return TrainIndex(names, of_segment=rows, order=rows, bounds=np.arange(len(segments) + 1))
     name_of_segment: list[str] = segments["train"].tolist()
     trips: list[_Trip] = []
     for chain in _chains(_next_in_chain(segments["train"], onward, turns)):

@@ -1,5 +1,6 @@
 """An import keeps what its source said, and the file gives it back."""
 
+import csv
 from fractions import Fraction
 from pathlib import Path
 
@@ -18,13 +19,19 @@ from maxplan.derive.trips import (
     Walk,
 )
 from maxplan.formats.network.saving import write_network
-from maxplan.formats.network.writer import plain_rows
+from maxplan.formats.network.writer import csv_text
 from maxplan.timetable.values import HOUR, MINUTE
 from tests.formats.sources import RULES, shuttle, trip
 
 SEGMENT_KEYS = "platform end_platform passes no_pickup no_drop_off stated real_run real_stop real_headway"
 PLATFORMS = "stop_id,parent_station\nA,\nB,\nC,\nA1,A\nB1,B\nB2,B\nC1,C"
 NO_SUPPLEMENT = Assumptions(supplement=Fraction(0))
+
+
+def plain_rows(table, unit):
+    """Returns what each row says, as a file would."""
+    rows = csv.DictReader(csv_text(table, unit).splitlines())
+    return [{key: text for key, text in row.items() if text} for row in rows]
 
 
 def cells(table, keys):

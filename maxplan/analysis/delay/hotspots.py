@@ -232,7 +232,7 @@ def hotspots_if_cheap(
 
 @once_per_graph
 def _prepare_trials(graph: EventGraph, tau: Fraction, late: Fraction) -> Trials:
-    return Trials(plan_in_use(graph, tau).refined(late))
+    return Trials(plan_in_use(graph, tau).in_finer_steps(late))
 
 
 def _departures_to_delay(graph: EventGraph, window: Window | None, station: str | None) -> Indices:

@@ -52,7 +52,7 @@ class Propagation(NamedTuple):
         if overtake_after is not None:
             ticks = non_negative(graph, overtake_after, "the longest wait")
             limits.append(_WaitLimit(may_overtake(graph), ticks))
-        plan = plan.refined(*(limit.ticks for limit in limits))
+        plan = plan.in_finer_steps(*(limit.ticks for limit in limits))
 
         rank = strong_components(graph.arcs.take(graph.arcs.periods == 0)).label
         droppable = np.zeros(len(graph.rule), dtype=bool)

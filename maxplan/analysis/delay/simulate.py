@@ -214,7 +214,7 @@ def simulate_delay(
     ]
     if periods is not None and not 1 <= periods <= limits.PERIODS:
         raise InputError(f"the number of periods must be from 1 to the limit of {limits.PERIODS:,}")
-    plan = plan_in_use(graph, period_of(graph, tau_in_unit(graph, tau))).refined(
+    plan = plan_in_use(graph, period_of(graph, tau_in_unit(graph, tau))).in_finer_steps(
         *(delay.ticks for delay in given)
     )
     rules = Propagation.of(plan, max_wait, overtake_after)

@@ -28,12 +28,11 @@ from maxplan.analysis.improve.shifter import (
 from maxplan.analysis.timetable.waiting import mean_waits
 from maxplan.arrays import Counts, Ticks
 from maxplan.errors import InputError, MaxplanError, option
-from maxplan.graph.build import build_graph
+from maxplan.graph.build import compile_network
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.retime import retime_network
 from maxplan.graph.window import Window
 from maxplan.solver.tension import TensionProblem
-from maxplan.timetable.links import link
 from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.values import DAY, MINUTE, SECOND
 
@@ -229,7 +228,7 @@ def _measure_after_shifts(before: Hotspots, event_moves: Ticks) -> Hotspots:
     """Returns the hotspots of the shifted timetable. It is built afresh, and the same trains are tried."""
     graph = before.graph
     assert graph.planned is not None and graph.period
-    shifted = build_graph(link(retime_network(graph, graph.planned + event_moves, graph.period)))
+    shifted = compile_network(retime_network(graph, graph.planned + event_moves, graph.period))
     after = find_hotspots(shifted, late=before.late, window=before.window, starts=before.starts)
     if len(after.plan.violations) > len(before.plan.violations):
         raise MaxplanError("the shifted timetable failed the exact check")

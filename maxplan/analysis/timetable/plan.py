@@ -117,7 +117,7 @@ class Plan:
         """The transfers' slack, weighted by their passengers, in the unit."""
         return Fraction(total(weighted_sum((self.graph.passengers, self.slack))), self.scale * MILLION)
 
-    def refined(self, *ticks: Fraction) -> "Plan":
+    def in_finer_steps(self, *ticks: Fraction) -> "Plan":
         """Returns the same timetable in steps so fine that these lengths of time are whole too."""
         factor = math.lcm(*((value * self.fineness).denominator for value in ticks))
         if factor == 1:

@@ -17,14 +17,13 @@ from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.analysis.timetable.too_long import exceeded_bounds, network_with_raised_bounds, too_long
 from maxplan.arrays import holding, magnitude, weighted_sum
 from maxplan.errors import InfeasibleError, InputError, MaxplanError, option
-from maxplan.graph.build import as_graph, build_graph
+from maxplan.graph.build import as_graph, compile_network
 from maxplan.graph.conflicts import conflicts
 from maxplan.graph.constraints import describe_step
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.retime import retime_network
 from maxplan.graph.times import Times
 from maxplan.result import Result
-from maxplan.timetable.links import link
 from maxplan.timetable.network import Network
 from maxplan.timetable.timetable import Timetable
 
@@ -184,7 +183,7 @@ def _checked_network(plan: Plan) -> Network:
     period = math.ceil(Fraction(plan.period, plan.fineness))
     times = holding(plan.times, max(magnitude(plan.times), plan.fineness)) // plan.fineness
     network = retime_network(plan.graph, times, period)
-    new_graph = plan.graph if network is plan.graph.network else build_graph(link(network))
+    new_graph = plan.graph if network is plan.graph.network else compile_network(network)
     new_plan = plan_in_use(new_graph, Fraction(period))
     if violations := new_plan.violations:
         if conflicts(new_graph):

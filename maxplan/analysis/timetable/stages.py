@@ -35,7 +35,7 @@ def maximise_margin(plan: Plan) -> Plan:
     margin = margin_in_ticks(plan)
     if margin is None:
         return replace(plan, origin=f"{plan.origin} (with no circuit, the margin has no limit)")
-    plan = plan.refined(margin)
+    plan = plan.in_finer_steps(margin)
     return _with_least_slack(plan, int(margin * plan.fineness), "the search for the largest least slack")
 
 
@@ -96,7 +96,7 @@ def round_to_grid(plan: Plan, upper: Bounds, spacing: Fraction, *, from_own_time
     if spacing <= 0:
         raise InputError("the step must be above 0")
     graph = plan.graph
-    plan = plan.refined(spacing)
+    plan = plan.in_finer_steps(spacing)
     size = int(spacing * plan.fineness)
     base = np.zeros(graph.arcs.size, dtype=np.int64)
     if from_own_times:

@@ -9,7 +9,7 @@ from typing import Any
 from maxplan.derive.trips import ImportLog
 from maxplan.errors import FileLine, InputError, error_at, some_of
 from maxplan.files.bundle import Bundle
-from maxplan.files.csv_rows import lines_of, picked, read_rows, split_lines
+from maxplan.files.csv_rows import lines_of, read_rows, rows_by_headings, split_lines
 from maxplan.files.decoding import Reading, foreign_lines, tidy_name
 from maxplan.timetable.values import duration
 
@@ -75,7 +75,7 @@ class Feed:
         self.bundle.check_sizes(list(self.files.values()))
         # One guess for all tables: it has more to go on, and their ids must match.
         named = [self.files[table] for table in ("stops", "routes", "trips", "agency") if table in self.files]
-        bundle.reading = bundle.reading.settled(map(bundle.head, named), str(self.path))
+        bundle.reading = bundle.reading.with_one_encoding(map(bundle.head, named), str(self.path))
 
     def label(self, table: str) -> str:
         """Returns what a message calls this table's file."""
@@ -129,7 +129,7 @@ def _columns(
     source = read_rows(lines, label, wanted)
     if absent := [key for key in required.split() if key not in source.header]:
         raise error_at(source.place, f"the column {', '.join(absent)} is missing")
-    return picked(source, wanted, on_too_wide)
+    return rows_by_headings(source, wanted, on_too_wide)
 
 
 def time_of_day(text: str, what: str, place: FileLine) -> int:

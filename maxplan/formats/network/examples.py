@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-DEFAULT = "two-stations"
-
 
 def paths_by_name() -> dict[str, Path]:
     """Returns each example's file, by its name."""

@@ -38,12 +38,6 @@ def fresh_files(network: Network, table_files: TableFiles) -> dict[Path, bytes]:
     return {table_files.yaml_path: encode("\n".join(lines) + "\n")} | csv_files
 
 
-def plain_rows(table: Table, unit: str) -> list[dict[str, str]]:
-    """Returns what each row says, with no quotes."""
-    columns = _texts(table, unit, str)
-    return [{key: text for key, text in zip(columns, cells) if text} for cells in zip(*columns.values())]
-
-
 def encode(text: str) -> bytes:
     return text.encode("utf-8", "backslashreplace")
 

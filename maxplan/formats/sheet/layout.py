@@ -28,6 +28,11 @@ class TrainTable(NamedTuple):
     rows: list[StationRow]
 
 
+class _Column(NamedTuple):
+    train: Train
+    way: _Way
+
+
 @dataclass
 class _Direction:
     """The ways that share one table."""
@@ -38,9 +43,9 @@ class _Direction:
 
 def tables_of(trains: list[Train]) -> list[TrainTable]:
     """Returns a table for each line and direction."""
-    by_line = defaultdict[str, list[Train]](list)
+    by_line = defaultdict[str, list[_Column]](list)
     for train in trains:
-        by_line[train.line].append(train)
+        by_line[train.line].append(_Column(train, tuple([call.station_id for call in train.calls])))
     tables = []
     for line in sorted(by_line, key=_line_order):
         of_line = [_table(line, direction, by_line[line]) for direction in _directions(by_line[line])]
@@ -53,20 +58,16 @@ def _line_order(line: str) -> tuple[int, str]:
     return (len(line) if line.isdigit() else 0, line)
 
 
-def _way(train: Train) -> _Way:
-    return tuple(call.station_id for call in train.calls)
-
-
 def _common_places(one: _Way, other: _Way) -> list[tuple[int, int]]:
     """Returns the places in each way of the stations that both have in the same order."""
     blocks = SequenceMatcher(None, one, other, autojunk=False).get_matching_blocks()
     return [(block.a + step, block.b + step) for block in blocks for step in range(block.size)]
 
 
-def _directions(trains: list[Train]) -> list[_Direction]:
+def _directions(columns: list[_Column]) -> list[_Direction]:
     """Returns the ways of a line in groups. A way joins the group with which it shares most, if that is a section."""
     directions: list[_Direction] = []
-    for way in sorted(dict.fromkeys(map(_way, trains)), key=len, reverse=True):
+    for way in sorted(dict.fromkeys(column.way for column in columns), key=len, reverse=True):
         shared = [_stations_in_same_direction(direction.stations, way) for direction in directions]
         if max(shared, default=0) < 2:
             directions.append(_Direction(way, [way]))
@@ -98,12 +99,12 @@ def _union_in_order(stations: _Way, way: _Way) -> _Way:
     return tuple(union)
 
 
-def _table(line: str, direction: _Direction, trains_of_line: list[Train]) -> TrainTable:
+def _table(line: str, direction: _Direction, columns_of_line: list[_Column]) -> TrainTable:
     rows_of_way = {way: _rows_of(way, direction.stations) for way in direction.ways}
-    trains = _left_to_right([train for train in trains_of_line if _way(train) in rows_of_way], rows_of_way)
+    columns = _left_to_right([column for column in columns_of_line if column.way in rows_of_way], rows_of_way)
     longest = direction.ways[0]
-    rows = _station_rows(direction.stations, trains, rows_of_way)
-    return TrainTable(line, (longest[0], longest[-1]), trains, rows)
+    rows = _station_rows(direction.stations, columns, rows_of_way)
+    return TrainTable(line, (longest[0], longest[-1]), [column.train for column in columns], rows)
 
 
 def _rows_of(way: _Way, stations: _Way) -> list[int]:
@@ -120,27 +121,29 @@ def _rows_of(way: _Way, stations: _Way) -> list[int]:
     return rows[::-1]
 
 
-def _left_to_right(trains: list[Train], rows_of_way: _RowsOfWay) -> list[Train]:
+def _left_to_right(columns: list[_Column], rows_of_way: _RowsOfWay) -> list[_Column]:
     """Returns the trains by when each would leave the top row, so that one that starts halfway stands in its turn."""
-    one_of_each_way = {_way(train): train for train in trains}.values()
+    one_of_each_way = {column.way: column for column in columns}.values()
     time_from_top: dict[int, int] = {}  # by row
-    for train in sorted(one_of_each_way, key=lambda train: -len(train.calls)):
-        calls = zip(rows_of_way[_way(train)], train.calls)
+    for train, way in sorted(one_of_each_way, key=lambda column: -len(column.way)):
+        calls = zip(rows_of_way[way], train.calls)
         times = {row: call.departure_ticks or call.arrival_ticks or 0 for row, call in calls}
         offsets = [time_from_top[row] - time for row, time in times.items() if row in time_from_top]
         offset = offsets[0] if offsets else -train.start_ticks
         for row, time in times.items():
             time_from_top.setdefault(row, time + offset)
-    return sorted(trains, key=lambda train: train.start_ticks - time_from_top[rows_of_way[_way(train)][0]])
+    return sorted(
+        columns, key=lambda column: column.train.start_ticks - time_from_top[rows_of_way[column.way][0]]
+    )
 
 
-def _station_rows(stations: _Way, trains: list[Train], rows_of_way: _RowsOfWay) -> list[StationRow]:
+def _station_rows(stations: _Way, columns: list[_Column], rows_of_way: _RowsOfWay) -> list[StationRow]:
     """Returns a row of departures for each station, after one of arrivals where those differ."""
-    columns = [dict(zip(rows_of_way[_way(train)], train.calls)) for train in trains]
-    spans = [range(min(column), max(column)) for column in columns]
+    calls_by_row = [dict(zip(rows_of_way[column.way], column.train.calls)) for column in columns]
+    spans = [range(min(of_train), max(of_train)) for of_train in calls_by_row]
     rows = []
     for row, station in enumerate(stations):
-        calls = [column.get(row) for column in columns]
+        calls = [of_train.get(row) for of_train in calls_by_row]
         is_within = [row in span for span in spans]
         for label in _labels([call for call in calls if call]):
             cells = [_cell(call, label, within) for call, within in zip(calls, is_within)]

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from datetime import timedelta
+from functools import cache
 from typing import Any, TypeAlias
 
 from maxplan.errors import InputError
@@ -27,9 +28,10 @@ def as_csv(graph: EventGraph, trains: list[Train]) -> bytes:
     names = distinct_names(graph)
     out = io.StringIO()
     writer = csv.writer(out)
+    text_of = cache(_csv_text)  # a day has each time many times over
     for table in tables_of(trains):
         for row in _heading_rows(table) + _time_rows(table, names):
-            writer.writerow(map(_csv_text, row))
+            writer.writerow(map(text_of, row))
         writer.writerow([])
     return out.getvalue().encode("utf-8-sig")
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from maxplan.analysis.cycle.eigen import Eigen
 from maxplan.analysis.cycle.powers import Powers
-from maxplan.analysis.delay.hotspots import hotspots_if_cheap
 from maxplan.graph.times import Times
 from maxplan.present.cycle.circuits import (
     circuit_blocks,
@@ -15,7 +14,6 @@ from maxplan.present.cycle.circuits import (
     component_table,
     limit_sentence,
 )
-from maxplan.present.delay import day
 from maxplan.present.events import event_text_columns
 from maxplan.present.page import (
     Cell,
@@ -69,6 +67,11 @@ def _reaches_all_events(result: Eigen) -> bool:
 
 
 def _day_page(result: Eigen, shown: RowFilter) -> Page:
+    """Returns the day's hotspots, with a word on its cycle time."""
+    # Imported here, so that the answer for a small network comes quickly.
+    from maxplan.analysis.delay.hotspots import hotspots_if_cheap
+    from maxplan.present.delay import day
+
     graph = result.graph
     reason = "no circuit closes"
     if result.cycle_time is not None:
