@@ -48,6 +48,23 @@ def write_export(
     return Written((target.path,), len(trains))
 
 
+def tell_what_is_left_out(graph: EventGraph, target: Target, *, holds_transfers: bool) -> None:
+    """Tells what the analyses use and the file does not hold, since its answers may then differ."""
+    network = graph.written_network
+    has_part = {
+        "declared track": len(network.sections) > 0,
+        "numbers of platforms": network.stations.given("platforms").any(),
+        "held transfers": len(network.transfers) > 0 and not holds_transfers,
+        "constraints": len(network.constraints) > 0 and not network.is_imported,
+    }
+    parts = [part for part, is_there in has_part.items() if is_there]
+    if parts or not network.is_imported:
+        target.notify(
+            f"{target.path} does not hold the {', '.join(['minimum times', *parts])}. "
+            "So an analysis of it may give other answers. A .yaml file holds everything."
+        )
+
+
 def _span(start: int | None, end: int | None) -> Span | None:
     if start is None and end is None:
         return None

@@ -30,9 +30,10 @@ def as_graph(timetable: Timetable | EventGraph) -> EventGraph:
     if isinstance(timetable, EventGraph):
         return timetable
     if not isinstance(timetable, Timetable):
-        raise InputError(
-            f"expected a timetable or a graph, not a {type(timetable).__name__}. `maxplan.read` reads a file."
-        )
+        hint = "`maxplan.read` reads a file."
+        if hasattr(type(timetable), "timetable") or "timetable" in getattr(timetable, "__dict__", ()):
+            hint = "Give its `.timetable`."
+        raise InputError(f"expected a timetable or a graph, not a {type(timetable).__name__}. {hint}")
     if timetable.compiled is None:
         timetable.keep_compiled(build_graph(timetable.railway))
     graph: EventGraph = timetable.compiled

@@ -164,6 +164,9 @@ class EventGraph:
             return self.events.index(name)  # for a few names, faster than making `index`
         except ValueError:
             hint = suggest(name, self.events, "The events are")
+            if self.has_network and name in self.trains.names:
+                start = self.departures[self.trains.first[self.trains.names == name][0]]
+                hint = f"That is a train. Its first departure is the event {self.events[start]}."
             raise InputError(f"there is no event {name}. {hint}") from None
 
     @cached_property
@@ -331,12 +334,23 @@ class EventGraph:
 
         A float counts as the decimal that it prints as. `what` names the value in an error.
         """
+        if isinstance(value, Fraction):  # a call's time is one, but prints as a time of day
+            return value * self.scale
         with suppress(ValueError, ZeroDivisionError):
             return Fraction(str(value)) * self.scale
         if isinstance(value, str) and self.unit:
             with suppress(ValueError):
                 return Fraction(duration(value, self.unit))
         raise InputError(f"{what} must be a finite number, not {value}")
+
+    def moment(self, value: Fraction | float | str, what: str) -> Fraction:
+        """Returns a point in time in ticks. Here "08:05" is a time of day; as a length it is 8 min 5 s."""
+        if isinstance(value, Fraction) or ":" not in str(value):
+            return self.ticks(value, what)
+        try:
+            return Fraction(duration(str(value), self.unit or "min", clock=True))
+        except ValueError as error:
+            raise InputError(f"{what}: '{value}' {error}") from None
 
     def in_unit(self, value: Fraction | float | str, name: str) -> Fraction:
         """Returns the value of the option with this name as an exact time in the unit."""

@@ -33,8 +33,10 @@ def window_of(graph: EventGraph, span: Span | None) -> Window | None:
         )
     if isinstance(span, str):
         window = Window(*clock_span(span, "h"))
+    elif len(span) != 2:
+        raise InputError(f'{option("window")} must be two times, or a text such as "07:00-09:00"')
     else:
-        start, end = (round(graph.ticks(time, "the window")) for time in span)
+        start, end = (round(graph.moment(time, "the window")) for time in span)
         window = Window(start, end if end > start else end + DAY)
     if not 0 < window.end - window.start <= DAY:
         raise InputError(f"{option('window')} must be at most 24 h long")

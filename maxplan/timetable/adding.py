@@ -1,5 +1,6 @@
 """Adding trains, stations and the links between trains to a network."""
 
+import datetime
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -20,7 +21,8 @@ from maxplan.timetable.train import Call, Trains
 # (station, arrives, departs), a `Call` of another train, or a dictionary with the keys of `_CALL_KEYS`.
 GivenCall: TypeAlias = Call | Sequence[Any] | Mapping[str, Any]
 
-_CALL_KEYS = ("station", "arrives", "departs", "stops", "platform")
+_CALL_KEYS = ("station", "arrives", "departs", "stops", "platform", "picks_up", "sets_down")
+_FRAME_KEYS = ("train", "line", "station_id")  # a row of `to_frame("calls")` has these too
 
 
 class NewTrain(NamedTuple):
@@ -37,6 +39,8 @@ class _Stop(NamedTuple):
     departs: int
     stops: bool
     platform: str
+    picks_up: bool
+    sets_down: bool
 
 
 def station_called(network: Network, name: str) -> str | None:
@@ -108,10 +112,11 @@ def with_train(network: Network, train: NewTrain) -> Network:
 
 
 def _call_as_dictionary(call: GivenCall, what: str) -> dict[str, Any]:
+    """Returns a call, in any form that a user may give, with keys of `_CALL_KEYS`."""
     if isinstance(call, Call):
         return {key: getattr(call, key) for key in _CALL_KEYS} | {"station": call.station_id}
-    if isinstance(call, Mapping) and "station" in call and call.keys() <= set(_CALL_KEYS):
-        return dict(call)
+    if isinstance(call, Mapping) and "station" in call and call.keys() <= {*_CALL_KEYS, *_FRAME_KEYS}:
+        return {**call, "station": call.get("station_id") or call["station"]}
     if isinstance(call, tuple | list) and len(call) == 3:
         return dict(zip(_CALL_KEYS, call))
     raise InputError(
@@ -124,19 +129,42 @@ def _stops_of(network: Network, calls: list[dict[str, Any]], what: str) -> list[
     stops = []
     latest = None
     for number, call in enumerate(calls):
-        arrives = text_of(call.get("arrives")) or text_of(call.get("departs"))
-        departs = text_of(call.get("departs")) or arrives
+        where = f"{what}, at {call['station']}"
+        arrives = _time_text(network, call.get("arrives"), where)
+        departs = _time_text(network, call.get("departs"), where) or arrives
+        arrives = arrives or departs
         if number == 0:
             arrives = departs
         elif number == len(calls) - 1:
             departs = arrives
-        where = f"{what}, at {call['station']}"
         arrival = _ticks_after(network, arrives, latest, where)
         latest = _ticks_after(network, departs, arrival, where)
         stops.append(
-            _Stop(call["station"], arrival, latest, call.get("stops", True), text_of(call.get("platform")))
+            _Stop(
+                station=call["station"],
+                arrives=arrival,
+                departs=latest,
+                stops=call.get("stops", True),
+                platform=text_of(call.get("platform")),
+                picks_up=call.get("picks_up", True),
+                sets_down=call.get("sets_down", True),
+            )
         )
     return stops
+
+
+def _time_text(network: Network, time: Any, where: str) -> str:
+    """Returns a call's time as a file would write it; "" for none."""
+    if time != time:  # pandas' way to say that there is none
+        return ""
+    if isinstance(time, datetime.datetime):
+        return text_of(time.time())
+    is_on_clock = network.period == values.DAY or network.segments.on_clock
+    if is_on_clock and isinstance(time, str) and re.fullmatch(r"\d{1,2}\.[0-5]\d", time.strip()):
+        raise InputError(
+            f"{where}: '{time}' is ambiguous: write {time.replace('.', ':')} for the time of day"
+        )
+    return text_of(time)
 
 
 def _ticks_after(network: Network, text: str, before: int | None, where: str) -> int:
@@ -159,14 +187,10 @@ def _ticks_after(network: Network, text: str, before: int | None, where: str) ->
 
 def _segments_of(network: Network, train: NewTrain, stops: list[_Stop]) -> Table:
     """Returns the train's rows. In an import, it gets the minimum times that were assumed for the others."""
-    fields = schema.TABLES["segments"]
-    what = f"train {train.name}"
-    every = table_of([{"every": train.every}], {"every": fields["every"]}, network.unit, what)["every"][0]
-    if every != MISSING and (network.period or 0) % every:
-        raise InputError(f"{what}: every must divide the period")
+    every = _interval_of(network, train)
     supplement = network.origin.supplement if train.supplement is None else train.supplement
     if supplement is not None and not 0 <= supplement < 100:
-        raise InputError(f"{what}: supplement must be from 0 to below 100 percent")
+        raise InputError(f"train {train.name}: supplement must be from 0 to below 100 percent")
     stops_as_planned = network.is_imported and network.default("dwell") == MISSING
     repeat = every if every != MISSING else network.period or 1
 
@@ -178,12 +202,32 @@ def _segments_of(network: Network, train: NewTrain, stops: list[_Stop]) -> Table
             "train": train.name,
             "from": start.station,
             "to": end.station,
+            "departs": start.departs,
+            "arrives": end.arrives,
+            "every": every,
+            "platform": start.platform,
+            "no_pickup": 1 if start.stops and not start.picks_up else MISSING,
+            "no_drop_off": 1 if end.stops and not end.sets_down else MISSING,
         }
-        row |= {"departs": start.departs, "arrives": end.arrives, "every": every, "platform": start.platform}
         rows.append(row | _minimums_and_stop(start, end, supplement, stops_as_planned, repeat))
     rows[-1] |= {"next": "none", "end_platform": stops[-1].platform}
     rows[-1] |= dict.fromkeys(("dwell", "passes", "skip"), MISSING)
+    return _table_of_segments(rows)
 
+
+def _interval_of(network: Network, train: NewTrain) -> int:
+    """Returns the train's `every` in ticks, or MISSING."""
+    what = f"train {train.name}"
+    fields = {"every": schema.TABLES["segments"]["every"]}
+    every = int(table_of([{"every": train.every}], fields, network.unit, what)["every"][0])
+    if every != MISSING and (network.period or 0) % every:
+        raise InputError(f"{what}: every must divide the period")
+    return every
+
+
+def _table_of_segments(rows: list[dict[str, Any]]) -> Table:
+    """Returns these rows, with a column for each key that one of them gives."""
+    fields = schema.TABLES["segments"]
     keys = [key for key in fields if any(row.get(key, MISSING) not in ("", MISSING) for row in rows)]
     blank = {key: "" if fields[key].is_text else MISSING for key in keys}
     return Table.of(fields, {key: [row.get(key, blank[key]) for row in rows] for key in keys})
@@ -192,6 +236,7 @@ def _segments_of(network: Network, train: NewTrain, stops: list[_Stop]) -> Table
 def _minimums_and_stop(
     start: _Stop, end: _Stop, supplement: Fraction | float | None, stops_as_planned: bool, repeat: int
 ) -> dict[str, Any]:
+    """Returns the keys of a segment that tell of its minimum run, and of the stop after it."""
     row = {}
     stop = end.departs - end.arrives
     if supplement is not None:
@@ -207,6 +252,7 @@ def _minimums_and_stop(
 
 
 def _unused_ids(network: Network, name: str, wanted: int) -> list[str]:
+    """Returns ids for a train's segments, made from its name."""
     taken = {*network.segments["id"].tolist(), *network.events["id"].tolist()}
     base = re.sub(r"[^\w-]+", "-", name).strip("-") or "train"
     for attempt in count(1):
@@ -218,7 +264,10 @@ def _unused_ids(network: Network, name: str, wanted: int) -> list[str]:
 
 
 def _with_line_closed(segments: Table, line: str) -> Table:
-    """A line's last row goes on to its first, unless it says otherwise. That must hold when rows follow it."""
+    """Returns the segments with a `next` in the line's last row.
+
+    That row goes on to its first, unless it says otherwise. That must hold when rows follow it.
+    """
     rows = np.flatnonzero(segments["line"] == line)
     if not len(rows) or segments["next"][rows[-1]]:
         return segments
@@ -249,6 +298,13 @@ def with_transfer(
             how = f"does not {verb} {at}" if not len(fitting) else f"calls at {at} more than once"
             raise InputError(f"{what}: {name} {how}")
         ends[key] = fitting[0]
+    has_time = network.default("transfer") != MISSING or (
+        station in network.stations["id"][network.stations.given("transfer")]
+    )
+    if time is None and not has_time:
+        raise InputError(
+            f"{what}: give the time that passengers need, since neither {at} nor `defaults` has a transfer"
+        )
     is_stated = True if network.is_imported and time is not None else None
     row = table_of(
         [{**ends, "time": time, "stated": is_stated}], schema.TABLES["transfers"], network.unit, what
@@ -256,7 +312,9 @@ def with_transfer(
     return network._replace(transfers=network.transfers.with_rows_of(row))
 
 
-def with_turnaround(network: Network, trains: Trains, names: tuple[str, str], time: Time | None) -> Network:
+def with_turnaround(
+    network: Network, trains: Trains, names: tuple[str, str], time: Time | None, *, overnight: bool
+) -> Network:
     """Returns the network in which the vehicle of the first of the named trains goes on as the second."""
     what = f"the turnaround from {names[0]} to {names[1]}"
     before = trains[names[0]]
@@ -265,6 +323,11 @@ def with_turnaround(network: Network, trains: Trains, names: tuple[str, str], ti
         raise InputError(
             f"{what}: the one ends at {before.calls[-1].station}, and the other starts at {after.calls[0].station}.\n"
             "  For an empty run between them, give the time that it needs."
+        )
+    if network.period == values.DAY and after.start_ticks < before.end_ticks and not overnight:
+        raise InputError(
+            f"{what}: the one arrives at {before.calls[-1].arrives}, but the other leaves at {after.calls[0].departs}.\n"
+            "  If the next day's is meant, give overnight=True."
         )
     ids = trains.railway.network.segments["id"]
     is_last = network.segments["id"] == ids[trains.index.last[before.number]]

@@ -1,6 +1,6 @@
 """The columns behind a timetable, as a network file has them. Each row knows its place in its file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -223,6 +223,8 @@ class FileCopy:
     name: str  # what the user, or the network file, calls it
     real_path: Path | None  # None for what is not on a disk, such as standard input
     data: bytes
+    # A hash of each content that was written there since. Any other content is somebody else's edit.
+    written_since: set[int] = field(default_factory=set)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

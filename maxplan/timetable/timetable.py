@@ -176,7 +176,8 @@ class Timetable:
         Args:
             name: Its name or number, which no other train has.
             calls: Each is `(station, arrives, departs)`, with None for a time that it lacks. A dictionary may
-                also give `stops` (False for a passing time) and `platform`. Another train's calls will do too.
+                also give `stops` (False for a passing time), `platform`, `picks_up` and `sets_down`.
+                Another train's calls will do too.
             line: Its line.
             every: Repeats it within the period.
             supplement: By how many percent each run can be shorter than planned. By default, what an import
@@ -185,12 +186,19 @@ class Timetable:
         train = adding.NewTrain(tidy_name(str(name)), tidy_name(str(line)), calls, every, supplement)
         return Timetable.of(adding.with_train(self._network, train))
 
-    def add_turnaround(self, from_train: str, to_train: str, *, time: Time | None = None) -> "Timetable":
+    def add_turnaround(
+        self, from_train: str, to_train: str, *, time: Time | None = None, overnight: bool = False
+    ) -> "Timetable":
         """Returns the timetable in which the vehicle of one train goes on as another.
 
         `time` is the least that it needs. By default it is the station's `turnaround`, else that of `defaults`.
+        In a day, `overnight` says that the next day's `to_train` is meant.
         """
-        return Timetable.of(adding.with_turnaround(self._network, self._trains, (from_train, to_train), time))
+        return _sound(
+            adding.with_turnaround(
+                self._network, self._trains, (from_train, to_train), time, overnight=overnight
+            )
+        )
 
     def add_transfer(
         self, from_train: str, to_train: str, *, at: str, time: Time | None = None
@@ -199,20 +207,18 @@ class Timetable:
 
         `time` is what passengers need. By default it is the station's `transfer`, else that of `defaults`.
         """
-        return Timetable.of(
-            adding.with_transfer(self._network, self._trains, (from_train, to_train), at, time)
-        )
+        return _sound(adding.with_transfer(self._network, self._trains, (from_train, to_train), at, time))
 
     def add_section(
         self, start: str, end: str, *, tracks: int, headway: Time | None = None, clearance: Time | None = None
     ) -> "Timetable":
         """Returns the timetable with the track between two stations declared: 1 track for both ways, or 2."""
         details = {"tracks": tracks, "headway": headway, "clearance": clearance}
-        return Timetable.of(adding.with_section(self._network, start, end, details))
+        return _sound(adding.with_section(self._network, start, end, details))
 
     def add_station(self, station: str, **details: Any) -> "Timetable":
         """Returns the timetable with a new station, or with more said of one: any of a station's keys in a file."""
-        return Timetable.of(adding.with_station(self._network, tidy_name(station), details))
+        return _sound(adding.with_station(self._network, tidy_name(station), details))
 
     # The package's own.
 
@@ -246,3 +252,11 @@ class Timetable:
         if self._network.is_brief:
             return Trains(link(with_stand_in_times(self._network)), has_times=False)
         return Trains(self.railway)
+
+
+def _sound(network: Network) -> Timetable:
+    """Returns the timetable of an edit. It raises InputError now if the edit is wrong, not in a later analysis."""
+    timetable = Timetable.of(network)
+    if len(network.segments) and not network.is_brief:
+        _ = timetable.railway
+    return timetable

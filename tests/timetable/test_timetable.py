@@ -104,6 +104,7 @@ def test_a_period_has_each_repeat():
         ([("Aach", None, "09:00"), ("Birk", "08:50", None)], "at Birk: 08:50 lies before"),
         ([("Aach", None, "nine"), ("Birk", "09:10", None)], "at Aach: 'nine'"),
         ([("Aach", None, None), ("Birk", "09:10", None)], "has no time"),
+        ([("Aach", None, "9.50"), ("Birk", "10.02", None)], "write 9:50 for the time of day"),
         (["Aach", "Birk"], r"write each call as \(station, arrives, departs\)"),
     ],
 )
@@ -119,7 +120,7 @@ def test_a_slip_in_a_stations_name_makes_no_new_station(day):
 
 @pytest.mark.parametrize("name", ["plan.yaml", "plan.csv", "plan.xlsx"])
 def test_what_is_written_reads_back(shuttle, name):
-    assert maxplan.write(shuttle, name).files == (Path(name),)
+    assert maxplan.write(shuttle, name, notify=quietly).files == (Path(name),)
     assert times(maxplan.read(name, notify=quietly)) == times(shuttle)
 
 
@@ -175,6 +176,61 @@ segments:
     Path("mine.yaml").write_text(text)
     maxplan.write(maxplan.changed(maxplan.read("mine.yaml"), ["defaults.headway=3"]), "mine.yaml")
     assert Path("mine.yaml").read_text() == text.replace("headway: 2", "headway: 3")
+
+
+def test_an_edit_made_since_reading_is_not_written_over(shuttle):
+    maxplan.write(shuttle, "mine.yaml")
+    plan = maxplan.read("mine.yaml")
+    for headway in (4, 5):  # our own writing is no such edit
+        maxplan.write(maxplan.changed(plan, [f"defaults.headway={headway}"]), "mine.yaml")
+    edited = Path("mine.yaml").read_text() + "# checked\n"
+    Path("mine.yaml").write_text(edited)
+    with pytest.raises(maxplan.InputError, match="has changed since it was read"):
+        maxplan.write(plan, "mine.yaml")
+    assert Path("mine.yaml").read_text() == edited
+
+
+def test_a_sheet_says_that_it_loses_track_and_transfers(shuttle):
+    plan = shuttle.add_section("Aach", "Birk", tracks=1).add_transfer("1", "2", at="Birk", time=2)
+    with pytest.warns(match="minimum times, declared track, held transfers"):
+        maxplan.write(plan, "plan.csv")
+
+
+@pytest.mark.parametrize("window", [("09:00", "11:00"), (datetime.time(9), datetime.time(11)), (540, 660)])
+def test_a_window_takes_times_of_day(shuttle, window):
+    assert maxplan.hotspots(shuttle, window=window).to_dict()["window"] == "09:00-11:00"
+
+
+def test_an_anchor_takes_a_time_of_day_or_a_calls_time(shuttle):
+    start = maxplan.departure(shuttle, train="1")
+    for time, minutes in (("08:05", 485), (shuttle.trains["2"].calls[0].departs, 607)):
+        moved = maxplan.schedule(shuttle, anchor=(start, time)).timetable
+        assert moved.trains["1"].calls[0].departs == minutes
+
+
+def test_the_rows_of_a_frame_make_a_train(shuttle):
+    calls = shuttle.to_frame("calls").query("train == '1'")
+    calls[["arrives", "departs"]] += 60
+    later = shuttle.add_train("3", calls=calls.to_dict("records"))
+    assert times(later)["3"] == ("", [("Aach", None, 650), ("Birk", 662, None)])
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        (lambda plan: plan.add_section("Aach", "Brik", tracks=1), "Brik"),
+        (lambda plan: plan.add_section("Aach", "Birk", tracks=4), "tracks"),
+        (lambda plan: plan.add_transfer("1", "2", at="Birk"), "give the time that passengers need"),
+        (lambda plan: plan.add_turnaround("2", "1"), "arrives at 10:19, but the other leaves at 09:50"),
+        (lambda plan: maxplan.simulate_delay(plan, ("1_1", 0, 5)), r"a list of \(event, period, amount\)"),
+        (lambda plan: maxplan.simulate_delay(plan, [("2", 0, 5)]), "Its first departure is the event 2_1"),
+        (lambda plan: maxplan.write(maxplan.schedule(plan), "x.yaml"), r"Give its `\.timetable`"),
+        (lambda plan: maxplan.punctuality(plan, mean_delay="2%"), "mean_share"),
+    ],
+)
+def test_a_slip_is_refused_at_once(shuttle, slip, message):
+    with pytest.raises(maxplan.InputError, match=message):
+        slip(shuttle)
 
 
 def test_a_result_is_the_commands_json_and_page(cli):

@@ -112,7 +112,7 @@ def shift_to_anchor(graph: EventGraph, times: FractionalTimes, anchor: Anchor) -
     """Returns the times, all shifted by one amount so that the anchor's event has the anchor's time."""
     event, wanted = anchor
     numerators, denominator = times
-    shift = graph.ticks(wanted, "the anchor") * denominator - int(numerators[graph.find(event)])
+    shift = graph.moment(wanted, "the anchor") * denominator - int(numerators[graph.find(event)])
     shifted = weighted_sum((shift.denominator, numerators), (shift.numerator, np.ones_like(numerators)))
     return FractionalTimes(shifted, denominator * shift.denominator)
 

@@ -84,9 +84,9 @@ def _start_times(
 ) -> tuple[Ticks, int]:
     """Returns each event's start in ticks, as numerators and their common denominator."""
     if not isinstance(start, Mapping):
-        ticks = graph.ticks(start, "a start time")
+        ticks = graph.moment(start, "a start time")
         return np.full(graph.arcs.size, ticks.numerator, dtype=object), ticks.denominator
-    by_event = {graph.find(name): graph.ticks(time, "a start time") for name, time in start.items()}
+    by_event = {graph.find(name): graph.moment(time, "a start time") for name, time in start.items()}
     denominator = math.lcm(*(time.denominator for time in by_event.values()))
     times = np.zeros(graph.arcs.size, dtype=object)
     times[list(by_event)] = [int(time * denominator) for time in by_event.values()]

@@ -15,7 +15,7 @@ from maxplan.analysis.delay.random_runs import RandomRuns, RunSizes
 from maxplan.analysis.timetable.plan import Plan, period_of, plan_in_use
 from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.arrays import Floats, encode
-from maxplan.errors import InputError
+from maxplan.errors import InputError, option
 from maxplan.graph.build import as_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
@@ -209,6 +209,10 @@ def _mean_extras(
 ) -> Floats:
     """Returns each run's mean extra time in ticks, by the event at which it starts."""
     mean = np.zeros(graph.arcs.size)
+    if str(mean_delay).endswith("%"):
+        raise InputError(
+            f"{option('mean_delay')} is a time. For a share of each run, give {option('mean_share', 0.02)}."
+        )
     if mean_delay is not None:
         mean[graph.departures] = float(non_negative(graph, mean_delay, "the mean"))
     else:

@@ -1,7 +1,7 @@
 """How does a delay spread, and when has it died out?"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -208,10 +208,7 @@ def simulate_delay(
     3
     """
     graph = as_graph(graph)
-    given = [
-        _GivenDelay(graph.find(event), period, non_negative(graph, amount, "a delay"))
-        for event, period, amount in delays
-    ]
+    given = [_read_delay(graph, delay) for delay in delays]
     if periods is not None and not 1 <= periods <= limits.PERIODS:
         raise InputError(f"the number of periods must be from 1 to the limit of {limits.PERIODS:,}")
     plan = plan_in_use(graph, period_of(graph, tau_in_unit(graph, tau))).in_finer_steps(
@@ -242,6 +239,13 @@ class _GivenDelay(NamedTuple):
     event: int
     period: int
     ticks: Fraction
+
+
+def _read_delay(graph: EventGraph, delay: Delay) -> _GivenDelay:
+    if isinstance(delay, str) or not isinstance(delay, Sized) or len(delay) != 3:
+        raise InputError(f"{option('delays')} must be a list of (event, period, amount), but has {delay!r}")
+    event, period, amount = delay
+    return _GivenDelay(graph.find(event), period, non_negative(graph, amount, "a delay"))
 
 
 def _by_period(delays: list[_GivenDelay], plan: Plan, periods: int) -> Injected:

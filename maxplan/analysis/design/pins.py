@@ -32,4 +32,4 @@ def pins_of_anchors(graph: EventGraph, anchor: Anchor | Sequence[Anchor] | None)
         return {}
     is_single = isinstance(anchor[0], str)
     anchors = cast("Sequence[Anchor]", [anchor] if is_single else anchor)
-    return {graph.find(event): round(graph.ticks(time, "the anchor's time")) for event, time in anchors}
+    return {graph.find(event): round(graph.moment(time, "the anchor's time")) for event, time in anchors}

@@ -5,7 +5,7 @@ from pathlib import Path
 from maxplan.derive.trips import Assumptions
 from maxplan.formats import options
 from maxplan.formats.derive_options import PERIOD_OPTIONS, assumption_options, assumptions_of, repeat_of
-from maxplan.formats.export import SPAN_OPTIONS, trains_to_export, write_export
+from maxplan.formats.export import SPAN_OPTIONS, tell_what_is_left_out, trains_to_export, write_export
 from maxplan.formats.format import Format, Target, Values, Writer, Written
 from maxplan.formats.gtfs.feed import is_gtfs
 from maxplan.formats.gtfs.publisher import publisher_of
@@ -90,6 +90,7 @@ def _write(timetable: Timetable, target: Target, values: Values) -> Written:
     publisher = publisher_of(graph, trains, values, target.reading)
     tables_read = [] if values["stations"] is None else [Path(values["stations"])]
     written = write_export(feed(graph, trains, publisher), trains, target, tables_read)
+    tell_what_is_left_out(graph, target, holds_transfers=True)
     if graph.network.origin.format == FORMAT.name:
         target.notify(
             "This is a fresh feed, with the trains of this timetable only. "

@@ -242,6 +242,9 @@ class _Reader:
         if value == "" and right and left.lower() in known:
             self.report(line, f"{written} needs a space after the colon", f"Write {left}: {right}")
             return left.lower(), right
+        if key in ("note", "notes", "comment", "comments") and "assumptions" in known:
+            self.report(line, f"unknown key {written}", "Notes go under assumptions.")
+            return None
         self.report(line, f"unknown key {written}", suggest(key, known, "The keys here are"))
         meant = nearest(key, known, _SLIP_LIKENESS)
         return (meant, value) if meant and meant not in row else None

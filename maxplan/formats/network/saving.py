@@ -5,11 +5,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from maxplan.errors import InputError
 from maxplan.files.atomic import check_target, write_files
 from maxplan.files.editing import CannotEditError
 from maxplan.formats.network.table_files import TableFiles
 from maxplan.formats.network.writer import fresh_files
-from maxplan.timetable.network import Network
+from maxplan.timetable.network import FileCopy, Network
 
 
 class SavedFiles(NamedTuple):
@@ -46,8 +47,31 @@ def write_network(
         check_target(file, keep)
     changed = [file for file, content in contents.items() if not _has_content(file, content)]
     # The tables are written before the file that names them.
+    replaced = _read_files_among(changed, network)
+    for file, copy in replaced.items():
+        _refuse_if_edited(file, copy)
     write_files({file: contents[file] for file in reversed(changed)}, keep)
+    for file, copy in replaced.items():
+        copy.written_since.add(hash(contents[file]))
     return SavedFiles(tuple(contents), tuple(changed), lost_layout)
+
+
+def _read_files_among(paths: list[Path], network: Network) -> dict[Path, FileCopy]:
+    """Returns those of the paths that the network was read from, each with what it held then."""
+    if network.as_read is None:
+        return {}
+    copies = [network.as_read.yaml_file, *network.as_read.csv_files.values()]
+    return {path: copy for path in paths for copy in copies if copy.real_path == path.resolve()}
+
+
+def _refuse_if_edited(path: Path, copy: FileCopy) -> None:
+    with suppress(OSError):
+        content = path.read_bytes()
+        if content != copy.data and hash(content) not in copy.written_since:
+            raise InputError(
+                f"{path}: it has changed since it was read, and writing would undo that. "
+                "Read it again, or choose another name."
+            )
 
 
 def _has_content(path: Path, content: bytes) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 from maxplan.derive.trips import Assumptions
 from maxplan.files.grids import Grid, read_grids, text_grid
 from maxplan.formats.derive_options import PERIOD_OPTIONS, assumption_options, assumptions_of, repeat_of
-from maxplan.formats.export import SPAN_OPTIONS, trains_to_export, write_export
+from maxplan.formats.export import SPAN_OPTIONS, tell_what_is_left_out, trains_to_export, write_export
 from maxplan.formats.format import Format, NotThisFormat, Target, Values, Writer, Written
 from maxplan.formats.import_summary import ImportSummary, import_trips
 from maxplan.formats.options import Option, heading_of_role
@@ -97,10 +97,13 @@ def _read(source: Source, values: Values) -> ImportSummary:
 
 
 def _write(timetable: Timetable, target: Target, values: Values) -> Written:
+    """Writes a fresh sheet, and returns what was done."""
     graph = as_graph(timetable)
     trains = trains_to_export(graph, target, values)
     as_bytes = as_csv if target.path.suffix.lower() == ".csv" else as_workbook
-    return write_export(as_bytes(graph, trains), trains, target)
+    written = write_export(as_bytes(graph, trains), trains, target)
+    tell_what_is_left_out(graph, target, holds_transfers=False)
+    return written
 
 
 _WRITER = Writer((".xlsx", ".csv"), _write, SPAN_OPTIONS, _EXPORT_HELP)

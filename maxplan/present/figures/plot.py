@@ -210,7 +210,7 @@ def _diagram_span(graph: EventGraph, window: Span) -> "TimeSpan":
     if isinstance(window, str):
         start, end = clock_span(window, graph.unit)
     elif len(window) == 2:
-        start, end = (round(graph.ticks(time, option("window"))) for time in window)
+        start, end = (round(graph.moment(time, option("window"))) for time in window)
         if end <= start - DAY:
             raise InputError(f"{option('window')} ends before it starts")
         if end <= start:

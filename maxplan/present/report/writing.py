@@ -71,6 +71,8 @@ def report(
     inputs = input_files(graph.network)
     if path is not None:
         check_target(Path(path), inputs)
+        if Path(path).suffix.lower() not in ("", ".html", ".htm"):
+            notify(f"The report is HTML, although its name is {path}. A browser can print it as PDF.")
     unchanged = ""
     if settings:
         settings = text_list(settings, "settings")
