@@ -3,8 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from itertools import repeat
+from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
+
+from maxplan.arrays import Array
 from maxplan.errors import InputError, count_of, some_of, suggest
 from maxplan.files.decoding import tidy_name
 from maxplan.timetable.links import Railway
@@ -113,35 +117,54 @@ class TrainMaker:
 
     def __init__(self, network: Network, index: TrainIndex) -> None:
         self._index = index
-        self._names = dict(zip(network.stations["id"].tolist(), network.stations["name"].tolist()))
-        on_clock = network.segments.on_clock or (network.timed and network.period == DAY)
+        segments = network.segments
+        self._name_of = {
+            key: name for key, name in zip(network.stations["id"], network.stations["name"]) if name
+        }
+        on_clock = segments.on_clock or (network.timed and network.period == DAY)
         self._unit = TimeUnit(UNITS[network.unit], on_clock)
-        keys = ("line", "trip", "from", "to", "platform", "end_platform")
-        self._texts = {key: network.segments[key] for key in keys}
-        self._flags = {key: network.segments[key] == 1 for key in ("passes", "no_pickup", "no_drop_off")}
+
+        # The rest is by call: each train has one for each segment that it leaves by, and one at its end.
+        def by_call(at_start: Array, at_end: Array) -> list[Any]:
+            column: list[Any] = np.insert(
+                at_start[index.order], index.bounds[1:], at_end[index.last]
+            ).tolist()
+            return column
+
+        passes = np.zeros(len(segments), dtype=bool)  # through the station that the segment leaves
+        passes[index.order[1:]] = segments["passes"][index.order[:-1]] == 1
+        passes[index.first] = False
+        came_to_set_down = np.zeros(len(segments), dtype=bool)
+        came_to_set_down[index.order[1:]] = segments["no_drop_off"][index.order[:-1]] != 1
+        came_to_set_down[index.first] = False
+        always = np.ones(len(segments), dtype=bool)
+        self._station_ids = by_call(segments["from"], segments["to"])
+        self._stops = by_call(~passes, always)
+        self._picks_up = by_call(~passes & (segments["no_pickup"] != 1), ~always)
+        self._sets_down = by_call(~passes & came_to_set_down, segments["no_drop_off"] != 1)
+        self._platforms = by_call(segments["platform"], segments["end_platform"])
+        self._lines = segments["line"][index.first].tolist()
+        self._source_ids = segments["trip"][index.first].tolist()
 
     def train(self, number: int, departs: Sequence[int | None], arrives: Sequence[int | None]) -> Train:
         """Returns a train with these times, in ticks, for each of its segments."""
-        rows = self._index.segments(number)
-        texts = self._texts
-        station_ids = [texts["from"][rows[0]], *texts["to"][rows].tolist()]
-        passes = [False, *self._flags["passes"][rows[:-1]].tolist(), False]
-        no_pickup = [*self._flags["no_pickup"][rows].tolist(), True]
-        no_drop_off = [True, *self._flags["no_drop_off"][rows].tolist()]
+        first_call = int(self._index.bounds[number]) + number
+        its_calls = slice(first_call, first_call + len(departs) + 1)
+        station_ids = self._station_ids[its_calls]
         calls = map(
             Call,
-            [self._names.get(station) or station for station in station_ids],
+            map(self._name_of.get, station_ids, station_ids),
             station_ids,
             [None, *arrives],
             [*departs, None],
-            [not is_passing for is_passing in passes],
-            [not (is_passing or is_closed) for is_passing, is_closed in zip(passes, no_pickup)],
-            [not (is_passing or is_closed) for is_passing, is_closed in zip(passes, no_drop_off)],
-            [*texts["platform"][rows].tolist(), texts["end_platform"][rows[-1]]],
-            [self._unit] * len(station_ids),
+            self._stops[its_calls],
+            self._picks_up[its_calls],
+            self._sets_down[its_calls],
+            self._platforms[its_calls],
+            repeat(self._unit),
         )
         return Train(
-            self._index.names[number], texts["line"][rows[0]], tuple(calls), texts["trip"][rows[0]], number
+            self._index.names[number], self._lines[number], tuple(calls), self._source_ids[number], number
         )
 
 

@@ -92,6 +92,25 @@ def test_a_train_may_run_past_midnight():
     assert last.arrives - first.departs == 20
 
 
+def test_each_call_keeps_who_may_board():
+    calls = [
+        ("A", None, "08:00"),
+        {"station": "B", "departs": "08:05", "stops": False},
+        {"station": "C", "departs": "08:10", "picks_up": False, "platform": "2"},
+        {"station": "D", "departs": "08:15", "sets_down": False},
+        ("E", "08:20", None),
+    ]
+    plan = maxplan.Timetable().add_train("1", calls=calls).add_train("2", calls=calls)
+    for train in plan.trains.values():
+        assert [(call.stops, call.picks_up, call.sets_down, call.platform) for call in train.calls] == [
+            (True, True, False, ""),
+            (False, False, False, ""),
+            (True, False, True, "2"),
+            (True, True, False, ""),
+            (True, False, True, ""),
+        ]
+
+
 def test_a_period_has_each_repeat():
     plan = maxplan.Timetable(period=60).add_train("S", every=30, calls=[("A", None, 5), ("B", 17.5, None)])
     assert [train.calls[-1].arrives for train in plan.trains.values()] == [Fraction(35, 2), Fraction(95, 2)]
