@@ -13,6 +13,7 @@ from maxplan.files.decoding import folded_name
 from maxplan.graph.graph import EventGraph, once_per_graph
 from maxplan.graph.naming import section_name
 from maxplan.graph.rules import Rule
+from maxplan.timetable.defaults import stale_row_notices
 from maxplan.timetable.network import Network, Table
 
 _MOST_OF_ONE_KIND = 5
@@ -42,6 +43,7 @@ def notices(graph: EventGraph) -> list[str]:
         *_about_ignored_platforms(graph),
         *_about_skipped_stations(graph),
         *_about_unused_sections(graph),
+        *stale_row_notices(graph.network),
     ]
 
 

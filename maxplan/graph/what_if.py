@@ -1,5 +1,6 @@
 """A timetable with a few values changed, as if its file had been edited."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from typing import overload
 
@@ -13,28 +14,36 @@ _Notify = Callable[[str], None]
 
 
 @overload
-def changed(graph: Timetable, settings: Iterable[str], notify: _Notify = ...) -> Timetable: ...
+def changed(graph: Timetable, settings: str | Iterable[str], notify: _Notify | None = ...) -> Timetable: ...
 @overload
-def changed(graph: EventGraph, settings: Iterable[str], notify: _Notify = ...) -> EventGraph: ...
+def changed(graph: EventGraph, settings: str | Iterable[str], notify: _Notify | None = ...) -> EventGraph: ...
 def changed(
-    graph: Timetable | EventGraph, settings: Iterable[str], notify: _Notify = lambda _: None
+    graph: Timetable | EventGraph, settings: str | Iterable[str], notify: _Notify | None = None
 ) -> Timetable | EventGraph:
     """Returns a timetable, or a graph, with each `ID.KEY=VALUE` applied. The one that is given stays as it is.
 
     Args:
         graph: A timetable from `read`, or a graph from `load`. The result is of the same kind.
         settings: ID is a segment, a station, a train (for all its segments) or `defaults`. A VALUE that starts with
-            + or - is relative to the one that applied so far: `"E1.run=+3"`, `"defaults.headway=2"`.
-        notify: Takes the notices, such as of rows that a new default does not reach.
+            + or - is relative to the one that applied so far: `"E1.run=+3"`, `"defaults.headway=2"`. One text
+            will do for a list of one. In an import, a new default reaches all that was assumed.
+        notify: Takes the notices, such as of rows that a new default does not reach. By default they are
+            warnings for a timetable, and are dropped for a graph.
 
     Raises:
         InputError: The ID or the KEY is unknown, the VALUE does not fit, or the changed network is not sound.
     """
+    if isinstance(settings, str):
+        settings = [settings]
     if isinstance(graph, Timetable):
-        return _changed_timetable(graph, settings, notify)
+        return _changed_timetable(graph, settings, notify or warnings.warn)
     if not as_graph(graph).has_network:
         raise InputError("only a network that was read from a file can be changed")
-    return as_graph(_changed_timetable(graph.timetable, settings, notify))
+    return as_graph(_changed_timetable(graph.timetable, settings, notify or _ignore))
+
+
+def _ignore(notice: str) -> None:
+    """Drops a notice."""
 
 
 def _changed_timetable(timetable: Timetable, settings: Iterable[str], notify: _Notify) -> Timetable:

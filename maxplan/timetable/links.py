@@ -100,7 +100,7 @@ def link(network: Network, problems: Problems | None = None) -> Railway:
     _refuse_too_many_events(network, copies, problems)
 
     names = NameIndex(network, copies, problems)
-    onward = _find_onward(network.segments, names)
+    onward = find_onward(network.segments, names)
     transfers = Ends(*(names.find_segments(network.transfers, key) for key in ("from", "to")))
     constraints = Ends(*(names.find_events(network.constraints, key) for key in ("from", "to")))
     stations = _find_stations(network, problems)
@@ -159,7 +159,7 @@ def _name_copies_of_trains(railway: Railway, copies: Counts) -> Network:
     return railway.network._replace(segments=segments.with_columns({"train": names[trains.of_segment]}))
 
 
-def _find_onward(segments: Table, names: NameIndex) -> References:
+def find_onward(segments: Table, names: NameIndex) -> References:
     """Returns the segment that each one's vehicle goes on to: its `next`, else the next row of its line."""
     vehicle_ends = np.isin(segments["next"], [word for word in _NO_NEXT if not names.is_id(word)])
     stated = names.find_segments(segments, "next", ignore=vehicle_ends)

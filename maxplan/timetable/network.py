@@ -10,6 +10,7 @@ from maxplan.arrays import Array, Counts, Indices, Mask, Ticks
 from maxplan.errors import FileLine
 from maxplan.timetable import schema
 from maxplan.timetable.origin import (
+    ASSUMED_KINDS,
     MATRIX,
     Origin,
     lowered_sentences,
@@ -181,7 +182,7 @@ class Network(NamedTuple):
         return (
             *source_sentences(self.origin),
             *self.notes,
-            *minimum_sentences(self.origin),
+            *minimum_sentences(self.origin, self.edited_defaults()),
             *measured_sentences(self.origin),
             *lowered_sentences(self.origin),
         )
@@ -189,6 +190,17 @@ class Network(NamedTuple):
     def default(self, key: str) -> int:
         """Returns this value of `defaults`, or MISSING."""
         return int(self.defaults[key][0]) if len(self.defaults) else MISSING
+
+    def assumed_time(self, kind: str) -> int:
+        """Returns the minimum time of this kind that an import assumed, or MISSING."""
+        time: int | None = getattr(self.origin, kind)
+        return MISSING if time is None else time
+
+    def edited_defaults(self) -> dict[str, int | None]:
+        """Returns the minimum times of `defaults` that differ from those in `origin`. None is for one taken out."""
+        times = {kind: self.default(kind) for kind in ASSUMED_KINDS}
+        edited = {kind: time for kind, time in times.items() if time != self.assumed_time(kind)}
+        return {kind: None if time == MISSING else time for kind, time in edited.items()}
 
     def tables(self) -> dict[str, Table]:
         """Returns each table by its name, without `defaults`."""

@@ -1,6 +1,7 @@
 """Where a timetable came from, and what was assumed on the way. The sentences about it are made from these fields."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,6 +10,8 @@ from maxplan.timetable.values import MINUTE, show
 
 MATRIX = "matrix"
 RECORDS = "observed"
+# The minimum times that an import may assume. Each is a field of `Origin` and a key of `defaults`.
+ASSUMED_KINDS = ("dwell", "turnaround", "headway", "transfer")
 
 
 @dataclass(frozen=True)
@@ -65,15 +68,18 @@ def source_sentences(origin: Origin) -> list[str]:
     return [f"Imported from {origin.source}." if origin.imported else f"Read as it is from {origin.source}."]
 
 
-def assumed_minimums(origin: Origin) -> dict[str, str]:
-    """Returns what the import assumed for each kind of minimum time, in words. Empty if it assumed nothing."""
+def assumed_minimums(origin: Origin, edited: Mapping[str, int | None]) -> dict[str, str]:
+    """Returns what holds for each kind of minimum time where the source is silent, in words. Empty for no import.
+
+    `edited` has the defaults that are no longer what the import assumed.
+    """
     if origin.supplement is None:
         return {}
     basis = "the source's lower bound" if origin.stated_runs else "the planned time"
-    transfer = _minutes(origin.transfer or 0)
+    transfer = in_minutes(origin.transfer or 0)
     if not origin.overrides_transfers:
         transfer = f"the source's own where it has one, else {transfer}"
-    return {
+    words = {
         "run": f"{basis} less {show(origin.supplement)}%",
         "dwell": _minimum(origin.stated_dwells, origin.dwell, "as planned"),
         "turnaround": _minimum(
@@ -82,22 +88,29 @@ def assumed_minimums(origin: Origin) -> dict[str, str]:
         "headway": _minimum(origin.stated_headways, origin.headway, "none is added"),
         "transfer": transfer,
     }
+    for kind, time in edited.items():
+        words[kind] = f"{'none' if time is None else in_minutes(time)} where a row has none of its own"
+    return words
 
 
-def flag_of_minimum(kind: str) -> str:
-    """Returns the option of `maxplan import` that sets this kind of minimum time."""
+def setter_of_minimum(kind: str, edited: Mapping[str, int | None]) -> str:
+    """Returns what set this kind of minimum time: an option of the import, or `defaults` since then."""
+    if kind in edited:
+        return "`defaults`"
     return "--supplement" if kind == "run" else f"--{kind}"
 
 
-def minimum_sentences(origin: Origin) -> list[str]:
-    """Returns what was assumed, one sentence for each option of the import."""
-    assumed = assumed_minimums(origin)
+def minimum_sentences(origin: Origin, edited: Mapping[str, int | None]) -> list[str]:
+    """Returns what is assumed, one sentence for each option of the import."""
+    assumed = assumed_minimums(origin, edited)
     if not assumed:
         return []
-    sentences = [f"Minimum {kind} ({flag_of_minimum(kind)}): {words}." for kind, words in assumed.items()]
+    sentences = [
+        f"Minimum {kind} ({setter_of_minimum(kind, edited)}): {words}." for kind, words in assumed.items()
+    ]
     held = "those that the source plans"
     if origin.hold is not None:
-        held += f", and each possible one with a buffer of at most {_minutes(origin.hold)}"
+        held += f", and each possible one with a buffer of at most {in_minutes(origin.hold)}"
     return [*sentences, f"Held transfers (--hold): {held}."]
 
 
@@ -142,9 +155,9 @@ def lowered_measurement_sentences(origin: Origin) -> list[str]:
 
 
 def _minimum(stated: int, assumed: int | None, otherwise: str) -> str:
-    words = otherwise if assumed is None else _minutes(assumed)
+    words = otherwise if assumed is None else in_minutes(assumed)
     return f"the source's own in {stated:,} places, else {words}" if stated else words
 
 
-def _minutes(ticks: int) -> str:
+def in_minutes(ticks: int) -> str:
     return f"{show(ticks / MINUTE)} min"

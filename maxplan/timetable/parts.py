@@ -6,12 +6,22 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from maxplan.timetable import schema
+from maxplan.timetable.links import Railway
 from maxplan.timetable.network import MISSING, Network, Table, first_given
 from maxplan.timetable.schema import Kind
 from maxplan.timetable.train import Train, Trains
 from maxplan.timetable.values import MILLION, UNITS
 
 Basis = Literal["stated", "measured", "assumed"]
+StepKind = Literal["run", "stop", "turnaround", "headway"]
+
+# The keys that may give each step its minimum time, in the order in which they count.
+_KEYS_OF_STEP = {
+    "run": ["run"],
+    "stop": ["dwell"],
+    "turnaround": ["turnaround", "dwell"],
+    "headway": ["headway"],
+}
 
 
 class Station(NamedTuple):
@@ -58,7 +68,7 @@ class WalkingTime(NamedTuple):
 class MinimumTime(NamedTuple):
     """The least that a train needs for one step of its way."""
 
-    kind: Literal["run", "stop", "headway"]
+    kind: StepKind
     station: str  # the id of the one at which the step starts
     time: Fraction
     basis: Basis
@@ -114,6 +124,9 @@ def transfers_of(trains: Trains) -> list[Transfer]:
     network = railway.network
     train_of_segment = trains.index.names[trains.index.of_segment]
     is_stated = (network.transfers["stated"] == 1) | (not network.is_imported)
+    is_stated |= railway.transfer_times() == railway.at_station("transfer")[railway.feeder]
+    if _is_default_from_user(network, "transfer"):
+        is_stated |= railway.transfer_times() == network.default("transfer")
     columns = (
         train_of_segment[railway.feeder].tolist(),
         train_of_segment[railway.connection].tolist(),
@@ -129,36 +142,55 @@ def minimum_times_of(trains: Trains, train: Train) -> list[MinimumTime]:
     """Returns, for each run of the train in turn: its headway if it has one, the run, and the stop after it."""
     railway = trains.railway
     network = railway.network
-    rows = trains.index.segments(train.number)
-    segments = network.segments.take(rows)
-    steps: list[tuple[Literal["run", "stop", "headway"], str, Any]] = [
-        ("headway", "from", first_given(segments["headway"], network.default("headway"))),
-        ("run", "from", network.shortest_runs()[rows]),
-        ("stop", "to", np.where(railway.onward >= 0, railway.shortest_stops(), MISSING)[rows]),
-    ]
-    scale = UNITS[network.unit]
+    headways = first_given(network.segments["headway"], network.default("headway"))
+    runs = network.shortest_runs()
+    stops = railway.shortest_stops()
+    turns = railway.turns()
     minimums = []
-    for leg in range(len(rows)):
-        for kind, end, times in steps:
-            if times[leg] == MISSING:
-                continue
-            real = int(segments[f"real_{kind}"][leg])
-            minimums.append(
-                MinimumTime(
-                    kind=kind,
-                    station=segments[end][leg],
-                    time=Fraction(int(times[leg]), scale),
-                    basis=_basis(network, segments, leg, kind),
-                    lowered_from=None if real == MISSING else Fraction(real, scale),
-                )
-            )
+    for row in trains.index.segments(train.number).tolist():
+        if headways[row] != MISSING:
+            minimums.append(_minimum_time(railway, row, "headway", headways[row]))
+        minimums.append(_minimum_time(railway, row, "run", runs[row]))
+        if railway.onward[row] >= 0:
+            minimums.append(_minimum_time(railway, row, "turnaround" if turns[row] else "stop", stops[row]))
     return minimums
 
 
-def _basis(network: Network, segments: Table, row: int, kind: str) -> Basis:
-    if kind in segments["measured"][row].split():
-        return "measured"
-    if network.is_imported:
-        return "stated" if kind in segments["stated"][row].split() else "assumed"
-    # In a file that a person wrote, only a run with no minimum of its own is taken as planned.
-    return "assumed" if kind == "run" and not segments.given("run")[row] else "stated"
+def _minimum_time(railway: Railway, row: int, kind: StepKind, time: int) -> MinimumTime:
+    segments = railway.network.segments
+    scale = UNITS[railway.network.unit]
+    word = (
+        "stop" if kind == "turnaround" else kind
+    )  # as the columns `stated`, `measured` and `real_stop` have it
+    real = int(segments[f"real_{word}"][row])
+    basis: Basis = "assumed"
+    if word in segments["measured"][row].split():
+        basis = "measured"
+    elif word in segments["stated"][row].split() or _is_from_user(railway, row, kind):
+        basis = "stated"
+    return MinimumTime(
+        kind=kind,
+        station=segments["to" if word == "stop" else "from"][row],
+        time=Fraction(int(time), scale),
+        basis=basis,
+        lowered_from=None if real == MISSING else Fraction(real, scale),
+    )
+
+
+def _is_from_user(railway: Railway, row: int, kind: StepKind) -> bool:
+    """Returns whether a person gave this minimum time: in its row, for its station, or as a default."""
+    network = railway.network
+    keys = _KEYS_OF_STEP[kind]
+    own_times = [network.segments[key][row] for key in keys if network.segments.given(key)[row]]
+    defaults = [key for key in keys if key in schema.DEFAULTS and network.default(key) != MISSING]
+    if own_times and not network.is_imported:
+        return True
+    if own_times:  # the import wrote it, unless it is a copy of a default that was set since
+        return any(own_times[0] == network.edited_defaults().get(key) for key in defaults)
+    if kind in ("stop", "turnaround") and any(railway.at_station(key)[row] != MISSING for key in keys):
+        return True
+    return bool(defaults) and _is_default_from_user(network, defaults[0])
+
+
+def _is_default_from_user(network: Network, key: str) -> bool:
+    return not network.is_imported or key in network.edited_defaults()

@@ -7,19 +7,28 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Array, Indices, Ticks
-from maxplan.errors import InputError, count_of, option, suggest
+from maxplan.errors import InputError, option, suggest
 from maxplan.files.decoding import folded_name, tidy_name
 from maxplan.timetable import cells, schema
 from maxplan.timetable.copies import count_copies
-from maxplan.timetable.edits import DEFAULTS, AddRows, Edit, SetClock, SetValues, apply_edits, table_named
+from maxplan.timetable.defaults import (
+    unreached_sentences,
+    with_defaults,
+    with_fewer_lowered,
+    with_station_times,
+)
+from maxplan.timetable.edits import DEFAULTS, AddRows, SetClock, SetValues, apply_edits, table_named
 from maxplan.timetable.links import link
 from maxplan.timetable.network import MISSING, Network, first_given
+from maxplan.timetable.row_minimums import MinimumFinder
 from maxplan.timetable.schema import Kind
 from maxplan.timetable.stand_ins import with_stand_in_times
 from maxplan.timetable.trains import TrainIndex, with_unique_names
 
 _MAY_BE_NEGATIVE = (Kind.OFFSET, Kind.MOMENT, Kind.COORDINATE)
 _ABOVE_ZERO = (Kind.PLACES, Kind.INTERVAL)
+# What `stated` and `measured` call the minimum time under each key of a segment.
+_WORD_OF_KEY = {"run": "run", "dwell": "stop", "turnaround": "stop", "headway": "headway"}
 _SIGNS = {"+": 1, "-": -1}
 
 
@@ -49,11 +58,16 @@ def apply_settings(
             target = finder.find(name, key)
             if target.table == "stations" and not len(network.stations):
                 network = apply_edits(network, [AddRows("stations", {"id": finder.stations})])
-            network = apply_edits(network, _edits(network, target, key, text))
+            sentences = _relative_dwell_sentences(network, target, key, text)
+            network = _with_value(network, target, key, text)
         except ValueError as error:
             raise InputError(f"{label}: {error}") from None
-        if target.table == DEFAULTS and (count := _count_rows_with(network, key)):
-            notify(f"{label} does not reach the {count_of(count, 'row')} with a {key} of their own.")
+        if target.table == DEFAULTS:
+            sentences += unreached_sentences(network, key)
+        elif target.table == "stations":
+            sentences += unreached_sentences(network, key, target.rows)
+        for sentence in sentences:
+            notify(f"{label} {sentence}")
     return network._replace(is_what_if=True)
 
 
@@ -67,23 +81,59 @@ def _split(setting: str, network: Network) -> tuple[str, str, str]:
     return tidy_name(name), key.lower(), text.strip()
 
 
-def _count_rows_with(network: Network, key: str) -> int:
-    return sum(int(table.given(key).sum()) for table in network.tables().values())
+def _relative_dwell_sentences(network: Network, target: _Rows, key: str, text: str) -> list[str]:
+    """Returns a warning if a dwell is to be added to the planned stops of an import, which no one value can do."""
+    stops_as_planned = network.is_imported and network.default("dwell") == MISSING
+    if not stops_as_planned or key != "dwell" or text[0] not in _SIGNS or target.table == "segments":
+        return []
+    if table_named(network, target.table).given(key)[target.rows].all():
+        return []
+    return ["adds to 0, and takes the place of the stops that the import took as planned."]
 
 
-def _edits(network: Network, target: _Rows, key: str, text: str) -> list[Edit]:
+def _with_value(network: Network, target: _Rows, key: str, text: str) -> Network:
+    """Returns the network in which these rows have the VALUE."""
     field = table_named(network, target.table).fields[key]
     if field.is_text:
-        return [SetValues(target.table, key, tidy_name(text), target.rows)]
+        return apply_edits(network, [SetValues(target.table, key, tidy_name(text), target.rows)])
     values = _new_numbers(network, target, key, text)
     least = 1 if field.kind in _ABOVE_ZERO else 0
     if field.kind not in _MAY_BE_NEGATIVE and values.min() < least:
         shown = 1 if field.kind is Kind.PLACES else 0
         raise ValueError(f"that leaves {key} too small: it cannot be below {shown}")
-    edits: list[Edit] = [SetValues(target.table, key, values, target.rows)]
+    if target.table == DEFAULTS:
+        return with_defaults(network, {key: int(values[0])})
+    if target.table == "stations":
+        return with_station_times(network, key, values, target.rows)
+    network = apply_edits(network, [SetValues(target.table, key, values, target.rows)])
     if field.kind is Kind.MOMENT and ":" in text and text[0] not in _SIGNS:
-        edits.append(SetClock(target.table, on_clock=True))
-    return edits
+        return apply_edits(network, [SetClock(target.table, on_clock=True)])
+    if key in _WORD_OF_KEY and (network.is_imported or network.segments.given("measured").any()):
+        return _with_stated_marks(network, _WORD_OF_KEY[key], _rows_that_use(network, key, target.rows))
+    return network
+
+
+def _rows_that_use(network: Network, key: str, rows: Indices) -> Indices:
+    """Returns those of the segments on which their own value for this key has an effect."""
+    if key not in ("dwell", "turnaround"):
+        return rows
+    has_turnaround = MinimumFinder(network).turns & network.segments.given("turnaround")
+    return rows.compress(has_turnaround[rows] == (key == "turnaround"))
+
+
+def _with_stated_marks(network: Network, word: str, rows: Indices) -> Network:
+    """Returns the network in which this minimum time of these segments is stated: not measured, and not lowered."""
+    segments = network.segments
+    was_lowered = segments.given(f"real_{word}") & ~MinimumFinder(network).is_fixed(word)
+    measured = [" ".join(sorted(set(text.split()) - {word})) for text in segments["measured"][rows]]
+    edits = [
+        SetValues("segments", "measured", measured, rows),
+        SetValues("segments", f"real_{word}", MISSING, rows),
+    ]
+    if network.is_imported:  # in any other file, all that is written is stated
+        stated = [" ".join(dict.fromkeys([*text.split(), word])) for text in segments["stated"][rows]]
+        edits.append(SetValues("segments", "stated", stated, rows))
+    return with_fewer_lowered(apply_edits(network, edits), int(was_lowered[rows].sum()))
 
 
 def _new_numbers(network: Network, target: _Rows, key: str, text: str) -> Array:

@@ -10,7 +10,9 @@ from maxplan.errors import count_of
 from maxplan.graph.graph import EventGraph
 from maxplan.present.delay.style import style_of
 from maxplan.present.delay.words import kind_word
-from maxplan.timetable.origin import assumed_minimums, flag_of_minimum
+from maxplan.timetable.defaults import count_runs_off_supplement, count_stale_rows
+from maxplan.timetable.network import Network
+from maxplan.timetable.origin import assumed_minimums, setter_of_minimum
 
 _MEASURED_KINDS = ("run", "dwell", "turnaround")
 # Each of these is the least of the harm that is worth a word, as one part in so many.
@@ -19,17 +21,33 @@ _NO_SLACK_PARTS = 3  # that passes where there is no slack
 
 
 def minimums(graph: EventGraph, places: list[JumpPlace]) -> list[str]:
-    """Returns what an import assumed about runs, and about the kinds of constraint that matter at these places."""
-    assumed = assumed_minimums(graph.network.origin)
+    """Returns what is assumed in an import about runs, and about the kinds of constraint that matter at these places."""
+    edited = graph.network.edited_defaults()
+    assumed = _minimums_in_use(graph.network)
     if len(graph.network.measured):
         assumed = {kind: words for kind, words in assumed.items() if kind not in _MEASURED_KINDS}
     all_harm = sum(place.knock_on for place in places)
     harm = {kind: sum(place.knock_on for place in places if place.kind == kind) for kind in assumed}
     return [
-        f"{kind}: {assumed[kind]} ({flag_of_minimum(kind)})"
+        f"{kind}: {assumed[kind]} ({setter_of_minimum(kind, edited)})"
         for kind in sorted(assumed, key=lambda kind: -harm[kind])
         if kind == "run" or _KIND_PARTS * harm[kind] >= all_harm
     ]
+
+
+def _minimums_in_use(network: Network) -> dict[str, str]:
+    """Returns each kind of assumed minimum time in words, with the rows that have since come to differ."""
+    edited = network.edited_defaults()
+    words = assumed_minimums(network.origin, edited)
+    if not words:
+        return {}
+    for kind in edited:
+        if count := count_stale_rows(network, kind):
+            words[kind] += f", but the import's time in {count_of(count, 'row')}"
+    if count := count_runs_off_supplement(network):
+        is_all = count == len(network.segments)
+        words["run"] = "as in each row" if is_all else f"{words['run']}, but not in {count_of(count, 'row')}"
+    return words
 
 
 def caveats(result: Hotspots, hits: Indices | slice = slice(None)) -> str:
@@ -50,8 +68,11 @@ def caveats(result: Hotspots, hits: Indices | slice = slice(None)) -> str:
 def _minimum_sentences(result: Hotspots, hits: Indices | slice) -> list[str]:
     """Returns where the minimum times come from."""
     if assumed := minimums(result.graph, result.places_of(hits)):
+        whose = "the import assumed"
+        if result.graph.network.edited_defaults():
+            whose += ", or that were set since"
         source = (
-            f"This rests on minimum times that the import assumed: {'; '.join(assumed)}. "
+            f"This rests on minimum times that {whose}: {'; '.join(assumed)}. "
             "Give the real ones to `maxplan import`."
         )
         return [source, *_no_slack_sentences(result, hits)]
