@@ -336,6 +336,9 @@ def with_turnaround(
             f"{what}: {before.name} is a copy, made by every. Name the first, which links them all."
         )
     row = {"next": ids[trains.index.first[after.number]], "terminus": True, "turnaround": time, "skip": None}
+    if network.is_imported and time is not None:  # then no new default replaces it
+        marks = network.segments["stated"][is_last][0].split()
+        row |= {"stated": " ".join(dict.fromkeys([*marks, "stop"])), "real_stop": None}
     fields = {key: schema.TABLES["segments"][key] for key in row}
     given = table_of([row], fields, network.unit, what)
     columns = {key: np.where(is_last, given[key], network.segments[key]) for key in row}

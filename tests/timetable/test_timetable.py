@@ -72,6 +72,13 @@ def test_an_edit_leaves_the_timetable_as_it_was(shuttle):
     assert list(more.trains) == ["1", "2", "3"]
 
 
+def test_a_turnaround_that_the_user_gives_is_stated(day):
+    out, back = (next(t.name for t in day.trains.values() if t.source_id == key) for key in ("out0", "back0"))
+    plan = maxplan.changed(day.add_turnaround(out, back, time=2), "defaults.turnaround=3", quietly)
+    (turn,) = (minimum for minimum in plan.minimum_times(out) if minimum.kind == "turnaround")
+    assert (turn.time, turn.basis) == (2, "stated")
+
+
 def test_a_built_timetable_is_analysed(shuttle):
     # 5 min late, less the 2 min to spare at Birk.
     trains = maxplan.hotspots(shuttle, late=5).to_frame("trains").set_index("train")
