@@ -2,7 +2,6 @@
 
 import compileall
 import io
-import statistics
 import subprocess
 import sys
 import tarfile
@@ -11,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import files, observed, track
-from benchmarks.measure import DATA, MAXPLAN, process, row, table
+from benchmarks.measure import DATA, MAXPLAN, Cost, process, row, table
 
 RELEASES = ["6a79f0a", "fe99931"]
 LATEST = RELEASES[-1]
@@ -45,22 +44,20 @@ def command_of(release: str, folder: Path) -> list[object]:
 
 
 def run(folder: Path, repeats: int) -> None:
-    """Prints a row for each command. The versions take turns, and each ratio is the median of those of the turns."""
+    """Prints a row for each command, from each version's quickest run. A busy moment can only slow a run."""
     versions = {"ours": MAXPLAN, "theirs": command_of(LATEST, folder)}
     table(f"Beside {LATEST}", "Input", "Command", "Ours (s)", "Time, ours / theirs", "Memory, ours / theirs")
     for subject, cases in _cases(folder):
         for case in cases:
-            turns = []
-            for turn in range(repeats * case.more_repeats):
-                order = list(versions) if turn % 2 else list(reversed(versions))
-                costs = {}
-                for name in order:
+            costs: dict[str, list[Cost]] = {name: [] for name in versions}
+            for _ in range(repeats * case.more_repeats):
+                for name, command in versions.items():
                     words = [folder / f"{name}.yaml" if word == _OWN_FILE else word for word in case.words]
-                    costs[name] = process([*versions[name], *words])
-                ours = costs["ours"]
-                theirs = costs["theirs"]
-                turns.append((ours.seconds, ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes))
-            row(subject, f"`{case.name}`", *(f"{statistics.median(column):.2f}" for column in zip(*turns)))
+                    costs[name].append(process([*command, *words]))
+            ours = min(costs["ours"])
+            theirs = min(costs["theirs"])
+            figures = (ours.seconds, ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes)
+            row(subject, f"`{case.name}`", *(f"{figure:.2f}" for figure in figures))
 
 
 def _cases(folder: Path) -> Iterator[tuple[str, list[_Case]]]:

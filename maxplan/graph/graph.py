@@ -27,7 +27,7 @@ from maxplan.timetable.names import ARRIVAL
 from maxplan.timetable.network import Network, first_given
 from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.trains import TrainIndex, find_trains, with_unique_names
-from maxplan.timetable.values import MILLION, MINUTE, duration, say_duration, show
+from maxplan.timetable.values import MILLION, MINUTE, duration, refuse_dotted_time, say_duration, show
 
 _More = ParamSpec("_More")
 _Result = TypeVar("_Result")
@@ -345,6 +345,8 @@ class EventGraph:
 
     def moment(self, value: Fraction | float | str, what: str) -> Fraction:
         """Returns a point in time in ticks. Here "08:05" is a time of day; as a length it is 8 min 5 s."""
+        if isinstance(value, str) and self.clock.on_clock:
+            refuse_dotted_time(value, what)
         if isinstance(value, Fraction) or ":" not in str(value):
             return self.ticks(value, what)
         try:

@@ -16,7 +16,7 @@ from maxplan.timetable import schema, values
 from maxplan.timetable.from_python import BUILT, Time, table_of, text_of
 from maxplan.timetable.network import MISSING, Network, Table
 from maxplan.timetable.parts import station_ids
-from maxplan.timetable.train import Call, Trains
+from maxplan.timetable.train import Call, Train, Trains
 
 # (station, arrives, departs), a `Call` of another train, or a dictionary with the keys of `_CALL_KEYS`.
 GivenCall: TypeAlias = Call | Sequence[Any] | Mapping[str, Any]
@@ -160,10 +160,8 @@ def _time_text(network: Network, time: Any, where: str) -> str:
     if isinstance(time, datetime.datetime):
         return text_of(time.time())
     is_on_clock = network.period == values.DAY or network.segments.on_clock
-    if is_on_clock and isinstance(time, str) and re.fullmatch(r"\d{1,2}\.[0-5]\d", time.strip()):
-        raise InputError(
-            f"{where}: '{time}' is ambiguous: write {time.replace('.', ':')} for the time of day"
-        )
+    if is_on_clock and isinstance(time, str):
+        values.refuse_dotted_time(time, where)
     return text_of(time)
 
 
@@ -298,6 +296,7 @@ def with_transfer(
             how = f"does not {verb} {at}" if not len(fitting) else f"calls at {at} more than once"
             raise InputError(f"{what}: {name} {how}")
         ends[key] = fitting[0]
+    _refuse_if_gone(network, trains[names[0]], trains[names[1]], station or at, what)
     has_time = network.default("transfer") != MISSING or (
         station in network.stations["id"][network.stations.given("transfer")]
     )
@@ -310,6 +309,17 @@ def with_transfer(
         [{**ends, "time": time, "stated": is_stated}], schema.TABLES["transfers"], network.unit, what
     )
     return network._replace(transfers=network.transfers.with_rows_of(row))
+
+
+def _refuse_if_gone(network: Network, feeder: Train, onward: Train, station: str, what: str) -> None:
+    """Raises InputError if, in a day, a train has left before its feeder comes. It would pass for tomorrow's."""
+    arrival = next(call for call in feeder.calls[1:] if call.station_id == station)
+    departure = next(call for call in onward.calls[:-1] if call.station_id == station)
+    wait = ((departure.departure_ticks or 0) - (arrival.arrival_ticks or 0)) % values.DAY
+    if network.period == values.DAY and wait > values.DAY // 2:
+        raise InputError(
+            f"{what}: the one arrives at {arrival.arrives}, but the other leaves at {departure.departs}"
+        )
 
 
 def with_turnaround(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan.arrays import Array, Indices, Ticks
-from maxplan.errors import InputError, option, suggest
+from maxplan.errors import InputError, count_of, option, suggest
 from maxplan.files.decoding import folded_name, tidy_name
 from maxplan.timetable import cells, schema
 from maxplan.timetable.copies import count_copies
@@ -52,6 +52,7 @@ def apply_settings(
     """
     finder = _RowFinder(network)
     for setting in settings:
+        lowered_before = network.origin.lowered
         label = f"{option('settings', flag='--set')} {setting}"
         try:
             name, key, text = _split(setting, network)
@@ -66,6 +67,11 @@ def apply_settings(
             sentences += unreached_sentences(network, key)
         elif target.table == "stations":
             sentences += unreached_sentences(network, key, target.rows)
+        if no_longer_lowered := lowered_before - network.origin.lowered:
+            sentences.append(
+                f"also holds in the {count_of(no_longer_lowered, 'place')} where the import had lowered "
+                "its own time to fit the plan. The plan may fail there."
+            )
         for sentence in sentences:
             notify(f"{label} {sentence}")
     return network._replace(is_what_if=True)

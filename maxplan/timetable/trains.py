@@ -58,13 +58,12 @@ def find_trains(segments: Table, onward: Indices, turns: Mask) -> TrainIndex:
         onward: The segment that each one's vehicle goes on to; -1 for none.
         turns: For each segment, whether the vehicle turns round after it.
     """
-    if (onward < 0).all():  # each segment is a train, as in a counted file
-        rows = np.arange(len(segments))
-        names = np.where(segments.given("train"), segments["train"], segments["id"])
-        return TrainIndex(names, of_segment=rows, order=rows, bounds=np.arange(len(segments) + 1))
+    following = _next_in_chain(segments["train"], onward, turns)
+    if (index := _trains_in_consecutive_rows(segments, following)) is not None:
+        return index
     name_of_segment: list[str] = segments["train"].tolist()
     trips: list[_Trip] = []
-    for chain in _chains(_next_in_chain(segments["train"], onward, turns)):
+    for chain in _chains(following.tolist()):
         laps = _cut_ring(chain.rows, segments, name_of_segment) if chain.is_ring else [chain.rows]
         for lap in laps:
             trips += _cut_where_name_changes(lap, name_of_segment)
@@ -106,7 +105,7 @@ def with_unique_names(trains: TrainIndex, segments: Table) -> TrainIndex:
     return trains._replace(names=names)
 
 
-def _next_in_chain(names: Labels, onward: Indices, turns: Mask) -> list[int]:
+def _next_in_chain(names: Labels, onward: Indices, turns: Mask) -> Indices:
     """Returns the segment that follows each one in its chain; -1 for none.
 
     Of trains that join, only one goes on: the one whose name is kept, else the first in the file.
@@ -119,8 +118,25 @@ def _next_in_chain(names: Labels, onward: Indices, turns: Mask) -> list[int]:
     has_previous = previous >= 0
     following = np.full(len(onward), -1)
     following[previous[has_previous]] = np.flatnonzero(has_previous)
-    result: list[int] = following.tolist()
-    return result
+    return following
+
+
+def _trains_in_consecutive_rows(segments: Table, following: Indices) -> TrainIndex | None:
+    """Returns the trains if each one's rows follow each other and have one name, as in an import; else None.
+
+    Then no chain need be followed, which takes long in a large file.
+    """
+    names = segments["train"]
+    is_named = segments.given("train")
+    keeps_name = names == names[following]
+    goes_on = (following >= 0) & (keeps_name | ~is_named | ~is_named[following])
+    rows = np.arange(len(segments))
+    if not (keeps_name & (following == rows + 1))[goes_on].all():
+        return None
+    bounds = np.append(0, np.flatnonzero(~goes_on) + 1)
+    first = bounds[:-1]
+    train_names = np.where(is_named[first], names[first], segments["id"][first])
+    return TrainIndex(train_names, np.arange(len(first)).repeat(np.diff(bounds)), rows, bounds)
 
 
 def _chains(following: list[int]) -> Iterator[_Chain]:

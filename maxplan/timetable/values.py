@@ -133,6 +133,12 @@ def _ticks_with_colons(match: re.Match[str], *, clock: bool) -> Fraction:
     return -ticks if sign == "-" else ticks
 
 
+def refuse_dotted_time(text: str, what: str) -> None:
+    """Raises InputError for such as "9.50", where a time of day is meant. As a number it would be 9½ min."""
+    if match := re.fullmatch(r"(\d{1,2})[.,]([0-5]\d)", text.strip()):
+        raise InputError(f"{what}: '{text}' is ambiguous: write {match[1]}:{match[2]} for the time of day")
+
+
 def clock_span(text: str, unit: str) -> tuple[int, int]:
     """Returns the start and the end of a window FROM-TO, in ticks. A mistake raises InputError.
 
@@ -155,6 +161,8 @@ def clock_span(text: str, unit: str) -> tuple[int, int]:
 
 def _end_of_window(text: str, unit: str) -> int:
     is_bare_number = text.isdecimal()
+    if unit == "h":
+        refuse_dotted_time(text, option("window"))
     if is_bare_number and unit == "h" and len(text) > 2:
         raise InputError(
             f"{option('window')}: '{text}' is ambiguous: write a time of day as {text[:-2]}:{text[-2:]}"

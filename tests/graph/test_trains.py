@@ -1,10 +1,15 @@
 """Which segments make a train, and how a user points at one."""
 
+import random
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import maxplan
+from maxplan.timetable import schema
+from maxplan.timetable.network import Table
+from maxplan.timetable.trains import find_trains
 from tests.samples import TIMED, VALLEY
 
 
@@ -127,3 +132,28 @@ def test_lines_have_colours(refusal, load):
     assert load(TIMED + 'lines: {IC: {colour: "#0000ff"}}').network.lines["colour"].tolist() == [255]
     assert "is not a colour" in refusal(TIMED + "lines: {IC: {colour: blue}}")
     assert "no segment is on line ICE" in refusal(TIMED + "lines: {ICE: {colour: 0000ff}}")
+
+
+def test_the_short_cut_finds_the_trains_that_following_each_chain_does(monkeypatch):
+    rng = random.Random(0)
+    cases = []
+    for _ in range(400):
+        size = rng.randint(1, 5)
+        columns = {
+            "id": [f"s{row}" for row in range(size)],
+            "train": sorted(rng.choice(["", "a", "b", "c"]) for _ in range(size)),
+            "from": rng.choices("AB", k=size),
+            "to": rng.choices("AB", k=size),
+        }
+        onward = [
+            rng.choice([-1, (row + 1) % size, (row + 1) % size, rng.randrange(size)]) for row in range(size)
+        ]
+        turns = [rng.random() < 0.2 for _ in range(size)]
+        cases.append((Table.of(schema.TABLES["segments"], columns), np.array(onward), np.array(turns)))
+
+    def all_trains():
+        return [[column.tolist() for column in find_trains(*case)] for case in cases]
+
+    with_short_cut = all_trains()
+    monkeypatch.setattr("maxplan.timetable.trains._trains_in_consecutive_rows", lambda *_: None)
+    assert with_short_cut == all_trains()

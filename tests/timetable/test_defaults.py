@@ -21,6 +21,8 @@ TRIPS = [
     trip("s3", "S", "A 530, B 540-542, C 552"),
 ]
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*also holds in")
+
 
 def ignore(notice):
     pass
@@ -56,10 +58,11 @@ def test_a_headway_reaches_constraints_and_lowered_rows():
     assert set(minutes(plan, Rule.CONSTRAINT)) == {1.5}
     assert 1 in minutes(plan, Rule.HEADWAY)
     for settings in (["defaults.headway=15"], ["defaults.headway=7", "defaults.headway=+8"]):
-        changed = maxplan.changed(plan, settings)
+        changed = maxplan.changed(plan, settings, lambda notice: None)
         assert set(minutes(changed, Rule.CONSTRAINT, Rule.HEADWAY)) == {15}
         assert not maxplan.stability(changed).passed
-        assert notices_of(plan, settings) == []
+        (notice,) = notices_of(plan, settings)
+        assert "also holds in the 2 places where the import had lowered" in notice
         assert changed.network.origin.lowered == 1  # the turnaround
 
 
