@@ -20,12 +20,12 @@ class FormatGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         from maxplan.formats.registry import NAMES
 
-        return sorted(name for name in NAMES if self.get_command(ctx, name))
+        return sorted(name for name in (*NAMES, *self.commands) if self.get_command(ctx, name))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         from maxplan.formats.registry import NAMES, format_named
 
-        return self._command_for(format_named(cmd_name)) if cmd_name in NAMES else None
+        return self._command_for(format_named(cmd_name)) if cmd_name in NAMES else self.commands.get(cmd_name)
 
 
 def click_option(declared: "Option") -> click.Option:

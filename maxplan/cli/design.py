@@ -78,7 +78,7 @@ def answer(
     pinned_times = [parse.event_time(graph, anchor, "--anchor") for anchor in anchors]
     protected_files = _files_to_protect(brief, output)
     if output is not None:
-        saving.check_output(output, protected_files)
+        saving.check_output(brief.source, output, protected_files)
 
     with progress("Searching") as report:
         design = maxplan.reorder(

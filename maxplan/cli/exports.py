@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 import maxplan
-from maxplan.cli import networks, options
+from maxplan.cli import networks, options, saving
 from maxplan.cli.by_format import FormatGroup, click_option
 from maxplan.cli.streams import notice
 from maxplan.errors import count_of
@@ -13,7 +13,7 @@ from maxplan.errors import count_of
 if TYPE_CHECKING:
     from maxplan.formats.format import Format
 
-_HELP = """Write a timetable as a sheet or a GTFS feed.
+_HELP = """Write a timetable as a sheet or a GTFS feed, or back into its source.
 
 \b
 Example:
@@ -39,4 +39,21 @@ def _command_for(chosen: "Format") -> click.Command | None:
     return options.encoding(command)
 
 
-COMMANDS = [FormatGroup("export", _HELP, _command_for)]
+group = FormatGroup("export", _HELP, _command_for)
+
+
+@group.command()
+@click.argument("network", type=click.Path(allow_dash=True, readable=False))
+@options.output("The file to write, with the source's ending. It may be the source itself.", required=True)
+@options.encoding
+def source(network: str, output: str, encoding: str | None) -> None:
+    """Write a feed, a sheet or a Netzgrafik again, with only the changes.
+
+    \b
+    Example:
+      maxplan export source study.yaml -o changed.xlsx
+    """
+    saving.save_source(networks.open_graph(network, encoding).timetable.network, output)
+
+
+COMMANDS = [group]

@@ -50,7 +50,8 @@ def _command_for(chosen: "Format") -> click.Command | None:
             )
         if summary.timetable.compiled:
             shown.events(summary.timetable.compiled)  # a slip in these must not follow the writing
-        saving.save(summary.network, output, input_files(summary.network))
+        # An import writes a network, whatever the ending.
+        saving.save(summary.network._replace(source=None), output, input_files(summary.network))
         print_result(summary, format, shown)
 
     files = click.Argument(

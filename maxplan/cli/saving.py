@@ -3,8 +3,9 @@
 import os
 from typing import TYPE_CHECKING
 
+import maxplan
 from maxplan.cli.streams import notice
-from maxplan.errors import InputError
+from maxplan.errors import InputError, count_of
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 _NOT_FOR_A_NETWORK = (".csv", ".json", ".xlsx", ".zip")
 
 
-def check_output(path: str, keep: "frozenset[Path]") -> None:
+def check_output(network: "Network", path: str, keep: "frozenset[Path]") -> None:
     """Refuses now what `save` would refuse after long work."""
     from pathlib import Path
 
@@ -22,12 +23,21 @@ def check_output(path: str, keep: "frozenset[Path]") -> None:
 
     if path in ("", "-"):
         raise InputError("-o needs the name of a file")
-    if path.lower().endswith(_NOT_FOR_A_NETWORK):
+    if path.lower().endswith(_NOT_FOR_A_NETWORK) and not _is_for_source(network, path):
         raise InputError(
-            f"{path}: -o writes the network, as YAML. For a timetable, see `maxplan export`; "
-            "for the result, redirect --format csv or json."
+            f"{path}: -o writes the network as YAML, or its own source with the changes. For a fresh sheet or feed, "
+            "see `maxplan export`; for the result, redirect --format csv or json."
         )
     check_target(Path(path), keep)
+
+
+def _is_for_source(network: "Network", path: str) -> bool:
+    """Returns whether the name has the ending of the network's source."""
+    if network.source is None:
+        return False
+    from maxplan.formats.back.writing_back import source_ending
+
+    return os.path.splitext(path)[1].lower() == source_ending(network)
 
 
 def may_replace(network: "Network", path: str) -> bool:
@@ -41,10 +51,24 @@ def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset()) -
     """Writes a network, never over a file in `keep`, and says what was written."""
     from maxplan.formats.network.saving import write_network
 
-    check_output(path, keep)
+    check_output(network, path, keep)
+    if _is_for_source(network, path):
+        save_source(network, path)
+        return
     saved = write_network(network, path, keep=keep)
     if not saved.written:
         notice(f"{path} has this network already, and is left as it is.")
         return
     manner = ", laid out afresh and without comments" if saved.lost_layout else ""
     notice(f"Wrote {', '.join(map(str, saved.written))}{manner}.")
+
+
+def save_source(network: "Network", path: str) -> None:
+    """Writes a network's source with only the changes, and says what was written."""
+    from maxplan.timetable.timetable import Timetable
+
+    written = maxplan.write(Timetable.of(network), path, format="source", notify=notice)
+    changes = (
+        f"{count_of(written.changed_trains, 'train')} changed" if written.changed_trains else "no change"
+    )
+    notice(f"Wrote {', '.join(map(str, written.files))}: the source, with {changes}.")

@@ -9,6 +9,7 @@ from maxplan.files.decoding import Reading
 from maxplan.formats.options import Option
 
 if TYPE_CHECKING:
+    from maxplan.formats.back.request import BackRequest
     from maxplan.formats.loaded import Loaded
     from maxplan.formats.source import Source
     from maxplan.timetable.timetable import Timetable
@@ -36,6 +37,7 @@ class Written(NamedTuple):
 
     files: tuple[Path, ...]  # the one that was asked for comes first
     trains: int | None = None  # in a sheet or a feed, where each repeat counts
+    changed_trains: int | None = None  # in a source that was written back
 
 
 class Writer(NamedTuple):
@@ -43,6 +45,14 @@ class Writer(NamedTuple):
     write: Callable[["Timetable", Target, Values], Written]
     options: Sequence[Option] = ()
     help: str = ""  # of `maxplan export NAME`; with none, there is no such command
+
+
+class BackWriter(NamedTuple):
+    """Writes a source again, with only the changes."""
+
+    ending_of: Callable[[Path], str]  # from the source's file to the ending of what is written
+    # Returns the new content of each of the source's files, in their order. Raises CannotHold.
+    contents: Callable[["BackRequest"], Sequence[bytes]]
 
 
 class Format(NamedTuple):
@@ -56,3 +66,4 @@ class Format(NamedTuple):
     # Options that apply unasked when a new timetable is to be made from the source.
     for_reordering: Values = {}
     writer: Writer | None = None
+    back_writer: BackWriter | None = None

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,13 +15,15 @@ from maxplan.formats.format import Format, NotThisFormat
 from maxplan.formats.loaded import Loaded
 from maxplan.formats.network import examples
 from maxplan.formats.options import values_of
-from maxplan.formats.source import STANDARD_INPUT, Source
+from maxplan.formats.source import STANDARD_INPUT, Source, files_within
 from maxplan.graph.brief import CompiledBrief, Period, compile_brief
 from maxplan.graph.build import compile_network
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.notices import notices
 from maxplan.timetable.network import Network
+from maxplan.timetable.source_link import SourceLink
 from maxplan.timetable.timetable import Timetable
+from maxplan.timetable.values import DAY
 
 File: TypeAlias = str | os.PathLike[str]
 Notify: TypeAlias = Callable[[str], None]
@@ -223,8 +226,50 @@ def _load_as(chosen: Format, source: Source, request: _Request) -> Loaded:
         files += [table.file for table in network.tables().values() if table.file]
     else:
         network = _placed_in(network, source.name)
+        if all(map(os.path.exists, source.names)):
+            network = network._replace(source=_link_to(chosen, source, given, network, request.encoding))
     read_from = tuple(dict.fromkeys(map(os.path.abspath, files)))
     return replace(loaded, network=network._replace(read_from=read_from))
+
+
+def _link_to(
+    chosen: Format, source: Source, options: Mapping[str, Any], network: Network, encoding: str | None
+) -> SourceLink[Network]:
+    """Returns the link from an import to its source."""
+    files = tuple(map(os.path.abspath, source.names))
+    is_folded = network.period != DAY and any(declared.name == "period" for declared in chosen.options)
+
+    @cache
+    def whole_day() -> Network:
+        day = read_again(link, files, {**options, "period": "24h", "window": None, "tolerance": None})
+        return _placed_in(day, source.name)
+
+    link = SourceLink(
+        chosen.name, files, options, encoding, network, whole_day if is_folded else None, stamps_of(files)
+    )
+    return link
+
+
+def source_of(link: SourceLink[Network], files: tuple[str, ...] | None = None) -> Source:
+    """Returns a link's files, or others in their place, to be read with no notices."""
+    return Source(
+        names=files or link.files,
+        reading=Reading(link.encoding, lambda notice: None),
+        progress=lambda done, total: None,
+        read_other=lambda name: read(name, encoding=link.encoding, notify=lambda notice: None),
+    )
+
+
+def read_again(link: SourceLink[Network], files: tuple[str, ...], options: Mapping[str, Any]) -> Network:
+    """Returns the import of these files, in the format of the link."""
+    chosen = registry.format_named(link.format)
+    return chosen.read(source_of(link, files), values_of(chosen.options, options, link.format)).network
+
+
+def stamps_of(names: Sequence[str]) -> dict[str, tuple[int, int]]:
+    """Returns the size and the time of change of each file, and of each table in a folder."""
+    files = [file for name in names for file in files_within(Path(name)) if file.is_file()]
+    return {str(file): (file.stat().st_size, file.stat().st_mtime_ns) for file in files}
 
 
 def _placed_in(network: Network, file: str) -> Network:

@@ -9,12 +9,15 @@ from typing import Any
 from maxplan.errors import InputError, option
 from maxplan.files.decoding import Reading
 from maxplan.formats import registry
+from maxplan.formats.back.writing_back import source_ending, write_back
 from maxplan.formats.format import Target, Writer, Written
 from maxplan.formats.options import values_of
 from maxplan.formats.source import input_files
 from maxplan.graph.build import as_graph
 from maxplan.graph.graph import EventGraph
 from maxplan.timetable.timetable import Timetable
+
+SOURCE = "source"  # stands for the format of a timetable's own source
 
 
 def write(
@@ -28,13 +31,14 @@ def write(
 ) -> Written:
     """Writes a timetable, all of it or nothing, and returns the `files` that hold it.
 
-    A network file keeps the comments and the layout of the one that the timetable was read from, and may
-    replace that file. No other file that the timetable was read from is ever replaced.
+    With the ending of its own source and no options, it is that source with only the changes. A network file
+    keeps the comments and the layout of the one that was read. Either may replace the file that it came from.
+    No other file that the timetable was read from is ever replaced.
 
     Args:
         timetable: A timetable or a graph.
         path: Its ending tells the format: .yaml for a network file, .xlsx or .csv for a sheet, .zip for GTFS.
-        format: "network", "sheet" or "gtfs", as in `maxplan export FORMAT`. The ending must fit it.
+        format: "sheet" or "gtfs" for a fresh file, "source" for writing back, or "network". The ending must fit.
         encoding: That of a file which an option names, if it is not Unicode.
         notify: Takes the notices, such as of what the format cannot hold. By default they are warnings.
         **options: Any option of `maxplan export`, by its name: `from_="06:00"`, `agency="Valley Rail"`.
@@ -45,10 +49,23 @@ def write(
     if not isinstance(timetable, Timetable):
         timetable = as_graph(timetable).timetable
     path = Path(path)
+    reading = Reading(encoding, notify or warnings.warn)
+    inputs = input_files(timetable.network)
+    has_options = any(value is not None for value in options.values())
+    fits_source = path.suffix.lower() == source_ending(timetable.network)
+    if format == SOURCE or (format is None and fits_source and not has_options):
+        values_of((), options, f"{path}: writing back")
+        return write_back(timetable, Target(path, inputs - _replaceable(timetable, path), reading))
     writer = _writer_by_ending(path) if format is None else _writer_named(format, path)
     values = values_of(writer.options, options, f"{path}: this kind of file")
-    reading = Reading(encoding, notify or warnings.warn)
-    return writer.write(timetable, Target(path, input_files(timetable.network), reading), values)
+    return writer.write(timetable, Target(path, inputs, reading), values)
+
+
+def _replaceable(timetable: Timetable, path: Path) -> set[Path]:
+    """Returns the source's file, if that is the one to be written."""
+    link = timetable.network.source
+    files = [] if link is None else map(Path, link.files)
+    return {file for file in files if file.resolve() == path.resolve()}
 
 
 def _writer_by_ending(path: Path) -> Writer:

@@ -18,6 +18,7 @@ from maxplan.timetable.origin import (
     minimum_sentences,
     source_sentences,
 )
+from maxplan.timetable.source_link import SourceLink
 from maxplan.timetable.values import DAY
 
 MISSING = -(2**63)  # in a column of numbers: nothing is given
@@ -143,6 +144,7 @@ class Network(NamedTuple):
     record: Table = _no_rows("record")
     as_read: "AsRead | None" = None  # if it comes from a network file. It stays through all edits
     read_from: tuple[str, ...] = ()  # the full path of each file or folder. No export replaces one
+    source: "SourceLink[Network] | None" = None  # if it was imported just now. It stays through all edits
     is_what_if: bool = False  # settings changed it, so no command writes it over its own file
 
     @property
