@@ -111,6 +111,7 @@ class _Builder:
             transfers=transfers,
             walks=tables.walk_table(self.source, set(stations), lines),
             constraints=constraint_table(self.segments, self.constraints),
+            repeats=tables.repeat_table(self.segments),
             lowered=tables.lowered_table(self.segments, self.minimums.lowered),
         )
         sizes = {
@@ -187,6 +188,7 @@ class _Builder:
             source=self.source.source,
             date=self.source.date,
             imported=True,
+            folded_at=self.source.period if self.source.day_trains else None,
             agency=self.source.agency.name,
             url=self.source.agency.url,
             timezone=self.source.agency.timezone,

@@ -47,9 +47,16 @@ def _joined_stations(stations: dict[str, str], same: Sequence[tuple[str, str]]) 
 
 
 def _replace_stations(source: SourceTrips, joined: dict[str, str]) -> None:
-    """Gives the stations of the source's trips and walks their joined ids."""
+    """Gives the stations of the source's trips, trains and walks their joined ids."""
     for trip in source.trips:
         trip.stations = tuple(joined[key] for key in trip.stations)
+    source.day_trains = [
+        train._replace(
+            origin=joined.get(train.origin, train.origin),
+            destination=joined.get(train.destination, train.destination),
+        )
+        for train in source.day_trains
+    ]
     source.walks = [
         walk._replace(
             from_station=joined.get(walk.from_station, walk.from_station),

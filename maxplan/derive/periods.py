@@ -2,11 +2,11 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from maxplan.derive.journey import Journey
-from maxplan.derive.trips import ImportLog
+from maxplan.derive.trips import DayTrain, ImportLog, Trip
 from maxplan.errors import InputError, option, some_of
 from maxplan.timetable.values import DAY, HOUR, MINUTE, SECOND, show, write_clock
 
@@ -99,6 +99,38 @@ def fold_day(
     tally.left_out["trips that repeat an imported one"] = len(journeys) - len(all_series)
     _log_period(all_series, period, window, choice.tolerance, tally)
     return FoldedDay(period, [series.journeys for series in all_series])
+
+
+def day_trains(
+    day: list[Journey],
+    series: Mapping[Trip, list[Journey]],
+    lines: Mapping[str, str],
+    number_of: Callable[[str], str],
+    *,
+    has_ids: bool,
+) -> list[DayTrain]:
+    """Returns all trains of a day that is folded into these series. `number_of` takes a journey's `trip_id`.
+
+    `has_ids` says that those ids are the source's own.
+    """
+    trip_of = {journey.key: trip for trip, journeys in series.items() for journey in journeys}
+    keys_of_day = {journey.key for journey in day}
+    night = [
+        journey for journeys in series.values() for journey in journeys if journey.key not in keys_of_day
+    ]
+    return [
+        DayTrain(
+            line=lines[journey.route],
+            number=number_of(journey.trip_id),
+            source_id=journey.trip_id if has_ids else "",
+            start=journey.start,
+            origin=journey.stations[0],
+            destination=journey.stations[-1],
+            trip=trip_of.get(journey.key),
+            is_of_day_before=journey.key not in keys_of_day,
+        )
+        for journey in sorted([*day, *night], key=lambda journey: journey.start)
+    ]
 
 
 def _whole_service(journeys: list[Journey]) -> StartWindow:

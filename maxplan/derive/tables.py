@@ -1,6 +1,7 @@
-"""An import's smaller tables: defaults, stations, lines, transfers, walks, and what was lowered."""
+"""An import's smaller tables: defaults, stations, lines, transfers, walks, repeats, and what was lowered."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from maxplan.derive.holding import held_transfers
 from maxplan.derive.minimums import Between, Minimums, Undercut
 from maxplan.derive.running import fit_upper_bounds
 from maxplan.derive.segments import SegmentRows, flag_column, lean_table
+from maxplan.derive.train_names import day_train_names
 from maxplan.derive.trips import Assumptions, SourceStation, SourceTrips, Walk
 from maxplan.errors import InputError, option
 from maxplan.timetable import schema
@@ -99,6 +101,23 @@ def walk_table(source: SourceTrips, stations: set[str], lines: set[str]) -> Tabl
         "time": list(longest.values()),
     }
     return lean_table("walks", columns)
+
+
+def repeat_table(segments: SegmentRows) -> Table:
+    """Returns a row for each train of the day that a trip stands for. It has none unless a day was folded."""
+    names = day_train_names(segments.source)
+    name_of_trip = dict(zip(segments.trips, segments.trains[segments.first_rows]))
+    repeats = defaultdict(list)
+    for train in segments.source.day_trains:
+        repeats[train.trip].append(train)
+    columns: defaultdict[str, list[Any]] = defaultdict(list)
+    for trip in segments.trips:
+        for train in repeats[trip]:
+            columns["of"].append(name_of_trip[trip])
+            columns["train"].append(names[train])
+            columns["trip"].append(train.source_id)
+            columns["departs"].append(train.start)
+    return replace(lean_table("repeats", columns), on_clock=bool(columns))
 
 
 def lowered_table(segments: SegmentRows, undercuts: list[Undercut]) -> Table:

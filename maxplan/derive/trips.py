@@ -104,6 +104,19 @@ def next_leg(leg: Leg) -> Leg:
     return trip, index + 1
 
 
+class DayTrain(NamedTuple):
+    """One train of a day that is folded into a period. It has what its name is made from."""
+
+    line: str
+    number: str
+    source_id: str
+    start: int
+    origin: str
+    destination: str
+    trip: Trip | None  # that stands for it; None if it starts outside the window
+    is_of_day_before: bool = False
+
+
 class Work(NamedTuple):
     """What a vehicle does between two trips, on routes that are not imported."""
 
@@ -224,6 +237,7 @@ class SourceTrips:
     on_clock: bool = False  # times count from midnight, not from the start of a period
     lists_passes: bool = True  # a trip names every station on its way, not only its stops
     walks: list[Walk] = field(default_factory=list)
+    day_trains: list[DayTrain] = field(default_factory=list)  # by their start; none unless a day is folded
     format: str = ""  # its name in the registry of formats
     date: datetime.date | None = None  # the service day
     agency: Agency = field(default_factory=Agency)

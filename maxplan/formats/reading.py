@@ -23,7 +23,6 @@ from maxplan.graph.notices import notices
 from maxplan.timetable.network import Network
 from maxplan.timetable.source_link import SourceLink
 from maxplan.timetable.timetable import Timetable
-from maxplan.timetable.values import DAY
 
 File: TypeAlias = str | os.PathLike[str]
 Notify: TypeAlias = Callable[[str], None]
@@ -237,7 +236,7 @@ def _link_to(
 ) -> SourceLink[Network]:
     """Returns the link from an import to its source."""
     files = tuple(map(os.path.abspath, source.names))
-    is_folded = network.period != DAY and any(declared.name == "period" for declared in chosen.options)
+    is_folded = network.origin.folded_at is not None
 
     @cache
     def whole_day() -> Network:

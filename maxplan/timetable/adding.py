@@ -93,7 +93,8 @@ def with_train(network: Network, train: NewTrain) -> Network:
         raise InputError(
             f"{what}: a train with calls needs a timed timetable, with a period, departures and arrivals"
         )
-    if not train.name or train.name in network.segments["train"] or train.name in network.segments["id"]:
+    taken = (network.segments["train"], network.segments["id"], network.repeats["train"])
+    if not train.name or any(train.name in names for names in taken):
         raise InputError(f"{what}: give it a name that no other train has")
     calls = [_call_as_dictionary(call, what) for call in train.calls]
     if len(calls) < 2:

@@ -138,6 +138,7 @@ class Network(NamedTuple):
     walks: Table = _no_rows("walks")
     constraints: Table = _no_rows("constraints")
     events: Table = _no_rows("events")
+    repeats: Table = _no_rows("repeats")
     lowered: Table = _no_rows("lowered")
     measured: Table = _no_rows("measured")
     disturbances: Table = _no_rows("disturbances")

@@ -24,6 +24,7 @@ class Origin:
     # An import made up the ids and worked out the minimum times. Then answers name trains, not ids, and its
     # upper bounds and headways count as fitted to this one timetable.
     imported: bool = False
+    folded_at: int | None = None  # the period that the source's day was folded into
 
     # What a GTFS source said of its routes, for a later export. Empty where the routes differ.
     agency: str = ""  # its name

@@ -96,6 +96,7 @@ ORIGIN: Fields = {
     "source": Field(Kind.TEXT, "Its source, in words."),
     "date": Field(Kind.DATE, "The service day."),
     "imported": Field(Kind.FLAG, "An import made up its ids, and worked out its minimum times."),
+    "folded_at": Field(Kind.INTERVAL, "The period that its day was folded into. Only then `repeats` hold."),
     "agency": Field(Kind.TEXT, "The name of the agency that runs its trains."),
     "url": Field(Kind.TEXT, "The agency's web address."),
     "timezone": Field(Kind.TEXT, "The agency's time zone, such as Europe/Zurich."),
@@ -225,6 +226,12 @@ TABLES: dict[str, Fields] = {
     "events": {
         "id": Field(Kind.TEXT, "An event that belongs to no segment.", required=True),
         "at": Field(Kind.MOMENT, "Its planned time."),
+    },
+    "repeats": {
+        "of": Field(Kind.TEXT, "The train of the period that stands for this one.", required=True),
+        "train": Field(Kind.TEXT, "The name or number that this repeat has in the day.", required=True),
+        "trip": Field(Kind.TEXT, "Its id in the source of an import."),
+        "departs": Field(Kind.MOMENT, "When it started in the source.", required=True),
     },
     "lowered": {
         "kind": Field(

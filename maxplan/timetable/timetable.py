@@ -111,7 +111,10 @@ class Timetable:
 
     @property
     def trains(self) -> Mapping[str, Train]:
-        """By name. The repeats of a train with `every` are NAME, NAME@2 and so on."""
+        """By name. The repeats of a train with `every` are NAME, NAME@2 and so on.
+
+        Of a day that was folded into a period, it lists one period, but finds any repeat by its number.
+        """
         return self._trains if len(self._network.segments) else MappingProxyType({})
 
     @cached_property

@@ -13,6 +13,7 @@ from maxplan.errors import InputError, count_of, some_of, suggest
 from maxplan.files.decoding import tidy_name
 from maxplan.timetable.links import Railway
 from maxplan.timetable.network import Network, first_given
+from maxplan.timetable.repeats import Repeat, Repeats
 from maxplan.timetable.trains import TrainIndex, with_unique_names
 from maxplan.timetable.values import DAY, MINUTE, SECOND, UNITS, show, write_clock
 
@@ -112,6 +113,22 @@ class Train(NamedTuple):
         return f"<Train {self.name}: {way}, {count_of(len(self.calls), 'call')}>"
 
 
+def as_repeat(train: Train, repeat: Repeat) -> Train:
+    """Returns a train of a period as one of its repeats: with that one's name, id and times."""
+    shift = repeat.start - train.start_ticks
+
+    def shifted(time: int | None) -> int | None:
+        return None if time is None else time + shift
+
+    calls = tuple(
+        call._replace(
+            arrival_ticks=shifted(call.arrival_ticks), departure_ticks=shifted(call.departure_ticks)
+        )
+        for call in train.calls
+    )
+    return train._replace(name=repeat.name, source_id=repeat.source_id, calls=calls)
+
+
 class TrainMaker:
     """Makes the trains of a network whose `every` is written out, with whatever times they are to have."""
 
@@ -176,7 +193,10 @@ class UnknownName(InputError, KeyError):
 
 
 class Trains(Mapping[str, Train]):
-    """The trains of a timetable by name. Each is made when it is asked for, since there can be many thousands."""
+    """The trains of a timetable by name. Each is made when it is asked for, since there can be many thousands.
+
+    Of a folded day, it lists the trains of one period. The name of any repeat finds that repeat.
+    """
 
     def __init__(self, railway: Railway, *, has_times: bool = True) -> None:
         self.railway = railway
@@ -192,19 +212,31 @@ class Trains(Mapping[str, Train]):
         return iter(self._numbers)
 
     def __contains__(self, name: object) -> bool:
-        return tidy_name(str(name)) in self._numbers
+        name = tidy_name(str(name))
+        return name in self._numbers or name in self.repeats.by_name
 
     def __getitem__(self, name: str) -> Train:
         if name not in self:
-            raise UnknownName(f"there is no train {name}. {suggest(str(name), self, 'The trains are')}")
-        number = self._numbers[tidy_name(str(name))]
-        departs, arrives = self._written_times(number)
+            known = dict.fromkeys([*self, *self.repeats.by_name])
+            raise UnknownName(f"there is no train {name}. {suggest(str(name), known, 'The trains are')}")
+        name = tidy_name(str(name))
+        if name not in self._numbers:
+            repeat = self.repeats.by_name[name]
+            return as_repeat(self._train(repeat.number), repeat)
+        return self._train(self._numbers[name])
+
+    @cached_property
+    def repeats(self) -> Repeats:
+        return Repeats(self.railway.network, self.index)
+
+    def _train(self, number: int) -> Train:
+        departs, arrives = self.written_times(number)
         return self._maker.train(number, departs, arrives)
 
     def __repr__(self) -> str:
         return f"<{count_of(len(self), 'train')}: {some_of(self, 5)}>"
 
-    def _written_times(self, number: int) -> tuple[list[int | None], list[int | None]]:
+    def written_times(self, number: int) -> tuple[list[int | None], list[int | None]]:
         """Returns each segment's departure and arrival: from the written first departure, they run on."""
         segments = self.railway.network.segments
         rows = self.index.segments(number).tolist()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from maxplan.derive import periods
 from maxplan.derive.journey import Journey, JourneyKey
-from maxplan.derive.trips import Continuation, ImportLog, SourceTrips, Trip, stems, trip_name
+from maxplan.derive.trips import Continuation, DayTrain, ImportLog, SourceTrips, Trip, stems, trip_name
 from maxplan.errors import InputError
 from maxplan.files.csv_rows import unguard
 from maxplan.files.decoding import Reading
@@ -76,6 +76,7 @@ def read(path: Path, reading: Reading, choice: FeedChoice, progress: ReportBytes
         trips=list(series),
         tally=tally,
         colours={route.line: route.colour for route in reader.routes.values() if route.colour is not None},
+        day_trains=[] if period == DAY else reader.day_trains(today, series),
         format="gtfs",
         date=day,
         agency=shared_agency(agencies, {route.agency_id for route in routes}),
@@ -227,6 +228,11 @@ class _FeedReader:
             )
             series[trip] = journeys
         return series
+
+    def day_trains(self, today: list[Journey], series: Series) -> list[DayTrain]:
+        return periods.day_trains(
+            today, series, self.line_of, lambda trip: self.headers[trip].number, has_ids=True
+        )
 
     def vehicle_links(
         self,

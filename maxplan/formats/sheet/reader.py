@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from maxplan.derive import periods
 from maxplan.derive.journey import Journey
-from maxplan.derive.trips import ImportLog, SourceStation, SourceTrips, Trip, trip_name
+from maxplan.derive.trips import DayTrain, ImportLog, SourceStation, SourceTrips, Trip, trip_name
 from maxplan.errors import InputError, option, some_of, suggest
 from maxplan.files.decoding import folded_name
 from maxplan.files.grids import Grid
@@ -40,6 +40,12 @@ class SheetChoice(NamedTuple):
     repeat: periods.Repeat = periods.Repeat()
 
 
+class _FoldedTrains(NamedTuple):
+    period: int
+    trips: list[Trip]
+    day_trains: list[DayTrain]  # none if the period is the whole day
+
+
 class NoTimes(InputError):
     """A file is no timetable at all."""
 
@@ -49,7 +55,7 @@ def read(grids: list[Grid], choice: SheetChoice) -> SourceTrips:
     log = ImportLog()
     files = some_of(dict.fromkeys(PurePath(grid.file).name for grid in grids), 3)
     trains = _trains_to_import(grids, choice, log)
-    period, trips = _fold_into_trips(trains, files, choice.repeat, log)
+    period, trips, day_trains = _fold_into_trips(trains, files, choice.repeat, log)
     doubt_near_twins(trips, choice.same, log)
     is_one_file = len({grid.file for grid in grids}) == 1
     source = SourceTrips(
@@ -59,6 +65,7 @@ def read(grids: list[Grid], choice: SheetChoice) -> SourceTrips:
         stations={station: SourceStation() for trip in trips for station in trip.stations},
         trips=trips,
         tally=log,
+        day_trains=day_trains,
         format="sheet",
         on_clock=True,
         lists_passes=False,
@@ -146,13 +153,19 @@ def _note_layouts(sheets_by_layout: dict[str, list[str]], log: ImportLog) -> Non
 
 def _fold_into_trips(
     trains: list[SheetTrain], files: str, repeat: periods.Repeat, log: ImportLog
-) -> tuple[int, list[Trip]]:
+) -> _FoldedTrains:
     """Returns the period, and a trip for each series of trains that repeat at it."""
     trains_by_id = {str(index): train for index, train in enumerate(trains)}
     journeys = sorted(map(_journey, trains_by_id, trains, _starts(trains)), key=lambda journey: journey.start)
     lines = {train.line: train.line for train in trains}
     period, series = periods.fold_day(files, journeys, lines, repeat, log, route_option="line")
-    return period, [_trip(first, trains_by_id[first.trip_id]) for first, *_ in series]
+    by_trip = {_trip(repeats[0], trains_by_id[repeats[0].trip_id]): repeats for repeats in series}
+    if period == DAY:
+        return _FoldedTrains(period, list(by_trip), [])
+    day_trains = periods.day_trains(
+        journeys, by_trip, lines, lambda key: trains_by_id[key].number, has_ids=False
+    )
+    return _FoldedTrains(period, list(by_trip), day_trains)
 
 
 def _starts(trains: list[SheetTrain]) -> list[int]:
