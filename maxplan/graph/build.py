@@ -11,6 +11,7 @@ from maxplan.graph.deadlock import without_forward_constraints
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Part, Rule, concatenate_parts
 from maxplan.graph.track import sections
+from maxplan.graph.track.closures import Closure, find_closures, one_track_parts
 from maxplan.graph.track.platforms import platform_part
 from maxplan.graph.track.points import PlannedRuns
 from maxplan.graph.track.routes import Passages, find_passages
@@ -52,7 +53,8 @@ def build_graph(railway: Railway) -> EventGraph:
     """
     network = railway.network
     passages = find_passages(railway) if len(network.sections) else None
-    style = _TimedStyle(railway, passages) if network.timed else _CountedStyle(railway, passages)
+    closures = find_closures(railway)
+    style = _TimedStyle(railway, passages, closures) if network.timed else _CountedStyle(railway, passages)
     whole = concatenate_parts(style.parts())
     event_count = len(network.segments) * network.events_per_segment + len(network.events)
     graph = EventGraph(
@@ -65,6 +67,7 @@ def build_graph(railway: Railway) -> EventGraph:
         railway=railway,
         row=whole.row,
         passages=passages,
+        closures=closures,
     )
     graph = without_forward_constraints(graph)
     if network.segments.given("train").any():
@@ -137,10 +140,11 @@ class _CountedStyle:
 class _TimedStyle:
     """A segment has a departure and an arrival. The planned times say how many periods a constraint spans."""
 
-    def __init__(self, railway: Railway, passages: Passages | None) -> None:
+    def __init__(self, railway: Railway, passages: Passages | None, closures: tuple[Closure, ...]) -> None:
         self._railway = railway
         self._network = railway.network
         self._passages = passages
+        self._closures = closures
         self._period = self._network.period or 1
         segments = self._network.segments
         of_segments = np.column_stack([segments["departs"], segments["arrives"]]).ravel()
@@ -225,13 +229,15 @@ class _TimedStyle:
         return events
 
     def _track(self, stops: Part) -> list[Part]:
-        """Returns the constraints of the declared sections and platforms."""
+        """Returns the constraints of the declared sections, platforms and closures."""
         runs = PlannedRuns(self._network, self.planned)
         parts: list[Part] = []
         if self._passages is not None:
             parts += sections.timed_parts(self._network, runs, self._passages)
         if self._network.stations.given("platforms").any():
             parts.append(platform_part(self._railway, runs, self._passages, stops))
+        for closure in self._closures:
+            parts += one_track_parts(self._network, runs, closure)
         return parts
 
 

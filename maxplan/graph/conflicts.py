@@ -1,4 +1,4 @@
-"""Conflicts: trains that are planned into each other's way, on declared sections and platforms."""
+"""Conflicts: trains that are planned into each other's way, on declared track, or into a closure."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -9,24 +9,27 @@ import numpy as np
 from maxplan.arrays import Indices, Mask
 from maxplan.graph.constraints import short_repr
 from maxplan.graph.graph import EventGraph, once_per_graph
-from maxplan.graph.naming import planned_time, track_name
+from maxplan.graph.naming import closure_name, planned_time, track_name
 from maxplan.graph.rules import Rule
+from maxplan.graph.track.closures import Closure, Visit
 from maxplan.timetable.network import first_given
 
-ConflictKind = Literal["single track", "overtaking", "headway", "platform"]
+ConflictKind = Literal["single track", "overtaking", "headway", "platform", "closure"]
+
+CLOSURE_HINT = "Cancel each train in a closure, wholly or in part, or move it to another time."
 
 
 class Conflict(NamedTuple):
-    """Two trains that the plan brings too close. Times are in the unit."""
+    """Two trains that the plan brings too close, or one train in a closure. Times are in the unit."""
 
     place: str  # a station's id, or those of a section's two ends: "Birk–Cross"
     trains: list[str]  # the one that is there first, and the one that comes too soon
     kind: ConflictKind
     time: Fraction  # when the second one comes, within the period
-    short_by: Fraction  # how much later it would have to come
+    short_by: Fraction | None  # how much later it would have to come; None where the track never opens
     location: str  # file:line of the second train's segment
     sentence: str
-    arc: int  # the number of the constraint that is broken
+    arc: int  # the number of the constraint that is broken; for a closure, that of the train's run
 
 
 class Conflicts(Sequence[Conflict]):
@@ -39,6 +42,10 @@ class Conflicts(Sequence[Conflict]):
     def among(self, is_chosen: Mask) -> "Conflicts":
         """Returns those whose constraint is chosen. The mask covers all constraints of the graph."""
         return Conflicts(self.graph, self.arcs[is_chosen[self.arcs]])
+
+    def in_closures(self) -> "Conflicts":
+        """Returns those of a train on track that is wholly closed."""
+        return Conflicts(self.graph, self.arcs[self.graph.rule[self.arcs] == Rule.RUN])
 
     def __len__(self) -> int:
         return len(self.arcs)
@@ -60,13 +67,64 @@ class Conflicts(Sequence[Conflict]):
 def conflicts(graph: EventGraph) -> Conflicts:
     """Returns the conflicts of the planned times, earliest first."""
     arcs = np.flatnonzero(graph.is_track)
-    if not graph.timed or not len(arcs):
+    if not graph.timed or not (len(arcs) or graph.closures):
         return Conflicts(graph, arcs[:0])
     slack = graph.planned_spans(arcs) - graph.arcs.time[arcs]
     worst_first = arcs[np.argsort(slack, kind="stable")][: np.count_nonzero(slack < 0)]
     arcs = _first_of_each_conflict(graph, worst_first)
-    times = [planned_time(graph, event) for event in graph.arcs.target[arcs]]
+    arcs = np.append(arcs, np.fromiter(_runs_in_closures(graph), np.int64))
+    times = [planned_time(graph, event) for event in conflict_events(graph, arcs)]
     return Conflicts(graph, arcs[np.argsort(times, kind="stable")])
+
+
+def conflict_events(graph: EventGraph, arcs: Indices) -> Indices:
+    """Returns the event of each conflict at which a train comes too soon, or leaves for closed track."""
+    return np.where(graph.rule[arcs] == Rule.RUN, graph.arcs.source[arcs], graph.arcs.target[arcs])
+
+
+class _ClosedRun(NamedTuple):
+    closure: Closure
+    visit: Visit
+
+
+@once_per_graph
+def _runs_in_closures(graph: EventGraph) -> dict[int, _ClosedRun]:
+    """Returns each visit to track that is wholly closed, by the constraint of its first run in the closure."""
+    if not graph.closures:
+        return {}
+    run_of_segment = np.flatnonzero(graph.rule == Rule.RUN)
+    runs: dict[int, _ClosedRun] = {}
+    for closure in graph.closures:
+        if closure.open_tracks == 0:
+            for visit in closure.visits_while_closed:
+                runs.setdefault(int(run_of_segment[visit.first_while_closed]), _ClosedRun(closure, visit))
+    return runs
+
+
+def _closure_conflict(graph: EventGraph, arc: int) -> Conflict:
+    """Returns the conflict of a run over closed track."""
+    assert graph.period
+    closure, visit = _runs_in_closures(graph)[arc]
+    departure = int(graph.arcs.source[arc])
+    arrival = int(graph.arcs.target[arc])
+    train = graph.train_names[departure]
+    leaves = f"leaves {graph.station_of(departure)} at {graph.clock.phrase(planned_time(graph, departure))}"
+    reaches = f"reaches {graph.station_of(arrival)} at {graph.clock.phrase(planned_time(graph, arrival))}"
+    closed = f"{closure_name(graph, closure.row)}, which is closed {closure.when}"
+    short_by = None
+    if closure.window:
+        wait = (closure.window.end - visit.enters) % graph.period
+        short_by = Fraction(wait, graph.scale)
+    return Conflict(
+        place="–".join(closure.ends),
+        trains=[train],
+        kind="closure",
+        time=Fraction(planned_time(graph, departure) % graph.period, graph.scale),
+        short_by=short_by,
+        location=str(graph.network.segments.place(int(graph.segment_of[departure]))),
+        sentence=f"{train} runs on {closed}: it {leaves} and {reaches}",
+        arc=arc,
+    )
 
 
 def _first_of_each_conflict(graph: EventGraph, arcs: Indices) -> Indices:
@@ -85,7 +143,9 @@ def _first_of_each_conflict(graph: EventGraph, arcs: Indices) -> Indices:
 
 
 def conflict_of(graph: EventGraph, arc: int) -> Conflict:
-    """Returns the conflict that a broken constraint of the declared track stands for."""
+    """Returns the conflict that a broken constraint of the declared track, or a run in a closure, stands for."""
+    if graph.rule[arc] == Rule.RUN:
+        return _closure_conflict(graph, arc)
     assert graph.period
     second = int(graph.arcs.target[arc])
     span = int(graph.planned_spans(np.array([arc]))[0])
@@ -106,7 +166,7 @@ def conflict_of(graph: EventGraph, arc: int) -> Conflict:
 def _kind(rule: Rule, span: int) -> ConflictKind:
     if rule == Rule.PLATFORM:
         return "platform"
-    if rule == Rule.SINGLE_TRACK:
+    if rule in (Rule.SINGLE_TRACK, Rule.ONE_TRACK_OPEN):
         return "single track"
     return "overtaking" if span < 0 else "headway"
 
@@ -117,6 +177,8 @@ def _station_ids(graph: EventGraph, arc: int) -> list[str]:
     row = graph.row[arc]
     if graph.rule[arc] == Rule.PLATFORM:
         return [graph.network.stations["id"][row]]
+    if graph.rule[arc] == Rule.ONE_TRACK_OPEN:
+        return list(graph.closures[row].ends)
     return [graph.network.sections["from"][row], graph.network.sections["to"][row]]
 
 
@@ -133,9 +195,10 @@ def _what_happens(graph: EventGraph, arc: int, kind: ConflictKind, span: int) ->
         return f"{second} overtakes {first} on {where_and_when}"
     if kind == "headway":
         return f"{second} is too close behind {first} on {where_and_when}"
+    track = "the one open track of" if graph.rule[arc] == Rule.ONE_TRACK_OPEN else "the single track"
     if span < 0:
-        return f"{first} and {second} meet on the single track {where_and_when}"
-    return f"{second} enters the single track {where_and_when}, too soon after {first} has left it"
+        return f"{first} and {second} meet on {track} {where_and_when}"
+    return f"{second} enters {track} {where_and_when}, too soon after {first} has left it"
 
 
 def _when(graph: EventGraph, arc: int) -> str:

@@ -25,12 +25,14 @@ _KIND_OF_RULE = {
     Rule.SINGLE_TRACK: "single track",
     Rule.FOLLOWING: "headway",
     Rule.PLATFORM: "platform",
+    Rule.ONE_TRACK_OPEN: "single track",
 }
 _KINDS = np.array([_KIND_OF_RULE[rule] for rule in Rule], dtype=object)  # to look up many at once
 
 # A circuit is called after the first of these rules that it has.
 _TITLE_OF_TRACK_RULE = {
     Rule.SINGLE_TRACK: "the single track",
+    Rule.ONE_TRACK_OPEN: "the one open track of",
     Rule.PLATFORM: "the use of the platforms at",
     Rule.FOLLOWING: "the headway on",
 }
@@ -103,6 +105,7 @@ def _table_of_rule(network: Network, rule: Rule) -> Table:
         Rule.SINGLE_TRACK: network.sections,
         Rule.FOLLOWING: network.sections,
         Rule.PLATFORM: network.stations,
+        Rule.ONE_TRACK_OPEN: network.closures,
     }.get(rule, network.segments)
 
 

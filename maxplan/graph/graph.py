@@ -19,6 +19,7 @@ from maxplan.files.decoding import tidy_name
 from maxplan.graph.clock import Clock
 from maxplan.graph.rules import OF_DECLARED_TRACK, OF_VEHICLE, Rule, RuleSet
 from maxplan.graph.styles import Style, written_style
+from maxplan.graph.track.closures import Closure
 from maxplan.graph.track.routes import Passages
 from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import Hint
@@ -60,6 +61,7 @@ class EventGraph:
     railway: Railway | None = None  # the linked network; None for a graph that was made from arrays
     row: Indices | None = None  # for each constraint, the row of the table that makes it, as in `Part`
     passages: Passages | None = None  # of the trains over the declared sections, if there are any
+    closures: tuple[Closure, ...] = ()  # for each row of the table, with the trains that run there
     deadlock: Indices | None = None  # a circuit of trains that wait for each other, through a conflict
     worked_out: dict[str, _Kept] = field(default_factory=dict, init=False)  # see `once_per_graph`
 

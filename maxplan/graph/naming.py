@@ -43,12 +43,20 @@ def section_name(graph: EventGraph, row: int) -> str:
     return f"{graph.station_name(sections['from'][row])}–{graph.station_name(sections['to'][row])}"
 
 
+def closure_name(graph: EventGraph, row: int) -> str:
+    """Returns the two ends of a closure, such as "Birk–Cross"."""
+    closures = graph.network.closures
+    return f"{graph.station_name(closures['from'][row])}–{graph.station_name(closures['to'][row])}"
+
+
 def track_name(graph: EventGraph, arc: int) -> str:
     """Returns the name of the section or the station whose rules make this constraint."""
     assert graph.row is not None
     row = int(graph.row[arc])
     if graph.rule[arc] == Rule.PLATFORM:
         return graph.station_name(graph.network.stations["id"][row])
+    if graph.rule[arc] == Rule.ONE_TRACK_OPEN:
+        return closure_name(graph, row)
     return section_name(graph, row)
 
 

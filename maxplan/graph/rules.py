@@ -23,6 +23,7 @@ class Rule(IntEnum):
     SINGLE_TRACK = 6
     FOLLOWING = 7  # the headway on a declared section, in the order of entry
     PLATFORM = 8
+    ONE_TRACK_OPEN = 9  # single track for a while, since a closure takes the other
 
 
 class RuleSet:
@@ -43,7 +44,7 @@ class RuleSet:
 WITHIN_TRIP = RuleSet(Rule.RUN, Rule.DWELL)
 STOPS = RuleSet(Rule.DWELL, Rule.TURNAROUND)
 OF_VEHICLE = RuleSet(Rule.RUN, Rule.DWELL, Rule.TURNAROUND)
-OF_DECLARED_TRACK = RuleSet(Rule.SINGLE_TRACK, Rule.FOLLOWING, Rule.PLATFORM)
+OF_DECLARED_TRACK = RuleSet(Rule.SINGLE_TRACK, Rule.FOLLOWING, Rule.PLATFORM, Rule.ONE_TRACK_OPEN)
 # The file says which two events these link. The others link whichever trains follow each other.
 PAIRED_BY_FILE = RuleSet(*OF_VEHICLE.rules, Rule.TRANSFER, Rule.CONSTRAINT)
 
@@ -56,7 +57,9 @@ class Part(NamedTuple):
     time: Ticks
     periods: Counts
     rule: Array | Rule
-    row: Indices  # of the transfer, constraint, section or station that makes it; else of the segment
+    row: (
+        Indices  # of the transfer, constraint, section, station or closure that makes it; else of the segment
+    )
 
 
 def concatenate_parts(parts: list[Part]) -> Part:

@@ -143,6 +143,7 @@ class Network(NamedTuple):
     measured: Table = _no_rows("measured")
     disturbances: Table = _no_rows("disturbances")
     record: Table = _no_rows("record")
+    closures: Table = _no_rows("closures")
     as_read: "AsRead | None" = None  # if it comes from a network file. It stays through all edits
     read_from: tuple[str, ...] = ()  # the full path of each file or folder. No export replaces one
     source: "SourceLink[Network] | None" = None  # if it was imported just now. It stays through all edits

@@ -151,6 +151,13 @@ TABLES: dict[str, Fields] = {
         "clearance": _CLEARANCE,
         "headway": _HEADWAY,
     },
+    "closures": {
+        "from": Field(Kind.TEXT, "The station at one end of the closed track.", required=True),
+        "to": Field(Kind.TEXT, "The station at its other end.", required=True),
+        "starts": Field(Kind.MOMENT, "The time of day at which it closes; always closed if not given."),
+        "ends": Field(Kind.MOMENT, "The time of day at which it opens again."),
+        "tracks": Field(Kind.COUNT, "How many tracks stay open: 0 (default), or 1 of two."),
+    },
     "segments": {
         "id": Field(Kind.TEXT, "The name of the segment, and of its departure event.", required=True),
         "line": Field(Kind.TEXT, "The line that it belongs to."),

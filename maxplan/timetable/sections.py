@@ -1,21 +1,54 @@
-"""Checks on the declared track: sections and platforms."""
+"""Checks on the declared track: sections, platforms and closures."""
 
 from collections import Counter
 
 import numpy as np
 
 from maxplan.errors import Problems, nearest, suggest
-from maxplan.timetable.network import Network
+from maxplan.timetable.network import MISSING, Network
+from maxplan.timetable.values import DAY
 
 
 def check_sections(network: Network, problems: Problems) -> None:
-    """Adds to `problems` all that is wrong with the sections and the platforms."""
+    """Adds to `problems` all that is wrong with the sections, the platforms and the closures."""
     _check_platforms_have_times(network, problems)
     if len(network.sections):
         checker = _SectionChecker(network, problems)
         has_both_ends = network.sections.given("from") & network.sections.given("to")
         for row in np.flatnonzero(has_both_ends).tolist():
             checker.check(row)
+    for row in range(len(network.closures)):
+        _check_closure(network, row, problems)
+
+
+def _check_closure(network: Network, row: int, problems: Problems) -> None:
+    closures = network.closures
+    place = closures.place(row)
+    ends = [closures["from"][row], closures["to"][row]]
+    name = f"closure {'–'.join(ends)}"
+    known = dict.fromkeys(network.stations["id"])
+    if not known:
+        for table in (network.segments, network.sections):
+            known |= dict.fromkeys([*table["from"], *table["to"]])
+    for station in ends:
+        if station and station not in known:
+            hint = (
+                f"{suggest(station, known, 'The stations are')} If no train stops there, list it in stations."
+            )
+            problems.add(place, f"{name}: there is no station {station}", hint)
+    if ends[0] == ends[1]:
+        problems.add(place, f"{name} must lead to another station")
+    if not network.timed:
+        problems.add(place, f"{name} needs the timed style, with departs and arrives")
+    if closures["tracks"][row] > 1:
+        problems.add(closures.place(row, "tracks"), "tracks must be 0 or 1: so many stay open")
+    times = [time for time in (closures["starts"][row], closures["ends"][row]) if time != MISSING]
+    if len(times) == 1:
+        problems.add(place, f"{name} needs both starts and ends, or neither")
+    elif times and network.period != DAY:
+        problems.add(place, f"{name} has times of day, so it needs a whole day, with a period of 24 h")
+    elif times and abs(times[1] - times[0]) > DAY:
+        problems.add(place, f"{name} must be at most 24 h long")
 
 
 def _check_platforms_have_times(network: Network, problems: Problems) -> None:

@@ -115,7 +115,7 @@ def _with_value(network: Network, target: _Rows, key: str, text: str) -> Network
     if field.kind is Kind.MOMENT and ":" in text and text[0] not in _SIGNS:
         return apply_edits(network, [SetClock(target.table, on_clock=True)])
     if key in _WORD_OF_KEY and (network.is_imported or network.segments.given("measured").any()):
-        return _with_stated_marks(network, _WORD_OF_KEY[key], _rows_that_use(network, key, target.rows))
+        return with_stated_marks(network, _WORD_OF_KEY[key], _rows_that_use(network, key, target.rows))
     return network
 
 
@@ -127,7 +127,7 @@ def _rows_that_use(network: Network, key: str, rows: Indices) -> Indices:
     return rows.compress(has_turnaround[rows] == (key == "turnaround"))
 
 
-def _with_stated_marks(network: Network, word: str, rows: Indices) -> Network:
+def with_stated_marks(network: Network, word: str, rows: Indices) -> Network:
     """Returns the network in which this minimum time of these segments is stated: not measured, and not lowered."""
     segments = network.segments
     was_lowered = segments.given(f"real_{word}") & ~MinimumFinder(network).is_fixed(word)

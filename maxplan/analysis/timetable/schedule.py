@@ -16,9 +16,9 @@ from maxplan.analysis.timetable.plan import Plan, eigen_plan, has_own_times, per
 from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.analysis.timetable.too_long import exceeded_bounds, network_with_raised_bounds, too_long
 from maxplan.arrays import holding, magnitude, weighted_sum
-from maxplan.errors import InfeasibleError, InputError, MaxplanError, option
+from maxplan.errors import InfeasibleError, InputError, MaxplanError, count_of, option
 from maxplan.graph.build import as_graph, compile_network
-from maxplan.graph.conflicts import conflicts
+from maxplan.graph.conflicts import CLOSURE_HINT, conflicts
 from maxplan.graph.constraints import describe_step
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.retime import retime_network
@@ -130,7 +130,7 @@ def schedule(
         plan = Plan.of(graph, period, shifted.numerators, shifted.denominator, plan.origin)
     if plan.violations:
         raise MaxplanError("the LP's floating point is too coarse for this network. Use another objective.")
-    if style_settings(graph).checks_track_by_time and graph.is_track.any():
+    if style_settings(graph).checks_track_by_time and (graph.is_track.any() or graph.closures):
         _checked_network(plan)  # new times can change the order on the track, so they are checked afresh
     return Schedule(
         graph=graph,
@@ -185,6 +185,8 @@ def _checked_network(plan: Plan) -> Network:
     network = retime_network(plan.graph, times, period)
     new_graph = plan.graph if network is plan.graph.network else compile_network(network)
     new_plan = plan_in_use(new_graph, Fraction(period))
+    if conflicts(new_graph).in_closures():
+        raise _error_for_closure(plan.graph, new_graph)
     if violations := new_plan.violations:
         if conflicts(new_graph):
             fault = conflicts(new_graph)[0].sentence
@@ -196,6 +198,17 @@ def _checked_network(plan: Plan) -> Network:
     if not network.is_imported:
         raise InfeasibleError(f"With the times rounded to the millisecond, {too_long(new_plan)[0].sentence}.")
     return network_with_raised_bounds(new_plan)
+
+
+def _error_for_closure(graph: EventGraph, new_graph: EventGraph) -> InfeasibleError:
+    """Returns the error for new times at which a train runs on closed track."""
+    first = conflicts(new_graph).in_closures()[0]
+    count = count_of(len(conflicts(new_graph).in_closures()), "train")
+    if conflicts(graph).in_closures():
+        problem = f"Retiming does not clear a closure, and would leave {count} on closed track."
+    else:
+        problem = f"Retiming would move {count} into a closure."
+    return InfeasibleError(f"{problem}\n  {first.location}: {first.sentence}.\n  {CLOSURE_HINT}")
 
 
 def without_conflicts(graph: EventGraph) -> Network:

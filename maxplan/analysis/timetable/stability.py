@@ -19,7 +19,7 @@ from maxplan.analysis.timetable.too_long import TooLong, too_long
 from maxplan.analysis.timetable.unchecked import unchecked
 from maxplan.errors import InputError
 from maxplan.graph.build import as_graph
-from maxplan.graph.conflicts import Conflict, conflicts
+from maxplan.graph.conflicts import Conflict, Conflicts, conflicts
 from maxplan.graph.constraints import Circuit, Constraint, Constraints
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import train_or_event_name
@@ -35,6 +35,7 @@ Failure: TypeAlias = Literal[
     "conflicts", "deadlock", "unstable", "too_long", "violations", "doubts", "critical", "reserve"
 ]
 Remedy: TypeAlias = Literal[
+    "clear_closure",  # trains run on closed track
     "cross_elsewhere",  # in their planned order the trains block each other, at any period
     "reorder",  # in their planned order the trains need more than the period
     "improve",  # more trains, fewer connections or a longer period are needed
@@ -64,7 +65,9 @@ class Stability(Result):
     cycle_time: Fraction | None  # None with no circuit, and in a deadlock
     violations: Constraints  # worst first
     violations_outside: int  # at other times than the window's
-    conflicts: Sequence[Conflict]  # the violations that put trains in each other's way
+    conflicts: Sequence[
+        Conflict
+    ]  # the violations that put trains in each other's way; and trains in closures
     deadlock: bool  # in the planned order the trains block each other
     too_long: list[TooLong]  # upper bounds that the file's own times exceed
     slips: Constraints  # they hold, but may not be meant
@@ -109,6 +112,8 @@ class Stability(Result):
     @property
     def remedy(self) -> Remedy | None:
         """What to try next; None if there is nothing to mend, or no advice to give."""
+        if self.closure_conflicts:
+            return "clear_closure"
         if self.deadlock:
             return "cross_elsewhere"
         if self.verdict == "unstable":
@@ -120,6 +125,11 @@ class Stability(Result):
         if self.verdict == "critical" and self.require == "stable":
             return "accept_critical"
         return None
+
+    @property
+    def closure_conflicts(self) -> Sequence[Conflict]:
+        """Those of the `conflicts` in which a train runs on closed track. They break no constraint."""
+        return self.conflicts.in_closures() if isinstance(self.conflicts, Conflicts) else []
 
     @property
     def reserve(self) -> Fraction | None:
@@ -215,7 +225,7 @@ class Stability(Result):
         graph = self.graph
         if not self.conflicts or graph.passages is None:
             return []
-        arcs = graph.arcs.take(conflicts(graph).arcs)
+        arcs = graph.arcs.take(conflicts(graph).among(graph.is_track).arcs)
         in_conflict = graph.segment_of[np.append(arcs.source, arcs.target)]
         segments = np.intersect1d(in_conflict, graph.passages.skipping)
         return list(dict.fromkeys(graph.train_names[graph.departures[segments]]))
@@ -280,6 +290,7 @@ def stability(
     is_deadlock = graph.deadlock is not None
     # Conflicts, upper bounds and occupancy are about the file's own times, not about an eigenvector.
     as_written = plan.is_as_written
+    closures_outside = conflicts(graph).in_closures().among(~in_window) if as_written else []
     return Stability(
         graph=graph,
         plan=plan,
@@ -290,7 +301,7 @@ def stability(
         window=part_of_day,
         cycle_time=None if is_deadlock else critical_of(graph).cycle_time,
         violations=violations,
-        violations_outside=len(all_violations) - len(violations),
+        violations_outside=len(all_violations) - len(violations) + len(closures_outside),
         conflicts=conflicts(graph).among(in_window) if as_written else [],
         deadlock=is_deadlock,
         too_long=[bound for bound in too_long(plan) if in_window[bound.arc]] if as_written else [],

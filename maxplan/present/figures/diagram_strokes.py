@@ -8,7 +8,7 @@ import numpy as np
 
 from maxplan.analysis.timetable.plan import OWN_TIMES, Plan
 from maxplan.errors import InputError, option
-from maxplan.graph.conflicts import conflicts
+from maxplan.graph.conflicts import conflict_events, conflicts
 from maxplan.graph.rules import STOPS, Rule
 from maxplan.graph.times import to_floats
 from maxplan.present.delay.late_trains import DelayView
@@ -61,7 +61,7 @@ class RouteTimes:
         # Conflicts are those of the file's times, so they are not marked on others.
         self.conflict_events: list[int] = []
         if plan.origin == OWN_TIMES:
-            self.conflict_events = graph.arcs.target[conflicts(graph).arcs].tolist()
+            self.conflict_events = conflict_events(graph, conflicts(graph).arcs).tolist()
 
         self._graph = graph
         self._segments = route.segments

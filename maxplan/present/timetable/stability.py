@@ -2,6 +2,7 @@
 
 from maxplan.analysis.timetable.stability import Stability
 from maxplan.errors import count_of, some_of
+from maxplan.graph.conflicts import CLOSURE_HINT
 from maxplan.graph.constraints import Constraints
 from maxplan.present.cycle.circuits import circuit_tables, component_table
 from maxplan.present.delay import day
@@ -60,7 +61,7 @@ def _finding(result: Stability) -> str:
     others = len(result.other_violations)
     match result.failure:
         case "conflicts":
-            finding = f"the timetable has {count_of(len(result.conflicts), 'conflict')} between trains"
+            finding = f"the timetable has {_count_of_conflicts(result)}"
             if others:
                 finding += f", and {count_of(others, 'other violation')}"
             return finding + window_phrase(result)
@@ -75,6 +76,17 @@ def _finding(result: Stability) -> str:
             points = count_of(result.doubt_count, "doubtful point")
             return f"the timetable keeps its minimum times, but --strict does not accept its {points}"
     return verdict_writer(result).state()
+
+
+def _count_of_conflicts(result: Stability) -> str:
+    with_closure = len(result.closure_conflicts)
+    between_trains = len(result.conflicts) - with_closure
+    counts = []
+    if with_closure:
+        counts.append(f"{count_of(with_closure, 'conflict')} with a closure")
+    if between_trains:
+        counts.append(f"{count_of(between_trains, 'conflict')} between trains")
+    return " and ".join(counts)
 
 
 def advice(result: Stability) -> list[str]:
@@ -95,6 +107,8 @@ def advice(result: Stability) -> list[str]:
 def _remedy_sentence(result: Stability) -> str:
     writer = verdict_writer(result)
     match result.remedy:
+        case "clear_closure":
+            return f"{CLOSURE_HINT} `maxplan schedule` does not do that."
         case "cross_elsewhere":
             trains = some_of(result.blocked_trains, _MOST_BLOCKED)
             search = ", which `maxplan schedule --reorder` can find" if writer.may_reorder else ""
