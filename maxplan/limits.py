@@ -23,6 +23,12 @@ PLATFORMS = 1_000
 PASSAGES = 5_000_000  # of a train over a section
 MILLISECONDS = 10**15
 
+# Studies
+STUDY_ROWS = 10_000  # of each table
+STUDY_TRANSFERS = 200_000  # pairs of trains that its transfers stand for
+STUDY_FILES = 1_000  # of its source
+STUDY_DEPTH = 10  # studies, each the source of the next
+
 # Analyses
 PERIODS = 1_000_000
 CELLS = 10_000_000  # periods x events in one timetable

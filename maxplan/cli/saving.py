@@ -20,6 +20,7 @@ def check_output(network: "Network", path: str, keep: "frozenset[Path]") -> None
     from pathlib import Path
 
     from maxplan.files.atomic import check_target
+    from maxplan.formats.network.study_files import refuse_to_replace_study
 
     if path in ("", "-"):
         raise InputError("-o needs the name of a file")
@@ -28,6 +29,7 @@ def check_output(network: "Network", path: str, keep: "frozenset[Path]") -> None
             f"{path}: -o writes the network as YAML, or its own source with the changes. For a fresh sheet or feed, "
             "see `maxplan export`; for the result, redirect --format csv or json."
         )
+    refuse_to_replace_study(Path(path))
     check_target(Path(path), keep)
 
 

@@ -2,22 +2,26 @@
 
 import click
 
-from maxplan.cli.streams import print_page, write
+from maxplan.cli.streams import notice, print_page, write
 from maxplan.errors import InputError, suggest
 
 
 @click.command()
 @click.argument("name", required=False)
-def examples(name: str | None) -> None:
+@click.option("-o", "--output", metavar="FOLDER", help="Copy its files into this folder. None is replaced.")
+def examples(name: str | None, output: str | None) -> None:
     """List the bundled networks, or print one to start from.
 
     \b
     Example:
       maxplan examples two-stations > mine.yaml
+      maxplan examples valley -o .
     """
-    from maxplan.formats.network.examples import find, paths_by_name, summary
+    from maxplan.formats.network.examples import copy_example, files_of, find, paths_by_name, summary
     from maxplan.present.page import Page, TextTable
 
+    if name is None and output is not None:
+        raise InputError("-o needs the NAME of an example, as in `maxplan examples valley -o .`")
     if name is None:
         grid = TextTable(
             "Examples",
@@ -29,9 +33,14 @@ def examples(name: str | None) -> None:
                 "Every command takes these names as its NETWORK; `maxplan examples NAME` prints one.", [grid]
             )
         )
-    path = find(name)
+    sources = {file.name: file for path in paths_by_name().values() for file in files_of(path)}
+    path = find(name) or sources.get(name)
     if path is None:
         raise InputError(f"there is no example {name}. {suggest(name, paths_by_name(), 'The examples are')}")
+    if output is not None:
+        return notice(f"Wrote {', '.join(map(str, copy_example(path, output)))}.")
+    if others := ", ".join(file.name for file in files_of(path)[1:]):
+        notice(f"This study needs {others} beside it. `maxplan examples {path.stem} -o .` copies both.")
     return write([path.read_text(encoding="utf-8")], "utf-8")
 
 

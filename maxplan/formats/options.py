@@ -23,6 +23,10 @@ class Option(NamedTuple):
     default: Any = None
     takes_timetable: bool = False  # in Python, in place of a file's name
 
+    @property
+    def names_file(self) -> bool:
+        return self.metavar in ("FILE", "NETWORK")
+
     def value_of(self, given: Any) -> Any:
         """Returns the value of what a user gave. None stands for nothing."""
         if self.kind == "switch":

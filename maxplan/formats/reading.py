@@ -15,7 +15,7 @@ from maxplan.formats.format import Format, NotThisFormat
 from maxplan.formats.loaded import Loaded
 from maxplan.formats.network import examples
 from maxplan.formats.options import values_of
-from maxplan.formats.source import STANDARD_INPUT, Source, files_within
+from maxplan.formats.source import STANDARD_INPUT, Source, StudySource, files_within
 from maxplan.graph.brief import CompiledBrief, Period, compile_brief
 from maxplan.graph.build import compile_network
 from maxplan.graph.graph import EventGraph
@@ -38,6 +38,9 @@ class _Request(NamedTuple):
     options: Mapping[str, Any] = {}
     progress: Callable[[int, int], None] | None = None
     for_reordering: bool = False
+    # For the source of a study. As in `StudySource`:
+    options_for: Callable[[str], Mapping[str, Any]] | None = None
+    within_studies: tuple[str, ...] = ()
 
     def tell(self, notice: str) -> None:
         (self.notify or _warn)(notice)
@@ -72,7 +75,10 @@ def read(
     >>> read("junction", notify=lambda notice: None).period
     Fraction(60, 1)
     """
-    request = _Request(path, encoding, notify, format, options)
+    return _read(_Request(path, encoding, notify, format, options))
+
+
+def _read(request: _Request) -> Timetable:
     loaded = _load_with_notices(request)
     if loaded.network.is_brief:
         _tell_slips(compile_brief(loaded.network, None, loaded.problems).graph, request)
@@ -177,13 +183,22 @@ def _load(request: _Request) -> Loaded:
         names=names,
         reading=Reading(request.encoding, request.tell),
         progress=request.progress or (lambda done, total: None),
-        read_other=lambda name: read(name, encoding=request.encoding, notify=request.notify),
+        read_other=lambda name: _read(
+            _Request(name, request.encoding, request.notify, within_studies=request.within_studies)
+        ),
         is_guessed=request.format is None,
+        load_source=lambda wanted: _load(_request_for_source(wanted, request)),
+        within_studies=request.within_studies,
     )
     if request.format is not None:
         return _load_as(registry.format_named(request.format), source, request)
     if example := _example_meant(names[0], request):
-        source = replace(source, names=(example.name, *names[1:]), _text=example.read_text(encoding="utf-8"))
+        source = replace(
+            source,
+            names=(example.name, *names[1:]),
+            example_folder=example.parent,
+            _text=example.read_text(encoding="utf-8"),
+        )
         return _load_as(registry.format_named("network"), source, request)
     for candidate in registry.all_formats():
         if candidate.recognises(source):
@@ -199,9 +214,19 @@ def _load(request: _Request) -> Loaded:
     return _load_as(registry.format_named("network"), source, request)  # its errors help most
 
 
+def _request_for_source(wanted: StudySource, of_study: _Request) -> _Request:
+    return of_study._replace(
+        path=wanted.files,
+        encoding=wanted.encoding,
+        format=wanted.format,
+        options_for=wanted.options_for,
+        within_studies=wanted.within_studies,
+    )
+
+
 def _example_meant(name: str, request: _Request) -> Path | None:
     """Returns the bundled example of this name, unless there is such a file. Raises InputError if there is neither."""
-    if name == STANDARD_INPUT or os.path.isfile(name):
+    if name == STANDARD_INPUT or os.path.isfile(name) or request.options_for:
         return None
     if example := examples.find(name):
         if name.endswith(".yaml") or request.notify:  # a warning is only for what may be a slip
@@ -217,7 +242,9 @@ def _load_as(chosen: Format, source: Source, request: _Request) -> Loaded:
     what = f"{source.name}: the format {chosen.name}"
     if len(source.names) > 1 and not chosen.takes_several_files:
         raise InputError(f"{what} takes one file, not {len(source.names)}")
-    given = {**chosen.for_reordering, **request.options} if request.for_reordering else request.options
+    given = request.options_for(chosen.name) if request.options_for else request.options
+    if request.for_reordering:
+        given = {**chosen.for_reordering, **given}
     loaded = chosen.read(source, values_of(chosen.options, given, what))
     network = loaded.network
     files = [*source.names, *loaded.other_files, *network.read_from]

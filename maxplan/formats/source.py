@@ -2,11 +2,11 @@
 
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from maxplan import limits
 from maxplan.files.decoding import Reading
@@ -15,11 +15,26 @@ from maxplan.timetable.timetable import Timetable
 
 if TYPE_CHECKING:
     from maxplan.files.bundle import Bundle
+    from maxplan.formats.loaded import Loaded
 
 STANDARD_INPUT = "-"
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _TABLE_ENDINGS = (".txt", ".csv", ".giv", ".tim", ".cnf", ".lin", ".zip")
 _DEEPEST = 3  # folders
+
+
+class StudySource(NamedTuple):
+    """What a study asks to have read."""
+
+    files: tuple[str, ...]
+    format: str | None
+    encoding: str | None
+    options_for: Callable[[str], Mapping[str, Any]]  # by the name of the format, which may be yet to be found
+    within_studies: tuple[str, ...]  # the real path of each study that is being read, this one last
+
+
+def _no_study_here(wanted: StudySource) -> "Loaded":
+    raise NotImplementedError
 
 
 @dataclass
@@ -29,6 +44,9 @@ class Source:
     progress: Callable[[int, int], None]  # takes the work that is done, and all of it
     read_other: Callable[[str], Timetable]  # for an option that names another timetable
     is_guessed: bool = False  # its format was recognised, not named
+    load_source: Callable[[StudySource], "Loaded"] = _no_study_here
+    within_studies: tuple[str, ...] = ()  # as in `StudySource`
+    example_folder: Path | None = None  # where it lies, if it is a bundled example
     _text: str | None = None
 
     @property
@@ -39,6 +57,11 @@ class Source:
     @property
     def path(self) -> Path:
         return Path(self.name)
+
+    @property
+    def folder(self) -> Path:
+        """Where the paths in it start from."""
+        return self.example_folder or self.path.parent
 
     @cached_property
     def bundle(self) -> "Bundle | None":

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from maxplan.errors import InputError, option
+from maxplan.errors import InputError, error_at, option
 from maxplan.files.decoding import Reading
 from maxplan.formats import registry
 from maxplan.formats.back.writing_back import source_ending, write_back
@@ -65,7 +65,15 @@ def _replaceable(timetable: Timetable, path: Path) -> set[Path]:
     """Returns the source's file, if that is the one to be written."""
     link = timetable.network.source
     files = [] if link is None else map(Path, link.files)
-    return {file for file in files if file.resolve() == path.resolve()}
+    replaced = {file for file in files if file.resolve() == path.resolve()}
+    study = timetable.network.study
+    if replaced and study and study.first_train_change:
+        raise error_at(
+            study.first_train_change,
+            f"if {path} held this change too, it would apply twice. Nothing was written.",
+            "Write under another name. Then put that file in the source's place, and take the changes out.",
+        )
+    return replaced
 
 
 def _writer_by_ending(path: Path) -> Writer:

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple, overload
 import numpy as np
 
 from maxplan.arrays import Indices, Mask
-from maxplan.graph.constraints import short_repr
+from maxplan.errors import FileLine
+from maxplan.graph.constraints import constraint_locations, short_repr
 from maxplan.graph.graph import EventGraph, once_per_graph
 from maxplan.graph.naming import closure_name, planned_time, track_name
 from maxplan.graph.rules import Rule
@@ -157,10 +158,17 @@ def conflict_of(graph: EventGraph, arc: int) -> Conflict:
         kind=kind,
         time=Fraction(planned_time(graph, second) % graph.period, graph.scale),
         short_by=short_by,
-        location=str(graph.network.segments.place(int(graph.segment_of[second]))),
+        location=str(_place_of_conflict(graph, arc)),
         sentence=f"{_what_happens(graph, arc, kind, span)}; {graph.text(short_by)} short",
         arc=arc,
     )
+
+
+def _place_of_conflict(graph: EventGraph, arc: int) -> FileLine:
+    """Returns the row of the second train. A study has no such row, so there it is that of the track."""
+    if graph.network.study and (locations := constraint_locations(graph, arc)):
+        return locations.row
+    return graph.network.segments.place(int(graph.segment_of[graph.arcs.target[arc]]))
 
 
 def _kind(rule: Rule, span: int) -> ConflictKind:

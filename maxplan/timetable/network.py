@@ -23,6 +23,7 @@ from maxplan.timetable.values import DAY
 
 MISSING = -(2**63)  # in a column of numbers: nothing is given
 NEW_ROW = -1  # in `Table.source_rows`
+WHOLE_ROW = ""  # in `Table.key_lines`: it stands for the keys that are not there
 
 
 def first_given(*choices: Array | int) -> Array:
@@ -46,7 +47,8 @@ class Table:
     columns: dict[str, Array]
     file: str
     lines: Indices  # each row's line in the file; 0 if it has none
-    key_lines: Array | None = None  # for a row spread over several lines: {key: line}
+    # For a row spread over several lines: {key: line}. A value from another file has a FileLine for its line.
+    key_lines: Array | None = None
     on_clock: bool = False  # its planned times were written as times of day
     # For a table that was read from a network file: the row there that each row is, or is a copy of.
     source_rows: Indices | None = None
@@ -80,9 +82,9 @@ class Table:
 
     def place(self, row: int, key: str = "") -> FileLine:
         """Returns where a row stands; with a key, where that value does."""
-        lines_by_key = None if self.key_lines is None else self.key_lines[row]
-        line = lines_by_key[key] if lines_by_key and key in lines_by_key else self.lines[row]
-        return FileLine(self.file, int(line))
+        lines_by_key = {} if self.key_lines is None else self.key_lines[row] or {}
+        line = lines_by_key.get(key, lines_by_key.get(WHOLE_ROW, self.lines[row]))
+        return line if isinstance(line, FileLine) else FileLine(self.file, int(line))
 
     def take(self, rows: Indices) -> "Table":
         """Returns a table of these rows."""
@@ -120,6 +122,13 @@ def _no_rows(name: str) -> Table:
     return Table.of(schema.TABLES[name])
 
 
+class StudyLink(NamedTuple):
+    """What a network remembers of the study that it was read from."""
+
+    has_changes: bool
+    first_train_change: FileLine | None  # written into the source, such a change would apply twice
+
+
 class Network(NamedTuple):
     """All tables of a timetable. `Timetable` is its public face."""
 
@@ -147,6 +156,7 @@ class Network(NamedTuple):
     as_read: "AsRead | None" = None  # if it comes from a network file. It stays through all edits
     read_from: tuple[str, ...] = ()  # the full path of each file or folder. No export replaces one
     source: "SourceLink[Network] | None" = None  # if it was imported just now. It stays through all edits
+    study: StudyLink | None = None  # if `file` is a study. It stays through all edits
     is_what_if: bool = False  # settings changed it, so no command writes it over its own file
 
     @property
@@ -205,6 +215,10 @@ class Network(NamedTuple):
         times = {kind: self.default(kind) for kind in ASSUMED_KINDS}
         edited = {kind: time for kind, time in times.items() if time != self.assumed_time(kind)}
         return {kind: None if time == MISSING else time for kind, time in edited.items()}
+
+    def coloured_lines(self) -> Table:
+        """Returns the rows of `lines` that have a colour."""
+        return self.lines.take(np.flatnonzero(self.lines.given("colour")))
 
     def tables(self) -> dict[str, Table]:
         """Returns each table by its name, without `defaults`."""

@@ -4,6 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 VERSION = 1
+RELEASE = 3  # this one, as `Field.since` counts
 
 
 class Kind(Enum):
@@ -142,7 +143,8 @@ TABLES: dict[str, Fields] = {
     },
     "lines": {
         "id": Field(Kind.TEXT, "What segments call the line.", required=True),
-        "colour": Field(Kind.COLOUR, 'Its colour in figures, with quotes: "#E31E24".', required=True),
+        "colour": Field(Kind.COLOUR, 'Its colour in figures, with quotes: "#E31E24".'),
+        "priority": Field(Kind.WEIGHT, "The weight of its trains against others; 1 by default.", since=3),
     },
     "sections": {
         "from": Field(Kind.TEXT, "The station at one end of the track.", required=True),

@@ -13,7 +13,7 @@ class SourceLink(Generic[_Network]):
     files: tuple[str, ...]  # with full paths
     options: Mapping[str, Any]  # of the import, as they were given
     encoding: str | None
-    network: _Network  # as the import made it, before any study or edit
+    network: _Network  # as the import made it, with a study's overlay, but before any change or edit
     # Returns the source's whole day, which is read when first asked for. None if `network` is no folded day.
     whole_day: Callable[[], _Network] | None
     # Each file's size and time of change when it was read. Writing back checks them.

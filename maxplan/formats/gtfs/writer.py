@@ -79,7 +79,7 @@ class _Tables:
             yield stop_id, name, write_decimal(position.lat), write_decimal(position.lon)
 
     def routes(self) -> _Rows:
-        lines = self._graph.network.lines
+        lines = self._graph.network.coloured_lines()
         colours = dict(zip(lines["id"], lines["colour"].tolist()))
         yield "route_id", "agency_id", "route_short_name", "route_type", "route_color"
         for line, route_id in self._route_ids.items():

@@ -28,10 +28,15 @@ def read_text(text: str, file: str, folder: Path, reading: Reading) -> Railway:
     return link(read_unlinked(text, file, folder, reading, problems), problems)
 
 
-def read_unlinked(text: str, file: str, folder: Path, reading: Reading, problems: Problems) -> Network:
-    """Returns the network of this text. Its mistakes of form go to `problems`, for `link` to report with its own."""
-    reader = _Reader(file, folder, reading, problems)
-    network = reader.network(yaml_nodes.parse(text, file, problems))
+def read_unlinked(
+    text: str, file: str, folder: Path, reading: Reading, problems: Problems, root: Node | None = None
+) -> Network:
+    """Returns the network of this text, whose `root` may be parsed already.
+
+    Its mistakes of form go to `problems`, for `link` to report with its own.
+    """
+    reader = NodeReader(file, folder, reading, problems)
+    network = reader.network(yaml_nodes.parse(text, file, problems) if root is None else root)
     yaml_file = _copy_of_yaml(file, text, reading)
     as_read = AsRead(network, yaml_file, reader.csv_files, reading.encoding, reader.release)
     return network._replace(as_read=as_read)
@@ -40,7 +45,7 @@ def read_unlinked(text: str, file: str, folder: Path, reading: Reading, problems
 def read_inline(text: str, file: str) -> Network:
     """Returns just what the text itself says: a table in a CSV file is empty. Raises InputError on a mistake."""
     problems = Problems()
-    reader = _Reader(file, None, Reading(None, lambda _: None), problems)
+    reader = NodeReader(file, None, Reading(None, lambda _: None), problems)
     network = reader.network(yaml_nodes.parse(text, file, problems))
     problems.raise_any()
     return network
@@ -68,7 +73,7 @@ def _copy_of_yaml(file: str, text: str, reading: Reading) -> FileCopy:
     return FileCopy(file, None, text.encode("utf-8", "backslashreplace"))
 
 
-class _Reader:
+class NodeReader:
     """Turns the nodes of one file into tables. With no `folder`, it reads no CSV file."""
 
     def __init__(self, file: str, folder: Path | None, reading: Reading, problems: Problems) -> None:
@@ -95,7 +100,10 @@ class _Reader:
         settings = self.settings(root)
         self.release = first_release(root)
         period = int(settings["period"][0])
-        tables = {name: self.table(name, root.get(name, ""), root.line_of(name)) for name in schema.TABLES}
+        tables = {
+            name: self.table(name, root.get(name, ""), root.line_of(name), fields)
+            for name, fields in schema.TABLES.items()
+        }
         defaults = self.row(root.get("defaults", ""), root.line_of("defaults"), "defaults")
         origin = self.row(root.get("origin", ""), root.line_of("origin"), "origin")
         network = Network(
@@ -135,10 +143,10 @@ class _Reader:
             self.report(root.line_of("assumptions"), "assumptions must be a list of texts", "Quote each one.")
         return tuple(item for item in items if isinstance(item, str) and item not in NOTHING)
 
-    def table(self, name: str, node: Node, line: int) -> Table:
+    def table(self, name: str, node: Node, line: int, fields: schema.Fields) -> Table:
         """Returns a table in any of its forms: a list, a mapping by id, or the name of a CSV file."""
         if isinstance(node, str) and node not in NOTHING and self.folder is not None:
-            return self.csv_table(name, node, self.folder / node, line)
+            return self.csv_table(name, node, self.folder / node, line, fields)
         rows: list[Mapping] = []
         if isinstance(node, Sequence):
             rows = [self.row(item, item_line, name) for item, item_line in zip(node, node.lines)]
@@ -148,9 +156,9 @@ class _Reader:
             message = f"{name} must be a list, or the name of a CSV file"
             self.report(line, message, "Start each row with '- '.")
             self.problems.raise_any()
-        return self.table_of_rows([row for row in rows if row], schema.TABLES[name])
+        return self.table_of_rows([row for row in rows if row], fields)
 
-    def csv_table(self, name: str, file_name: str, path: Path, line: int) -> Table:
+    def csv_table(self, name: str, file_name: str, path: Path, line: int, fields: schema.Fields) -> Table:
         """Returns a table from its CSV file, and keeps a copy of the file for writing."""
         from maxplan.formats.network.csv_table import read_table
 
@@ -158,7 +166,6 @@ class _Reader:
             hint = "Give a list, or the name of a CSV file beside this one."
             self.report(line, f"{name}: there is no file {path}", hint)
             self.problems.raise_any()
-        fields = schema.TABLES[name]
         table = read_table(path, fields, self.unit, self.reading, self.problems, release=self.release)
         self.csv_files[name] = _copy_of_file(file_name, path)
         return table
@@ -245,6 +252,8 @@ class _Reader:
         if key in ("note", "notes", "comment", "comments") and "assumptions" in known:
             self.report(line, f"unknown key {written}", "Notes go under assumptions.")
             return None
+        if "segments" in known and "segments" not in row and nearest(key, ["source"]):
+            raise error_at(FileLine(self.file, line), f"unknown key {written}", "Did you mean source?")
         self.report(line, f"unknown key {written}", suggest(key, known, "The keys here are"))
         meant = nearest(key, known, _SLIP_LIKENESS)
         return (meant, value) if meant and meant not in row else None

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from maxplan.errors import InputError
 from maxplan.files.atomic import check_target, write_files
 from maxplan.files.editing import CannotEditError
+from maxplan.formats.network.study_files import refuse_to_replace_study
 from maxplan.formats.network.table_files import TableFiles
 from maxplan.formats.network.writer import fresh_files
 from maxplan.timetable.network import FileCopy, Network
@@ -33,6 +34,7 @@ def write_network(
         InputError: A file cannot be written, or is one of those to `keep`.
     """
     path = Path(path)
+    refuse_to_replace_study(path)
     check_target(path, keep)
     table_files = TableFiles(network, path, keep)
     contents = None

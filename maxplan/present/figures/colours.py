@@ -30,7 +30,7 @@ def colour_in_name(line: str) -> str | None:
 
 def line_colours(graph: EventGraph, lines: Sequence[str]) -> dict[str, str]:
     """Returns each line's colour: the operator's, else the one in its name, else the next of the palette."""
-    table = graph.network.lines
+    table = graph.network.coloured_lines()
     operators_colours = dict(zip(table["id"], map(write_colour, table["colour"].tolist())))
     spare_colours = cycle(PALETTE)
     return {

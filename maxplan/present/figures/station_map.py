@@ -188,7 +188,9 @@ def _lines_alike(
     graph: EventGraph, edges_by_line: dict[str, list[Edge]]
 ) -> dict[str | frozenset[Edge], list[str]]:
     """Returns the lines by what they share: a colour or, if they have none, all their track."""
-    colours = line_colours(graph, [*graph.network.lines["id"], *filter(colour_in_name, edges_by_line)])
+    colours = line_colours(
+        graph, [*graph.network.coloured_lines()["id"], *filter(colour_in_name, edges_by_line)]
+    )
     track_of = {line: frozenset(edges) for line, edges in edges_by_line.items() if line not in colours}
     can_tell_apart = len(set(track_of.values())) <= len(PALETTE)
     alike: dict[str | frozenset[Edge], list[str]] = defaultdict(list)

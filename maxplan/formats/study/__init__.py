@@ -1,0 +1,1 @@
+"""Studies: network files that name a source, and say only what it lacks."""

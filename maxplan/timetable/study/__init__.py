@@ -1,0 +1,1 @@
+"""Laying a study over the timetable of its source."""
