@@ -139,10 +139,10 @@ class _Builder:
         """Fills in all that each trip says by itself."""
         running.add_runs(self.segments, self.minimums)
         running.doubt_long_runs(self.segments, self.patterns)
+        boarding.add_boarding_rules(self.segments)
         running.add_stops(self.segments, self.minimums)
         running.add_bounds_and_loads(self.segments, self.assumptions)
         boarding.add_platforms(self.segments)
-        boarding.add_boarding_rules(self.segments)
 
     def add_vehicles(self) -> Trust:
         """Links each trip to its vehicle's next one. Returns how far the links can be trusted."""

@@ -52,14 +52,26 @@ class Minimums:
         self.stated = Counter[str]()  # by kind
         self.lowered: list[Undercut] = []
 
-    def choose(self, kind: AssumedKind, stated: Ticks, planned: Ticks, between: Between) -> FittedTimes:
-        """Returns the source's minimum, else the assumed one, else the planned time; fitted to the plan."""
+    def choose(
+        self,
+        kind: AssumedKind,
+        stated: Ticks,
+        planned: Ticks,
+        between: Between,
+        *,
+        needs_none: Mask | bool = False,
+    ) -> FittedTimes:
+        """Returns the source's minimum, else the assumed one, else the planned time; fitted to the plan.
+
+        Where a row `needs_none`, as a train that passes needs no stop, a plan below the assumed time is no fault.
+        """
         if kind in self.assumptions.override:
             stated = np.full_like(stated, MISSING)
         is_stated = stated != MISSING
         self.stated[kind] += int(is_stated.sum())
         assumed = self.assumptions.minimum(kind, MISSING)
         wanted = first_given(stated, MISSING if assumed is None else assumed, planned)
+        wanted = np.where(needs_none & ~is_stated, np.minimum(wanted, planned), wanted)
         return self.fit(kind, wanted, planned, is_stated, between)
 
     def fit(self, kind: str, wanted: Ticks, planned: Ticks, is_stated: Mask, between: Between) -> FittedTimes:

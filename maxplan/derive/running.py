@@ -35,7 +35,9 @@ def add_stops(segments: SegmentRows, minimums: Minimums) -> None:
     rows = np.delete(np.arange(len(segments)), segments.last_rows)
     planned = segments.departs[rows + 1] - segments.arrives[rows]
     stated = segments.by_leg(lambda trip: trip.min_dwells or [MISSING] * (trip.leg_count - 1))
-    dwell = minimums.choose("dwell", stated, planned, Between(arrival_event(rows), departure_event(rows + 1)))
+    between = Between(arrival_event(rows), departure_event(rows + 1))
+    passes = segments.columns["passes"][rows] == 1 if "passes" in segments.columns else False
+    dwell = minimums.choose("dwell", stated, planned, between, needs_none=passes)
     # Where a train reverses within its trip, only a dwell of its own keeps the turnaround from applying.
     reverses = segments.destinations[rows + 1] == segments.origins[rows]
     is_written = (dwell.time != (minimums.assumptions.dwell or 0)) | reverses

@@ -24,6 +24,11 @@ class Option(NamedTuple):
     takes_timetable: bool = False  # in Python, in place of a file's name
 
     @property
+    def key(self) -> str:
+        """What a study calls it. The name may end in _, only so that Python can take it."""
+        return self.name.rstrip("_")
+
+    @property
     def names_file(self) -> bool:
         return self.metavar in ("FILE", "NETWORK")
 

@@ -3,9 +3,13 @@
 from typing import Any
 
 from maxplan import limits
+from maxplan.formats import registry
+from maxplan.formats.study.reader import KEYS as STUDY_KEYS
 from maxplan.timetable import schema
 from maxplan.timetable.schema import Kind
+from maxplan.timetable.study.fields import TABLES as STUDY_TABLES
 
+_ABOUT_SOURCE = "Makes this a study: the timetable that is read afresh, and that the rest is laid over."
 _NUMBER_WITH_UNIT = r"[0-9]*[.,]?[0-9]+\s*[A-Za-z]*"  # 7.5 or 90s
 _SEVERAL_UNITS = r"([0-9]+\s*[A-Za-z]+\s*){2,3}"  # 1 min 47 s
 _WITH_COLONS = r"[0-9]+(:[0-5][0-9]){1,2}(\.[0-9]+)?"  # 08:15
@@ -33,7 +37,7 @@ _KINDS: dict[Kind, dict[str, Any]] = {
 
 
 def json_schema() -> dict[str, Any]:
-    """Returns the schema of a whole network file."""
+    """Returns the schema of a network file, which may be a study."""
     document = _row(schema.SETTINGS)
     document["properties"]["version"] |= {"const": schema.VERSION}
     document["properties"] |= {
@@ -46,7 +50,46 @@ def json_schema() -> dict[str, Any]:
         "defaults": _row(schema.DEFAULTS),
         **{name: _table(name, fields) for name, fields in schema.TABLES.items()},
     }
-    return {"$schema": "http://json-schema.org/draft-07/schema#", "title": "maxplan network", **document}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "maxplan network",
+        "if": {"required": ["source"]},
+        "then": _study(document["properties"]),
+        "else": document,
+        # So that an editor offers this key in a file that lacks it so far.
+        "properties": {"source": {"description": _ABOUT_SOURCE}},
+    }
+
+
+def _study(of_network: dict[str, Any]) -> dict[str, Any]:
+    """Returns the schema of a study, from the keys of other network files."""
+    name = {"type": "string", "minLength": 1}
+    files = {"anyOf": [name, {"type": "array", "items": name, "minItems": 1}]}
+    keys = {
+        "file": files | {"description": "Its path, from the study's folder; or a list of paths."},
+        "format": {"enum": list(registry.NAMES), "description": "By default the content tells it."},
+        "encoding": name | {"description": "That of the files which are not Unicode."},
+        **_import_options(),
+    }
+    with_options = {"type": "object", "properties": keys, "required": ["file"], "additionalProperties": False}
+    properties = {key: of_network[key] for key in STUDY_KEYS if key in of_network}
+    properties |= {name: _table(name, fields) for name, fields in STUDY_TABLES.items()}
+    properties["source"] = {"anyOf": [files, with_options], "description": _ABOUT_SOURCE}
+    return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _import_options() -> dict[str, Any]:
+    """Returns the schema of each option that any format has, under both of its spellings."""
+    schemas: dict[str, Any] = {}
+    for declared in (declared for each in registry.all_formats() for declared in each.options):
+        value: dict[str, Any] = {"enum": list(declared.choices)} if declared.choices else _KINDS[Kind.TEXT]
+        if declared.kind == "switch":
+            value = _KINDS[Kind.FLAG]
+        elif declared.kind == "list":
+            value = {"type": [*_KINDS[Kind.TEXT]["type"], "array", "object"]}
+        for key in (declared.key, declared.key.replace("_", "-")):
+            schemas.setdefault(key, value | {"description": declared.help})
+    return schemas
 
 
 def _row(fields: schema.Fields) -> dict[str, Any]:

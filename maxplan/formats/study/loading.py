@@ -17,6 +17,7 @@ from maxplan.formats.study.reader import StudyText, read_study
 from maxplan.formats.study.source_entry import MistakeInStudy, SourceEntry
 from maxplan.timetable.network import Network, StudyLink
 from maxplan.timetable.origin import ASSUMED_KINDS
+from maxplan.timetable.repeats import is_folded
 from maxplan.timetable.study.fields import Overlay
 from maxplan.timetable.study.overlay import with_overlay
 from maxplan.timetable.study.transfers import names_a_train
@@ -101,13 +102,13 @@ def _with_study(source: Network, overlay: Overlay, notify: Notify) -> Network:
     link = source.source
     is_as_imported = link is not None and not (source.study and source.study.has_changes)
     read_day = link.whole_day if link else None
-    row = names_a_train(source, overlay.transfers) if read_day and source.segments.on_clock else None
-    if row is not None and (day := whole_day(source)).period != source.period:
+    row = names_a_train(source, overlay.transfers) if is_folded(source) else None
+    if row is not None:
         notify(
             f"{overlay.transfers.place(row)}: a transfer by train holds for that train alone, so the whole day "
             "is taken. To keep the period, name the two lines."
         )
-        source = day
+        source = whole_day(source)
         read_day = None
     network = with_overlay(source, overlay, notify)._replace(as_read=None)
     if link is None or not is_as_imported:

@@ -24,11 +24,6 @@ class MistakeInStudy(InputError):
     """It is found while the source is read, but has its line in the study already."""
 
 
-def key_of(declared: Option) -> str:
-    """Returns what a study calls an option."""
-    return declared.name.rstrip("_")
-
-
 class SourceEntry(NamedTuple):
     study: str  # its file, as messages call it
     folder: Path  # which its paths start from
@@ -104,7 +99,7 @@ class SourceEntry(NamedTuple):
 
     def options(self, chosen: Format) -> dict[str, Any]:
         """Returns the options as `maxplan.read` takes them. Raises MistakeInStudy with all that are wrong."""
-        known = {key_of(declared): declared for declared in chosen.options}
+        known = {declared.key: declared for declared in chosen.options}
         problems = Problems()
         given = {}
         for key, node in self.keys.items():
