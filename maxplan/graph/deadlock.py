@@ -26,11 +26,14 @@ def without_forward_constraints(graph: EventGraph) -> EventGraph:
     trains block each other, and the graph is marked as a deadlock. Raises InputError on any other deadlock.
     """
     arcs = graph.arcs
-    if not graph.timed or not (graph.is_track.any() or arcs.periods.min() < 0):
+    has_negative_skip = graph.timed and _has_negative_skip(graph)
+    if not graph.timed or not (graph.is_track.any() or arcs.periods.min() < 0 or has_negative_skip):
         refuse_deadlock(graph)
         return graph
     assert graph.planned is not None and graph.row is not None and graph.period
     plain = ~graph.is_track & (arcs.periods >= 0)
+    if has_negative_skip:
+        plain &= graph.planned_spans(np.arange(len(plain))) >= 0
     refuse_deadlock(replace(graph, arcs=arcs.take(plain), rule=graph.rule[plain], row=graph.row[plain]))
     if arcs.periods.min() < 0:
         # Each event is counted `later` periods on, so that no arc spans fewer than 0 periods.
@@ -40,6 +43,12 @@ def without_forward_constraints(graph: EventGraph) -> EventGraph:
         arcs = arcs._replace(periods=arcs.periods + later[arcs.target] - later[arcs.source])
         graph = replace(graph, arcs=arcs, planned=graph.planned - later * graph.period)
     return replace(graph, deadlock=_find_deadlock(graph))
+
+
+def _has_negative_skip(graph: EventGraph) -> bool:
+    """Returns whether some row says that the event which waits is planned before the one that it waits for."""
+    tables = (graph.network.segments, graph.network.transfers, graph.network.constraints)
+    return any((table.given("skip") & (table["skip"] < 0)).any() for table in tables)
 
 
 def need_runnable(graph: EventGraph) -> None:

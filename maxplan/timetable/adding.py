@@ -97,19 +97,26 @@ def with_train(network: Network, train: NewTrain) -> Network:
     if not train.name or any(train.name in names for names in taken):
         raise InputError(f"{what}: give it a name that no other train has")
     calls = [_call_as_dictionary(call, what) for call in train.calls]
-    if len(calls) < 2:
-        raise InputError(f"{what}: it needs calls at two stations or more")
     for call in calls:
         network, call["station"] = with_known_station(network, call["station"], what)
     on_clock = network.period == values.DAY or any(
         ":" in text_of(call.get(key)) for call in calls for key in ("arrives", "departs")
     )
-    segments = _segments_of(network, train, _stops_of(network, calls, what))
+    segments = segments_of_train(network, train._replace(calls=calls))
     return network._replace(
         segments=_with_line_closed(network.segments, train.line).with_rows_of(
             replace(segments, on_clock=on_clock)
         )
     )
+
+
+def segments_of_train(network: Network, train: NewTrain) -> Table:
+    """Returns the rows of a new train, whose calls name stations by their ids."""
+    what = f"train {train.name}"
+    calls = [_call_as_dictionary(call, what) for call in train.calls]
+    if len(calls) < 2:
+        raise InputError(f"{what}: it needs calls at two stations or more")
+    return _segments_of(network, train, _stops_of(network, calls, what))
 
 
 def _call_as_dictionary(call: GivenCall, what: str) -> dict[str, Any]:
@@ -194,7 +201,7 @@ def _segments_of(network: Network, train: NewTrain, stops: list[_Stop]) -> Table
     repeat = every if every != MISSING else network.period or 1
 
     rows = []
-    for key, (start, end) in zip(_unused_ids(network, train.name, len(stops) - 1), pairwise(stops)):
+    for key, (start, end) in zip(unused_ids(network, train.name, len(stops) - 1), pairwise(stops)):
         row: dict[str, Any] = {
             "id": key,
             "line": train.line,
@@ -250,7 +257,7 @@ def _minimums_and_stop(
     return row
 
 
-def _unused_ids(network: Network, name: str, wanted: int) -> list[str]:
+def unused_ids(network: Network, name: str, wanted: int) -> list[str]:
     """Returns ids for a train's segments, made from its name."""
     taken = {*network.segments["id"].tolist(), *network.events["id"].tolist()}
     base = re.sub(r"[^\w-]+", "-", name).strip("-") or "train"

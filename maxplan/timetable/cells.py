@@ -115,6 +115,12 @@ def _places(text: str) -> int:
     return count
 
 
+def _skip(text: str) -> int:
+    if text.startswith("-") and text[1:].isdecimal():
+        return -values.whole(text[1:])
+    return values.whole(text)
+
+
 def _flag(text: str) -> int:
     if text.lower() not in _FLAGS:
         raise ValueError("is neither true nor false")
@@ -124,6 +130,7 @@ def _flag(text: str) -> int:
 # For each kind that is neither a text nor a time.
 _PARSERS: dict[Kind, Callable[[str], int]] = {
     Kind.COUNT: values.whole,
+    Kind.SKIP: _skip,
     Kind.TOTAL: lambda text: values.whole(text, limit=_LARGEST_TOTAL),
     Kind.PLACES: _places,
     Kind.WEIGHT: lambda text: _zero_or_more(_millionths(text)),

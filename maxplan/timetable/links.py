@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Counts, Indices, Mask, Ticks, encode, group_by, ranges, total
+from maxplan.arrays import Counts, Indices, Labels, Mask, Ticks, encode, group_by, ranges, total
 from maxplan.errors import FileLine, Problems, some_of, suggest
 from maxplan.timetable.copies import count_copies, write_out
 from maxplan.timetable.names import Ends, NameIndex, References, copy_name, rows_by_id, rows_of
@@ -163,14 +163,16 @@ def find_onward(segments: Table, names: NameIndex) -> References:
     """Returns the segment that each one's vehicle goes on to: its `next`, else the next row of its line."""
     vehicle_ends = np.isin(segments["next"], [word for word in _NO_NEXT if not names.is_id(word)])
     stated = names.find_segments(segments, "next", ignore=vehicle_ends)
-    return stated._replace(row=np.where(segments.given("next"), stated.row, _next_row_of_line(segments)))
+    return stated._replace(
+        row=np.where(segments.given("next"), stated.row, next_row_of_line(segments["line"]))
+    )
 
 
-def _next_row_of_line(segments: Table) -> Indices:
+def next_row_of_line(line_names: Labels) -> Indices:
     """Returns, for each segment, the next row with the same line. After a line's last comes its first."""
-    line, lines = encode(segments["line"].tolist())
+    line, lines = encode(line_names.tolist())
     order, bounds = group_by(line, len(lines))
-    next_row = np.empty(len(segments), dtype=np.int64)
+    next_row = np.empty(len(line_names), dtype=np.int64)
     next_row[order] = np.roll(order, -1)
     next_row[order[bounds[1:] - 1]] = order[bounds[:-1]]
     return next_row

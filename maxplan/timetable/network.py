@@ -9,6 +9,7 @@ import numpy as np
 from maxplan.arrays import Array, Counts, Indices, Mask, Ticks
 from maxplan.errors import FileLine
 from maxplan.timetable import schema
+from maxplan.timetable.change_log import ChangeLog
 from maxplan.timetable.origin import (
     ASSUMED_KINDS,
     MATRIX,
@@ -157,6 +158,7 @@ class Network(NamedTuple):
     read_from: tuple[str, ...] = ()  # the full path of each file or folder. No export replaces one
     source: "SourceLink[Network] | None" = None  # if it was imported just now. It stays through all edits
     study: StudyLink | None = None  # if `file` is a study. It stays through all edits
+    change_log: "ChangeLog[Network] | None" = None  # if everyday changes made it
     is_what_if: bool = False  # settings changed it, so no command writes it over its own file
 
     @property
@@ -266,3 +268,4 @@ class AsRead:
     csv_files: dict[str, FileCopy]  # by the name of the table
     encoding: str | None  # the one that was asked for, for the files that are not Unicode
     release: int  # the first that could have read it, as `Field.since` counts
+    has_changes: bool = False  # it has rows under `changes`, which `network` is without

@@ -19,6 +19,7 @@ class Kind(Enum):
     MOMENT = "moment"  # a point in time; may be negative, and two parts are h:mm
     # Whole numbers:
     COUNT = "count"  # up to a million
+    SKIP = "skip"  # a count that may be negative in a timed file
     TOTAL = "total"  # a count with a far higher limit
     PLACES = "places"  # a count from 1 to 1,000
     # Decimal numbers, held in millionths:
@@ -66,7 +67,7 @@ _MAX = Field(Kind.DURATION, "Longest planned time from the one to the other.", s
 _REAL_TIME = Field(Kind.OFFSET, "The real minimum, where an import lowered time to the plan.", since=3)
 _STATED = Field(Kind.FLAG, "In an import: the source stated this time itself.", since=3)
 _SKIP = Field(
-    Kind.COUNT, "How many occurrences of the target go by before the one that is meant; 0 by default."
+    Kind.SKIP, "How many occurrences of the target go by before the one that is meant; 0 by default."
 )
 
 # The single values at the top of a file.

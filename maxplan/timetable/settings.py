@@ -171,7 +171,7 @@ def _effective_values(network: Network, target: _Rows, key: str) -> Ticks:
     keys = [key, "dwell"] if key == "turnaround" else [key]
     choices: list[Ticks | int] = [level[name] for level in levels for name in keys]
     choices += [network.default(name) for name in keys if name in schema.DEFAULTS]
-    if table.fields[key].kind in (Kind.DURATION, Kind.COUNT):
+    if table.fields[key].kind in (Kind.DURATION, Kind.COUNT, Kind.SKIP):
         choices.append(0)
     values = first_given(*choices)
     if (values == MISSING).any():

@@ -18,6 +18,8 @@ def check_style(network: Network, problems: Problems) -> None:
     """Adds to `problems` each value that the network's style lacks or forbids. A brief raises InputError."""
     if not len(network.segments) and not len(network.events):
         problems.add(FileLine(network.file, 1), "the network has no segments and no events")
+    if not network.timed:
+        _check_skips(network, problems)
     if network.is_brief:
         _report_brief(network, problems)
         problems.raise_any()  # the other checks would take it for a counted file
@@ -27,6 +29,15 @@ def check_style(network: Network, problems: Problems) -> None:
         _report_mixed_styles(network.segments, problems)
     else:
         _check_timed(network, problems)
+
+
+def _check_skips(network: Network, problems: Problems) -> None:
+    """Reports each negative `skip`. Only planned times can put the later of two events first."""
+    for table in (network.segments, network.transfers, network.constraints):
+        for row in np.flatnonzero(table.given("skip") & (table["skip"] < 0)).tolist():
+            problems.add(
+                table.place(row, "skip"), f"skip: {table['skip'][row]} is not a whole number of 0 or more"
+            )
 
 
 def _report_brief(network: Network, problems: Problems) -> None:

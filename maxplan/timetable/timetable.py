@@ -1,6 +1,7 @@
 """The public timetable. It is a face on the columns of a `Network`."""
 
 import datetime
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -21,6 +22,8 @@ from maxplan.timetable.values import DAY, UNITS, say_duration, unit_named
 
 if TYPE_CHECKING:
     import pandas
+
+_Window = str | tuple[Time, Time]
 
 
 class Timetable:
@@ -222,6 +225,47 @@ class Timetable:
     def add_station(self, station: str, **details: Any) -> "Timetable":
         """Returns the timetable with a new station, or with more said of one: any of a station's keys in a file."""
         return _sound(adding.with_station(self._network, tidy_name(station), details))
+
+    # Everyday changes. Each is one row of `changes` in a file. They see the whole day of a source that has one.
+
+    def cancel(self, train: str, *, from_: str | None = None, to: str | None = None) -> "Timetable":
+        """Returns the timetable without a train, or without the part of its way `from_` one station `to` another.
+
+        A warning names each train that is left with no vehicle, and each held connection that is lost.
+        """
+        return self._changed({"cancel": train, "from": from_, "to": to})
+
+    def move(self, train: str, *, by: Time, window: _Window | None = None) -> "Timetable":
+        """Returns the timetable with all times of a train so much later; a negative `by` is earlier.
+
+        With the name of a line, all of its trains move, or those that start in the `window`: "10:00-14:00".
+        """
+        return self._changed({"move": train, "by": by, "window": window})
+
+    def stop(self, train: str, *, at: str, dwell: Time) -> "Timetable":
+        """Returns the timetable in which a train stands so long at a station on its way. Its later times follow."""
+        return self._changed({"stop": train, "at": at, "dwell": dwell})
+
+    def add(self, name: str, *, like: str, departs: Time) -> "Timetable":
+        """Returns the timetable with one more train that runs `like` another. For its own calls, see `add_train`."""
+        return self._changed({"add": name, "like": like, "departs": departs})
+
+    def slow(self, start: str, end: str, *, by: Time, window: _Window | None = None) -> "Timetable":
+        """Returns the timetable in which trains need so much longer between two stations. Their plan stays."""
+        return self._changed({"slow": (start, end), "by": by, "window": window})
+
+    def close(self, start: str, end: str, *, window: _Window | None = None, tracks: int = 0) -> "Timetable":
+        """Returns the timetable with the track between two stations closed, but for so many `tracks`: 0 or 1."""
+        return self._changed({"close": (start, end), "window": window, "tracks": tracks})
+
+    def _changed(self, row: Mapping[str, Any]) -> "Timetable":
+        from maxplan.timetable.changes import apply_changes, change_of_values
+
+        notices: list[str] = []
+        network = apply_changes(self._network, [change_of_values(row, self.unit)], notices.append)
+        for notice in notices:
+            warnings.warn(notice, stacklevel=3)
+        return Timetable.of(network)
 
     # The package's own.
 

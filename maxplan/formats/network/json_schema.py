@@ -26,6 +26,7 @@ _KINDS: dict[Kind, dict[str, Any]] = {
     Kind.OFFSET: _SIGNED,
     Kind.MOMENT: _SIGNED,
     Kind.COUNT: {"type": "integer", "minimum": 0},
+    Kind.SKIP: {"type": "integer"},
     Kind.TOTAL: {"type": "integer", "minimum": 0},
     Kind.DATE: {"type": "string", "pattern": "^[0-9]{4}-[0-9]{2}-[0-9]{2}$"},
     Kind.PLACES: {"type": "integer", "minimum": 1, "maximum": limits.PLATFORMS},

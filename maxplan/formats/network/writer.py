@@ -118,7 +118,11 @@ def number_text(value: int, kind: Kind, unit: str, *, on_clock: bool) -> str:
         return str(datetime.date.fromordinal(value))
     if kind is Kind.COLOUR:
         return values.write_colour(value)
-    return str(value) if kind in (Kind.COUNT, Kind.TOTAL, Kind.PLACES) else values.write_decimal(value)
+    return (
+        str(value)
+        if kind in (Kind.COUNT, Kind.SKIP, Kind.TOTAL, Kind.PLACES)
+        else values.write_decimal(value)
+    )
 
 
 def quote(text: str) -> str:
