@@ -53,6 +53,7 @@ def tell_what_is_left_out(graph: EventGraph, target: Target, *, holds_transfers:
     network = graph.written_network
     has_part = {
         "declared track": len(network.sections) > 0,
+        "closures": len(network.closures) > 0,
         "numbers of platforms": network.stations.given("platforms").any(),
         "held transfers": len(network.transfers) > 0 and not holds_transfers,
         "constraints": len(network.constraints) > 0 and not network.is_imported,

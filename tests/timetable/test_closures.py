@@ -198,3 +198,45 @@ def test_mistakes_in_the_table(refusal, period, row, message):
     error = refusal(f"period: {period}\nsegments: [{segment}]\nclosures: [{{{row}}}]")
     assert error.startswith("net.yaml:3: ")
     assert message in error
+
+
+def test_shifting_moves_no_train_into_a_closure():
+    # RB 3 follows RB 1 at the headway, and is on Birk–Cole until 10:19. Each would move 2 min away.
+    plan = day(("RB 1", UP, "10:00"), ("RB 3", UP, "10:03"), defaults={"headway": 3})
+
+    def shifts(timetable):
+        return {shift.train: shift.amount for shift in maxplan.improve(timetable, late=10).shifts}
+
+    assert shifts(plan) == {"RB 1": -2, "RB 3": 2}
+    assert shifts(close(plan, "Birk", "Cole", "10:20-11:00")) == {"RB 1": -2, "RB 3": 1}
+    assert shifts(close(plan, "Birk", "Cole", "09:00-10:11", tracks=1)) == {"RB 3": 2}
+    inside = maxplan.improve(close(plan, "Birk", "Cole", "10:18-11:00"), late=10)
+    assert [shift.train for shift in inside.shifts] == ["RB 1"]
+    assert "cannot be run, as it has 1 conflict with a closure" in " ".join(str(inside).split())
+    assert inside.to_dict()["closure_conflicts"] == 1
+
+
+def test_reordering_refuses_a_closure():
+    hourly = close(day(("RB 1", UP, "10:00"), period=60), "Birk", "Cole", tracks=1)
+    with pytest.raises(InputError, match="cannot keep to a closure"):
+        maxplan.reorder(hourly)
+
+
+def test_diff_lists_a_closure():
+    closed = close(THREE, "Birk", "Cole", "10:00-11:00")
+    result = maxplan.diff(THREE, closed)
+    assert result.changes == [("closure of Birk–Cole 10:00-11:00", "open", "closed", "track")]
+    assert (result.before.conflicts, result.after.conflicts) == (0, 1)
+    (change,) = maxplan.diff(closed, close(THREE, "Cole", "Birk", "10:00-11:00", tracks=1)).changes
+    assert (change.before, change.after) == ("closed", "one track open")
+
+
+def test_the_diagram_shades_a_closure():
+    pytest.importorskip("matplotlib")
+    figure = maxplan.plot(close(THREE, "Birk", "Cole", "10:20-11:00"), "timetable", line="RB")
+    axes = figure.axes[0]
+    (shade,) = axes.patches
+    assert (shade.get_x(), shade.get_width()) == (10 * 60 + 20, 40)
+    heights = dict(zip((label.get_text() for label in axes.get_yticklabels()), axes.get_yticks()))
+    assert {shade.get_y(), shade.get_y() + shade.get_height()} == {heights["Birk"], heights["Cole"]}
+    assert "Closed" in [text.get_text() for text in figure.legends[0].get_texts()]

@@ -1,4 +1,4 @@
-"""The differences in declared sections and platforms."""
+"""The differences in declared sections, platforms and closures."""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from maxplan.analysis.compare.difference import ComparedValue, Difference
 from maxplan.analysis.compare.matching import Comparison
 from maxplan.analysis.compare.side import Side
-from maxplan.graph.naming import section_name
+from maxplan.graph.naming import closure_name, section_name
 from maxplan.graph.track.sections import clearances
 from maxplan.timetable.network import MISSING, first_given
 
@@ -42,6 +42,33 @@ def track_differences(comparison: Comparison) -> Iterator[Difference]:
                 after=_compared_value(comparison.new, key.topic, after.value),
                 kind="track",
             )
+    yield from _closure_differences(comparison)
+
+
+def _closure_differences(comparison: Comparison) -> Iterator[Difference]:
+    old_facts = _closure_facts(comparison.old)
+    new_facts = _closure_facts(comparison.new)
+    for key, fact in (old_facts | new_facts).items():
+        before = old_facts[key].state if key in old_facts else "open"
+        after = new_facts[key].state if key in new_facts else "open"
+        if before != after:
+            yield Difference(fact.what, before, after, kind="track")
+
+
+class _ClosureFact(NamedTuple):
+    what: str
+    state: str
+
+
+def _closure_facts(side: Side) -> dict[tuple[str, ...], _ClosureFact]:
+    """Returns the closures by their two stations and their time. Of two that are alike, the stricter counts."""
+    graph = side.graph
+    facts = {}
+    for closure in sorted(graph.closures, key=lambda closure: -closure.open_tracks):
+        key = (*sorted(map(side.station_key, closure.ends)), closure.when)
+        what = f"closure of {closure_name(graph, closure.row)} {closure.when}"
+        facts[key] = _ClosureFact(what, "one track open" if closure.open_tracks else "closed")
+    return facts
 
 
 def _track_facts(side: Side) -> dict[_TrackKey, _TrackFact]:

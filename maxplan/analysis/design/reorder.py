@@ -76,6 +76,11 @@ def reorder(
     deadline = time.monotonic() + seconds
     brief = as_brief(network, period)
     graph = brief.graph
+    if graph.closures:
+        raise InputError(
+            f"{graph.network.closures.place(0)}: the search for a new order cannot keep to a closure. "
+            "Leave it out. Where one track stays open, declare that section with tracks: 1."
+        )
     deadline -= min(_CHECKING_SHARE * seconds, _CHECKING_SECONDS * len(graph.rule))
 
     families = families_of(graph, brief.has_times)

@@ -10,6 +10,7 @@ from maxplan.arrays import Indices, Mask, encode, in_cyclic_order, ranges, run_s
 from maxplan.graph.bounds import bounds
 from maxplan.graph.graph import EventGraph
 from maxplan.solver.tension import Pairs
+from maxplan.timetable.values import DAY
 
 
 def leeway(trials: Trials, most: int) -> Pairs:
@@ -25,8 +26,9 @@ def leeway(trials: Trials, most: int) -> Pairs:
     first = graph.train_of[limits.first] % count
     second = graph.train_of[limits.second] % count
     between_trains = Pairs(first, second, limits.amount.clip(0).astype(np.int64))
-    pair_number = first * count + second
-    order = np.lexsort((limits.amount, pair_number))
+    between_trains = concatenate_pairs([between_trains, _closure_limits(graph, most)])
+    pair_number = between_trains.first * count + between_trains.second
+    order = np.lexsort((between_trains.amount, pair_number))
     tightest = between_trains.take(order[run_starts(pair_number[order])])
     return tightest.take(tightest.first != tightest.second)
 
@@ -117,6 +119,31 @@ def _gaps_to_next(graph: EventGraph, events: Indices, group: Indices) -> Pairs:
 
 def _reverse(pairs: Pairs) -> Pairs:
     return Pairs(pairs.second, pairs.first, pairs.amount)
+
+
+def _closure_limits(graph: EventGraph, most: int) -> Pairs:
+    """Returns the limits, by train, that keep trains out of closures. One that is on closed track stays as it is.
+
+    A closure is tied to the clock, so each limit is against the last train, which never moves.
+    """
+    clock = len(graph.trains.names)
+    limits = []
+    for closure in graph.closures:
+        window = closure.window
+        for visit in closure.visits:
+            if window and not visit.is_while_closed:
+                later = (window.start - visit.leaves) % DAY
+                earlier = (visit.enters - window.end) % DAY
+                if visit.leaves - visit.enters + later + earlier > DAY:  # it stands at a station meanwhile
+                    later = earlier = 0
+            elif closure.open_tracks == 0:
+                later = earlier = 0
+            else:
+                continue
+            train = graph.trains.of_segment[visit.first]
+            limits += [(train, clock, later), (clock, train, earlier)]
+    pairs = Pairs(*np.array(limits, dtype=np.int64).reshape(-1, 3).T)
+    return pairs.take(pairs.amount < most)
 
 
 def _fleet_limits(graph: EventGraph, most: int) -> Pairs:

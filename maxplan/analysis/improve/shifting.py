@@ -29,6 +29,7 @@ from maxplan.analysis.timetable.waiting import mean_waits
 from maxplan.arrays import Counts, Ticks
 from maxplan.errors import InputError, MaxplanError, option
 from maxplan.graph.build import compile_network
+from maxplan.graph.conflicts import conflicts
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.retime import retime_network
 from maxplan.graph.window import Window
@@ -230,7 +231,8 @@ def _measure_after_shifts(before: Hotspots, event_moves: Ticks) -> Hotspots:
     assert graph.planned is not None and graph.period
     shifted = compile_network(retime_network(graph, graph.planned + event_moves, graph.period))
     after = find_hotspots(shifted, late=before.late, window=before.window, starts=before.starts)
-    if len(after.plan.violations) > len(before.plan.violations):
+    is_in_new_closure = len(conflicts(shifted).in_closures()) > len(conflicts(graph).in_closures())
+    if is_in_new_closure or len(after.plan.violations) > len(before.plan.violations):
         raise MaxplanError("the shifted timetable failed the exact check")
     return after
 

@@ -6,6 +6,7 @@ from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.errors import some_of
 from maxplan.graph.bounds import has_bounds
 from maxplan.graph.graph import EventGraph
+from maxplan.graph.naming import closure_name
 
 _MOST_NAMES = 4
 
@@ -26,6 +27,9 @@ def unchecked(graph: EventGraph) -> list[str]:
         clauses.append("upper bounds on runs, stops and transfers need the timed style")
     if not has_headway(graph):
         clauses.append("no headway is given")
+    unused = [closure_name(graph, closure.row) for closure in graph.closures if not closure.stations]
+    if unused:
+        clauses.append(f"no train runs from end to end of the closure {some_of(unused, _MOST_NAMES)}")
     return clauses + _uncounted_platforms(graph)
 
 

@@ -31,6 +31,10 @@ class Visit(NamedTuple):
     leaves: int  # the arrival of `last`; perhaps in a later period
     first_while_closed: int  # the first of its segments that runs in the closure's time; else -1
 
+    @property
+    def is_while_closed(self) -> bool:
+        return self.first_while_closed != _NO_SEGMENT
+
 
 class Closure(NamedTuple):
     """One row of `closures`."""
@@ -44,7 +48,12 @@ class Closure(NamedTuple):
 
     @property
     def visits_while_closed(self) -> list[Visit]:
-        return [visit for visit in self.visits if visit.first_while_closed != _NO_SEGMENT]
+        return [visit for visit in self.visits if visit.is_while_closed]
+
+    @property
+    def segments(self) -> list[int]:
+        """The first and the last segment of each visit."""
+        return [row for visit in self.visits for row in (visit.first, visit.last)]
 
     @property
     def when(self) -> str:

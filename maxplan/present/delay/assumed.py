@@ -7,6 +7,7 @@ from maxplan.analysis.delay.trial_results import JumpPlace
 from maxplan.analysis.timetable.slips import doubtful
 from maxplan.arrays import Indices, total
 from maxplan.errors import count_of
+from maxplan.graph.conflicts import conflicts
 from maxplan.graph.graph import EventGraph
 from maxplan.present.delay.style import style_of
 from maxplan.present.delay.words import kind_word
@@ -61,6 +62,11 @@ def caveats(result: Hotspots, hits: Indices | slice = slice(None)) -> str:
         lines.append(
             f"The timetable has {count_of(violations, 'violation')}, which `maxplan stability` lists. "
             "Delay counts beyond what those cause anyway."
+        )
+    if closed := conflicts(result.graph).in_closures():
+        lines.append(
+            f"The timetable has {count_of(len(closed), 'conflict')} with a closure, which `maxplan stability` "
+            "lists. Those trains count as running."
         )
     return "\n".join(lines)
 

@@ -126,6 +126,8 @@ def _sums_by_train(result: Simulation) -> list[str]:
         sentences.append(_outcome_sentence(result))
     if result.totals.structural:
         sentences.append("Violations make trains late even with no delay; only what comes on top is counted.")
+    if result.graph.closures:
+        sentences.append("A train that runs late into a closure is not held by it.")
     return sentences
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Floats
+from maxplan.graph.conflicts import conflicts
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
+from maxplan.graph.track.closures import Closure
 from maxplan.present.delay.late_trains import DelayView, answer
 from maxplan.present.delay.style import style_of
 from maxplan.present.figures.canvas import LegendEntry, add_legend, new_figure
@@ -42,6 +46,12 @@ _WAITS = _TRANSFER | {"marker": "^", "markerfacecolor": "black"}
 _FEEDS = _TRANSFER | {"marker": "v", "markerfacecolor": "white"}
 _CONFLICT = {"marker": "X", "markerfacecolor": RED, "markeredgecolor": "black", "markersize": 10, "zorder": 6}
 _SINGLE_TRACK_COLOUR = "#F6EBCB"
+# By the number of tracks that stay open. The hatching tells them apart in black and white.
+_CLOSURE_NAMES = ("Closed", "One track closed")
+_CLOSURE_STYLES: tuple[dict[str, Any], ...] = (
+    {"facecolor": "#F7DAD7", "edgecolor": "#DDA09A", "hatch": "xx"},
+    {"facecolor": "#FBE3C4", "edgecolor": "#E0B47C", "hatch": "//"},
+)
 
 
 def draw(plan: Plan, route: Route, run: DelayView | None = None, window: TimeSpan | None = None) -> Figure:
@@ -57,6 +67,7 @@ def draw(plan: Plan, route: Route, run: DelayView | None = None, window: TimeSpa
     legend = _draw_trains(axes, graph, route, strokes)
     legend += _mark_transfers(axes, graph, strokes)
     legend += _shade_single_track(axes, graph, route, times.axis)
+    legend += _shade_closures(axes, graph, route, times, span)
     legend += _mark_conflicts(axes, graph, strokes, set(times.conflict_events))
     _name_stations(axes, graph, times.axis)
     set_time_axis(axes, times.clock, span.start, span.end)
@@ -135,7 +146,10 @@ def _mark_conflicts(
             points.append(stroke.planned[0])
         if graph.arrivals[stroke.segment] in events:
             points.append(stroke.planned[1])
-    return _mark_points(axes, points, _CONFLICT, "Conflict: this train comes too soon")
+    name = "Conflict: this train comes too soon"
+    if conflicts(graph).in_closures():
+        name = "Conflict: the track is not free"
+    return _mark_points(axes, points, _CONFLICT, name)
 
 
 def _shade_single_track(axes: Axes, graph: EventGraph, route: Route, axis: StationAxis) -> list[LegendEntry]:
@@ -159,6 +173,38 @@ def _shade_single_track(axes: Axes, graph: EventGraph, route: Route, axis: Stati
         for top, bottom in sorted(strips)
     ]
     return [LegendEntry(shades[0], "Single track")] if shades else []
+
+
+def _shade_closures(
+    axes: Axes, graph: EventGraph, route: Route, times: RouteTimes, span: TimeSpan
+) -> list[LegendEntry]:
+    """Shades each closure between its stations and its times, and returns the legend's entries."""
+    legend = {}
+    for closure in sorted(graph.closures, key=lambda closure: -closure.open_tracks):  # the closed on top
+        style = _CLOSURE_STYLES[closure.open_tracks]
+        for top, bottom in _strips_of_closure(graph, closure, route, times.axis):
+            for closed in times.closed_spans(closure, span):
+                corner = (closed.start, top)
+                shade = Rectangle(
+                    corner, closed.end - closed.start, bottom - top, linewidth=0, zorder=0.1, **style
+                )
+                legend[_CLOSURE_NAMES[closure.open_tracks]] = axes.add_patch(shade)
+    return [LegendEntry(shade, name) for name, shade in legend.items()]
+
+
+def _strips_of_closure(
+    graph: EventGraph, closure: Closure, route: Route, axis: StationAxis
+) -> list[tuple[float, ...]]:
+    """Returns the top and the bottom of each part of a closure that the route runs over."""
+    rows = np.intersect1d(closure.segments, route.segments)
+    if closure.visits and not len(rows):
+        return []
+    stations = closure.stations or closure.ends  # all of its trains may be cancelled
+    station_pairs = set(pairwise(station for station in stations if station in axis.stations))
+    if not station_pairs:  # these trains pass its stations, so their whole runs over it are shaded
+        segments = graph.network.segments
+        station_pairs = set(zip(segments["from"][rows], segments["to"][rows]))
+    return sorted({tuple(sorted(axis.heights_of_run(start, end))) for start, end in station_pairs})
 
 
 def _name_stations(axes: Axes, graph: EventGraph, axis: StationAxis) -> None:

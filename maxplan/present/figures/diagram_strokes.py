@@ -11,11 +11,12 @@ from maxplan.errors import InputError, option
 from maxplan.graph.conflicts import conflict_events, conflicts
 from maxplan.graph.rules import STOPS, Rule
 from maxplan.graph.times import to_floats
+from maxplan.graph.track.closures import Closure
 from maxplan.present.delay.late_trains import DelayView
 from maxplan.present.figures.routes import Route
 from maxplan.present.figures.station_axis import StationAxis
 from maxplan.present.style import figure_style
-from maxplan.timetable.values import HOUR
+from maxplan.timetable.values import DAY, HOUR
 
 _MOST_STROKES = 20_000
 _LONGEST_PERIOD_SHOWN_WHOLE = 4 * HOUR
@@ -100,7 +101,9 @@ class RouteTimes:
             return TimeSpan(asked.start + days * self._tau, asked.end + days * self._tau)
         journey = self.axis.heights[-1] if len(self._segments) > 1 else self._run_times[self._segments[0]]
         if self._is_long_period:
-            start = self._busiest_hour()
+            start = self._before_first_closure()
+            if start is None:
+                start = self._busiest_hour()
             length = 2 * HOUR / self._graph.scale
         else:
             start = self._origin
@@ -110,6 +113,24 @@ class RouteTimes:
             length = min(max(length, length_for_all), 2.5 * length)
             start = min(trouble) - length / 10
         return TimeSpan(start, start + length)
+
+    def closed_spans(self, closure: Closure, span: TimeSpan) -> list[TimeSpan]:
+        """Returns the parts of a span in which a closure holds."""
+        if closure.window is None:
+            return [span]
+        day = DAY / self._graph.scale
+        start, end = (ticks / self._graph.scale for ticks in closure.window)
+        days = range(math.floor((span.start - end) / day) + 1, math.ceil((span.end - start) / day))
+        return [TimeSpan(max(start + n * day, span.start), min(end + n * day, span.end)) for n in days]
+
+    def _before_first_closure(self) -> float | None:
+        """Returns a time shortly before the first closure on the route starts; None with none."""
+        starts = [
+            closure.window.start
+            for closure in self._graph.closures
+            if closure.window and np.isin(closure.segments, self._segments).any()
+        ]
+        return (min(starts) - HOUR / 2) / self._graph.scale if starts else None
 
     def _busiest_hour(self) -> float:
         """Returns the start of the hour with the most departures."""

@@ -16,7 +16,7 @@ from maxplan.present.style import page_style
 
 
 def lines_by_interest(graph: EventGraph, run: Simulation | None) -> list[str]:
-    """Returns all lines: first those that a delay hits, then those with conflicts, then the critical ones.
+    """Returns all lines: first those that a delay hits, then those with conflicts or closures, then the critical ones.
 
     The others follow, the largest first.
     """
@@ -25,6 +25,9 @@ def lines_by_interest(graph: EventGraph, run: Simulation | None) -> list[str]:
         lines += _lines_of(graph, [cell.event for cell in run.cells if cell.primary])
         lines += _lines_of(graph, [cell.event for cell in run.cells if cell.added])
     lines += _lines_of(graph, graph.arcs.target[conflicts(graph).arcs])
+    lines += _lines_of(
+        graph, graph.departures[[row for closure in graph.closures for row in closure.segments]]
+    )
     if page_style(graph).shows_cycle_time:
         critical_arcs = [arc for circuit in critical_circuits(graph) for arc in circuit.steps.arcs.tolist()]
         lines += _lines_of(graph, graph.arcs.source[critical_arcs])

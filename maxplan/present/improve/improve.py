@@ -2,6 +2,7 @@
 
 from maxplan.analysis.improve.improvement import Change, Improvement
 from maxplan.errors import count_of
+from maxplan.graph.conflicts import CLOSURE_HINT, conflicts
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import describe_event
 from maxplan.present.cycle.circuits import circuit_blocks
@@ -28,7 +29,18 @@ def page(result: Improvement, shown: RowFilter) -> Page:
     blocks: list[str | TextTable] = [notes(result), change_grid(result, shown)]
     if result.target is None and not result.changes:
         blocks += circuit_blocks(result.critical_circuits, shown)
-    return Page(answer(result), blocks)
+    return Page(with_closure_warning(answer(result), result), blocks)
+
+
+def with_closure_warning(sentence: str, result: Improvement) -> str:
+    """Returns the answer; and after it, that the timetable cannot be run, if a train is on closed track."""
+    closed = conflicts(result.improved).in_closures()
+    if not closed:
+        return sentence
+    return (
+        f"{sentence} But the timetable cannot be run, as it has {count_of(len(closed), 'conflict')} with a "
+        f"closure. The first: {closed[0].sentence}. {CLOSURE_HINT}"
+    )
 
 
 def facts(result: Improvement, shown: RowFilter) -> Facts:
@@ -37,7 +49,10 @@ def facts(result: Improvement, shown: RowFilter) -> Facts:
 
 def summary(result: Improvement) -> dict[str, object]:
     """Returns the single values that every method of improving gives."""
-    return {key: getattr(result, key) for key in _SUMMARY_KEYS} | {"unit": result.graph.unit}
+    values = {key: getattr(result, key) for key in _SUMMARY_KEYS} | {"unit": result.graph.unit}
+    if result.graph.closures:
+        values["closure_conflicts"] = len(conflicts(result.improved).in_closures())
+    return values
 
 
 def answer(result: Improvement) -> str:

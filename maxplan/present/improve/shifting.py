@@ -36,7 +36,7 @@ _MANY_SHIFTS = 10  # above this, the page says how few of them give half of the 
 
 def page(result: Shifting, shown: RowFilter) -> Page:
     table = _shown_rows(result.graph, _change_table(result), shown)
-    return Page(_answer(result), ["\n".join(_notes(result)), table])
+    return Page(improve.with_closure_warning(_answer(result), result), ["\n".join(_notes(result)), table])
 
 
 def facts(result: Shifting, shown: RowFilter) -> Facts:
