@@ -84,6 +84,7 @@ class SegmentRows:
             "line": self.lines,
             "train": self.trains,
             "trip": source_ids,
+            "own_name": self._own_name_flags(),
             "from": self.origins,
             "to": self.destinations,
             "departs": self.departs,
@@ -93,6 +94,12 @@ class SegmentRows:
             "stated": self._stated_words(),
         }
         return replace(lean_table("segments", columns), on_clock=self.source.on_clock)
+
+    def _own_name_flags(self) -> Array:
+        """Returns, in each train's first row, whether its name is the one that the source gives it."""
+        flags = np.full(len(self), MISSING)
+        flags[self.first_rows] = self.trains[self.first_rows] == [trip.number for trip in self.trips]
+        return flags
 
     def _stated_words(self) -> Labels:
         words = self.blank_texts()

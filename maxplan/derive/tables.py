@@ -12,7 +12,7 @@ from maxplan.derive.minimums import Between, Minimums, Undercut
 from maxplan.derive.running import fit_upper_bounds
 from maxplan.derive.segments import SegmentRows, flag_column, lean_table
 from maxplan.derive.train_names import day_train_names
-from maxplan.derive.trips import Assumptions, SourceStation, SourceTrips, Walk
+from maxplan.derive.trips import Assumptions, SourceLine, SourceStation, SourceTrips, Walk
 from maxplan.errors import InputError, option
 from maxplan.timetable import schema
 from maxplan.timetable.network import MISSING, Table
@@ -40,9 +40,10 @@ def station_table(source: SourceTrips, station_ids: list[str]) -> Table:
 
 
 def line_table(source: SourceTrips, lines: set[str]) -> Table:
-    """Returns a row for each of these lines that has a colour."""
-    colours = {line: colour for line, colour in source.colours.items() if line in lines}
-    return Table.of(schema.TABLES["lines"], {"id": list(colours), "colour": list(colours.values())})
+    """Returns a row for each of these lines of which the source says anything."""
+    known = {key: line for key, line in source.lines.items() if key in lines and line != SourceLine()}
+    details = {key: [getattr(line, key) for line in known.values()] for key in SourceLine._fields}
+    return lean_table("lines", {"id": list(known), **details})
 
 
 def transfer_table(segments: SegmentRows, minimums: Minimums) -> Table:
@@ -116,6 +117,7 @@ def repeat_table(segments: SegmentRows) -> Table:
             columns["of"].append(name_of_trip[trip])
             columns["train"].append(names[train])
             columns["trip"].append(train.source_id)
+            columns["own_name"].append(names[train] == train.number)
             columns["departs"].append(train.start)
     return replace(lean_table("repeats", columns), on_clock=bool(columns))
 

@@ -43,6 +43,19 @@ class SourceStation(NamedTuple):
         return None if way is None else math.hypot(*way)
 
 
+class SourceLine(NamedTuple):
+    """A line as the source describes it. The fields are keys of a network's `lines`."""
+
+    colour: int = MISSING
+    text_colour: int = MISSING
+    mode: str = ""
+    route: str = ""
+    short_name: str = ""
+    long_name: str = ""
+    agency: str = ""  # only if the lines have several
+    url: str = ""
+
+
 class Agency(NamedTuple):
     """Who runs the trains. Each field is empty if it is not known."""
 
@@ -233,7 +246,7 @@ class SourceTrips:
     continuations: list[Continuation] = field(default_factory=list)
     interchanges: Iterable[Interchange] = ()
     separations: list[Separation] = field(default_factory=list)
-    colours: dict[str, int] = field(default_factory=dict)  # by line
+    lines: dict[str, SourceLine] = field(default_factory=dict)
     on_clock: bool = False  # times count from midnight, not from the start of a period
     lists_passes: bool = True  # a trip names every station on its way, not only its stops
     walks: list[Walk] = field(default_factory=list)

@@ -48,14 +48,18 @@ def write_export(
     return Written((target.path,), len(trains))
 
 
-def tell_what_is_left_out(graph: EventGraph, target: Target, *, holds_transfers: bool) -> None:
+def tell_what_is_left_out(graph: EventGraph, target: Target, *, is_feed: bool) -> None:
     """Tells what the analyses use and the file does not hold, since its answers may then differ."""
     network = graph.written_network
+    has_boarding_rules = any(network.segments.given(key).any() for key in ("no_pickup", "no_drop_off"))
     has_part = {
         "declared track": len(network.sections) > 0,
         "closures": len(network.closures) > 0,
         "numbers of platforms": network.stations.given("platforms").any(),
-        "held transfers": len(network.transfers) > 0 and not holds_transfers,
+        "held transfers": len(network.transfers) > 0 and not is_feed,
+        "walking times": len(network.walks) > 0 and not is_feed,
+        "boarding rules": has_boarding_rules and not is_feed,
+        "links between a vehicle's trains": graph.links_trains.any() and not is_feed,
         "constraints": len(network.constraints) > 0 and not network.is_imported,
     }
     parts = [part for part, is_there in has_part.items() if is_there]

@@ -3,13 +3,10 @@
 from collections import Counter
 from typing import NamedTuple
 
-import numpy as np
-
 from maxplan import limits
 from maxplan.arrays import Ticks
 from maxplan.errors import InputError, option
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.rules import Rule
 from maxplan.timetable.train import Train, TrainMaker
 from maxplan.timetable.values import DAY
 
@@ -95,24 +92,3 @@ def distinct_names(graph: EventGraph) -> dict[str, str]:
     names = {key: graph.station_name(key) for key in dict.fromkeys(graph.stations.tolist()) if key}
     uses = Counter(names.values())
     return {key: name if uses[name] == 1 or name == key else f"{name} ({key})" for key, name in names.items()}
-
-
-def next_trains(graph: EventGraph, trains: list[Train]) -> dict[int, int]:
-    """Returns the train that each one's vehicle goes on as, if that is in the list too. Both are places in the list."""
-    arcs = graph.arcs
-    links = np.flatnonzero(graph.is_vehicle & (graph.rule != Rule.RUN))
-    links = links[np.isin(graph.segment_of[arcs.source[links]], graph.trains.last)]
-    links = links[np.isin(graph.segment_of[arcs.target[links]], graph.trains.first)]
-    ending = graph.train_of[arcs.source[links]].tolist()
-    onward = dict(zip(ending, graph.train_of[arcs.target[links]].tolist()))
-    waits = dict(zip(ending, graph.planned_spans(links).tolist()))
-
-    unclaimed = {(train.number, train.start_ticks): place for place, train in enumerate(trains)}
-    next_places = {}
-    for place, train in enumerate(trains):
-        if train.number not in onward or waits[train.number] < 0:
-            continue
-        wanted = (onward[train.number], train.end_ticks + waits[train.number])
-        if wanted in unclaimed:
-            next_places[place] = unclaimed.pop(wanted)
-    return next_places

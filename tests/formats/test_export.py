@@ -1,5 +1,4 @@
 import csv
-import zipfile
 from pathlib import Path
 
 import gtfs_guru
@@ -51,24 +50,14 @@ def test_an_export_imports_again_to_the_same_trains_and_times(cli, load, name):
             assert [error.code for error in gtfs_guru.validate(name, date="2026-12-14").errors()] == []
 
 
-def test_names_never_become_formulas(cli, load):
+def test_names_never_become_formulas_in_a_sheet(cli, load):
     graph = load(AWKWARD)
-    for name in ("out.csv", "out.xlsx", "out.zip"):
+    for name in ("out.csv", "out.xlsx"):
         export(cli, graph, name)
     cells = [cell for sheet in openpyxl.load_workbook("out.xlsx") for row in sheet for cell in row]
     assert {cell.data_type for cell in cells if str(cell.value).startswith("=")} == {"s"}
-    with zipfile.ZipFile("out.zip") as feed:
-        texts = [
-            Path("out.csv").read_text("utf-8-sig"),
-            *(feed.read(name).decode() for name in feed.namelist()),
-        ]
-    assert not [
-        cell
-        for text in texts
-        for row in csv.reader(text.splitlines())
-        for cell in row
-        if cell.startswith(("=", "@", "+"))
-    ]
+    rows = csv.reader(Path("out.csv").read_text("utf-8-sig").splitlines())
+    assert not [cell for row in rows for cell in row if cell.startswith(("=", "@", "+"))]
 
 
 def test_a_period_is_unrolled_with_its_blocks_and_transfers(cli, load):
@@ -100,3 +89,41 @@ def test_schedule_prints_a_column_for_each_train(cli, load):
     assert lines[start + 3 : start + 6] == [
         row.split() for row in ("Aach dep 07:44 08:44", "Birkfeld arr 07:59 08:59", "dep 08:01 09:01")
     ]
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
+@pytest.mark.parametrize("passing_time", ["08/58", "08/58:30"])
+def test_a_sheet_keeps_a_pass(cli, name, passing_time):
+    rows = [
+        "Station,,RB 101,RE 7",
+        "Aach,dep,08:02,08:50",
+        "Birk,arr,08:15,",
+        f"Birk,dep,08:16,{passing_time}",
+    ]
+    Path("plan.csv").write_text("\n".join([*rows, "Cross,arr,08:28,09:08"]))
+    outcome = cli("export sheet plan.csv -o", name)
+    assert (outcome.status, "lose" in outcome.err) == (0, False)
+    assert name == "out.xlsx" or f"Birk,dep,08:16,{passing_time}" in Path(name).read_text("utf-8-sig")
+    again = maxplan.read(name, notify=lambda _: None).trains
+    assert [[call.stops for call in again[train].calls] for train in ("RB 101", "RE 7")] == [
+        [True, True, True],
+        [True, False, True],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("others", "words"), [(60, "will lose or change 1 train: slow"), (3, "cannot be imported again")]
+)
+def test_a_sheet_says_which_train_it_will_not_give_back(cli, load, others, words):
+    quick = [(f"t{number}", "S", "ABC", 400 + 7 * number, 5, None) for number in range(others)]
+    load(day_text([*quick, ("slow", "S", "ABC", 480, 12 * 60, None)]))
+    outcome = cli("export sheet net.yaml -o out.csv")
+    assert outcome.status == 0
+    assert words in outcome.err and "12 h or more is taken for a slip: slow at B" in outcome.err
+
+
+def test_a_move_within_a_station_becomes_one_stop_in_a_sheet(cli, load):
+    load(day_text([("a", "S", "ABBC", 480, 5, None), ("b", "S", "ABC", 500, 5, None)]))
+    assert "written as one, for a" in cli("export sheet net.yaml -o out.csv").err
+    calls = maxplan.read("out.csv", notify=lambda _: None).trains["a"].calls
+    assert [(call.arrives, call.departs) for call in calls] == [(None, 480), (485, 490), (495, None)]

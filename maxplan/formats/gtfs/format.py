@@ -8,9 +8,8 @@ from maxplan.formats.derive_options import PERIOD_OPTIONS, assumption_options, a
 from maxplan.formats.export import SPAN_OPTIONS, tell_what_is_left_out, trains_to_export, write_export
 from maxplan.formats.format import Format, Target, Values, Writer, Written
 from maxplan.formats.gtfs.feed import is_gtfs
-from maxplan.formats.gtfs.publisher import publisher_of
 from maxplan.formats.gtfs.reader import FeedChoice, read
-from maxplan.formats.gtfs.writer import ROUTE_TYPES, feed
+from maxplan.formats.gtfs.routes import ROUTE_TYPES
 from maxplan.formats.import_summary import ImportSummary, import_trips
 from maxplan.formats.lintim.files import is_lintim
 from maxplan.formats.options import Option
@@ -34,7 +33,7 @@ _OPTIONS = (
     Option("ignore_blocks", "Match trips at terminals, whatever block_id says.", kind="switch"),
     *assumption_options(Assumptions()),
 )
-_EXPORT_HELP = """Write a fresh GTFS feed, with blocks and held transfers.
+_EXPORT_HELP = """Write a fresh GTFS feed, with the trains of one day.
 
 It asks for what neither the network nor its source says.
 
@@ -56,7 +55,7 @@ _EXPORT_OPTIONS = (
     Option(
         "last_date", "They run daily until this day. Default: on that one only.", "YYYY-MM-DD", options.date
     ),
-    Option("mode", "Default: as in the source, else train.", choices=tuple(ROUTE_TYPES)),
+    Option("mode", "Of all lines. Default: each line's own, else train.", choices=tuple(ROUTE_TYPES)),
     Option("stations", "A CSV file with id, lat and lon, if the network has no coordinates.", "FILE"),
 )
 
@@ -85,17 +84,18 @@ def _read(source: Source, values: Values) -> ImportSummary:
 
 def _write(timetable: Timetable, target: Target, values: Values) -> Written:
     """Writes a fresh feed, and returns what was done."""
+    from maxplan.formats.gtfs.publisher import publisher_of
+    from maxplan.formats.gtfs.writer import FreshFeed
+
     graph = as_graph(timetable)
     trains = trains_to_export(graph, target, values)
     publisher = publisher_of(graph, trains, values, target.reading)
     tables_read = [] if values["stations"] is None else [Path(values["stations"])]
-    written = write_export(feed(graph, trains, publisher), trains, target, tables_read)
-    tell_what_is_left_out(graph, target, holds_transfers=True)
-    if graph.network.origin.format == FORMAT.name:
-        target.notify(
-            "This is a fresh feed, with the trains of this timetable only. "
-            "It lacks its source's other days and routes, platforms, shapes and fares."
-        )
+    feed = FreshFeed(graph, trains, publisher)
+    written = write_export(feed.archive(), trains, target, tables_read)
+    for notice in feed.notices():
+        target.notify(notice)
+    tell_what_is_left_out(graph, target, is_feed=True)
     return written
 
 

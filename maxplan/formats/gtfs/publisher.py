@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from maxplan.derive.trips import Agency
 from maxplan.errors import InputError, Problems, option, some_of
 from maxplan.files.decoding import Reading
 from maxplan.formats.format import Values
@@ -34,23 +35,21 @@ class Position(NamedTuple):
 
 
 class Publisher(NamedTuple):
-    agency: str
-    url: str
-    timezone: str
+    agencies: Mapping[str, Agency]  # by line
     first_day: datetime.date
     last_day: datetime.date
-    mode: str
+    mode: str | None  # of all lines, whatever their own is
     positions: Mapping[str, Position]  # by station
 
 
 def publisher_of(graph: EventGraph, trains: list[Train], options: Values, reading: Reading) -> Publisher:
     """Returns what the options say, and else what the timetable's source said. Asks for all that is missing at once."""
-    origin = graph.network.origin
-    values = {key: options[key] or getattr(origin, key) for key in _NEEDED}
+    by_line = _needed_values(graph, trains, options)
+    lacking = [key for key in _NEEDED if not all(values[key] for values in by_line.values())]
     positions = _known_positions(graph)
     if options["stations"] is not None:
         positions |= _read_positions(graph, Path(options["stations"]), reading)
-    missing = [f"{option(key)}, as in {option(key, _NEEDED[key])}" for key in _NEEDED if not values[key]]
+    missing = [f"{option(key)}, as in {option(key, _NEEDED[key])}" for key in lacking]
     stations = dict.fromkeys(call.station_id for train in trains for call in train.calls)
     if unplaced := [graph.station_name(station) for station in stations if station not in positions]:
         missing.append(
@@ -59,30 +58,52 @@ def publisher_of(graph: EventGraph, trains: list[Train], options: Values, readin
         )
     if missing:
         raise InputError("\n  ".join(["A GTFS feed needs what the network does not say:", *missing]))
+    first_day = by_line[trains[0].line]["date"]
     publisher = Publisher(
-        agency=values["agency"],
-        url=values["url"],
-        timezone=values["timezone"],
-        first_day=values["date"],
-        last_day=options["last_date"] or values["date"],
-        mode=options["mode"] or origin.mode or "train",
+        agencies={
+            line: Agency(values["agency"], values["url"], values["timezone"])
+            for line, values in by_line.items()
+        },
+        first_day=first_day,
+        last_day=options["last_date"] or first_day,
+        mode=options["mode"],
         positions=positions,
     )
     _check(publisher)
     return publisher
 
 
+def _needed_values(graph: EventGraph, trains: list[Train], options: Values) -> dict[str, Values]:
+    """Returns each line's value for each needed option: the one given, else the line's own, else the source's."""
+    lines = graph.network.lines
+    of_source = {key: getattr(graph.network.origin, key) for key in _NEEDED}
+    given = {key: options[key] for key in _NEEDED if options[key]}
+    of_line = {
+        line: {key: lines[key][row] for key in ("agency", "url") if lines[key][row]}
+        for row, line in enumerate(lines["id"])
+    }
+    return {
+        line: of_source | of_line.get(line, {}) | given
+        for line in dict.fromkeys(train.line for train in trains)
+    }
+
+
 def _check(publisher: Publisher) -> None:
     """Raises InputError for what would make the feed invalid."""
-    if not re.fullmatch(r"https?://[\w-]+(\.[\w-]+)+\S*", publisher.url):
-        raise InputError(f"{option('url')}: write it as https://example.org, not '{publisher.url}'")
-    zones = zoneinfo.available_timezones()  # empty on a machine that has no list of them
-    if zones and publisher.timezone not in zones:
-        raise InputError(
-            f"{option('timezone')}: there is no zone {publisher.timezone}. Write it as Europe/Zurich or Asia/Seoul."
-        )
+    for agency in dict.fromkeys(publisher.agencies.values()):
+        _check_agency(agency)
     if publisher.last_day < publisher.first_day:
         raise InputError(f"{option('last_date')} lies before {option('date')}")
+
+
+def _check_agency(agency: Agency) -> None:
+    if not re.fullmatch(r"https?://[\w-]+(\.[\w-]+)+\S*", agency.url):
+        raise InputError(f"{option('url')}: write it as https://example.org, not '{agency.url}'")
+    zones = zoneinfo.available_timezones()  # empty on a machine that has no list of them
+    if zones and agency.timezone not in zones:
+        raise InputError(
+            f"{option('timezone')}: there is no zone {agency.timezone}. Write it as Europe/Zurich or Asia/Seoul."
+        )
 
 
 def _known_positions(graph: EventGraph) -> dict[str, Position]:

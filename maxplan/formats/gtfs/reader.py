@@ -18,7 +18,7 @@ from maxplan.formats.gtfs.agencies import agency_names, read_agencies, shared_ag
 from maxplan.formats.gtfs.calendar import Calendar
 from maxplan.formats.gtfs.feed import Feed, ReportBytes, open_feed
 from maxplan.formats.gtfs.journeys import Frequencies, Series, TripHeader, make_journeys, without_duplicates
-from maxplan.formats.gtfs.routes import choose_routes, read_routes, shared_mode
+from maxplan.formats.gtfs.routes import choose_routes, read_routes, shared_mode, source_lines
 from maxplan.formats.gtfs.rules import Rulebook, TransferRule, read_rules
 from maxplan.formats.gtfs.stop_times import CallReader
 from maxplan.formats.gtfs.stops import read_stops
@@ -68,6 +68,7 @@ def read(path: Path, reading: Reading, choice: FeedChoice, progress: ReportBytes
     book = Rulebook(rules, reader.stops)
     agencies = read_agencies(feed)
     routes = [reader.routes[key] for key in {repeats[0].route for repeats in folded}]
+    agency = shared_agency(agencies, {route.agency_id for route in routes})
     return SourceTrips(
         name=f"{agency_names(agencies) or path.stem}, {day}",
         source=f"the GTFS feed {path.resolve().name}",
@@ -75,11 +76,11 @@ def read(path: Path, reading: Reading, choice: FeedChoice, progress: ReportBytes
         stations=reader.stops.details,
         trips=list(series),
         tally=tally,
-        colours={route.line: route.colour for route in reader.routes.values() if route.colour is not None},
         day_trains=[] if period == DAY else reader.day_trains(today, series),
+        lines=source_lines(reader.routes, agencies, agency),
         format="gtfs",
         date=day,
-        agency=shared_agency(agencies, {route.agency_id for route in routes}),
+        agency=agency,
         mode=shared_mode(routes),
         on_clock=True,
         lists_passes=False,

@@ -4,12 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from maxplan.derive.trips import Agency, SourceLine
 from maxplan.errors import InputError, error_at, option, some_of, suggest
 from maxplan.files.csv_rows import unguard
 from maxplan.files.decoding import tidy_name
 from maxplan.formats.fields import integer
+from maxplan.formats.gtfs.agencies import AgencyRow
 from maxplan.formats.gtfs.feed import Feed
 from maxplan.timetable import values
+from maxplan.timetable.network import MISSING
 
 # The basic route types, and the hundreds of the extended ones.
 _RAIL = {
@@ -26,8 +29,14 @@ MODES = {
     "bus": {3, 11, *range(200, 300), *range(700, 900)},
     "ferry": {4, *range(1000, 1100), *range(1200, 1300)},
 }
-_EXPORTED_MODES = ("tram", "metro", "train", "bus", "ferry")
-_WHITE = 0xFFFFFF
+ROUTE_TYPES = {
+    "tram": 0,
+    "metro": 1,
+    "train": 2,
+    "bus": 3,
+    "ferry": 4,
+}  # the modes that an export has a word for
+_WHITE = 0xFFFFFF  # what the format gives a route with no colour
 _LONGEST_TYPE = 5  # digits
 
 
@@ -35,20 +44,31 @@ class Route(NamedTuple):
     line: str  # its name in the network
     short_name: str
     kind: int  # its route_type
-    colour: int | None
+    colour: int  # or MISSING
     agency_id: str
+    long_name: str
+    text_colour: int
 
 
 def read_routes(feed: Feed) -> dict[str, Route]:
     """Returns the routes by their ids. Where several have one name, each one's line has its id too."""
     routes: dict[str, Route] = {}
-    optional = "route_short_name route_long_name route_color agency_id"
+    optional = "route_short_name route_long_name route_color route_text_color agency_id"
     rows = feed.rows("routes", "route_id route_type", optional)
-    for place, (key, kind, short_name, long_name, colour, agency_id) in rows:
+    for place, (key, kind, short_name, long_name, colour, text_colour, agency_id) in rows:
         line = unguard(short_name) or long_name or key
-        route = Route(line, short_name, integer(kind, "route_type", place), _colour(colour), agency_id)
+        route = Route(
+            line=line,
+            short_name=short_name,
+            kind=integer(kind, "route_type", place),
+            colour=MISSING if _colour(colour) == _WHITE else _colour(colour),
+            agency_id=agency_id,
+            long_name=long_name,
+            text_colour=_colour(text_colour),
+        )
         first = routes.setdefault(key, route)
-        if first._replace(agency_id=agency_id) != route:  # no answer depends on the agency
+        # No answer depends on these three.
+        if first._replace(agency_id=agency_id, long_name=long_name, text_colour=route.text_colour) != route:
             raise error_at(place, f"route {key} is given twice")
     uses = Counter(route.line for route in routes.values())
     for key, route in routes.items():
@@ -57,19 +77,40 @@ def read_routes(feed: Feed) -> dict[str, Route]:
     return routes
 
 
-def _colour(text: str) -> int | None:
-    """Returns a route's colour, if it has one. A wrong one is no reason to refuse a feed."""
+def _colour(text: str) -> int:
+    """Returns a colour, or MISSING. A wrong one is no reason to refuse a feed."""
     try:
-        colour = values.colour(text)
+        return values.colour(text)
     except ValueError:
-        return None
-    return None if colour == _WHITE else colour  # white is what the format gives a route with no colour
+        return MISSING
+
+
+def source_lines(
+    routes: dict[str, Route], agencies: list[AgencyRow], shared: Agency
+) -> dict[str, SourceLine]:
+    """Returns what a fresh feed needs of each route, by its line. `shared` is what their agencies agree on."""
+    word_of_type = {kind: word for word, kind in ROUTE_TYPES.items()}
+    agency_of_id = {row.id: row.agency for row in agencies}
+    lines = {}
+    for key, route in routes.items():
+        agency = agency_of_id.get(route.agency_id, shared)
+        lines[route.line] = SourceLine(
+            colour=route.colour,
+            text_colour=route.text_colour,
+            mode=word_of_type.get(route.kind, str(route.kind)),
+            route=key,
+            short_name=unguard(route.short_name),
+            long_name=route.long_name,
+            agency="" if shared.name else agency.name,
+            url="" if shared.url else agency.url,
+        )
+    return lines
 
 
 def shared_mode(routes: Sequence[Route]) -> str:
     """Returns the mode of all these routes. It is empty if they differ, or if an export has no word for it."""
     kinds = {route.kind for route in routes}
-    return next((mode for mode in _EXPORTED_MODES if kinds <= MODES[mode]), "")
+    return next((mode for mode in ROUTE_TYPES if kinds <= MODES[mode]), "")
 
 
 def choose_routes(

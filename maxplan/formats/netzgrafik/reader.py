@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from maxplan import limits
-from maxplan.derive.trips import ImportLog, SourceStation, SourceTrips, Trip, unique
+from maxplan.derive.trips import ImportLog, SourceLine, SourceStation, SourceTrips, Trip, unique
 from maxplan.errors import InputError
 from maxplan.formats.netzgrafik.connections import Stops
 from maxplan.formats.netzgrafik.drawing import Drawing, Way
@@ -62,7 +61,7 @@ class _Reader:
             trips=trips,
             tally=self._log,
             interchanges=self._stops.interchanges(self._nodes, self._log),
-            colours=self._colours(lines),
+            lines={line: self._source_line(line, trainrun) for line, trainrun in lines.items()},
             format="netzgrafik",
         )
 
@@ -121,16 +120,19 @@ class _Reader:
         stop = by_category.part(category.text("fachCategory"), {})
         return MISSING if stop.get("no_halt", bool, False) else stop.minimum_time("haltezeit")
 
-    def _colours(self, lines: dict[str, Item]) -> dict[str, int]:
-        """Returns the colour of each line whose category has one in the file. The editor's built-in ones are not."""
+    def _source_line(self, line: str, trainrun: Item) -> SourceLine:
+        """Returns its colour, and its true name if the line had to be told from a namesake."""
+        name = self._line_name(trainrun)
+        return SourceLine(colour=self._colour(trainrun), short_name="" if name == line else name)
+
+    def _colour(self, trainrun: Item) -> int:
+        """Returns the colour of its category, or MISSING. The editor's built-in ones are not in the file."""
         entries = self._metadata.items("netzgrafikColors", [])
         palette = {entry.text("colorRef"): entry.text("color") for entry in entries}
-        colours = {}
-        for line, trainrun in lines.items():
-            text = palette.get(self._category(trainrun).text("colorRef"), "")
-            with suppress(ValueError):
-                colours[line] = colour(text)
-        return colours
+        try:
+            return colour(palette.get(self._category(trainrun).text("colorRef"), ""))
+        except ValueError:
+            return MISSING
 
 
 def _station(node: Item) -> SourceStation:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from maxplan.derive.trips import Assumptions
+from maxplan.errors import some_of
 from maxplan.files.grids import Grid, read_grids, text_grid
 from maxplan.formats.derive_options import PERIOD_OPTIONS, assumption_options, assumptions_of, repeat_of
 from maxplan.formats.export import SPAN_OPTIONS, tell_what_is_left_out, trains_to_export, write_export
@@ -11,8 +12,9 @@ from maxplan.formats.format import Format, NotThisFormat, Target, Values, Writer
 from maxplan.formats.import_summary import ImportSummary, import_trips
 from maxplan.formats.options import Option, heading_of_role
 from maxplan.formats.sheet.reader import NoTimes, SheetChoice, read
+from maxplan.formats.sheet.reading_again import reading_faults
 from maxplan.formats.sheet.words import ROLES
-from maxplan.formats.sheet.writer import as_csv, as_workbook
+from maxplan.formats.sheet.writer import as_csv, as_workbook, with_one_call_in_a_row
 from maxplan.formats.source import Source
 from maxplan.graph.build import as_graph
 from maxplan.timetable.timetable import Timetable
@@ -99,10 +101,15 @@ def _read(source: Source, values: Values) -> ImportSummary:
 def _write(timetable: Timetable, target: Target, values: Values) -> Written:
     """Writes a fresh sheet, and returns what was done."""
     graph = as_graph(timetable)
-    trains = trains_to_export(graph, target, values)
+    in_full = trains_to_export(graph, target, values)
+    trains = list(map(with_one_call_in_a_row, in_full))
     as_bytes = as_csv if target.path.suffix.lower() == ".csv" else as_workbook
     written = write_export(as_bytes(graph, trains), trains, target)
-    tell_what_is_left_out(graph, target, holds_transfers=False)
+    tell_what_is_left_out(graph, target, is_feed=False)
+    if shortened := [train.name for train, full in zip(trains, in_full) if train is not full]:
+        target.notify(f"Two calls in a row at one station are written as one, for {some_of(shortened, 2)}.")
+    for notice in reading_faults(trains, target.path):
+        target.notify(notice)
     return written
 
 

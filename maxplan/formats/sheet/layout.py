@@ -19,6 +19,7 @@ class StationRow(NamedTuple):
     station: str
     label: str
     cells: list[int | str]  # a time, the mark of a passing train, or ""
+    calls: list[Call | None]  # that the cells are of
 
 
 class TrainTable(NamedTuple):
@@ -147,7 +148,7 @@ def _station_rows(stations: _Way, columns: list[_Column], rows_of_way: _RowsOfWa
         is_within = [row in span for span in spans]
         for label in _labels([call for call in calls if call]):
             cells = [_cell(call, label, within) for call, within in zip(calls, is_within)]
-            rows.append(StationRow(station, label, cells))
+            rows.append(StationRow(station, label, cells, calls))
     return rows
 
 

@@ -13,7 +13,7 @@ from maxplan.files.grids import need_workbooks
 from maxplan.formats.sheet.layout import TrainTable, tables_of
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.runs import distinct_names, has_times_between
-from maxplan.timetable.train import Train
+from maxplan.timetable.train import Call, Train
 from maxplan.timetable.values import MINUTE, SECOND, write_clock
 
 _MOST_TRAINS = 16_000  # on a sheet, which has 16,384 columns
@@ -21,6 +21,20 @@ _LONGEST_TITLE = 31  # of a sheet, as Excel allows
 _LABEL_COLUMNS = 2
 
 _Rows: TypeAlias = list[list[int | str]]  # a number is a time, in ticks
+
+
+def with_one_call_in_a_row(train: Train) -> Train:
+    """Returns the train with its moves within a station left out, which a sheet cannot tell from a stop."""
+    calls = [train.calls[0]]
+    for call in train.calls[1:]:
+        before = calls[-1]
+        if call.station_id == before.station_id:
+            calls[-1] = before._replace(
+                departure_ticks=call.departure_ticks, stops=before.stops or call.stops
+            )
+        else:
+            calls.append(call)
+    return train._replace(calls=tuple(calls)) if 1 < len(calls) < len(train.calls) else train
 
 
 def as_csv(graph: EventGraph, trains: list[Train]) -> bytes:
@@ -65,7 +79,14 @@ def _heading_rows(table: TrainTable) -> _Rows:
 
 
 def _time_rows(table: TrainTable, names: dict[str, str]) -> _Rows:
-    return [[names[row.station], row.label, *row.cells] for row in table.rows]
+    return [[names[row.station], row.label, *map(_as_written, row.cells, row.calls)] for row in table.rows]
+
+
+def _as_written(cell: int | str, call: Call | None) -> int | str:
+    """Returns the cell, with a passing time as 08/58."""
+    if call is None or call.stops or isinstance(cell, str):
+        return cell
+    return _csv_text(cell).replace(":", "/", 1)
 
 
 def _without_controls(text: str) -> str:
