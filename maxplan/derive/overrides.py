@@ -15,7 +15,7 @@ def apply_overrides(source: SourceTrips, assumptions: Assumptions) -> Assumption
         return assumptions
     stations = {key: source.name_of(key) for trip in source.trips for key in trip.stations}
     lines = {trip.line: trip.line for trip in source.trips}
-    joined = _joined_stations(stations, assumptions.same)
+    joined = joined_stations(stations, assumptions.same)
     if assumptions.same:
         _replace_stations(source, joined)
 
@@ -37,7 +37,7 @@ def apply_overrides(source: SourceTrips, assumptions: Assumptions) -> Assumption
     )
 
 
-def _joined_stations(stations: dict[str, str], same: Sequence[tuple[str, str]]) -> dict[str, str]:
+def joined_stations(stations: dict[str, str], same: Sequence[tuple[str, str]]) -> dict[str, str]:
     """Returns, for each station's id, the id that it has once the same ones are joined."""
     joined = {key: key for key in stations}
     for pair in same:

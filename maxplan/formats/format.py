@@ -10,6 +10,7 @@ from maxplan.formats.options import Option
 
 if TYPE_CHECKING:
     from maxplan.formats.back.request import BackRequest
+    from maxplan.formats.back.runs import Run
     from maxplan.formats.loaded import Loaded
     from maxplan.formats.source import Source
     from maxplan.timetable.timetable import Timetable
@@ -53,6 +54,8 @@ class BackWriter(NamedTuple):
     ending_of: Callable[[Path], str]  # from the source's file to the ending of what is written
     # Returns the new content of each of the source's files, in their order. Raises CannotHold.
     contents: Callable[["BackRequest"], Sequence[bytes]]
+    # Returns the trains in such files, for checking them, faster than a whole import would.
+    read_runs: Callable[["Source", Values], Sequence["Run"]] | None = None
 
 
 class Format(NamedTuple):

@@ -159,7 +159,7 @@ def test_a_network_file_keeps_the_answers_too(day):
 
 def test_a_feed_is_written_with_its_sources_agency_and_date(day):
     with pytest.warns(match="fresh feed"):
-        maxplan.write(day, "changed.zip")
+        maxplan.write(day, "changed.zip", format="gtfs")
     again = maxplan.read("changed.zip", period="24h", notify=quietly)
     assert sorted(times(again).values()) == sorted(times(day).values())
     assert again.date == day.date

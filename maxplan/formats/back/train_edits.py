@@ -1,8 +1,9 @@
 """Which trains differ between a source and the timetable that is to be written into it."""
 
-from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
+from maxplan.formats.back.runs import Run, details_of, runs_of
 from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.train import Train
 
@@ -22,36 +23,46 @@ class TrainEdit(NamedTuple):
         return train.name
 
 
-def train_edits(before: Timetable, after: Timetable) -> list[TrainEdit]:
-    """Returns an edit for each train that differs. Trains are paired by their names."""
-    old_trains = dict(before.trains)
-    new_trains = dict(after.trains)
+def train_edits(
+    before: Timetable, after: Timetable, new_runs: dict[str, Run] | None = None
+) -> list[TrainEdit]:
+    """Returns an edit for each train that differs. Trains are paired by their names.
+
+    `new_runs` are the `runs_of(after)`, if those are at hand.
+    """
+    old_runs = runs_of(before)
+    new_runs = runs_of(after) if new_runs is None else new_runs
+    old_details = details_of(before)
+    new_details = details_of(after)
     edits = []
-    for name, old in old_trains.items():
-        new = new_trains.get(name)
-        if new is None or new.line != old.line or new.calls != old.calls:
-            edits.append(TrainEdit(old, new))
-    by_line = defaultdict(list)
-    for train in old_trains.values():
-        by_line[train.line].append(train)
-    for name, new in new_trains.items():
-        if name not in old_trains:
-            edits.append(
-                TrainEdit(None, new, _most_alike(new, by_line[new.line] or list(old_trains.values())))
-            )
+    for name, run in old_runs.items():
+        if name not in new_runs:
+            edits.append(TrainEdit(before.trains[name], None))
+        elif new_runs[name] != run or new_details[name] != old_details[name]:
+            edits.append(TrainEdit(before.trains[name], after.trains[name]))
+    for name, run in new_runs.items():
+        if name not in old_runs:
+            like = _most_alike(run, old_runs)
+            edits.append(TrainEdit(None, after.trains[name], None if like is None else before.trains[like]))
     return edits
 
 
-def _most_alike(train: Train, others: list[Train]) -> Train | None:
-    """Returns the train that runs most of the same way; of equals, the nearest in time. None if none shares any."""
-    hops = _hops(train)
+def _most_alike(run: Run, runs: dict[str, Run]) -> str | None:
+    """Returns the train that runs most of the same way; of equals, the nearest in time. None if none shares any.
 
-    def distance(other: Train) -> tuple[int, int]:
-        return len(hops ^ _hops(other)), abs(other.start_ticks - train.start_ticks)
+    It is of the same line, if that has trains.
+    """
+    others = {name: other for name, other in runs.items() if other.line == run.line} or runs
+    hops = set(pairwise(run.stations))
+    hops_of = {
+        stations: set(pairwise(stations)) for stations in {other.stations for other in others.values()}
+    }
+    unshared = {stations: len(hops ^ its_hops) for stations, its_hops in hops_of.items() if hops & its_hops}
 
-    return min((other for other in others if hops & _hops(other)), key=distance, default=None)
+    def distance(name: str) -> tuple[int, int]:
+        other = others[name]
+        return unshared[other.stations], abs((other.times[0] or 0) - (run.times[0] or 0))
 
-
-def _hops(train: Train) -> set[tuple[str, str]]:
-    stations = [call.station_id for call in train.calls]
-    return set(zip(stations, stations[1:]))
+    return min(
+        (name for name, other in others.items() if other.stations in unshared), key=distance, default=None
+    )

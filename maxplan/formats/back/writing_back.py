@@ -2,21 +2,23 @@
 
 import tempfile
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 from maxplan.errors import InputError, some_of
 from maxplan.files.atomic import write_files
 from maxplan.formats import registry
 from maxplan.formats.back.request import BackRequest, CannotHold
+from maxplan.formats.back.runs import Run, runs_of
 from maxplan.formats.back.train_edits import train_edits
+from maxplan.formats.back.unwritten import unwritten_changes
 from maxplan.formats.format import BackWriter, Target, Written
 from maxplan.formats.options import values_of
 from maxplan.formats.reading import read_again, source_of, stamps_of
 from maxplan.timetable.network import Network
 from maxplan.timetable.source_link import SourceLink
 from maxplan.timetable.timetable import Timetable
-from maxplan.timetable.train import Train
-from maxplan.timetable.values import DAY, say_duration
+from maxplan.timetable.values import DAY, say_duration, write_clock
 from maxplan.timetable.whole_day import whole_day
 
 
@@ -31,21 +33,28 @@ def write_back(timetable: Timetable, target: Target) -> Written:
     network = timetable.network
     link, writer = _link_and_writer(network, target.path)
     before = Timetable.of(whole_day(link.network._replace(source=link)))
-    after = Timetable.of(whole_day(network))
+    day = whole_day(network)
+    after = timetable if day is network else Timetable.of(day)
     if after.network.period != before.network.period:
         raise CannotHold(
             f"{target.path}: the source cannot hold a new period, of {say_duration(network.period or 0)}. "
             "A .yaml file can."
         )
-    edits = train_edits(before, after)
+    runs = runs_of(after)
+    edits = train_edits(before, after, runs)
     notices: list[str] = []
+    if unwritten := unwritten_changes(link.network, network):
+        notices.append(
+            f"The source has only trains and their times, so it does not get: {'; '.join(unwritten)}. "
+            "A study or a .yaml file can hold that."
+        )
     options = options_for_same_trains(link, before.network)
     values = values_of(registry.format_named(link.format).options, options, link.format)
     try:
         contents = writer.contents(BackRequest(source_of(link), values, before, after, edits, notices.append))
         files = dict(zip(_paths(link, target.path), contents, strict=True))
         if edits:
-            _check_by_reading(files, link, options, after)
+            _check_by_reading(files, link, options, runs)
     except CannotHold as error:
         raise CannotHold(
             f"{error}\n  Nothing was written. A .yaml file can hold the whole timetable."
@@ -96,7 +105,7 @@ def _paths(link: SourceLink[Network], path: Path) -> list[Path]:
 
 
 def _check_by_reading(
-    files: dict[Path, bytes], link: SourceLink[Network], options: dict[str, object], meant: Timetable
+    files: dict[Path, bytes], link: SourceLink[Network], options: dict[str, object], meant: dict[str, Run]
 ) -> None:
     """Raises CannotHold unless the new files give the trains that are meant."""
     with tempfile.TemporaryDirectory() as folder:
@@ -108,23 +117,29 @@ def _check_by_reading(
             draft.write_bytes(content)
             drafts.append(str(draft))
         try:
-            again = Timetable.of(read_again(link, tuple(drafts), options))
-            runs_again = Counter(map(_run_of, again.trains.values()))
+            again = Counter(_read_runs(link, tuple(drafts), options))
         except InputError as error:
             raise CannotHold(f"With these changes, the source could not be read again: {error}") from None
-    trains_meant = list(meant.trains.values())
-    runs_meant = Counter(map(_run_of, trains_meant))
-    lacking = runs_meant - runs_again
-    extra = runs_again - runs_meant
-    names = [train.name for train in trains_meant if _run_of(train) in lacking]
-    names = names or [train.name for train in again.trains.values() if extra and _run_of(train) in extra]
-    if names:
-        raise CannotHold(
-            f"With these changes, the source would not read back as meant, for {some_of(names, 5)}."
-        )
+    wanted = Counter(meant.values())
+    if again == wanted:
+        return
+    lacking = wanted - again
+    names = [name for name, run in meant.items() if run in lacking]
+    names = names or [f"a train of {run.line} at {write_clock(run.times[0] or 0)}" for run in again - wanted]
+    reason = ""
+    if any(wanted[run] > 1 for run in lacking):
+        reason = " Two trains with the same line, stops and times are read as one."
+    raise CannotHold(
+        f"With these changes, the source would not read back as meant, for {some_of(names, 5)}.{reason}"
+    )
 
 
-def _run_of(train: Train) -> tuple[object, ...]:
-    """Returns what must read back the same. A name need not: an import makes some from a train's time."""
-    calls = ((call.station_id, call.arrival_ticks, call.departure_ticks, call.stops) for call in train.calls)
-    return (train.line, *calls)
+def _read_runs(
+    link: SourceLink[Network], files: tuple[str, ...], options: dict[str, object]
+) -> Iterable[Run]:
+    """Returns the trains of these files, by the quickest way that their format has."""
+    chosen = registry.format_named(link.format)
+    if chosen.back_writer and chosen.back_writer.read_runs:
+        values = values_of(chosen.options, options, link.format)
+        return chosen.back_writer.read_runs(source_of(link, files), values)
+    return runs_of(Timetable.of(read_again(link, files, options))).values()

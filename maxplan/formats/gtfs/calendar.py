@@ -12,7 +12,7 @@ from maxplan.errors import FileLine, InputError, error_at, option
 from maxplan.formats.fields import integer
 from maxplan.formats.gtfs.feed import Feed
 
-_WEEK = "monday tuesday wednesday thursday friday saturday sunday"
+WEEK = "monday tuesday wednesday thursday friday saturday sunday"
 _SATURDAY = 5
 _MIDWEEK = (1, 2, 3)  # Tuesday to Thursday
 _ADDED = 1  # the values of exception_type
@@ -51,9 +51,9 @@ class Calendar:
         self.weeks: defaultdict[str, set[_Weeks]] = defaultdict(set)  # by service
         # Whether it runs, by service and day.
         self.exceptions: defaultdict[str, dict[int, bool]] = defaultdict(dict)
-        rows = feed.rows("calendar", f"service_id start_date end_date {_WEEK}")
+        rows = feed.rows("calendar", f"service_id start_date end_date {WEEK}")
         for place, (service, start, end, *week) in rows:
-            runs_on = tuple(integer(flag, name, place) > 0 for flag, name in zip(week, _WEEK.split()))
+            runs_on = tuple(integer(flag, name, place) > 0 for flag, name in zip(week, WEEK.split()))
             first_day = _read_day(start, "start_date", place)
             last_day = _read_day(end, "end_date", place)
             self.weeks[service].add(_Weeks(first_day, last_day, runs_on))
@@ -70,6 +70,12 @@ class Calendar:
             for weeks in self.weeks[service]
         )
         return self.exceptions[service].get(number, is_regular)
+
+    def days_of(self, service: str) -> Indices:
+        """Returns all days on which a service runs, in order."""
+        spans = [np.arange(weeks.first_day, weeks.last_day + 1) for weeks in self.weeks[service]]
+        days = np.unique(np.concatenate([np.array(list(self.exceptions[service]), dtype=np.int64), *spans]))
+        return days[self.runs_on_each(service, days)]
 
     def choose_day(self, wanted: date | None, trips: Counter[str]) -> date:
         """Returns the day asked for, which must have service; else the busiest ordinary weekday.
@@ -126,15 +132,20 @@ class Calendar:
         days = np.array(sorted(self._exception_days(trips).union(*spans)), dtype=np.int64)
         load = np.zeros(len(days), dtype=np.int64)
         for service, count in trips.items():
-            load += count * self._runs_on_each(service, days)
+            load += count * self.runs_on_each(service, days)
         return {day: count for day, count in zip(days.tolist(), load.tolist()) if count}
 
-    def _runs_on_each(self, service: str, days: Indices) -> Mask:
-        """Returns `runs` for each of these days, which are sorted and include the service's exceptions."""
+    def runs_on_each(self, service: str, days: Indices) -> Mask:
+        """Returns `runs` for each of these days, which are sorted."""
         runs = np.zeros(len(days), dtype=bool)
+        if not len(days):
+            return runs
         for weeks in self.weeks[service]:
             is_within = (weeks.first_day <= days) & (days <= weeks.last_day)
             runs |= is_within & np.array(weeks.runs_on)[(days - 1) % 7]
         exceptions = self.exceptions[service]
-        runs[days.searchsorted(list(exceptions))] = list(exceptions.values())
+        listed = np.array(list(exceptions), dtype=np.int64)
+        places = np.minimum(days.searchsorted(listed), len(days) - 1)
+        is_asked = days[places] == listed
+        runs[places[is_asked]] = np.array(list(exceptions.values()), dtype=bool)[is_asked]
         return runs

@@ -103,23 +103,23 @@ class Feed:
         """Yields the rows of a table that is too large to hold: each one's line number, and then its untidied cells."""
         name = self.files[table]
         label = self.label(table)
-        encoding = self._encoding_of(table)
+        encoding = self.encoding_of(name)
         size = self.bundle.size(name)
         with self.bundle.open(name) as stream:
             text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
             lines = lines_of(text, label, lambda: progress(stream.tell(), size))
             yield from _columns(lines, label, required, optional, on_too_wide)
 
-    def _encoding_of(self, table: str) -> str:
-        """Returns a large table's encoding, judging by its start."""
-        sample = self.bundle.head(self.files[table], _SAMPLE_BYTES)
+    def encoding_of(self, name: str) -> str:
+        """Returns the encoding of a member, judging by its start."""
+        sample = self.bundle.head(name, _SAMPLE_BYTES)
         if sample.isascii() and b"\0" not in sample:
             # Any letters further down are in the encoding of the ids that they must match.
             for other in ("stops", "trips"):
                 lines = foreign_lines(self.bundle.head(self.files[other]))
                 sample += b"".join(line for line in lines if b"\0" not in line)
         quiet_reading = self.bundle.reading._replace(notify=lambda _: None)
-        return quiet_reading.encoding_of(sample, self.label(table))
+        return quiet_reading.encoding_of(sample, self.bundle.label(name))
 
 
 def _columns(

@@ -1,12 +1,13 @@
 """GTFS in the registry of formats."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from maxplan.derive.trips import Assumptions
 from maxplan.formats import options
 from maxplan.formats.derive_options import PERIOD_OPTIONS, assumption_options, assumptions_of, repeat_of
 from maxplan.formats.export import SPAN_OPTIONS, tell_what_is_left_out, trains_to_export, write_export
-from maxplan.formats.format import Format, Target, Values, Writer, Written
+from maxplan.formats.format import BackWriter, Format, Target, Values, Writer, Written
 from maxplan.formats.gtfs.feed import is_gtfs
 from maxplan.formats.gtfs.reader import FeedChoice, read
 from maxplan.formats.gtfs.routes import ROUTE_TYPES
@@ -16,6 +17,10 @@ from maxplan.formats.options import Option
 from maxplan.formats.source import Source
 from maxplan.graph.build import as_graph
 from maxplan.timetable.timetable import Timetable
+
+if TYPE_CHECKING:
+    from maxplan.formats.back.request import BackRequest
+    from maxplan.formats.back.runs import Run
 
 _HELP = """Import a GTFS feed: a zip archive or a folder.
 
@@ -68,8 +73,8 @@ def _recognises(source: Source) -> bool:
     return is_gtfs(bundle) or (bool(bundle.archives()) and not is_lintim(bundle))
 
 
-def _read(source: Source, values: Values) -> ImportSummary:
-    choice = FeedChoice(
+def _choice_of(values: Values) -> FeedChoice:
+    return FeedChoice(
         day=values["date"],
         repeat=repeat_of(values),
         routes=values["route"],
@@ -78,7 +83,10 @@ def _read(source: Source, values: Values) -> ImportSummary:
         ignore_blocks=values["ignore_blocks"],
         apart=values["apart"],
     )
-    trips = read(source.path, source.reading, choice, source.progress)
+
+
+def _read(source: Source, values: Values) -> ImportSummary:
+    trips = read(source.path, source.reading, _choice_of(values), source.progress)
     return import_trips(trips, assumptions_of(values, Assumptions()))
 
 
@@ -99,5 +107,18 @@ def _write(timetable: Timetable, target: Target, values: Values) -> Written:
     return written
 
 
+def _write_back(request: "BackRequest") -> list[bytes]:
+    from maxplan.formats.gtfs.back.writer import changed_feed
+
+    return [changed_feed(request, _choice_of(request.values))]
+
+
+def _read_runs(source: Source, values: Values) -> list["Run"]:
+    from maxplan.formats.gtfs.back.checking import runs_in_feed
+
+    return runs_in_feed(source, _choice_of(values), values["same"])
+
+
+_BACK_WRITER = BackWriter(lambda path: ".zip", _write_back, read_runs=_read_runs)
 _WRITER = Writer((".zip",), _write, _EXPORT_OPTIONS, _EXPORT_HELP)
-FORMAT = Format("gtfs", _recognises, _read, _OPTIONS, _HELP, writer=_WRITER)
+FORMAT = Format("gtfs", _recognises, _read, _OPTIONS, _HELP, writer=_WRITER, back_writer=_BACK_WRITER)

@@ -40,7 +40,7 @@ class Frequencies:
         rows = feed.rows("frequencies", "trip_id start_time end_time headway_secs")
         for place, (trip, start, end, headway) in rows:
             try:
-                band = _read_band(start, end, headway, place)
+                band = read_band(start, end, headway, place)
             except InputError as error:
                 self.faults[trip] = error
                 self.bands.pop(trip, None)
@@ -57,7 +57,7 @@ class Frequencies:
         return sum(map(len, self.bands[trip])) if trip in self.bands else 1
 
 
-def _read_band(start: str, end: str, headway: str, place: FileLine) -> range:
+def read_band(start: str, end: str, headway: str, place: FileLine) -> range:
     """Returns a row's start times. `end_time` itself is not one, unless it is also `start_time`."""
     first = time_of_day(start, "start_time", place)
     last = time_of_day(end, "end_time", place)

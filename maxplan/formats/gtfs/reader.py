@@ -51,8 +51,8 @@ class _Journeys(NamedTuple):
 def read(path: Path, reading: Reading, choice: FeedChoice, progress: ReportBytes) -> SourceTrips:
     """Returns the chosen trips of a feed, folded into a period if they have one."""
     tally = ImportLog()
-    feed = open_feed(path, reading, lambda feed: _has_routes(feed, choice), tally)
-    reader = _FeedReader(feed, choice, tally)
+    feed = open_feed(path, reading, lambda feed: has_routes(feed, choice), tally)
+    reader = FeedReader(feed, choice, tally)
     day = reader.choose_day()
     journeys = reader.read_journeys(day, progress)
     today, original = without_duplicates(journeys.today, feed.label("stop_times"), tally)
@@ -90,14 +90,14 @@ def read(path: Path, reading: Reading, choice: FeedChoice, progress: ReportBytes
     )
 
 
-def _has_routes(feed: Feed, choice: FeedChoice) -> bool:
+def has_routes(feed: Feed, choice: FeedChoice) -> bool:
     try:
         return bool(choose_routes(feed, read_routes(feed), choice.routes, choice.modes))
     except InputError:
         return False
 
 
-class _FeedReader:
+class FeedReader:
     """A feed's small tables, and the steps that need them."""
 
     def __init__(self, feed: Feed, choice: FeedChoice, tally: ImportLog) -> None:

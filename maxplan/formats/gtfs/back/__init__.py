@@ -1,0 +1,1 @@
+"""Writing a timetable back into the GTFS feed that it was read from."""

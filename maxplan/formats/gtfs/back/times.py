@@ -1,0 +1,75 @@
+"""Reading and writing the times in a table's cells, in the way that the table writes them."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from maxplan.formats.gtfs.back.tables import Row, TableText, value_of
+from maxplan.formats.gtfs.feed import time_of_day
+from maxplan.timetable.values import DAY, SECOND
+
+ARRIVAL = "arrival_time"
+DEPARTURE = "departure_time"
+
+_SHORT_HOUR = re.compile(r"(?<![\d:])\d:\d\d")
+
+
+class Span(NamedTuple):
+    """From a trip's first departure to its last arrival."""
+
+    start: int
+    end: int
+
+    def overlaps(self, other: "Span") -> bool:
+        return self.start < other.end and other.start < self.end
+
+
+class TimeCells:
+    """The times of one table. Its many rows share few texts, so each is worked out once."""
+
+    def __init__(self, table: TableText) -> None:
+        self._columns = table.columns
+        self._hour_digits = 1 if _SHORT_HOUR.search(table.head) else 2
+        self._times: dict[str, int | None] = {"": None}  # by cell
+        self._texts: dict[int, str] = {}
+
+    def read(self, row: Row, key: str) -> int | None:
+        """Returns a cell's time; None if it is blank. Raises InputError if it is no time."""
+        column = self._columns[key]
+        cell = row.cells[column] if column < len(row.cells) else ""
+        if cell not in self._times:
+            text = value_of(cell)
+            self._times[cell] = time_of_day(text, key, row.place) if text else None
+        return self._times[cell]
+
+    def write(self, row: Row, key: str, time: int) -> None:
+        """Gives a cell this time, unless it has it."""
+        old = self.read(row, key)
+        if old == time:
+            return
+        column = self._columns[key]
+        if old is not None and row.cells[column] == self._text_of(old):  # the usual cell, with no quotes
+            row.cells[column] = self._text_of(time)
+            return
+        text = self._text_of(time)
+        row[key] = text.removesuffix(":00") if row[key].count(":") == 1 else text
+
+    def _text_of(self, time: int) -> str:
+        if time not in self._texts:
+            minutes, seconds = divmod(time // SECOND, 60)
+            self._texts[time] = f"{minutes // 60:0{self._hour_digits}d}:{minutes % 60:02d}:{seconds:02d}"
+        return self._texts[time]
+
+    def dwell(self, row: Row) -> int:
+        """Returns how long the train stands in a row of stop_times.txt."""
+        arrives = self.read(row, ARRIVAL)
+        departs = self.read(row, DEPARTURE)
+        if arrives is None or departs is None:
+            return 0
+        return (departs - arrives) % DAY if arrives - departs > DAY // 2 else max(departs - arrives, 0)
+
+    def span(self, rows: Sequence[Row]) -> Span:
+        """Returns the span of a trip's rows, which are in sequence."""
+        start = self.read(rows[0], DEPARTURE) or self.read(rows[0], ARRIVAL) or 0
+        end = self.read(rows[-1], ARRIVAL) or self.read(rows[-1], DEPARTURE) or 0
+        return Span(start, end + DAY if end < start else end)
