@@ -41,6 +41,7 @@ def read_tally(table: Table, row: int, key: str, unit: str) -> Tally:
     return Tally(times, counts)
 
 
+@lru_cache(20_000)
 def _write_time(ticks: int, unit: str) -> str:
     if ticks % values.MINUTE:
         return f"{ticks // values.SECOND}s"

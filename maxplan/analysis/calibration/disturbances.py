@@ -126,7 +126,7 @@ def _pools(graph: EventGraph, extra: Floats, late_class: Indices) -> list[Pool]:
     pools = []
     for place, late in sorted(parts):
         seen = np.concatenate(parts[place, late])
-        is_anywhere = place == Place(place.kind)
+        is_anywhere = not (place.line or place.source or place.target)
         # The pool of the only line on a segment would repeat that of the segment.
         is_only_line = place.line and place.source and len(members[place._replace(line="")]) == 1
         if not is_only_line and len(seen) >= (1 if is_anywhere else _SMALLEST_POOL):

@@ -6,7 +6,8 @@ clock, counted from the start of the calendar, and the offset from UTC. A time w
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import date, datetime, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
+from functools import cache
 
 from maxplan.arrays import Array, Mask
 
@@ -17,6 +18,7 @@ SECONDS_A_DAY = 86_400
 _OFFSETS = 256  # how many offsets from UTC can be packed, in quarters of an hour. The middle one is UTC
 _QUARTER_HOUR = 900  # seconds
 _FIRST_DATED_SECOND = 10 * SECONDS_A_DAY
+_SHORTEST_ISO_TIME = len("2026-12-31T08:05")
 
 _CLOCK = re.compile(r"(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:\.\d+)?)?")
 _FOUR_DIGIT_CLOCK = re.compile(r"(?P<hour>\d\d)(?P<minute>[0-5]\d)(?P<second>)")
@@ -31,14 +33,14 @@ _SERVED = (*_NOTHING, "scheduled", "added", "ran", "false", "0", "no")
 def read_time(text: str, zone: tzinfo | None) -> int:
     """Returns the packed time, or BLANK or UNREADABLE. A time with an offset from UTC is turned into `zone`."""
     text = text.strip()
-    if len(text) >= len("2026-12-31T08:05") and text[4] in "-/":
+    if len(text) >= _SHORTEST_ISO_TIME and text[4] in "-/":
         return _read_iso_time(text.replace("/", "-"), zone)
     clock = _DATE_BEFORE_TIME.sub("", text)  # the service date stands in for the date of 31.12.2026 23:59
     match = _CLOCK.fullmatch(clock) or _FOUR_DIGIT_CLOCK.fullmatch(clock)
     if not match:
         return BLANK if text.lower() in _NOTHING else UNREADABLE
     second = int(match["hour"]) * 3600 + int(match["minute"]) * 60 + int(match["second"] or 0)
-    return _pack(second, 0) if second < 2 * SECONDS_A_DAY else UNREADABLE
+    return second * _OFFSETS + _packed_offset(None) if second < 2 * SECONDS_A_DAY else UNREADABLE
 
 
 def _read_iso_time(text: str, zone: tzinfo | None) -> int:
@@ -50,12 +52,12 @@ def _read_iso_time(text: str, zone: tzinfo | None) -> int:
     except (ValueError, OverflowError):
         return UNREADABLE
     second = moment.toordinal() * SECONDS_A_DAY + moment.hour * 3600 + moment.minute * 60 + moment.second
-    offset = moment.utcoffset()
-    return _pack(second, offset.days * SECONDS_A_DAY + offset.seconds if offset else 0)
+    return second * _OFFSETS + _packed_offset(moment.utcoffset())
 
 
-def _pack(second: int, utc_offset: int) -> int:
-    return second * _OFFSETS + _OFFSETS // 2 + utc_offset // _QUARTER_HOUR
+@cache
+def _packed_offset(from_utc: timedelta | None) -> int:
+    return _OFFSETS // 2 + (from_utc or timedelta()) // timedelta(seconds=_QUARTER_HOUR)
 
 
 def local_seconds(times: Array) -> Array:
