@@ -2,6 +2,7 @@
 
 import compileall
 import io
+import statistics
 import subprocess
 import sys
 import tarfile
@@ -10,13 +11,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import files, observed, track
-from benchmarks.measure import DATA, MAXPLAN, Cost, process, row, table
+from benchmarks.measure import DATA, MAXPLAN, row, side_by_side, table
 
 RELEASES = ["6a79f0a", "fe99931"]
 LATEST = RELEASES[-1]
 ROOT = Path(__file__).parents[1]
 
-_OWN_FILE = "<own>"  # stands for the network that the same version's last import wrote
+
+class _Own(NamedTuple):
+    """Stands for a file that each version has for itself."""
+
+    ending: str
+
+
+_OWN_FILE = _Own(".yaml")  # the network that its last import wrote
 
 
 class _Case(NamedTuple):
@@ -44,20 +52,25 @@ def command_of(release: str, folder: Path) -> list[object]:
 
 
 def run(folder: Path, repeats: int) -> None:
-    """Prints a row for each command, from each version's quickest run. A busy moment can only slow a run."""
+    """Prints a row for each command, with the medians of its runs."""
     versions = {"ours": MAXPLAN, "theirs": command_of(LATEST, folder)}
-    table(f"Beside {LATEST}", "Input", "Command", "Ours (s)", "Time, ours / theirs", "Memory, ours / theirs")
+
+    def command(version: str, case: _Case) -> list[object]:
+        words = [
+            folder / f"{version}{word.ending}" if isinstance(word, _Own) else word for word in case.words
+        ]
+        return [*versions[version], *words]
+
+    table(
+        f"Beside {LATEST}", "Input", "Command", "Ours (CPU s)", "Time, ours / theirs", "Memory, ours / theirs"
+    )
     for subject, cases in _cases(folder):
         for case in cases:
-            costs: dict[str, list[Cost]] = {name: [] for name in versions}
+            runs = []
             for _ in range(repeats * case.more_repeats):
-                for name, command in versions.items():
-                    words = [folder / f"{name}.yaml" if word == _OWN_FILE else word for word in case.words]
-                    costs[name].append(process([*command, *words]))
-            ours = min(costs["ours"])
-            theirs = min(costs["theirs"])
-            figures = (ours.seconds, ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes)
-            row(subject, f"`{case.name}`", *(f"{figure:.2f}" for figure in figures))
+                ours, theirs = side_by_side([command(version, case) for version in versions])
+                runs.append((ours.seconds, ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes))
+            row(subject, f"`{case.name}`", *(f"{statistics.median(column):.2f}" for column in zip(*runs)))
 
 
 def _cases(folder: Path) -> Iterator[tuple[str, list[_Case]]]:
@@ -89,9 +102,9 @@ def _cases(folder: Path) -> Iterator[tuple[str, list[_Case]]]:
             importing(*files.NEW_YORK_DAY),
             *on(_OWN_FILE, "eigen", "stability", "stability --format json", "schedule"),
             *on(_OWN_FILE, "recovery --from 1_1001_5", "simulate-delay --delay 1_1001_5:0:10"),
-            _Case("plot timetable", ["plot", "timetable", _OWN_FILE, "-o", folder / "out.png"]),
-            _Case("report", ["report", _OWN_FILE, "-o", folder / "out.html"]),
-            _Case("export sheet", ["export", "sheet", _OWN_FILE, "-o", folder / "out.csv"]),
+            _Case("plot timetable", ["plot", "timetable", _OWN_FILE, "-o", _Own(".png")]),
+            _Case("report", ["report", _OWN_FILE, "-o", _Own(".html")]),
+            _Case("export sheet", ["export", "sheet", _OWN_FILE, "-o", _Own(".csv")]),
         ],
     )
     yield "New York's feed", on(files.NEW_YORK, "hotspots", "improve --step 1s")
