@@ -1,4 +1,4 @@
-"""What the commands of all analyses share: opening NETWORK, trying --set beside the unchanged network, and printing."""
+"""What the commands of all analyses share: opening NETWORK, trying --set and --change beside the unchanged network, and printing."""
 
 import time
 from collections.abc import Callable
@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import click
 
 from maxplan.cli import networks, options
-from maxplan.cli.streams import print_facts, print_page
+from maxplan.cli.streams import notice, print_facts, print_page
 from maxplan.errors import InfeasibleError, MaxplanError
 
 if TYPE_CHECKING:
     from maxplan.graph.graph import EventGraph
     from maxplan.present.page import Page, RowFilter
     from maxplan.present.tables import Facts
+    from maxplan.present.what_if import Trial
     from maxplan.result import Result
 
 _STARTED = "started"  # a key of click's context
@@ -40,22 +41,22 @@ class Answer(NamedTuple):
 
 
 class _WhatIf(NamedTuple):
-    """An answer with --set, and that without it."""
+    """An answer with --set or --change, and that without."""
 
     changed: Answer
     unchanged: Answer | str  # the error, where that network has no answer
-    settings: tuple[str, ...]
+    trial: "Trial"
 
     def page(self, shown: "RowFilter") -> "Page":
         from maxplan.present import what_if
 
-        return what_if.page(self.changed.page(shown), _first_words(self.unchanged, shown), self.settings)
+        return what_if.page(self.changed.page(shown), _first_words(self.unchanged, shown), self.trial)
 
     def facts(self, shown: "RowFilter") -> "Facts":
         from maxplan.present import what_if
 
         unchanged = self.unchanged if isinstance(self.unchanged, str) else self.unchanged.facts(shown)
-        return what_if.facts(self.changed.facts(shown), unchanged, self.settings)
+        return what_if.facts(self.changed.facts(shown), unchanged, self.trial)
 
 
 def analysis(
@@ -64,7 +65,7 @@ def analysis(
 ) -> Callable[[Callable[..., Answer]], click.Command]:
     """Returns a decorator that makes a command of a function from a graph and options to an `Answer`.
 
-    The command gets NETWORK, --encoding, --set and the options of display, besides the function's own.
+    The command gets NETWORK, --encoding, --set, --change and the options of display, besides the function's own.
 
     Args:
         is_gate: Tells from the options whether a script may rely on the exit status. Then NETWORK is a must.
@@ -74,7 +75,13 @@ def analysis(
     def make_command(answer_of: Callable[..., Answer]) -> click.Command:
         # click passes the options by name, and they differ from command to command.
         @wraps(answer_of)
-        def run(network: str | None, encoding: str | None, settings: tuple[str, ...], **given: Any) -> int:
+        def run(
+            network: str | None,
+            encoding: str | None,
+            settings: tuple[str, ...],
+            change_texts: tuple[str, ...],
+            **given: Any,
+        ) -> int:
             from maxplan.present.page import RowFilter
 
             context = click.get_current_context()
@@ -85,13 +92,12 @@ def analysis(
                 )
             shown = RowFilter(given["top"], given["line"], given["station"])
             if reorder and given["reorder"]:
-                brief = networks.open_brief(network, encoding, given["tau"], settings)
+                brief = networks.open_brief(network, encoding, given["tau"], settings, change_texts)
                 return _finish(reorder(brief, **given), shown, given["format"])
             graph = networks.open_graph(network, encoding)
-            if settings:
-                return _finish(
-                    _what_if(partial(answer_of, **given), graph, settings, shown), shown, given["format"]
-                )
+            if settings or change_texts:
+                what_if = _what_if(partial(answer_of, **given), graph, settings, change_texts, shown)
+                return _finish(what_if, shown, given["format"])
             return _finish(answer_of(graph, **given), shown, given["format"])
 
         # In the help, the function's own options stand between NETWORK and the shared ones.
@@ -125,23 +131,27 @@ def _what_if(
     answer_of: Callable[["EventGraph"], Answer],
     graph: "EventGraph",
     settings: tuple[str, ...],
+    change_texts: tuple[str, ...],
     shown: "RowFilter",
 ) -> _WhatIf:
-    """Returns the answers with and without the settings."""
-    from maxplan.present.what_if import opening
+    """Returns the answers with and without the settings and the changes."""
+    from maxplan.present.what_if import effect_blocks, opening, try_out
 
-    changed_graph = networks.with_settings(graph, settings)
+    trial = try_out(graph, settings, change_texts, notice)
     unchanged: Answer | str
     try:
-        unchanged = answer_of(graph)
+        unchanged = answer_of(trial.unchanged)
     except MaxplanError as error:
         unchanged = str(error).partition("\n")[0]
     try:
-        return _WhatIf(answer_of(changed_graph), unchanged, settings)
+        return _WhatIf(answer_of(trial.changed), unchanged, trial)
     except InfeasibleError as error:
-        raise InfeasibleError(
-            f"{opening(settings)}{error}\nUnchanged: {_first_words(unchanged, shown)}"
-        ) from None
+        lines = [
+            f"{opening(trial)}{error}",
+            f"Unchanged: {_first_words(unchanged, shown)}",
+            *effect_blocks(trial),
+        ]
+        raise InfeasibleError("\n".join(lines)) from None
 
 
 def _first_words(answer: Answer | str, shown: "RowFilter") -> str:

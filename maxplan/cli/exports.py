@@ -27,8 +27,10 @@ def _command_for(chosen: "Format") -> click.Command | None:
     if writer is None or not writer.help:
         return None
 
-    def run(network: str, output: str, encoding: str | None, **typed: str | None) -> None:
-        graph = networks.open_graph(network, encoding)
+    def run(
+        network: str, output: str, encoding: str | None, change_texts: tuple[str, ...], **typed: str | None
+    ) -> None:
+        graph = networks.with_changes(networks.open_graph(network, encoding), change_texts)
         written = maxplan.write(graph, output, format=chosen.name, encoding=encoding, notify=notice, **typed)
         notice(f"Wrote {output}, with {count_of(written.trains or 0, 'train')}.")
 
@@ -36,7 +38,7 @@ def _command_for(chosen: "Format") -> click.Command | None:
     command = click.Command(chosen.name, callback=run, help=writer.help, params=[network])
     options.output(f"The {' or '.join(writer.endings)} file to write.", required=True)(command)
     command.params += map(click_option, writer.options)
-    return options.encoding(command)
+    return options.encoding(options.changes(command))
 
 
 group = FormatGroup("export", _HELP, _command_for)
@@ -45,15 +47,17 @@ group = FormatGroup("export", _HELP, _command_for)
 @group.command()
 @click.argument("network", type=click.Path(allow_dash=True, readable=False))
 @options.output("The file to write, with the source's ending. It may be the source itself.", required=True)
+@options.changes
 @options.encoding
-def source(network: str, output: str, encoding: str | None) -> None:
+def source(network: str, output: str, encoding: str | None, change_texts: tuple[str, ...]) -> None:
     """Write a feed, a sheet or a Netzgrafik again, with only the changes.
 
     \b
     Example:
       maxplan export source study.yaml -o changed.xlsx
     """
-    saving.save_source(networks.open_graph(network, encoding).timetable.network, output)
+    graph = networks.with_changes(networks.open_graph(network, encoding), change_texts)
+    saving.save_source(graph.timetable.network, output)
 
 
 COMMANDS = [group]

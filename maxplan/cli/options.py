@@ -27,13 +27,21 @@ encoding = click.option(
 network = together(
     click.argument("network", required=False, type=click.Path(allow_dash=True, readable=False)), encoding
 )
-settings = click.option(
+changes = click.option(
+    "--change",
+    "change_texts",
+    metavar="ROW",
+    multiple=True,
+    help="What if? As 'cancel: RB 109' or 'move: RB 103, by: +2', for this run only. Repeatable.",
+)
+_set = click.option(
     "--set",
     "settings",
     metavar="ID.KEY=VALUE",
     multiple=True,
     help="What if? As E1.run=+3 or defaults.headway=2, for this run only. Repeatable.",
 )
+settings = together(_set, changes)
 tau = click.option("--tau", metavar="TIME", help="The period. Default: the file's own.")
 tau_or_cycle_time = click.option(
     "--tau", metavar="TIME", help="The period. Default: the file's own, else the cycle time."

@@ -59,6 +59,7 @@ def plot(
     network: str | None,
     encoding: str | None,
     settings: tuple[str, ...],
+    change_texts: tuple[str, ...],
     output: str,
     tau: str | None,
     late: str | None,
@@ -94,6 +95,7 @@ def plot(
     ending_of(output, kind)  # before a long reading
     _prepare_drawing()
     graph = networks.with_settings(networks.open_graph(network, encoding), settings)
+    graph = networks.with_changes(graph, change_texts)
     maxplan.plot(
         graph,
         kind,
@@ -126,6 +128,7 @@ def report(
     network: str | None,
     encoding: str | None,
     settings: tuple[str, ...],
+    change_texts: tuple[str, ...],
     output: str,
     tau: str | None,
     late: str | None,
@@ -151,6 +154,7 @@ def report(
         graph,
         output,
         settings=settings,
+        changes=change_texts,
         delays=[parse.delay(graph, text) for text in delays],
         train=train,
         at=at,

@@ -42,6 +42,33 @@ def changed(
     return as_graph(_changed_timetable(graph.timetable, settings, notify or _ignore))
 
 
+def with_change_texts(graph: EventGraph, texts: Iterable[str], notify: _Notify) -> EventGraph:
+    """Returns the graph with these rows of `changes`, each written as for --change."""
+    from maxplan.timetable.changes import apply_changes, read_change_text
+
+    if not graph.has_network:
+        raise InputError("only a network that was read from a file can be changed")
+    changes = [read_change_text(text, graph.unit) for text in texts]
+    network = apply_changes(graph.timetable.network, changes, notify)._replace(is_what_if=True)
+    try:
+        return as_graph(Timetable.of(network))
+    except InputError as error:
+        raise InputError(
+            f"With {option('changes', flag='--change')}, the network is not sound:\n{error}"
+        ) from None
+
+
+def as_whole_day(graph: EventGraph) -> EventGraph:
+    """Returns the graph that changes start from: the whole day, if this one was folded from a day."""
+    from maxplan.timetable.whole_day import whole_day
+
+    if not graph.has_network:
+        return graph
+    network = graph.timetable.network
+    day = whole_day(network)
+    return graph if day is network else as_graph(Timetable.of(day))
+
+
 def _ignore(notice: str) -> None:
     """Drops a notice."""
 

@@ -295,4 +295,4 @@ TABLES: dict[str, Fields] = {
 # Tables whose rows may be written as a bare id.
 NAMED = ("stations", "lines", "events")
 # The keys at the top of a file that are no `SETTINGS`. This has nothing to do with sections of track.
-SECTIONS = ("assumptions", "origin", "defaults", *TABLES)
+SECTIONS = ("assumptions", "origin", "defaults", *TABLES, "changes")

@@ -1,15 +1,17 @@
 """The network file in the registry of formats."""
 
 import re
+from dataclasses import replace
 
 from maxplan.errors import Problems
 from maxplan.files import yaml_nodes
 from maxplan.formats.format import Format, Target, Values, Writer, Written
 from maxplan.formats.loaded import Loaded
 from maxplan.formats.network.reader import read_unlinked
-from maxplan.formats.network.study_files import has_source
+from maxplan.formats.network.study_files import has_source, top_key
 from maxplan.formats.source import Source
 from maxplan.graph.build import as_graph
+from maxplan.timetable.network import Network
 from maxplan.timetable.timetable import Timetable
 
 _NETWORK_KEY = re.compile(r"\b(segments|events|constraints|transfers|defaults)[\"'\s]*:", re.IGNORECASE)
@@ -34,7 +36,26 @@ def _read(source: Source, values: Values) -> Loaded:
 
         return load_study(root, source, problems)
     network = read_unlinked(source.text(), source.name, source.folder, source.reading, problems, root)
-    return Loaded(network, problems=problems)
+    key = top_key(root, "changes") if isinstance(root, yaml_nodes.Mapping) else None
+    if key is None:
+        return Loaded(network, problems=problems)
+    assert isinstance(root, yaml_nodes.Mapping)
+    return _with_changes(network, root, key, problems)
+
+
+def _with_changes(network: Network, root: yaml_nodes.Mapping, key: str, problems: Problems) -> Loaded:
+    """Returns the network with the changes that its file has under this key."""
+    from maxplan.timetable.changes import apply_changes, read_changes
+
+    changes = read_changes(root[key], network.file, line=root.line_of(key), unit=network.unit)
+    if not changes:
+        return Loaded(network, problems=problems)
+    problems.raise_any()
+    assert network.as_read
+    network = network._replace(as_read=replace(network.as_read, has_changes=True))
+    notices: list[str] = []
+    network = apply_changes(network, changes, notices.append)
+    return Loaded(network, tuple(notices))
 
 
 def _write(timetable: Timetable, target: Target, values: Values) -> Written:

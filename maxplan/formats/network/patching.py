@@ -73,7 +73,9 @@ class _Patcher:
             content = self._csv_content(name)
             if files.setdefault(table_path, content) != content:  # two tables share one file
                 raise CannotEditError
-        return {path: self._yaml_content(settings, inline, moved_out)} | files
+        # The tables have the changes in them now.
+        removed = [*moved_out, "changes"] if self.read.has_changes else moved_out
+        return {path: self._yaml_content(settings, inline, removed)} | files
 
     def _path_in_place(self, name: str) -> Path | None:
         """Returns where a table is, if it is to be edited there. A copy of a network gets tables of its own."""
@@ -89,7 +91,7 @@ class _Patcher:
     def _yaml_content(self, settings: Columns, inline: list[str], moved_out: list[str]) -> bytes:
         """Returns the YAML file with these settings, and with the edits to its `inline` tables."""
         tables = {name: self.edits[name] for name in inline if not self.edits[name].is_empty}
-        if not settings and not tables:
+        if not settings and not tables and not moved_out:
             return self.read.yaml_file.data
         decoded = self._decode(self.read.yaml_file)
         text = decoded.text

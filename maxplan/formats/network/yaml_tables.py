@@ -19,7 +19,7 @@ def edit_yaml(text: str, settings: Columns, tables: dict[str, RowsEdit], moved_o
         text: Of a sound network file.
         settings: New single values, such as the period or the name of a table's file, as those of row 0.
         tables: The edits to tables in the text, and to `defaults`.
-        moved_out: The tables whose rows leave the text. `settings` name their files.
+        moved_out: The keys that leave the text. For a table, `settings` name its file.
     """
     editor = _NetworkEditor(text)
     editor.edit_root(settings, tables, moved_out)

@@ -12,12 +12,12 @@ from maxplan.files.atomic import check_target, write_files
 from maxplan.formats.source import input_files
 from maxplan.graph.build import as_graph
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.what_if import changed
 from maxplan.graph.window import Span
 from maxplan.present.figures.options import Length, Scenario, plan_to_draw, text_list
 from maxplan.present.figures.saving import FilePath, require_plot_extra
 from maxplan.present.report.findings import find_all
 from maxplan.present.timetable.stability import answer as verdict_sentence
+from maxplan.present.what_if import effect_blocks, try_out
 from maxplan.timetable.timetable import Timetable
 
 
@@ -27,7 +27,7 @@ class Report:
 
     answer: str  # its opening sentences
     passed: bool  # the verdict of `stability`
-    unchanged: str = field(repr=False)  # with settings, the verdict without them
+    unchanged: str = field(repr=False)  # with settings or changes, the verdict without them
     html: str = field(repr=False)
 
 
@@ -38,6 +38,7 @@ def report(
     tau: Length | None = None,
     window: Span | None = None,
     settings: str | Sequence[str] = (),
+    changes: str | Sequence[str] = (),
     late: Length | None = None,
     train: str | None = None,
     at: str | None = None,
@@ -53,6 +54,7 @@ def report(
         tau: The period. By default the timetable's own, else its cycle time.
         window: The part of a day to look at, as "07:00-09:00" or as two times in the unit.
         settings: As in `changed`. The report then gives the verdict without them too.
+        changes: Rows of `changes`, each as a text: "cancel: RB 109". The report then tells their effects too.
         late: Also shows how this delay spreads, from the departure that `train`, `at` and `time` pick.
         train: As in `departure`.
         at: As in `departure`.
@@ -74,12 +76,16 @@ def report(
         if Path(path).suffix.lower() not in ("", ".html", ".htm"):
             notify(f"The report is HTML, although its name is {path}. A browser can print it as PDF.")
     unchanged = ""
-    if settings:
-        settings = text_list(settings, "settings")
-        original = graph
-        graph = changed(original, settings, notify)
-        before = stability(original, tau=plan_to_draw(original, tau).tau, window=window)
-        unchanged = f"This is with {', '.join(settings)}. Unchanged: {verdict_sentence(before)}"
+    if settings or changes:
+        trial = try_out(graph, text_list(settings, "settings"), text_list(changes, "changes"), notify)
+        graph = trial.changed
+        before = stability(trial.unchanged, tau=plan_to_draw(trial.unchanged, tau).tau, window=window)
+        sentences = [
+            f"This is with {trial.words}.",
+            *effect_blocks(trial),
+            f"Unchanged: {verdict_sentence(before)}",
+        ]
+        unchanged = " ".join(sentences)
     plan = plan_to_draw(graph, tau)
     if tau is None and graph.period is None:
         notify(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
-from maxplan.errors import InputError, error_at
+from maxplan.errors import InputError, error_at, for_user
 from maxplan.timetable.change_log import ChangeLog
 from maxplan.timetable.changes.cancelling import cancel
 from maxplan.timetable.changes.consequences import Watch
@@ -22,16 +22,13 @@ from maxplan.timetable.whole_day import whole_day
 Notify = Callable[[str], None]
 
 
-def apply_changes(
-    network: Network, changes: Sequence[Change], notify: Notify, *, tells_losses: bool = True
-) -> Network:
+def apply_changes(network: Network, changes: Sequence[Change], notify: Notify) -> Network:
     """Returns the network with these changes. If it was folded from a day, it is that whole day.
 
     Args:
         network: A timed network. The result's `change_log` has it as it was before.
         changes: They are made in turn, so one may name a train that an earlier one adds.
-        notify: Takes the notices.
-        tells_losses: Whether those name the trains that lose their vehicle, and the connections that are lost.
+        notify: Takes the notices, such as of a train that is left with no vehicle.
 
     Raises:
         InputError: The network is not sound, or a change does not fit it.
@@ -42,67 +39,65 @@ def apply_changes(
         hint = "`maxplan schedule -o` makes a timetable from a file that has none."
         raise error_at(changes[0].where.place, "a change needs a period, departures and arrivals", hint)
     # Earlier changes are made again, so that a train that is moved and moved back is as it was.
-    log = network.change_log
-    if log is not None and _has_same_tables(network, log.after):
-        start = log.before
-        earlier: Sequence[Change] = log.changes
-    else:
-        start = whole_day(network)._replace(change_log=None)
-        earlier = ()
-    all_changes = (*earlier, *changes)
-    teller = _Teller(notify, tells_losses, quiet_changes=len(earlier))
+    log = current_log(network)
+    start = log.before if log else whole_day(network)._replace(change_log=None)
+    all_changes = (*(log.changes if log else ()), *changes)
+
+    def tell(change: Change, sentences: list[str]) -> None:
+        if sentences and any(change is new for new in changes):
+            notify(f"{change.where.place}: {' '.join(sentences)}")
+
     changed = start
-    for is_to_track, group in groupby(all_changes, lambda change: isinstance(change, Slow | Close)):
-        if is_to_track:
-            for change in group:
-                assert isinstance(change, Slow | Close)
-                changed = _with_track_change(changed, change)
-                teller.quiet_changes -= 1
-            continue
-        draft = Draft(link(changed))
-        for change in group:
-            assert not isinstance(change, Slow | Close)
-            teller.make(draft, change)
-        changed = finished_network(draft)
-    changed = changed._replace(is_what_if=network.is_what_if)
-    return changed._replace(change_log=ChangeLog(start, all_changes, changed))
-
-
-def _has_same_tables(network: Network, other: Network) -> bool:
-    is_same = network.tables() == other.tables() and network.defaults is other.defaults
-    return is_same and (network.period, network.name, network.notes) == (
-        other.period,
-        other.name,
-        other.notes,
+    for _, group in groupby(all_changes, lambda change: isinstance(change, Slow | Close)):
+        changed = _with_group(changed, list(group), tell)
+    changed = network.with_tables(changed.tables())._replace(
+        period=changed.period, defaults=changed.defaults, notes=changed.notes, origin=changed.origin
     )
+    return changed._replace(change_log=ChangeLog(start, all_changes, changed._replace(change_log=None)))
 
 
-class _Teller:
-    """Makes changes to trains, and tells what a user may not expect of them."""
+def current_log(network: Network) -> ChangeLog[Network] | None:
+    """Returns the log of the changes that made a network; None if there are none, or it was edited since."""
+    log = network.change_log
+    if log is None or network.tables() != log.after.tables():
+        return None
+    is_same = network.defaults is log.after.defaults and network.period == log.after.period
+    return log if is_same and network.notes == log.after.notes else None
 
-    def __init__(self, notify: Notify, tells_losses: bool, quiet_changes: int) -> None:
-        self.notify = notify
-        self.tells_losses = tells_losses
-        self.quiet_changes = quiet_changes  # so many more were told before
 
-    def make(self, draft: Draft, change: TrainChange) -> None:
-        sentences = _repeat_sentences(draft, change)
-        if isinstance(change, Cancel):
-            watch = Watch(draft)
-            cancel(draft, change)
-            sentences += watch.lost_vehicles_and_connections() if self.tells_losses else []
-            sentences += watch.lost_constraints()
-        elif isinstance(change, Move):
-            move(draft, change)
-        elif isinstance(change, Stop):
-            add_stop(draft, change)
-        elif isinstance(change, AddLike):
-            add_like(draft, change)
+def _with_group(
+    network: Network, changes: list[Change], tell: Callable[[Change, list[str]], None]
+) -> Network:
+    """Returns the network with changes that are all to the track, or all to trains. Those share one draft."""
+    draft = None
+    for change in changes:
+        if isinstance(change, Slow | Close):
+            network = _with_track_change(network, change)
         else:
-            add_with_calls(draft, change)
-        if sentences and self.quiet_changes <= 0:
-            self.notify(f"{change.where.place}: {' '.join(sentences)}")
-        self.quiet_changes -= 1
+            draft = draft or Draft(link(network))
+            tell(change, _change_train(draft, change))
+    return finished_network(draft) if draft else network
+
+
+def _change_train(draft: Draft, change: TrainChange) -> list[str]:
+    """Makes a change, and returns what a user may not expect of it."""
+    sentences = _repeat_sentences(draft, change)
+    if isinstance(change, Cancel):
+        watch = Watch(draft)
+        cancel(draft, change)
+        # The command line tells these together with all other effects.
+        if losses := for_user("", " ".join(watch.lost_vehicles_and_connections())):
+            sentences.append(losses)
+        sentences += watch.lost_constraints()
+    elif isinstance(change, Move):
+        move(draft, change)
+    elif isinstance(change, Stop):
+        add_stop(draft, change)
+    elif isinstance(change, AddLike):
+        add_like(draft, change)
+    else:
+        add_with_calls(draft, change)
+    return sentences
 
 
 def _repeat_sentences(draft: Draft, change: TrainChange) -> list[str]:
