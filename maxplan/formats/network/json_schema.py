@@ -6,6 +6,7 @@ from maxplan import limits
 from maxplan.formats import registry
 from maxplan.formats.study.reader import KEYS as STUDY_KEYS
 from maxplan.timetable import schema
+from maxplan.timetable.changes import keys as change_keys
 from maxplan.timetable.schema import Kind
 from maxplan.timetable.study.fields import TABLES as STUDY_TABLES
 
@@ -50,6 +51,7 @@ def json_schema() -> dict[str, Any]:
         "origin": _row(schema.ORIGIN),
         "defaults": _row(schema.DEFAULTS),
         **{name: _table(name, fields) for name, fields in schema.TABLES.items()},
+        "changes": _changes(),
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
@@ -91,6 +93,20 @@ def _import_options() -> dict[str, Any]:
         for key in (declared.key, declared.key.replace("_", "-")):
             schemas.setdefault(key, value | {"description": declared.help})
     return schemas
+
+
+def _changes() -> dict[str, Any]:
+    """Returns the schema of the rows of `changes`."""
+    name = _KINDS[Kind.TEXT]
+    call = {"anyOf": [_row(change_keys.CALL), {"type": "array", "items": name, "minItems": 3, "maxItems": 3}]}
+    lists = dict.fromkeys(change_keys.STATION_PAIRS, {"items": name, "minItems": 2, "maxItems": 2})
+    lists[change_keys.CALLS] = {"items": call, "minItems": 2}
+    rows = [_row(fields) for fields in change_keys.CHANGES.values()]
+    for row in rows:
+        for key in lists.keys() & row["properties"].keys():
+            row["properties"][key] |= {"type": "array", **lists[key]}
+    about = "Everyday changes, made in their order."
+    return {"type": ["array", "null"], "items": {"anyOf": rows}, "description": about}
 
 
 def _row(fields: schema.Fields) -> dict[str, Any]:
