@@ -14,9 +14,6 @@ from maxplan.timetable.network import Network
 from maxplan.timetable.values import DAY, say_clock
 from maxplan.timetable.ways import Hop, Way, WayFinder
 
-# Times the usual run. A shorter one is no express, even where two other lines link the same stations.
-_LONG_RUN = 1.5
-
 
 class DailyWindow(NamedTuple):
     """From `start` up to `end`, in ticks, on every day. Where it crosses midnight, `end` is above 24 h."""
@@ -53,9 +50,13 @@ class Coverage(NamedTuple):
 
 
 class StretchFinder:
-    """Finds stretches in one railway. Its track need not be declared."""
+    """Finds stretches in one railway. Its track need not be declared.
 
-    def __init__(self, railway: Railway) -> None:
+    A train is taken to pass the stations at which one stopping train calls, and those of declared sections. Without
+    `only_sure` more ways are guessed, which on undeclared track are often another line.
+    """
+
+    def __init__(self, railway: Railway, *, only_sure: bool = True) -> None:
         network = railway.network
         hop_of_segment, self._hops = encode(hops_of(network))
         # A slowed section must not change the ways that trains are taken to go, so the plan counts too.
@@ -64,8 +65,7 @@ class StretchFinder:
             runs = np.minimum(runs, network.planned_runs())
         quickest = np.full(len(self._hops), limits.MILLISECONDS)
         np.minimum.at(quickest, hop_of_segment, runs)
-        long_run = int(_LONG_RUN * np.median(quickest)) if len(quickest) else 0
-        self._finder = WayFinder(railway, dict(zip(self._hops, quickest.tolist())), long_run)
+        self._finder = WayFinder(railway, dict(zip(self._hops, quickest.tolist())), only_sure=only_sure)
         self._sections = list(zip(network.sections["from"], network.sections["to"]))
 
     def stretches(self, start: str, end: str) -> list[Stretch]:

@@ -24,6 +24,7 @@ Hop = tuple[str, str]  # from one station to another
 _DETOUR = 2.5
 _DECLARED_DETOUR = 6  # where all of a way is declared, it is likelier to be the only one
 _ALLOWANCE = 2 * MINUTE
+_SURE_DETOUR = 2  # with no allowance. Beyond it lie the other sides of a triangle, as well as slow trains
 
 
 class _Direction(NamedTuple):
@@ -54,11 +55,11 @@ class _Candidate(NamedTuple):
 class WayFinder:
     """Finds ways in one railway, from the quickest run of each from and to of its segments.
 
-    A run below `long_run` is not taken to follow undeclared track that no one train stops along.
+    With `only_sure`, a way over undeclared track must be that of one stopping train, which is not much slower.
     """
 
-    def __init__(self, railway: Railway, quickest_runs: dict[Hop, int], long_run: int = 0) -> None:
-        self._long_run = long_run
+    def __init__(self, railway: Railway, quickest_runs: dict[Hop, int], *, only_sure: bool = False) -> None:
+        self._only_sure = only_sure
         self._railway = railway
         self._declared: dict[Hop, _Direction] = {}
         # For each station, the quickest run to or from each neighbour; 0 for a section that no segment equals.
@@ -165,12 +166,15 @@ class WayFinder:
             for there, run in self._time[here].items():
                 hop = (here, there)
                 is_section = hop in self._declared
-                may_be_part = run < direct and direct >= self._long_run
+                may_be_part = run < direct and not self._only_sure
                 if hop == (start, end) or not (is_section or hop in of_stopping_trains or may_be_part):
                     continue
                 time = best.time + run
                 is_declared = best.is_declared and is_section
-                if time <= _longest_detour(direct, is_declared=is_declared):
+                longest = _longest_detour(direct, is_declared=is_declared)
+                if self._only_sure and not is_declared:
+                    longest = _SURE_DETOUR * direct
+                if time <= longest:
                     heapq.heappush(heap, _Candidate(time, best.hops + 1, (*best.way, there), is_declared))
         return ()
 

@@ -240,3 +240,24 @@ def test_the_diagram_shades_a_closure():
     heights = dict(zip((label.get_text() for label in axes.get_yticklabels()), axes.get_yticks()))
     assert {shade.get_y(), shade.get_y() + shade.get_height()} == {heights["Birk"], heights["Cole"]}
     assert "Closed" in [text.get_text() for text in figure.legends[0].get_texts()]
+
+
+def test_a_way_that_no_one_train_shows_needs_sections():
+    # The express may pass Birk, or take a line of its own.
+    plan = day(
+        ("RB 1", [("Aach", None, 0), ("Birk", 10, None)], "08:00"),
+        ("S 1", [("Birk", None, 0), ("Dorf", 20, None)], "09:00"),
+        ("RE 7", EXPRESS, "12:00"),
+    )
+    result = maxplan.stability(close(plan, "Aach", "Birk", "11-13"))
+    assert not result.conflicts
+    assert "whether trains from Aach to Dorf pass the closure Aach–Birk" in result.unchecked[-1]
+    declared = plan.add_section("Aach", "Birk", tracks=2).add_section("Birk", "Dorf", tracks=2)
+    assert found(close(declared, "Aach", "Birk", "11-13")) == [("closure", "RE 7", 60)]
+
+
+def test_the_short_side_of_a_triangle_is_a_line_of_its_own():
+    # By Birk it takes 10 + 5 min, which is over twice the direct 7.
+    plan = day(("RB 1", UP, "10:00"), ("S 1", [("Aach", None, 0), ("Cole", 7, None)], "10:00"))
+    assert runs(slow(plan, "Aach", "Cole", 2)) == [10, 5, 15, 7 + 2]
+    assert runs(slow(plan, "Aach", "Birk", 2)) == [10 + 2, 5, 15, 7]

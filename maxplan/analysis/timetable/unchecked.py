@@ -7,6 +7,7 @@ from maxplan.errors import some_of
 from maxplan.graph.bounds import has_bounds
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import closure_name
+from maxplan.graph.track.closures import doubtful_runs
 
 _MOST_NAMES = 4
 
@@ -27,10 +28,20 @@ def unchecked(graph: EventGraph) -> list[str]:
         clauses.append("upper bounds on runs, stops and transfers need the timed style")
     if not has_headway(graph):
         clauses.append("no headway is given")
-    unused = [closure_name(graph, closure.row) for closure in graph.closures if not closure.stations]
-    if unused:
-        clauses.append(f"no train runs from end to end of the closure {some_of(unused, _MOST_NAMES)}")
-    return clauses + _uncounted_platforms(graph)
+    return clauses + _uncounted_platforms(graph) + _doubts_about_closures(graph)
+
+
+def _doubts_about_closures(graph: EventGraph) -> list[str]:
+    clauses = []
+    for closure in graph.closures:
+        assert graph.railway
+        name = closure_name(graph, closure.row)
+        if not closure.stations:
+            clauses.append(f"no train runs from end to end of the closure {name}")
+        elif hops := doubtful_runs(graph.railway, closure):
+            runs = some_of((" to ".join(map(graph.station_name, hop)) for hop in hops), _MOST_NAMES)
+            clauses.append(f"whether trains from {runs} pass the closure {name}, which `sections` would tell")
+    return clauses
 
 
 def _undeclared_track(graph: EventGraph) -> list[str]:

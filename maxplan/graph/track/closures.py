@@ -4,17 +4,18 @@ A segment is on the stretch for its whole run, since it has no times at the stat
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from maxplan.arrays import Mask
 from maxplan.graph.rules import Part, Rule
 from maxplan.graph.track.points import PlannedRuns, keep_apart
 from maxplan.graph.track.sections import clearances
 from maxplan.timetable.links import Railway
 from maxplan.timetable.network import MISSING, Network, first_given
-from maxplan.timetable.stretches import Coverage, DailyWindow, StretchFinder, hops_of
+from maxplan.timetable.stretches import Coverage, DailyWindow, Stretch, StretchFinder, hops_of
 from maxplan.timetable.ways import Hop, Way
 
 _NO_SEGMENT = -1
@@ -80,12 +81,29 @@ def find_closures(railway: Railway) -> tuple[Closure, ...]:
     return tuple(closures)
 
 
+def doubtful_runs(railway: Railway, closure: Closure) -> list[Hop]:
+    """Returns the from and to of runs in the closure's time that may pass it, though they are not taken to."""
+    if not closure.stations:
+        return []
+    stretch = Stretch(closure.stations, hop_times=[])
+    possible = StretchFinder(railway, only_sure=False).coverage(stretch).keys()
+    doubtful = possible - StretchFinder(railway).coverage(stretch).keys()
+    hops = compress(hops_of(railway.network), _runs_in_window(railway.network, closure.window))
+    return list(dict.fromkeys(hop for hop in hops if hop in doubtful))
+
+
+def _runs_in_window(network: Network, window: DailyWindow | None) -> Mask:
+    if window is None:
+        return np.ones(len(network.segments), dtype=bool)
+    return window.overlaps(network.segments["departs"], network.planned_runs())
+
+
 def _visits(railway: Railway, coverage: dict[Hop, Coverage], window: DailyWindow | None) -> list[Visit]:
     network = railway.network
     period = network.period or 1
     departs = network.segments["departs"]
     runs = network.planned_runs()
-    is_closed = window.overlaps(departs, runs) if window else np.ones(len(runs), dtype=bool)
+    is_closed = _runs_in_window(network, window)
     backwards = {row: coverage[hop].backwards for row, hop in enumerate(hops_of(network)) if hop in coverage}
     visits = []
     for rows in _unbroken_runs(railway, backwards):
