@@ -101,6 +101,8 @@ def picked_departure(graph: "EventGraph", given: dict[str, Any]) -> "Picked | No
 
 def delays(graph: "EventGraph", given: dict[str, Any]) -> Delays:
     """Returns the delays of --late and of --delay."""
+    from maxplan.graph.picking import event_name
+
     late = given["late"]
     departure = picked_departure(graph, given)
     by_event = [delay(graph, text) for text in given["delays"]]
@@ -110,7 +112,7 @@ def delays(graph: "EventGraph", given: dict[str, Any]) -> Delays:
         raise InputError("--late needs a departure: pick one with --train, --at or --time")
     if late is None:
         raise InputError("say how late that departure is, as in --late 5")
-    first = (graph.events[departure.event], 0, time(graph, late, "--late"))
+    first = (event_name(graph, departure), 0, time(graph, late, "--late"))
     return Delays([first, *by_event], None if by_event else departure.on_clock)
 
 

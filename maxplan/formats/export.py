@@ -9,14 +9,14 @@ from maxplan.formats import options
 from maxplan.formats.format import Target, Values, Written
 from maxplan.formats.options import Option
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.runs import Span, has_times_between, trains_on_clock
+from maxplan.graph.runs import Span, has_times_between, trains_of_source, trains_on_clock, with_distinct_names
 from maxplan.timetable.train import Train
 from maxplan.timetable.values import DAY, SECOND, write_clock
 
 SPAN_OPTIONS = (
     Option(
         "from_",
-        "With --until: every train that starts then. Default: each train once.",
+        "With --until: every train that starts then. Default: each train once, or as often as in its source.",
         "HH:MM",
         options.time_of_day,
     ),
@@ -27,11 +27,12 @@ SPAN_OPTIONS = (
 def trains_to_export(graph: EventGraph, target: Target, values: Values) -> list[Train]:
     """Returns the trains that `SPAN_OPTIONS` choose, and tells the user what writing them leaves out."""
     span = _span(values["from_"], values["until"])
-    trains = trains_on_clock(graph, span)
+    has_own_day = span is None and graph.is_folded
+    trains = with_distinct_names(trains_of_source(graph) if has_own_day else trains_on_clock(graph, span))
     if not trains:
         start, end = span or Span(0, DAY)
         raise InputError(f"no train starts from {write_clock(start)} until {write_clock(end)}")
-    if span is None and graph.period != DAY:
+    if span is None and graph.period != DAY and not has_own_day:
         target.notify(
             f"Each train is written once. {option('from_')} and {option('until')} repeat them over a day."
         )

@@ -26,6 +26,7 @@ from maxplan.solver.ratio import Hint
 from maxplan.timetable.links import Railway
 from maxplan.timetable.names import ARRIVAL
 from maxplan.timetable.network import Network, first_given
+from maxplan.timetable.repeats import Repeats, is_folded
 from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.trains import TrainIndex, find_trains, with_unique_names
 from maxplan.timetable.values import MILLION, MINUTE, duration, refuse_dotted_time, say_duration, show
@@ -93,6 +94,16 @@ class EventGraph:
         timetable = Timetable.of(self.written_network)
         timetable.keep_compiled(self)
         return timetable
+
+    @cached_property
+    def is_folded(self) -> bool:
+        """Whether it is a period that knows the trains of its day."""
+        return is_folded(self.network)
+
+    @cached_property
+    def repeats(self) -> Repeats:
+        """The trains of the day that its trains stand for. It has none unless a day was folded into its period."""
+        return Repeats(self.network, self.trains)
 
     @cached_property
     def timed(self) -> bool:

@@ -14,16 +14,31 @@ def planned_time(graph: EventGraph, event: int) -> int:
     return int(graph.written_times[event])
 
 
-def describe_event(graph: EventGraph, event: int, time: str | None = None) -> str:
+def time_since_start(graph: EventGraph, event: int) -> int:
+    """Returns how many ticks after its train's first departure an event of a timed network is planned."""
+    assert graph.planned is not None and graph.period
+    first = graph.departures[graph.trains.first[graph.train_of[event]]]
+    return int(graph.planned[event] + graph.laps[event] * graph.period - graph.planned[first])
+
+
+def train_name_at(graph: EventGraph, event: int, time: int | None) -> str:
+    """Returns the name of an event's train; "" for none. In a folded day, that of the repeat planned at `time`."""
+    train = int(graph.train_of[event])
+    if time is None or train < 0 or not graph.is_folded:
+        return str(graph.train_names[event])
+    return graph.repeats.name_of(train, time - time_since_start(graph, event))
+
+
+def describe_event(graph: EventGraph, event: int, time: str | None = None, train: str = "") -> str:
     """Returns such as "RB 101 leaving Birk at 08:01". Where there is no train or no time, the event's own name.
 
-    `time` tells the repeat that is meant, if that is not the written one.
+    `time` and `train` tell the repeat that is meant, if that is not the written one.
     """
     if not graph.timed or graph.train_of[event] < 0:
         return graph.events[event]
     verb = "reaching" if graph.is_arrival(event) else "leaving"
     time = time or graph.clock.phrase(planned_time(graph, event))
-    return f"{graph.train_names[event]} {verb} {graph.station_of(event)} at {time}"
+    return f"{train or graph.train_names[event]} {verb} {graph.station_of(event)} at {time}"
 
 
 def train_or_event_name(graph: EventGraph, event: int) -> str:

@@ -11,9 +11,10 @@ from maxplan.files.decoding import folded_name, tidy_name
 from maxplan.graph.build import as_graph
 from maxplan.graph.clock import Clock
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.naming import describe_event, destination, planned_time
+from maxplan.graph.naming import describe_event, destination, planned_time, time_since_start, train_name_at
+from maxplan.timetable.repeats import Repeat
 from maxplan.timetable.timetable import Timetable
-from maxplan.timetable.values import MINUTE, SECOND, duration
+from maxplan.timetable.values import DAY, MINUTE, SECOND, duration
 
 _MOST_LISTED = 8
 _MOST_NEAREST = 4
@@ -23,7 +24,13 @@ _Thing = Literal["station", "line", "train"]
 
 class Picked(NamedTuple):
     event: int
-    on_clock: int | None  # when it leaves, in ticks, if it was asked for by a time of day
+    on_clock: int | None  # when it leaves, in ticks, if it was asked for by a time of day or as a repeat
+
+
+class RepeatEvent(str):
+    """The name of an event in a folded day. It also tells which repeat is meant, by its time on the clock."""
+
+    on_clock: int
 
 
 class _Departures(NamedTuple):
@@ -59,6 +66,7 @@ def departure(
     Args:
         graph: A timetable, or its graph.
         train: A train's name, or its id in the source of an import. Alone, it means its first departure.
+            Of a day that was folded into a period, it may be any repeat: the answer then names that one.
         at: A station's id or name.
         time: The planned time. "08:27" means that whole minute, and "08:27:30" that second. A bare
             number is a time within the period. In a periodic timetable, any repeat will do.
@@ -68,7 +76,16 @@ def departure(
         InputError: No departure fits, or several do. The message lists the nearest ones.
     """
     graph = as_graph(graph)
-    return graph.events[pick(graph, train, at, time, line).event]
+    return event_name(graph, pick(graph, train, at, time, line))
+
+
+def event_name(graph: EventGraph, picked: Picked) -> str:
+    """Returns the name of the picked event. In a folded day, that is a `RepeatEvent`."""
+    if not graph.is_folded:
+        return graph.events[picked.event]
+    name = RepeatEvent(graph.events[picked.event])
+    name.on_clock = planned_time(graph, picked.event) if picked.on_clock is None else picked.on_clock
+    return name
 
 
 def pick(
@@ -79,6 +96,8 @@ def pick(
         raise InputError(f"say which departure is meant, with {_options('train', 'at', 'time')}")
     events = graph.departures
     if train is not None:
+        if repeats := _repeats_called(graph, train):
+            return _pick_of_repeats(graph, repeats, train=train, at=at, time=time, line=line)
         events = _departures_of_train(graph, train, with_copies=time is not None)
     if not len(events):
         raise InputError("this network has no trains, only events")
@@ -88,7 +107,7 @@ def pick(
         return _pick_by_time(graph, events, _wanted_time(graph, time), train=train, at=at, line=line)
     if at is None:
         events = events[run_starts(graph.train_of[events])]  # each train's first departure
-    return Picked(_the_only(graph, _as_planned(graph, events), line), on_clock=None)
+    return Picked(_the_only(graph, _as_planned(graph, events), line).event, on_clock=None)
 
 
 def event_or_train(graph: EventGraph, wanted: str, *, last: bool) -> str:
@@ -96,14 +115,16 @@ def event_or_train(graph: EventGraph, wanted: str, *, last: bool) -> str:
     if tidy_name(wanted) in graph.index or not graph.timed:
         return wanted
     try:
-        event = pick(graph, train=wanted, at=None, time=None).event
+        picked = pick(graph, train=wanted, at=None, time=None)
     except InputError:
         if graph.network.is_imported:
             raise
         return wanted  # the user wrote the ids, so the caller's error about an unknown one serves better
     if last:
-        event = graph.arrivals[graph.trains.last[graph.train_of[event]]]
-    return graph.events[event]
+        event = int(graph.arrivals[graph.trains.last[graph.train_of[picked.event]]])
+        on_clock = None if picked.on_clock is None else picked.on_clock + time_since_start(graph, event)
+        picked = Picked(event, on_clock)
+    return event_name(graph, picked)
 
 
 def at_station(graph: EventGraph, wanted: str) -> Mask:
@@ -167,6 +188,52 @@ def _hint_for_unknown(thing: _Thing, wanted: str, names: Labels, ids: Labels) ->
     if containing := [label for label in known if folded and folded in folded_name(label)]:
         return f"Did you mean {some_of(containing, 5)}?"
     return suggest(name, known, f"The {thing}s are")
+
+
+def _repeats_called(graph: EventGraph, wanted: str) -> list[Repeat]:
+    """Returns the repeats of a folded day that a name fits; none if it fits a train of the period itself."""
+    if not graph.is_folded:
+        return []
+    trains = graph.trains
+    repeats = graph.repeats.in_day
+    names = np.append(trains.names, np.array([repeat.name for repeat in repeats], dtype=object))
+    source_ids = np.array([repeat.source_id for repeat in repeats], dtype=object)
+    source_ids = np.append(graph.network.segments["trip"][trains.first], source_ids)
+    matches = _matching_rows("train", wanted, names, source_ids) - len(trains.names)
+    return [] if matches.min() < 0 else [repeats[match] for match in matches.tolist()]
+
+
+def _pick_of_repeats(
+    graph: EventGraph,
+    repeats: list[Repeat],
+    *,
+    train: str,
+    at: str | None,
+    time: str | None,
+    line: str | None,
+) -> Picked:
+    """Returns the one departure of these repeats that fits."""
+    events = []
+    times = []
+    for repeat in repeats:
+        its_events = graph.departures[graph.trains.segments(repeat.number)].tolist()
+        for event in its_events[:1] if at is None and time is None else its_events:
+            events.append(event)
+            times.append(repeat.start + time_since_start(graph, event))
+    candidates = _Departures(np.array(events), np.array(times), graph.clock._replace(on_clock=True))
+    if at is not None:
+        there = _departures_from(graph, candidates.events, at, train)
+        candidates = candidates.take(np.isin(candidates.events, there))
+    if time is not None:
+        wanted = _wanted_time(graph, time)
+        lap = DAY if wanted.is_time_of_day else graph.period or DAY
+        fits = (candidates.times - wanted.start) % lap < wanted.length
+        if not fits.any():
+            raise InputError(
+                f"{train} does not leave at {wanted.text}. Its departures:{_listing(graph, candidates)}"
+            )
+        candidates = candidates.take(fits)
+    return _the_only(graph, candidates, line)
 
 
 def _departures_of_train(graph: EventGraph, wanted: str, *, with_copies: bool) -> Indices:
@@ -242,9 +309,8 @@ def _pick_by_time(
         raise InputError(
             f"{subject}{where} at {wanted.text}. The nearest departures:{_listing(graph, closest)}"
         )
-    event = _the_only(graph, candidates.take(fits), line)
-    on_clock = int(candidates.times[events == event][0]) if wanted.is_time_of_day else None
-    return Picked(event, on_clock)
+    picked = _the_only(graph, candidates.take(fits), line)
+    return picked if wanted.is_time_of_day else picked._replace(on_clock=None)
 
 
 def _as_planned(graph: EventGraph, events: Indices) -> _Departures:
@@ -252,7 +318,7 @@ def _as_planned(graph: EventGraph, events: Indices) -> _Departures:
     return _Departures(events, np.array(times), graph.clock)
 
 
-def _the_only(graph: EventGraph, candidates: _Departures, line: str | None) -> int:
+def _the_only(graph: EventGraph, candidates: _Departures, line: str | None) -> Picked:
     """Returns the one candidate, or the one on this line. Raises InputError if several remain."""
     if len(candidates.events) > 1 and line:
         on_line = graph.lines[candidates.events] == line_called(graph, line)
@@ -262,7 +328,7 @@ def _the_only(graph: EventGraph, candidates: _Departures, line: str | None) -> i
         count = count_of(len(candidates.events), "departure")
         options = _options("train", "at", "time", "line")
         raise InputError(f"{count} fit. Say which, with {options}:{_listing(graph, candidates)}")
-    return int(candidates.events[0])
+    return Picked(int(candidates.events[0]), int(candidates.times[0]))
 
 
 def _listing(graph: EventGraph, departures: _Departures) -> str:
@@ -270,7 +336,8 @@ def _listing(graph: EventGraph, departures: _Departures) -> str:
     earliest = departures.take(np.argsort(departures.times, kind="stable")[:_MOST_LISTED])
     lines = []
     for event, time in zip(earliest.events.tolist(), earliest.times.tolist()):
-        leaving = describe_event(graph, event, departures.clock.phrase(time))
+        train = train_name_at(graph, event, time if departures.clock.on_clock else None)
+        leaving = describe_event(graph, event, departures.clock.phrase(time), train)
         lines.append(f"{leaving}, to {destination(graph, event)}")
     if left_out := len(departures.events) - len(lines):
         lines.append(f"and {left_out:,} more")

@@ -7,7 +7,8 @@ from maxplan import limits
 from maxplan.arrays import Ticks
 from maxplan.errors import InputError, option
 from maxplan.graph.graph import EventGraph
-from maxplan.timetable.train import Train, TrainMaker
+from maxplan.timetable.repeats import name_at
+from maxplan.timetable.train import Train, TrainMaker, as_repeat
 from maxplan.timetable.values import DAY
 
 
@@ -26,6 +27,7 @@ def trains_on_clock(
 ) -> list[Train]:
     """Returns each train once, at its written time; or every repeat that starts within `span`. Earliest first.
 
+    A repeat that a folded day had gets its own name and id.
     `times` and `period` stand in for the graph's own.
     """
     if not graph.timed or graph.planned is None or not graph.period:
@@ -40,14 +42,40 @@ def trains_on_clock(
     arrivals = running_times[graph.arrivals[index.order]].tolist()
     bounds = index.bounds.tolist()
     maker = TrainMaker(graph.network, index)
+    names_repeats = graph.is_folded and period == graph.period
     trains = []
     for number, (low, high) in enumerate(zip(bounds, bounds[1:])):
         for start in _starts(graph, number, departures[low], period, chosen):
             shift = start - departures[low]
             departs = [time + shift for time in departures[low:high]]
             arrives = [time + shift for time in arrivals[low:high]]
-            trains.append(maker.train(number, departs, arrives))
+            train = maker.train(number, departs, arrives)
+            trains.append(_with_own_name(graph, train) if names_repeats else train)
     return sorted(trains, key=lambda train: train.start_ticks)
+
+
+def trains_of_source(graph: EventGraph) -> list[Train]:
+    """Returns each repeat that a folded day had, under its own name and at its own start. Earliest first."""
+    in_period = {train.number: train for train in trains_on_clock(graph)}
+    trains = [as_repeat(in_period[repeat.number], repeat) for repeat in graph.repeats.in_day]
+    return sorted(trains, key=lambda train: train.start_ticks)
+
+
+def with_distinct_names(trains: list[Train]) -> list[Train]:
+    """Returns the trains with its start added to each name that an earlier one has."""
+    first_starts: dict[str, int] = {}
+    named = []
+    for train in trains:
+        first_start = first_starts.setdefault(train.name, train.start_ticks)
+        named.append(train._replace(name=name_at(train.name, first_start, train.start_ticks)))
+    return named
+
+
+def _with_own_name(graph: EventGraph, train: Train) -> Train:
+    """Returns a train of a folded day with the name and the id that it has at its time."""
+    repeat = graph.repeats.nearest(train.number, train.start_ticks)
+    name = graph.repeats.name_of(train.number, train.start_ticks)
+    return train._replace(name=name, source_id=repeat.source_id if repeat else "")
 
 
 def _check_size(graph: EventGraph, span: Span, period: int) -> None:

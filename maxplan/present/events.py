@@ -39,9 +39,9 @@ def time_cell(graph: EventGraph, event: int, time: str | None = None) -> str:
     return f"{event_word(graph, event)} {time or graph.clock.cell(planned_time(graph, event))}"
 
 
-def event_cells(graph: EventGraph, event: int, time: str | None = None) -> list[Cell]:
-    """Returns the cells under `EVENT_HEADER`. `time` replaces the planned time."""
-    train = graph.train_names[event]
+def event_cells(graph: EventGraph, event: int, time: str | None = None, train: str = "") -> list[Cell]:
+    """Returns the cells under `EVENT_HEADER`. `time` and `train` tell another repeat than the written one."""
+    train = train or graph.train_names[event]
     planned = ""
     if page_style(graph).tells_events_by_time:
         planned = time_cell(graph, event, time)

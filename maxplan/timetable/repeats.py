@@ -69,7 +69,18 @@ class Repeats:
 
     def nearest(self, number: int, start: int) -> Repeat | None:
         """Returns the repeat of a train that starts at about this time; None if the day has none."""
-        return self._by_lap.get((number, self._lap(start - self._written_starts[number])))
+        for days in (0, 1, -1):  # the clock may show the hours after midnight in either way
+            lap = self._lap(start + days * DAY - self._written_starts[number])
+            if repeat := self._by_lap.get((number, lap)):
+                return repeat
+        return None
+
+    def name_of(self, number: int, start: int) -> str:
+        """Returns what a train is called when it starts at about this time, even if the day has no such repeat."""
+        repeat = self.nearest(number, start)
+        if repeat is None:
+            return name_at(self._names[number], self._written_starts[number], start)
+        return repeat.name
 
     @cached_property
     def _by_lap(self) -> dict[tuple[int, int], Repeat]:

@@ -37,6 +37,7 @@ class _Rows(NamedTuple):
 
     table: str
     rows: Indices
+    repeat_of: str = ""  # the train of the period, if the ID names one of its repeats
 
 
 def apply_settings(
@@ -63,6 +64,11 @@ def apply_settings(
             network = _with_value(network, target, key, text)
         except ValueError as error:
             raise InputError(f"{label}: {error}") from None
+        if target.repeat_of:
+            sentences.append(
+                f"changes {target.repeat_of} and all its repeats, since the day is folded into a period. "
+                f"For {name} alone, read the source with {option('period', '24h')}."
+            )
         if target.table == DEFAULTS:
             sentences += unreached_sentences(network, key)
         elif target.table == "stations":
@@ -230,6 +236,8 @@ class _RowFinder:
         folded = folded_name(name)
         yield _Rows("stations", np.flatnonzero([folded_name(text) == folded for text in self._station_names]))
         yield _Rows("segments", self._segments_of_train(name))
+        for train in self._network.repeats["of"][self._network.repeats["train"] == name]:
+            yield _Rows("segments", self._segments_of_train(train), repeat_of=train)
 
     def _segments_of_train(self, name: str) -> Indices:
         """Returns the written rows of a train. A train that is only a copy, made by `every`, has none."""
@@ -245,5 +253,7 @@ class _RowFinder:
         stem = name.partition("@")[0]
         if stem != name and (stem in ids or stem in self._trains.names):
             return f"{name} is a copy, made by every. Name {stem}, which changes them all."
-        known = [*ids, *self._station_names, *self._trains.names, DEFAULTS]
+        known = dict.fromkeys(
+            [*ids, *self._station_names, *self._trains.names, *self._network.repeats["train"], DEFAULTS]
+        )
         return f"there is no segment, station or train {name}. {suggest(name, known, 'There are')}"

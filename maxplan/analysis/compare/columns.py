@@ -1,5 +1,7 @@
 """What tells one train from another, in columns that are quick to compare."""
 
+import re
+from collections import Counter
 from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,6 +10,8 @@ from maxplan.arrays import Indices
 from maxplan.graph.graph import EventGraph
 
 StationKey = Callable[[str], str]  # from a station's id to what it is known by in both networks
+
+_MADE_FROM_TIME = re.compile(r" from | \d\d:\d\d(-\d+)?$")
 
 
 class TrainColumns(NamedTuple):
@@ -18,6 +22,7 @@ class TrainColumns(NamedTuple):
 
     names: list[str]
     given_names: list[str]  # "" where a train is named after a segment's id, or by an import
+    source_ids: list[str]  # "" where a train has none, or shares it with another
     lines: list[str]
     stations: list[tuple[str, ...]]
     times: list[tuple[int, ...]]  # by event, in ticks; empty in a counted file with no times
@@ -34,6 +39,7 @@ def train_columns(graph: EventGraph, station_key: StationKey, repeats_after: int
     return TrainColumns(
         names=list(index.names),
         given_names=_given_names(graph),
+        source_ids=_source_ids(graph),
         lines=graph.network.segments["line"][index.first].tolist(),
         stations=_stations(graph, station_key),
         times=[_from_first_period(times[part], repeats_after) for part in parts],
@@ -49,9 +55,15 @@ def _given_names(graph: EventGraph) -> list[str]:
     ]
 
 
+def _source_ids(graph: EventGraph) -> list[str]:
+    ids = graph.network.segments["trip"][graph.trains.first].tolist()
+    uses = Counter(ids)
+    return [key if uses[key] == 1 else "" for key in ids]
+
+
 def _is_made_up(graph: EventGraph, name: str) -> bool:
-    """Returns whether this is the name of a repeat, or one that an import made from a time and a station."""
-    return "@" in name or (graph.network.is_imported and " from " in name)
+    """Returns whether this is the name of a repeat, or one that an import made from a time."""
+    return "@" in name or (graph.network.is_imported and _MADE_FROM_TIME.search(name) is not None)
 
 
 def _stations(graph: EventGraph, station_key: StationKey) -> list[tuple[str, ...]]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from maxplan.graph.graph import EventGraph
 from maxplan.graph.naming import describe_event
 from maxplan.graph.rules import PAIRED_BY_FILE, Rule
 from maxplan.graph.weights import weights
-from maxplan.timetable.network import first_given
+from maxplan.timetable.network import MISSING, Table, first_given
 from maxplan.timetable.values import MILLION, show
 
 _MANY = 4  # equal changes, from which they are told as one
@@ -22,16 +23,15 @@ _MANY = 4  # equal changes, from which they are told as one
 _LinkKey = tuple[int, int, int]  # the numbers of its two events in the new network, and its rule
 
 
-def constraint_differences(comparison: Comparison) -> Iterator[Difference]:
-    changes = [
+def local_changes(comparison: Comparison) -> list[LocalChange]:
+    return [
         *_headway_changes(comparison),
         *comparison.new.run_changes(comparison.old, comparison.pairs),
         *_link_changes(comparison),
     ]
-    return _gather_equal_changes(changes)
 
 
-def _gather_equal_changes(changes: list[LocalChange]) -> Iterator[Difference]:
+def gather_equal_changes(changes: list[LocalChange]) -> Iterator[Difference]:
     """Yields the changes, with many equal ones as one. A new default changes thousands of constraints alike."""
     groups: dict[Hashable, list[LocalChange]] = defaultdict(list)
     for number, change in enumerate(changes):
@@ -99,10 +99,10 @@ def _link_changes(comparison: Comparison) -> Iterator[LocalChange]:
                 yield from _changes_of_link(comparison, before, after)
         for link in befores[len(afters) :]:
             if not _follows_from_trains(old.graph, link, was_removed):
-                yield _whole_link(old, link, "removed")._replace(before=new.length(link.time))
+                yield _whole_link(old, link, "removed", was_removed)._replace(before=new.length(link.time))
         for link in afters[len(befores) :]:
             if not _follows_from_trains(new.graph, link, was_added):
-                yield _whole_link(new, link, "added")._replace(after=new.length(link.time))
+                yield _whole_link(new, link, "added", was_added)._replace(after=new.length(link.time))
 
 
 def _stated_links(side: Side, event_number: Indices) -> dict[_LinkKey, list[StatedLink]]:
@@ -131,17 +131,45 @@ def _stated_links(side: Side, event_number: Indices) -> dict[_LinkKey, list[Stat
 
 def _follows_from_trains(graph: EventGraph, link: StatedLink, is_unmatched: Mask) -> bool:
     """Returns whether this is a vehicle's link that comes or goes with one of its events. The train tells that."""
-    source = graph.arcs.source[link.arc]
-    target = graph.arcs.target[link.arc]
-    return bool(graph.is_vehicle[link.arc] and (is_unmatched[source] or is_unmatched[target]))
+    return bool(graph.is_vehicle[link.arc]) and _has_unmatched_end(graph, link, is_unmatched)
 
 
-def _whole_link(side: Side, link: StatedLink, verb: str) -> LocalChange:
+def _has_unmatched_end(graph: EventGraph, link: StatedLink, is_unmatched: Mask) -> bool:
+    return bool(is_unmatched[graph.arcs.source[link.arc]] or is_unmatched[graph.arcs.target[link.arc]])
+
+
+def _whole_link(side: Side, link: StatedLink, verb: str, is_unmatched: Mask) -> LocalChange:
     """Returns the change that a link was added or removed, with no values yet."""
-    place = f"{side.link_place(link.arc)} {verb}"
+    kind = side.link_kind(link.arc)
     return LocalChange(
-        side.link_name(link.arc), place, None, None, side.link_kind(link.arc), stands_alone=True
+        topic=side.link_name(link.arc),
+        place=f"{side.link_place(link.arc)} {verb}",
+        before=None,
+        after=None,
+        kind=kind,
+        stands_alone=True,
+        is_from_source=kind == "transfer" and not _has_unmatched_end(side.graph, link, is_unmatched),
     )
+
+
+def _is_stated(graph: EventGraph, arc: int) -> bool:
+    """Returns whether an import has a link's minimum time from its source, and has not lowered it."""
+    assert graph.row is not None
+    row = graph.row[arc]
+    rule = graph.rule[arc]
+    network = graph.network
+    if rule in (Rule.TRANSFER, Rule.CONSTRAINT):
+        table = network.transfers if rule == Rule.TRANSFER else network.constraints
+        return _cell(table, "stated", row) == 1 and _cell(table, "real_time", row) is None
+    word = "run" if rule == Rule.RUN else "stop"
+    is_marked = word in (_cell(network.segments, "stated", row) or "").split()
+    return is_marked and _cell(network.segments, f"real_{word}", row) is None
+
+
+def _cell(table: Table, key: str, row: int) -> Any:
+    """Returns one value of a table; None if it is not given."""
+    value = table.columns[key][row] if key in table.columns else MISSING
+    return None if value == MISSING else value
 
 
 def _changes_of_link(comparison: Comparison, before: StatedLink, after: StatedLink) -> Iterator[LocalChange]:
@@ -153,7 +181,9 @@ def _changes_of_link(comparison: Comparison, before: StatedLink, after: StatedLi
     kind: DifferenceKind
     if before.time != after.time:
         kind = "transfer" if is_transfer else "minimum"
-        yield LocalChange(f"minimum {name}", place, new.length(before.time), new.length(after.time), kind)
+        change = LocalChange(f"minimum {name}", place, new.length(before.time), new.length(after.time), kind)
+        is_stated = _is_stated(comparison.old.graph, before.arc) and _is_stated(new.graph, after.arc)
+        yield change._replace(is_from_source=is_stated)
     if before.longest != after.longest:
         yield LocalChange(
             f"longest {name}", place, new.length(before.longest), new.length(after.longest), "bound"
@@ -162,6 +192,8 @@ def _changes_of_link(comparison: Comparison, before: StatedLink, after: StatedLi
         kind = "transfer" if is_transfer else "passengers"
         old_count = show(before.passengers / MILLION)
         new_count = show(after.passengers / MILLION)
-        yield LocalChange("passengers", f"of the {name} {place}", old_count, new_count, kind)
-    if change := new.span_change(comparison.old, before, after):
-        yield change
+        yield LocalChange(
+            "passengers", f"of the {name} {place}", old_count, new_count, kind, is_from_source=True
+        )
+    if span_change := new.span_change(comparison.old, before, after):
+        yield span_change

@@ -1,11 +1,11 @@
 """What changed from one network to another, and what does that do?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
-from maxplan.analysis.compare.changes import find_changes
+from maxplan.analysis.compare.changes import find_changes, graphs_to_compare
 from maxplan.analysis.compare.difference import Difference
 from maxplan.analysis.cycle.critical import critical_of
 from maxplan.analysis.cycle.fleet import whole_fleet
@@ -57,6 +57,10 @@ class Diff(Result):
     after: KeyFigures
     old: Assessment
     new: Assessment
+    # Between two sources whose trains differ: the vehicles, tracks and minimum times that were worked out otherwise.
+    derived: list[Difference] = field(default_factory=list)
+    added: list[str] = field(default_factory=list)  # the names of trains
+    removed: list[str] = field(default_factory=list)
 
     @property
     def graphs(self) -> tuple[EventGraph, EventGraph]:
@@ -76,6 +80,8 @@ def diff(
 ) -> Diff:
     """Returns how two networks differ in what they mean, not in how they are written.
 
+    A day that was folded into a period is compared as that day.
+
     Args:
         old: The timetable or graph as it was.
         new: The same as it is to be. All times, `tau` too, are in its unit.
@@ -87,10 +93,16 @@ def diff(
     old = as_graph(old)
     new = as_graph(new)
     period = None if tau is None else new.ticks(tau, "the period")
-    old_assessment = _assess(old, period)
-    new_assessment = _assess(new, period)
+    old_day, new_day = graphs_to_compare(old, new)
+    changes = find_changes(old_day, new_day)
+    # Another period means nothing for a day.
+    old_assessment = _assess(old_day if period is None else old, period)
+    new_assessment = _assess(new_day if period is None else new, period)
     return Diff(
-        changes=find_changes(old, new),
+        changes=changes.own,
+        derived=changes.derived,
+        added=changes.added,
+        removed=changes.removed,
         before=_key_figures(old_assessment, new.scale),
         after=_key_figures(new_assessment, new.scale),
         old=old_assessment,

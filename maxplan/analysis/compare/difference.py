@@ -36,6 +36,9 @@ class LocalChange(NamedTuple):
     after: ComparedValue
     kind: DifferenceKind
     stands_alone: bool = False  # it is never told as one with others
+    is_from_source: bool = (
+        False  # between two imports: their sources say so, and it does not follow from the trains
+    )
 
     def as_difference(self) -> Difference:
         return Difference(f"{self.topic} {self.place}", self.before, self.after, self.kind)

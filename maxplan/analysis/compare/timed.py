@@ -17,7 +17,9 @@ from maxplan.arrays import Counts, Indices, Ticks
 from maxplan.graph.naming import describe_event
 from maxplan.graph.rules import WITHIN_TRIP, Rule
 from maxplan.timetable.numbering import is_arrival_event
-from maxplan.timetable.values import MINUTE
+from maxplan.timetable.values import HOUR, MINUTE
+
+_FARTHEST_NAMELESS_MOVE = HOUR
 
 
 class TimedSide(Side):
@@ -40,7 +42,12 @@ class TimedSide(Side):
             lambda trains: zip(trains.lines, trains.stations, trains.given_names), within=self.farthest_move
         )
         with_other_stops = PairingStep(_keys_of_starts)
-        return [SAME_NAME_AND_TIMES, renamed, on_other_line, same_name(old), moved, with_other_stops]
+        # A train that stands where another stood is that one: a feed may give out its ids afresh each time.
+        unmoved = [SAME_NAME_AND_TIMES, renamed, on_other_line]
+        moved_far = PairingStep(_keys_of_nameless_runs, within=_FARTHEST_NAMELESS_MOVE)
+        steps = [*unmoved, PairingStep(_keys_of_ids), same_name(old), moved, with_other_stops]
+        are_imports = old.graph.network.is_imported and self.graph.network.is_imported
+        return [*steps, moved_far] if are_imports else steps
 
     def match_events(self, old: Side, pair: TrainPair) -> list[int]:
         new_events = dict(zip(_event_places(self.trains.stations[pair.new]), self.trains.events[pair.new]))
@@ -92,6 +99,21 @@ class DaySide(TimedSide):
     @property
     def farthest_move(self) -> int:
         return 15 * MINUTE
+
+
+def _keys_of_ids(trains: TrainColumns) -> Iterator[Hashable]:
+    """Yields, for each train, its line and its id in the source. One with no id gets a key that fits no other."""
+    for line, source_id in zip(trains.lines, trains.source_ids):
+        yield (line, source_id) if source_id else object()
+
+
+def _keys_of_nameless_runs(trains: TrainColumns) -> Iterator[Hashable]:
+    """Yields, for each train that only its times tell from others, its line, its stations and its running times."""
+    for number, times in enumerate(trains.times):
+        if trains.given_names[number] or trains.source_ids[number]:
+            yield object()
+        else:
+            yield trains.lines[number], trains.stations[number], tuple(time - times[0] for time in times)
 
 
 def _keys_of_starts(trains: TrainColumns) -> Iterator[Hashable]:

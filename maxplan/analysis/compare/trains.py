@@ -33,7 +33,7 @@ def _identity_differences(comparison: Comparison, pair: TrainPair) -> Iterator[D
     new = comparison.new.trains
     old_name = old.names[pair.old]
     name = new.names[pair.new]
-    if old.given_names[pair.old] and new.given_names[pair.new] and old_name != name:
+    if old.given_names[pair.old] and new.given_names[pair.new] and _is_renamed(comparison, pair):
         yield Difference(f"train {old_name} renamed", old_name, name, "train")
     old_line = old.lines[pair.old]
     new_line = new.lines[pair.new]
@@ -43,6 +43,15 @@ def _identity_differences(comparison: Comparison, pair: TrainPair) -> Iterator[D
         old_stops = comparison.old.describe_stops(pair.old)
         new_stops = comparison.new.describe_stops(pair.new)
         yield Difference(f"stops of train {name}", old_stops, new_stops, "train")
+
+
+def _is_renamed(comparison: Comparison, pair: TrainPair) -> bool:
+    """Returns whether a train has another name. An import puts the line before a number only while that recurs."""
+    names = (comparison.old.trains.names[pair.old], comparison.new.trains.names[pair.new])
+    short, long = sorted(names, key=len)
+    line = comparison.new.trains.lines[pair.new]
+    has_line_added = long in (f"{line} {short}", f"Line {line} {short}")
+    return short != long and not (has_line_added and comparison.new.graph.network.is_imported)
 
 
 def _time_differences(comparison: Comparison, pair: TrainPair) -> Iterator[Difference]:

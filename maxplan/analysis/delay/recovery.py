@@ -16,7 +16,7 @@ from maxplan.graph.build import as_graph
 from maxplan.graph.conflicts import conflicts
 from maxplan.graph.constraints import Constraints, describe_step
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.picking import event_or_train
+from maxplan.graph.picking import RepeatEvent, event_or_train
 from maxplan.graph.rules import WITHIN_TRIP
 from maxplan.graph.times import Times
 from maxplan.graph.window import Span, Window, events_in_window, window_of
@@ -146,7 +146,9 @@ def _event_called(graph: EventGraph, name: str | None, *, last: bool) -> str | N
     """Returns the id of the event with this name, or of the first or `last` event of such a train."""
     if name is None:
         return None
-    return graph.events[graph.find(event_or_train(graph, str(name), last=last))]
+    event = name if isinstance(name, RepeatEvent) else event_or_train(graph, str(name), last=last)
+    own_name = graph.events[graph.find(event)]
+    return event if isinstance(event, RepeatEvent) else own_name
 
 
 class _TightestPaths(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -19,6 +19,8 @@ from maxplan.errors import InputError, option
 from maxplan.graph.build import as_graph
 from maxplan.graph.constraints import Circuit, Constraint, Constraints
 from maxplan.graph.graph import EventGraph
+from maxplan.graph.naming import planned_time, train_name_at
+from maxplan.graph.picking import Picked, RepeatEvent
 from maxplan.graph.rules import Rule
 from maxplan.result import Result
 from maxplan.timetable.timetable import Timetable
@@ -79,6 +81,21 @@ class Simulation(Result):
     plan: Plan
     cells: list[Cell]  # late in the run or in its baseline, in the periods that are shown
     all_cells: list[Cell]  # the same, as far as the run was followed
+    picked: Picked | None = None  # in a folded day: an event of period 0, with its time of day
+
+    def train_name(self, event: int, period: int) -> str:
+        """Returns the name of an event's train; "" for none. In a folded day, each repeat has its own."""
+        return train_name_at(self.graph, event, self._time_of_day(event, period))
+
+    def _time_of_day(self, event: int, period: int) -> int | None:
+        """Returns when an event is planned in a folded day; None in any other timetable."""
+        graph = self.graph
+        if not graph.is_folded:
+            return None
+        assert graph.planned is not None and graph.period
+        first = self.injected_cells[0].event if self.injected_cells else 0
+        anchor = self.picked or Picked(first, planned_time(graph, first))
+        return int(graph.planned[event]) + (_period_of_day(graph, anchor) + period) * graph.period
 
     @cached_property
     def injected_cells(self) -> list[Cell]:
@@ -87,7 +104,7 @@ class Simulation(Result):
 
     @cached_property
     def by_train(self) -> DelaySummary:
-        return summarise_by_train(self.plan, self.all_cells)
+        return _with_names_of_repeats(self, summarise_by_train(self.plan, self.all_cells))
 
     @property
     def trains(self) -> list[LateTrain]:
@@ -209,6 +226,10 @@ def simulate_delay(
     """
     graph = as_graph(graph)
     given = [_read_delay(graph, delay) for delay in delays]
+    picks = [delay.picked for delay in given if delay.picked]
+    picked = min(picks, key=lambda pick: _period_of_day(graph, pick), default=None)
+    if picked:
+        given = [_counted_from(graph, picked, delay) for delay in given]
     if periods is not None and not 1 <= periods <= limits.PERIODS:
         raise InputError(f"the number of periods must be from 1 to the limit of {limits.PERIODS:,}")
     plan = plan_in_use(graph, period_of(graph, tau_in_unit(graph, tau))).in_finer_steps(
@@ -219,7 +240,7 @@ def simulate_delay(
     run = DelayRun(rules, _by_period(given, rules.plan, periods or limits.PERIODS), periods)
     outcome = run.follow()
     periods_shown = run.periods_shown
-    return Simulation(
+    simulation = Simulation(
         graph=graph,
         tau=run.plan.tau,
         periods=periods_shown,
@@ -228,24 +249,53 @@ def simulate_delay(
         died_out_at=run.died_out_at,
         circuit=run.circuit,
         dropped_transfers=_dropped_transfers(run),
-        overtakes=_overtakes(run),
+        overtakes=[],
         plan=run.plan,
         cells=[cell for cell in run.cells if cell.period < periods_shown],
         all_cells=run.cells,
+        picked=picked,
     )
+    return replace(simulation, overtakes=_overtakes(run, simulation))
 
 
 class _GivenDelay(NamedTuple):
     event: int
     period: int
     ticks: Fraction
+    picked: Picked | None  # if it is for one repeat of a folded day
+
+
+def _period_of_day(graph: EventGraph, picked: Picked) -> int:
+    """Returns how many periods after its planned time a picked event lies."""
+    assert graph.planned is not None and graph.period and picked.on_clock is not None
+    return round((picked.on_clock - int(graph.planned[picked.event])) / graph.period)
+
+
+def _counted_from(graph: EventGraph, first: Picked, delay: _GivenDelay) -> _GivenDelay:
+    """Returns the delay of a repeat in its own period, where `first` lies in period 0."""
+    if delay.picked is None:
+        return delay
+    return delay._replace(
+        period=delay.period + _period_of_day(graph, delay.picked) - _period_of_day(graph, first)
+    )
+
+
+def _with_names_of_repeats(simulation: Simulation, summary: DelaySummary) -> DelaySummary:
+    """Returns the summary in which each train is called as its worst hit repeat is."""
+    trains = [
+        train._replace(train=simulation.train_name(train.first.event, train.first.period))
+        for train in summary.trains
+    ]
+    return summary._replace(trains=trains)
 
 
 def _read_delay(graph: EventGraph, delay: Delay) -> _GivenDelay:
     if isinstance(delay, str) or not isinstance(delay, Sized) or len(delay) != 3:
         raise InputError(f"{option('delays')} must be a list of (event, period, amount), but has {delay!r}")
     event, period, amount = delay
-    return _GivenDelay(graph.find(event), period, non_negative(graph, amount, "a delay"))
+    number = graph.find(event)
+    picked = Picked(number, event.on_clock) if isinstance(event, RepeatEvent) and graph.is_folded else None
+    return _GivenDelay(number, period, non_negative(graph, amount, "a delay"), picked)
 
 
 def _by_period(delays: list[_GivenDelay], plan: Plan, periods: int) -> Injected:
@@ -273,12 +323,15 @@ def _dropped_transfers(run: DelayRun) -> list[DroppedTransfer]:
     ]
 
 
-def _overtakes(run: DelayRun) -> list[Overtake]:
+def _overtakes(run: DelayRun, simulation: Simulation) -> list[Overtake]:
     """Returns each pair of trains that change their order, once."""
-    graph = run.plan.graph
-    headways = [drop.arc for drop in run.dropped if graph.rule[drop.arc] != Rule.TRANSFER]
+    arcs = run.plan.graph.arcs
     overtakes = (
-        Overtake(graph.train_names[graph.arcs.target[arc]], graph.train_names[graph.arcs.source[arc]])
-        for arc in headways
+        Overtake(
+            simulation.train_name(arcs.target[drop.arc], drop.period),
+            simulation.train_name(arcs.source[drop.arc], drop.period - int(arcs.periods[drop.arc])),
+        )
+        for drop in run.dropped
+        if run.plan.graph.rule[drop.arc] != Rule.TRANSFER
     )
     return list(dict.fromkeys(overtakes))

@@ -14,7 +14,7 @@ from maxplan.present.style import page_style
 from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.present.timetable import faults
 
-_KINDS_OF_WHOLE_TRAINS: tuple[DifferenceKind, ...] = ("added", "removed", "retimed")
+_MOST_TRAINS_NAMED = 3
 _NOUNS_OF_OTHER_KINDS: dict[DifferenceKind, str] = {
     "minimum": "minimum times",
     "bound": "upper bounds",
@@ -60,7 +60,7 @@ def page(result: Diff, shown: RowFilter) -> Page:
     if result.changes:
         blocks.append(_weakest_place_note(result))
         blocks += _fault_blocks(result.new, shown.brief())
-    blocks.append(_change_table(result).text_table(shown))
+    blocks += [_change_table(result).text_table(shown), _derived_note(result)]
     return Page(_answer(result), blocks)
 
 
@@ -70,20 +70,31 @@ def facts(result: Diff, shown: RowFilter) -> Facts:
         "before": {row.what: row.before for row in measures.rows},
         "after": {row.what: row.after for row in measures.rows},
     }
-    return Facts({"unit": result.new.graph.unit}, [_change_table(result), measures], nested=sides)
+    return Facts(
+        {"unit": result.new.graph.unit},
+        [_change_table(result), measures, _derived_table(result)],
+        nested=sides,
+    )
 
 
 def _answer(result: Diff) -> str:
     if not result.changes:
         return "The two networks are the same."
-    sentences = [", ".join(_counts_of_changes(result)), "; ".join(_effects(result))]
+    separator = "; " if result.added or result.removed else ", "
+    sentences = [separator.join(_counts_of_changes(result)), "; ".join(_effects(result))]
     return " ".join(f"{capital(sentence)}." for sentence in sentences if sentence)
 
 
 def _counts_of_changes(result: Diff) -> list[str]:
-    """Returns such as "2 trains added" and "1 change to track"."""
+    """Returns such as "2 trains added: G 1, G 2" and "1 change to track"."""
     counts = Counter(change.kind for change in result.changes)
-    parts = [f"{count_of(counts[kind], 'train')} {kind}" for kind in _KINDS_OF_WHOLE_TRAINS if counts[kind]]
+    parts = []
+    for verb, names in (("added", result.added), ("removed", result.removed)):
+        if names:
+            which = f": {', '.join(names)}" if len(names) <= _MOST_TRAINS_NAMED else ""
+            parts.append(f"{count_of(len(names), 'train')} {verb}{which}")
+    if counts["retimed"]:
+        parts.append(f"{count_of(counts['retimed'], 'train')} retimed")
     for kind, noun in _NOUNS_OF_OTHER_KINDS.items():
         if counts[kind]:
             parts.append(f"{count_of(counts[kind], 'change')} to {noun}")
@@ -160,6 +171,25 @@ def _change_table(result: Diff) -> ResultTable:
         Column("kind"),
     ]
     return ResultTable("changes", "change", result.changes, columns, "Changes")
+
+
+def _derived_table(result: Diff) -> ResultTable:
+    columns = [Column("what"), Column("before"), Column("after"), Column("kind")]
+    return ResultTable("derived", "derived", result.derived, columns)
+
+
+def _derived_note(result: Diff) -> str:
+    """Returns what the imports worked out otherwise, because the trains differ; "" if nothing."""
+    counts = Counter(change.kind for change in result.derived)
+    if not counts:
+        return ""
+    parts = (
+        f"{count_of(count, 'change')} to {_NOUNS_OF_OTHER_KINDS[kind]}" for kind, count in counts.items()
+    )
+    return (
+        f"What the import works out from the trains differs too: {', '.join(parts)}. "
+        "--format json lists them as `derived`."
+    )
 
 
 def _measure_table(result: Diff) -> ResultTable:

@@ -12,7 +12,6 @@ from maxplan.analysis.delay.simulate import DroppedTransfer, Simulation
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.arrays import Labels
 from maxplan.graph.constraints import constraint_kinds
-from maxplan.graph.naming import train_or_event_name
 from maxplan.present.delay.late_trains import DelayView, held_by
 from maxplan.present.events import EVENT_HEADER, event_cells, line_cell
 from maxplan.present.page import (
@@ -42,7 +41,10 @@ def row_table(view: DelayView) -> ResultTable:
         *_time_columns(view.result.plan, cells),
         Column("cause", values=lambda: [source_of.get(cell.cause) for cell in cells]),
         Column("cause_kind", values=lambda: [kind_of.get(cell.cause) for cell in cells]),
-        Column("train", values=lambda: [graph.train_names[cell.event] or None for cell in cells]),
+        Column(
+            "train",
+            values=lambda: [view.result.train_name(cell.event, cell.period) or None for cell in cells],
+        ),
     ]
     return ResultTable("rows", "row", cells, columns)
 
@@ -80,7 +82,8 @@ def event_grid(view: DelayView, shown: RowFilter) -> TextTable:
         return length(graph, Fraction(steps, result.plan.scale)) if steps else ""
 
     def row(cell: by_train.Cell) -> list[Cell]:
-        *names, _ = event_cells(graph, cell.event)  # its time gives way to that of this period
+        train = result.train_name(cell.event, cell.period)
+        *names, _ = event_cells(graph, cell.event, train=train)  # its time gives way to that of this period
         return [
             style.period_cell(cell.period),
             *names,
@@ -121,15 +124,20 @@ def dropped_table(view: DelayView) -> ResultTable:
     def leaver(drop: DroppedTransfer) -> int:
         return graph.index[drop.transfer.target]
 
+    def feeder_name(drop: DroppedTransfer) -> str:
+        return view.result.train_name(feeder(drop), drop.period - drop.transfer.periods)
+
     def when(drop: DroppedTransfer) -> Cell:
         return style.when_cell(drop.period, _time_cell(view, by_train.Cell(drop.period, leaver(drop))))
 
     columns = [
         Column(heading=style.when_heading, text=when),
         Column("from", value=lambda drop: drop.transfer.source),
-        Column(heading="Feeder", text=lambda drop: train_or_event_name(graph, feeder(drop))),
+        Column(heading="Feeder", text=feeder_name),
         Column("to", value=lambda drop: drop.transfer.target),
-        Column(heading="Train that left", text=lambda drop: train_or_event_name(graph, leaver(drop))),
+        Column(
+            heading="Train that left", text=lambda drop: view.result.train_name(leaver(drop), drop.period)
+        ),
         Column(heading="Line", text=lambda drop: line_cell(graph, leaver(drop))),
         Column(heading="Station", text=lambda drop: graph.station_of(leaver(drop))),
         Column("period"),

@@ -9,17 +9,19 @@ import numpy as np
 from maxplan.analysis.delay import by_train
 from maxplan.analysis.delay.by_train import NO_CAUSE, LateTrain
 from maxplan.analysis.delay.simulate import Simulation
-from maxplan.errors import count_of
+from maxplan.errors import count_of, some_of
 from maxplan.graph.clock import Clock
 from maxplan.graph.constraints import constraint_kinds
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.naming import destination, train_or_event_name
+from maxplan.graph.naming import destination
 from maxplan.present.delay.style import CountedStyle, style_of
 from maxplan.present.delay.words import table_for_people
 from maxplan.present.events import line_cell
 from maxplan.present.page import LateCell, RowFilter, TextTable, length
 from maxplan.present.tables import Column, ResultTable
 from maxplan.timetable.values import DAY
+
+_MOST_REPEATS_NAMED = 6
 
 
 class DelayView(NamedTuple):
@@ -36,6 +38,8 @@ class DelayView(NamedTuple):
     ) -> "DelayView":
         """Returns the view in which the first injected delay lies at `time` on the clock, or else at its written time."""
         first_event = result.injected_cells[0].event if result.injected_cells else 0
+        if time is None and result.picked:
+            first_event, time = result.picked
         return cls(result, result.plan.clock_through(first_event, time), by_event, everything)
 
     @property
@@ -105,9 +109,9 @@ def _when_it_ends(view: DelayView) -> str:
 def delayed_trains_sentence(result: Simulation) -> str:
     """Returns which trains were given the delays."""
     graph = result.graph
-    events = [cell.event for cell in result.injected_cells if graph.train_of[cell.event] >= 0]
+    cells = [cell for cell in result.injected_cells if graph.train_of[cell.event] >= 0]
     trains = dict.fromkeys(
-        f"{train_or_event_name(graph, event)}, to {destination(graph, event)}" for event in events
+        f"{result.train_name(cell.event, cell.period)}, to {destination(graph, cell.event)}" for cell in cells
     )
     if not trains:
         return ""
@@ -123,10 +127,20 @@ def repeats_sentence(result: Simulation) -> str:
     if len(delays) == result.trains_hit:
         return ""
     verb = "is" if len(delays) == 1 else "are"
+    which = f": {some_of(_other_late_repeats(result), _MOST_REPEATS_NAMED)}" if result.graph.is_folded else ""
     return (
         f"That counts each train once. With their later repeats, {count_of(len(delays), 'other trip')} {verb} late, "
-        f"by {result.graph.text(sum(delays, Fraction(0)))} in all."
+        f"by {result.graph.text(sum(delays, Fraction(0)))} in all{which}."
     )
+
+
+def _other_late_repeats(result: Simulation) -> list[str]:
+    """Returns the names of the late trips that were given no delay, in the order in which they become late."""
+    cells = [cell for cell in result.all_cells if cell.added > 0]
+    cells.sort(key=lambda cell: cell.planned_steps(result.plan))
+    delayed = {result.train_name(cell.event, cell.period) for cell in result.injected_cells}
+    names = dict.fromkeys(result.train_name(cell.event, cell.period) for cell in cells)
+    return [name for name in names if name and name not in delayed]
 
 
 def held_by(view: DelayView, cell: by_train.Cell) -> str:
@@ -135,7 +149,9 @@ def held_by(view: DelayView, cell: by_train.Cell) -> str:
         return ""
     graph = view.result.graph
     kind = constraint_kinds(graph, np.array([cell.cause]))[0]
-    return view.style.held_by(kind, graph.arcs.source[cell.cause], cell.event)
+    source = graph.arcs.source[cell.cause]
+    train = view.result.train_name(source, cell.period - int(graph.arcs.periods[cell.cause]))
+    return view.style.held_by(kind, source, cell.event, train)
 
 
 def train_table(view: DelayView) -> ResultTable:

@@ -10,7 +10,8 @@ from maxplan.analysis.delay.hotspots import Hotspots
 from maxplan.analysis.delay.recovery import TEST_DELAY, Recovery
 from maxplan.arrays import Indices, total
 from maxplan.errors import count_of
-from maxplan.graph.naming import describe_event, planned_time
+from maxplan.graph.naming import describe_event, planned_time, train_name_at
+from maxplan.graph.picking import RepeatEvent
 from maxplan.graph.rules import Rule
 from maxplan.present.delay import day
 from maxplan.present.delay.style import style_of
@@ -43,24 +44,40 @@ class Asked(NamedTuple):
 
         With no `event`, returns when that source or target is. None where there is no clock to tell it on.
         """
+        time = self._ticks_of(event)
+        return None if time is None else self.result.graph.clock._replace(on_clock=True).cell(time)
+
+    def train_of(self, event: int, *, is_end: bool = False) -> str:
+        """Returns the name that an event's train has at `time_of`. In a folded day, each repeat has its own."""
+        graph = self.result.graph
+        time = self._ticks_of(None if is_end else event) if graph.is_folded else None
+        return train_name_at(graph, event, None if time is None else round(time))
+
+    def _ticks_of(self, event: int | None) -> Fraction | None:
         result = self.result
         graph = result.graph
         if self.end is None or graph.planned is None or (self.time is None and not graph.clock.on_clock):
             return None
-        time = Fraction(planned_time(graph, self.end) if self.time is None else self.time)
+        name = result.source or result.target
+        time = Fraction(name.on_clock if isinstance(name, RepeatEvent) else planned_time(graph, self.end))
+        if self.time is not None:
+            time = Fraction(self.time)
         if event is not None:
             slack = (result.recovery.at(event) or 0) * graph.scale
             span = total(graph.arcs.time[result.path(event).arcs]) + slack
             time += span if result.source else -span
-        return graph.clock._replace(on_clock=True).cell(time)
+        return time
 
     def describe_end(self) -> str:
         """Returns `end` in words, or "" if there is none."""
-        return "" if self.end is None else describe_event(self.result.graph, self.end, self.time_of())
+        if self.end is None:
+            return ""
+        train = self.train_of(self.end, is_end=True)
+        return describe_event(self.result.graph, self.end, self.time_of(), train)
 
     def describe(self, event: int) -> str:
         """Returns the event at the other end of a path, in words."""
-        return describe_event(self.result.graph, event, self.time_of(event))
+        return describe_event(self.result.graph, event, self.time_of(event), self.train_of(event))
 
 
 def page(result: Recovery | Asked, shown: RowFilter) -> Page:
@@ -165,11 +182,16 @@ def ranking_grid(view: Asked, shown: RowFilter, hotspots: Hotspots | None = None
     def row(event: int) -> list[Cell]:
         path = result.path(event)
         on_path = [graph.arcs.source[path.arcs[0]], *graph.arcs.target[path.arcs]]
+        place_of_end = 0 if result.source else len(on_path) - 1
+
+        def train_on_path(place: int) -> str:
+            return view.train_of(on_path[place], is_end=place == place_of_end)
+
         return [
-            *event_cells(graph, event, view.time_of(event)),
+            *event_cells(graph, event, view.time_of(event), view.train_of(event)),
             length(graph, result.recovery.at(event)),
             harm_cell(event),
-            style.path_cell(on_path, from_source=result.source is not None),
+            style.path_cell(on_path, train_on_path, from_source=result.source is not None),
             "turnaround" if graph.rule[path.arcs[-1]] == Rule.TURNAROUND else path[-1].kind,
         ]
 

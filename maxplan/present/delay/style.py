@@ -3,6 +3,7 @@
 A counted network is told as in the paper: by event and period. A timed one is told by train, and a day also by hour.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import groupby
 
@@ -13,7 +14,6 @@ from maxplan.analysis.timetable.unchecked import has_headway
 from maxplan.arrays import Indices, first_of_each
 from maxplan.errors import count_of
 from maxplan.graph.clock import Clock
-from maxplan.graph.naming import train_or_event_name
 from maxplan.graph.rules import Rule
 from maxplan.graph.styles import by_style
 from maxplan.present.events import event_word
@@ -67,12 +67,15 @@ class CountedStyle:
         """Returns the one of the two that stands under `when_heading`."""
         return period
 
-    def held_by(self, kind: str, source: int, event: int) -> str:
-        """Returns why an event is late, given the kind and the source of the constraint that holds it."""
+    def held_by(self, kind: str, source: int, event: int, train: str) -> str:
+        """Returns why an event is late, given the kind, the source and its train of the constraint that holds it."""
         return f"{kind} from {self.graph.events[source]}"
 
-    def path_cell(self, events: list[int], *, from_source: bool) -> str:
-        """Returns a delay's path for a row. That is the row of its last event if `from_source`, else of its first."""
+    def path_cell(self, events: list[int], train_of: Callable[[int], str], *, from_source: bool) -> str:
+        """Returns a delay's path for a row. That is the row of its last event if `from_source`, else of its first.
+
+        `train_of` takes a place in `events`, and returns the name of that event's train.
+        """
         names = [self.graph.events[event] for event in events]
         if len(names) > _LONGEST_PATH:
             names = [*names[:2], f"({len(names) - 4} more)", *names[-2:]]
@@ -124,15 +127,16 @@ class TimedStyle(CountedStyle):
     def when_cell(self, period: int, time: NumericCell) -> Cell:
         return time
 
-    def held_by(self, kind: str, source: int, event: int) -> str:
+    def held_by(self, kind: str, source: int, event: int, train: str) -> str:
         if kind in ("run", "dwell") and self.graph.train_of[source] == self.graph.train_of[event]:
             return "its own delay"
         words = _HELD_BY.get(kind, f"{kind} after")
-        return f"{words} {train_or_event_name(self.graph, source)}"
+        return f"{words} {train or self.graph.events[source]}"
 
-    def path_cell(self, events: list[int], *, from_source: bool) -> str:
+    def path_cell(self, events: list[int], train_of: Callable[[int], str], *, from_source: bool) -> str:
         # Trains' names are long, and the one next to this row's tells most.
-        trains = [name for name, _ in groupby(train_or_event_name(self.graph, event) for event in events)]
+        names = (train_of(place) or self.graph.events[event] for place, event in enumerate(events))
+        trains = [name for name, _ in groupby(names)]
         if len(trains) < 2:
             return ""
         return trains[-2] if from_source else trains[1]

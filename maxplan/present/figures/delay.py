@@ -112,8 +112,12 @@ def _delays_by_row(
 ) -> tuple[list[str], Floats]:
     """Returns the names of all rows, and the total delay in each row and column."""
     graph = result.graph
-    labels = {"train": graph.train_names, "line": graph.lines, "station": graph.stations}[by]
-    rows, keys = encode([labels[cell.event] or graph.events[cell.event] for cell in counted.cells])
+    labels = graph.lines if by == "line" else graph.stations
+    names = [
+        result.train_name(cell.event, cell.period) if by == "train" else labels[cell.event]
+        for cell in counted.cells
+    ]
+    rows, keys = encode([name or graph.events[cell.event] for name, cell in zip(names, counted.cells)])
     delays = np.zeros((len(keys), columns.number))
     np.add.at(delays, (rows, counted.columns), [cell.delay / result.plan.scale for cell in counted.cells])
     return [graph.station_name(key) if by == "station" else key for key in keys], delays
@@ -152,7 +156,7 @@ def _layers(result: Simulation, cells: list[Cell]) -> list[_Layer]:
     graph = result.graph
     if style_of(result.plan).sums_up_by_train:
         names = ["The delayed train", "Other trains", "From violations"]
-        delayed_trains = {train.train for train in result.trains if train.primary}
+        delayed_trains = {graph.train_names[train.first.event] for train in result.trains if train.primary}
     else:
         names = ["Primary", "Knock-on", "Structural"]
         delayed_trains = set()

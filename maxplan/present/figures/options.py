@@ -14,7 +14,7 @@ from maxplan.analysis.timetable.plan import Plan
 from maxplan.analysis.timetable.schedule import timetable_in_use
 from maxplan.errors import InputError, option
 from maxplan.graph.graph import EventGraph
-from maxplan.graph.picking import pick
+from maxplan.graph.picking import event_name, pick
 from maxplan.present.delay.late_trains import DelayView
 
 Length: TypeAlias = Fraction | float | str  # of time: in the network's unit, or as text such as "90s"
@@ -94,7 +94,7 @@ def simulate_scenario(plan: Plan, scenario: Scenario) -> DelayView:
         if not delays:
             on_clock = departure.on_clock
         delays.insert(
-            0, (graph.events[departure.event], 0, _non_negative_length(graph, scenario.late, "late"))
+            0, (event_name(graph, departure), 0, _non_negative_length(graph, scenario.late, "late"))
         )
     elif scenario.late is not None:
         raise InputError(
