@@ -152,12 +152,22 @@ class _Unfolder:
             "id": self._ids,
             "train": names.repeat(self._lengths),
             "trip": source_ids,
+            "own_name": self._own_name_flags(),
             "departs": self._departs[self._rows] + self._shifts,
             "arrives": self._arrives[self._rows] + self._shifts,
             "next": None,
             "skip": None,
         }
         return replace(self._network.segments.take(self._rows).with_columns(columns), on_clock=True)
+
+    def _own_name_flags(self) -> Counts:
+        """Returns the column `own_name`. A repeat that the table does not list has a made-up name, or its train's."""
+        table = self._network.repeats
+        listed = dict(zip(table["train"], table["own_name"].tolist()))
+        flags: Counts = self._network.segments["own_name"][self._rows]
+        for row, repeat in zip((self._lengths.cumsum() - self._lengths).tolist(), self._repeats):
+            flags[row] = listed.get(repeat.name, 0 if repeat.lap else flags[row])
+        return flags
 
     def _with_vehicles(self, day: Network, *, overnight: bool) -> Network:
         """Returns the day with a `next` at the end of each train."""

@@ -1,6 +1,7 @@
 """How the trips of a fresh feed hang together: by their vehicles, and by held transfers."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -100,14 +101,22 @@ def _links_between_trips(graph: EventGraph, trains: list[Train], arcs: Indices) 
         arriving_call = int(leg_of_segment[graph.segment_of[arrival]]) + 1
         leaving_call = int(leg_of_segment[graph.segment_of[departure]])
         leaving_at = {
-            trains[place].calls[leaving_call].departure_ticks: TripCall(place, leaving_call)
+            (trains[place].calls[leaving_call].departure_ticks or 0): TripCall(place, leaving_call)
             for place in repeats[graph.train_of[departure]]
         }
         for place in repeats[graph.train_of[arrival]]:
             arriving = TripCall(place, arriving_call)
             leaves = (trains[place].calls[arriving_call].arrival_ticks or 0) + wait
+            if graph.is_folded and leaves not in leaving_at:
+                leaves = _repeat_near(leaves, leaving_at, earliest=leaves - wait, period=graph.period or 0)
             if leaves in leaving_at and wait >= 0:
                 links.kept.append(Link(arriving, leaving_at[leaves], int(graph.arcs.time[arc])))
             else:
                 links.lost.append(arriving)
     return links
+
+
+def _repeat_near(time: int, departures: Iterable[int], *, earliest: int, period: int) -> int:
+    """Returns the departure in the same period as `time`, else `time`. Within a tolerance, each repeat has its own."""
+    near = (other for other in departures if other >= earliest and 2 * abs(other - time) < period)
+    return next(near, time)
