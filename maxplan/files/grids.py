@@ -16,6 +16,7 @@ from maxplan.files.decoding import OLD_WORKBOOK_SIGNATURE, ZIP_SIGNATURE, Readin
 from maxplan.files.workbooks import check_cell_count, open_workbook, read_sheets
 
 _DELIMITERS = "\t;,|"  # ties go to the first: in a timetable, | is more often a passing train
+_DECLARATION = re.compile(r"sep=(.)\r?\n")
 _SAMPLE_LINES = 60  # that decide the delimiter
 _SAMPLE_CHARACTERS = 2**20
 
@@ -34,6 +35,10 @@ class Grid(NamedTuple):
 
     def distinct_texts(self) -> set[str]:
         return set[str]().union(*self.rows)
+
+    def text_at(self, row: int, column: int) -> str:
+        """Returns a cell's text. Beyond the last row or column, all is blank."""
+        return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else ""
 
     def address(self, row: int, column: int) -> str:
         """Returns such as "C5"."""
@@ -95,8 +100,7 @@ def _workbook_grids(path: Path, reading: Reading) -> list[Grid]:
 
 def text_grid(text: str, file: str) -> Grid:
     """Returns the grid of CSV text. Its delimiter is guessed, unless a first line such as "sep=;" declares it."""
-    declared = re.match(r"sep=(.)\r?\n", text)
-    delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _guess_delimiter(text)
+    delimiter = delimiter_of(text)
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     rows = []
     lines = []
@@ -113,7 +117,7 @@ def text_grid(text: str, file: str) -> Grid:
         if line > line_before + 1 and any(_has_swallowed_rows(cell, delimiter) for cell in row):
             place = FileLine(file, line_before + 1)
             raise error_at(place, "a cell runs over several rows", 'Look for a " that is not closed.')
-    if declared:
+    if _DECLARATION.match(text):
         rows[0] = []
     return _clean_grid(file, "", rows, lines, guarded=True)
 
@@ -122,6 +126,11 @@ def _has_swallowed_rows(cell: str, delimiter: str) -> bool:
     """Returns whether a cell holds more than a label of a few lines would."""
     line_ends = cell.count("\n")
     return line_ends > 3 or (line_ends > 0 and cell.count(delimiter) > 2)
+
+
+def delimiter_of(text: str) -> str:
+    declared = _DECLARATION.match(text)
+    return declared[1] if declared and declared[1] in _DELIMITERS else _guess_delimiter(text)
 
 
 def _guess_delimiter(text: str) -> str:

@@ -99,6 +99,11 @@ def times_and_shares_in(texts: set[str], style: TimeStyle, *, among_times: bool)
     return times
 
 
+def clocks_in(text: str, style: TimeStyle) -> list[re.Match[str]]:
+    """Returns the parts of each time in a cell. They are matches in its plain text, or in the two halves of that."""
+    return _match_times(_plain_text(text), style)
+
+
 def _with_last_zeros(texts: set[str]) -> dict[str, str]:
     """Returns "9.20" for "9.2", and so on. A spreadsheet that holds times as numbers drops their last zeros."""
     if not any(re.fullmatch(r"\d\d?\.[1-5]", text) for text in texts):

@@ -52,6 +52,20 @@ def _kind_of_day(train: SheetTrain) -> _KindOfDay:
     return _KindOfDay("", frozenset())
 
 
+def label_of_further_days(train: SheetTrain, wanted: str | None) -> str:
+    """Returns what the sheet says of a train's days, if it runs on others than the `wanted` ones too. Else ""."""
+    if wanted is not None and folded_name(wanted) == "all":
+        return ""
+    label, days = _kind_of_day(train)
+    if wanted is None and not train.running_days and _TUESDAY not in days:
+        return ""  # it is the sheet's only kind of day
+    if own_days := days_meant(train.running_days):
+        label = train.running_days
+        days = own_days
+    wanted_days = days_meant(wanted or "weekday")
+    return label if wanted_days and days - wanted_days else ""
+
+
 def _typical_day(label: str) -> int | None:
     """Returns the one day that stands for a label: Tuesday if that is among its days, else the first."""
     days = days_meant(label)

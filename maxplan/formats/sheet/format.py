@@ -6,9 +6,10 @@ from pathlib import Path
 from maxplan.derive.trips import Assumptions
 from maxplan.errors import some_of
 from maxplan.files.grids import Grid, read_grids, text_grid
+from maxplan.formats.back.request import BackRequest
 from maxplan.formats.derive_options import PERIOD_OPTIONS, assumption_options, assumptions_of, repeat_of
 from maxplan.formats.export import SPAN_OPTIONS, tell_what_is_left_out, trains_to_export, write_export
-from maxplan.formats.format import Format, NotThisFormat, Target, Values, Writer, Written
+from maxplan.formats.format import BackWriter, Format, NotThisFormat, Target, Values, Writer, Written
 from maxplan.formats.import_summary import ImportSummary, import_trips
 from maxplan.formats.options import Option, heading_of_role
 from maxplan.formats.sheet.reader import NoTimes, SheetChoice, read
@@ -73,19 +74,22 @@ def _grids(source: Source) -> list[Grid]:
     return grids
 
 
-def _read(source: Source, values: Values) -> ImportSummary:
-    walk_files = () if values["transfers"] is None else (values["transfers"],)
-    walks = [grid for name in walk_files for grid in read_grids(Path(name), source.reading)]
-    choice = SheetChoice(
+def _choice(values: Values) -> SheetChoice:
+    return SheetChoice(
         days=values["days"],
         sheets=values["sheet"],
         line=values["line"],
         layout=values["layout"],
         columns=dict(values["column"]),
-        transfers=walks[0] if walks else None,
         same=values["same"],
         repeat=repeat_of(values),
     )
+
+
+def _read(source: Source, values: Values) -> ImportSummary:
+    walk_files = () if values["transfers"] is None else (values["transfers"],)
+    walks = [grid for name in walk_files for grid in read_grids(Path(name), source.reading)]
+    choice = _choice(values)._replace(transfers=walks[0] if walks else None)
     try:
         trips = read(_grids(source), choice)
     except NoTimes as error:
@@ -113,5 +117,21 @@ def _write(timetable: Timetable, target: Target, values: Values) -> Written:
     return written
 
 
+def _contents_with_changes(request: BackRequest) -> list[bytes]:
+    from maxplan.formats.sheet.back.contents import new_contents
+
+    return new_contents(request, _choice(request.values))
+
+
+_BACK_WRITER = BackWriter(lambda path: path.suffix.lower(), _contents_with_changes)
 _WRITER = Writer((".xlsx", ".csv"), _write, SPAN_OPTIONS, _EXPORT_HELP)
-FORMAT = Format("sheet", _recognises, _read, _OPTIONS, _HELP, takes_several_files=True, writer=_WRITER)
+FORMAT = Format(
+    "sheet",
+    _recognises,
+    _read,
+    _OPTIONS,
+    _HELP,
+    takes_several_files=True,
+    writer=_WRITER,
+    back_writer=_BACK_WRITER,
+)

@@ -84,7 +84,19 @@ def _describe_source(grids: list[Grid], files: str) -> str:
 
 def _trains_to_import(grids: list[Grid], choice: SheetChoice, log: ImportLog) -> list[SheetTrain]:
     """Returns the sound trains of the chosen sheets, day and line, each once."""
-    trains = _read_sheets(_choose_sheets(grids, choice.sheets), choice, log) if grids else []
+    trains = wanted_trains(trains_in_sheets(grids, choice, log), grids, choice, log)
+    return checks.drop_repeated_trains(trains, log)
+
+
+def trains_in_sheets(grids: list[Grid], choice: SheetChoice, log: ImportLog) -> list[SheetTrain]:
+    """Returns all trains of the chosen sheets, of any day and line, broken ones too."""
+    return _read_sheets(_choose_sheets(grids, choice.sheets), choice, log) if grids else []
+
+
+def wanted_trains(
+    trains: list[SheetTrain], grids: list[Grid], choice: SheetChoice, log: ImportLog
+) -> list[SheetTrain]:
+    """Returns the sound trains of the chosen day and line. One that stands twice is there twice."""
     if trains:
         trains = choosing.trains_of_day(trains, choice.days, log)
         trains = checks.drop_broken_trains(trains, log)
@@ -93,8 +105,7 @@ def _trains_to_import(grids: list[Grid], choice: SheetChoice, log: ImportLog) ->
         raise NoTimes(
             f"{file}:1: no train is found with times of day at two stations\n  Times are written as in 08:05."
         )
-    trains = choosing.trains_with_lines(trains, choice.line, log)
-    return checks.drop_repeated_trains(trains, log)
+    return choosing.trains_with_lines(trains, choice.line, log)
 
 
 def _choose_sheets(grids: list[Grid], wanted: Sequence[str]) -> list[Grid]:

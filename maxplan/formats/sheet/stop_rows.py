@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 from maxplan.errors import InputError
 from maxplan.files.grids import Grid
@@ -12,27 +11,23 @@ from maxplan.formats.sheet.trains import (
     GridReading,
     SheetTrain,
     TimeEntry,
+    TrainColumn,
     drop_zeros,
     fill_calls,
     quote_cell,
     steps_back,
     time_until,
 )
-from maxplan.formats.sheet.words import ARRIVAL, ARRIVAL_AND_DEPARTURE, DEPARTURE, Meaning
+from maxplan.formats.sheet.words import ARRIVAL, ARRIVAL_AND_DEPARTURE, DEPARTURE
 from maxplan.timetable.values import DAY
 
-_TRAIN_ROLES = ("train", "line", "days", "direction")  # together, these tell one train from another
+TRAIN_ROLES = ("train", "line", "days", "direction")  # together, these tell one train from another
 _MOST_STRETCHES = 1.2  # of rows, for each train on average, where the trains' rows stand together
 # The share of trains whose times must rise, for an order to be believed.
 _RISING_BY_NUMBERS = 0.8
 _RISING_BY_ROWS = 0.5
 _FEW_TRAINS = 4
 _MOST_DIGITS = 18  # of a stop's number
-
-
-class _TimeColumn(NamedTuple):
-    column: int
-    role: Meaning  # arrival, departure or ""
 
 
 def read(grid: Grid, header: StopHeader) -> GridReading:
@@ -53,17 +48,17 @@ def read(grid: Grid, header: StopHeader) -> GridReading:
 
 def _describe_columns(grid: Grid, header: StopHeader) -> str:
     headings = grid.rows[header.row]
-    roles = [role for role in (*_TRAIN_ROLES, "station", *TIME_ROLES) if role in header.columns]
+    roles = [role for role in (*TRAIN_ROLES, "station", *TIME_ROLES) if role in header.columns]
     return ", ".join(f"{role} = {headings[header.columns[role]]}" for role in roles)
 
 
-def _time_columns(header: StopHeader) -> list[_TimeColumn]:
+def time_columns(header: StopHeader) -> list[TrainColumn]:
     """Returns the columns of times. One that is headed only "time" is not needed beside both of the others."""
     columns = [
-        _TimeColumn(header.columns[role], role) for role in ARRIVAL_AND_DEPARTURE if role in header.columns
+        TrainColumn(header.columns[role], role) for role in ARRIVAL_AND_DEPARTURE if role in header.columns
     ]
     if len(columns) < 2 and "time" in header.columns:
-        columns.append(_TimeColumn(header.columns["time"], ""))
+        columns.append(TrainColumn(header.columns["time"], ""))
     return columns
 
 
@@ -72,15 +67,16 @@ class _StopRows:
 
     def __init__(self, grid: Grid, header: StopHeader) -> None:
         self.trains: dict[SheetTrain, None] = {}  # those with a stop, in the order of their first rows
-        self._known: dict[tuple[str, ...], SheetTrain] = {}  # by their cells under `_TRAIN_ROLES`
+        self._known: dict[tuple[str, ...], SheetTrain] = {}  # by their cells under `TRAIN_ROLES`
         self.stretches = 0  # of rows that follow each other and have one train
         self._last_train: SheetTrain | None = None
         self._grid = grid
+        self._header = header
         self._headings = grid.rows[header.row]
         self._title = " ".join(text for row in grid.rows[: header.row] for text in row if text)
         self._columns = header.columns
-        self._key_columns = [header.columns[role] for role in _TRAIN_ROLES if role in header.columns]
-        self._time_columns = _time_columns(header)
+        self._key_columns = [header.columns[role] for role in TRAIN_ROLES if role in header.columns]
+        self._time_columns = time_columns(header)
         # Each distinct text in the columns of times is judged once.
         texts = {row[column] for row in grid.rows[header.row + 1 :] for column, _ in self._time_columns}
         self._times = cells.times_and_shares_in(texts, cells.style_of(texts) or "8:05", among_times=True)
@@ -119,6 +115,7 @@ class _StopRows:
                 title=self._title,
                 line=by_role.get("line", ""),
                 kind_of_day=by_role.get("days", ""),
+                stop_header=self._header,
             )
         return self._known[key]
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +14,9 @@ from maxplan.formats.sheet.orientation import find_blocks
 from maxplan.formats.sheet.trains import (
     GridReading,
     SheetTrain,
+    TablePlace,
     TimeEntry,
+    TrainColumn,
     drop_zeros,
     fill_calls,
     leaves_before_arriving,
@@ -29,11 +30,6 @@ _MISTYPED_TIME = re.compile(r"[\dOol]{1,2}[:;., ]?[\dOol]{2}|\d\d?:\w\w?\w?")
 _HALF_DAY = 12 * HOUR
 
 
-class _TrainColumn(NamedTuple):
-    column: int
-    role: Meaning  # arrival, departure or ""
-
-
 def read(grid: Grid, layout: str | None) -> GridReading | None:
     """Returns the trains of a sheet, or None if it has no times."""
     view = view_of(grid)
@@ -44,14 +40,13 @@ def read(grid: Grid, layout: str | None) -> GridReading | None:
     trains_by_table = [list(_read_trains(table, reading)) for table in tables]
     reading.trains = [train for trains in trains_by_table for train in trains]
     drop_zeros(reading)
-    backwards = 0
     for trains in trains_by_table:
         swapped = _count_swapped_labels(trains)
         reading.repairs["stops whose labels for arrival and departure are the other way round"] += swapped
         for train in trains:
-            backwards += fill_calls(train, labels_swapped=swapped > 0, may_reverse=True)
+            fill_calls(train, labels_swapped=swapped > 0, may_reverse=True)
     _doubt_repeats(view, reading)
-    reading.layout_in_words = _describe_layout(tables, backwards)
+    reading.layout_in_words = _describe_layout(tables, sum(train.is_backwards for train in reading.trains))
     return reading
 
 
@@ -104,6 +99,7 @@ def _read_trains(table: LabelledTable, reading: GridReading) -> Iterator[SheetTr
             line=_header_text(view, line_row, columns) or section.get("line", ""),
             kind_of_day=kind_of_day,
             running_days=_header_text(view, days_row, columns),
+            place_in_table=TablePlace(table, columns),
         )
         for row in rows:
             for column in columns:
@@ -113,7 +109,7 @@ def _read_trains(table: LabelledTable, reading: GridReading) -> Iterator[SheetTr
         yield train
 
 
-def _header_text(view: SheetView, row: int | None, columns: list[_TrainColumn]) -> str:
+def _header_text(view: SheetView, row: int | None, columns: list[TrainColumn]) -> str:
     """Returns what a header row says above a train, if there is such a row."""
     if row is None:
         return ""
@@ -128,13 +124,13 @@ def _section_by_heading(table: LabelledTable) -> dict[Meaning, str]:
     return {table.block.heading(column): label for label, column in zip(section, columns)}
 
 
-def _columns_by_train(table: LabelledTable) -> Iterator[list[_TrainColumn]]:
+def _columns_by_train(table: LabelledTable) -> Iterator[list[TrainColumn]]:
     """Yields the columns of each train: one, or one for its arrivals and one for its departures."""
-    columns = list(map(_TrainColumn, table.block.columns.tolist(), _column_roles(table)))
+    columns = list(map(TrainColumn, table.block.columns.tolist(), _column_roles(table)))
     start = 0
     while start < len(columns):
         first = columns[start]
-        partner = _TrainColumn(first.column + 1, DEPARTURE)
+        partner = TrainColumn(first.column + 1, DEPARTURE)
         size = 2 if first.role == ARRIVAL and partner in columns[start + 1 : start + 2] else 1
         yield columns[start : start + size]
         start += size
@@ -179,7 +175,7 @@ def _has_only_mistyped_times(table: LabelledTable, row: int) -> bool:
 
 
 def _read_cell(
-    train: SheetTrain, view: SheetView, row: LabelledRow, column: _TrainColumn, reading: GridReading
+    train: SheetTrain, view: SheetView, row: LabelledRow, column: TrainColumn, reading: GridReading
 ) -> None:
     """Adds a cell's times to the train. A word in their place is a fault or a repair."""
     position = (row.row, column.column)

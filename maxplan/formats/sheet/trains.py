@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from maxplan.errors import some_of
 from maxplan.files.grids import Grid
+from maxplan.formats.sheet.headings import LabelledTable
+from maxplan.formats.sheet.stop_header import StopHeader
 from maxplan.formats.sheet.view import SheetView
 from maxplan.formats.sheet.words import ARRIVAL, DEPARTURE, Meaning
 from maxplan.timetable.values import DAY, HOUR, write_clock
@@ -36,6 +38,20 @@ class SheetCall(NamedTuple):
     passes: bool
 
 
+class TrainColumn(NamedTuple):
+    """A column of times, in a table's view or in a sheet with one row a stop."""
+
+    column: int
+    role: Meaning  # arrival, departure or ""
+
+
+class TablePlace(NamedTuple):
+    """Where a train stands in a table."""
+
+    table: LabelledTable
+    columns: list[TrainColumn]
+
+
 @dataclass(eq=False)
 class SheetTrain:
     number: str
@@ -48,6 +64,11 @@ class SheetTrain:
     fault: str = ""  # the first thing that is wrong with it, with the cell
     entries: list[TimeEntry] = field(default_factory=list)  # as they stand in the sheet
     calls: list[SheetCall] = field(default_factory=list)  # as it runs
+    # For writing back.
+    place_in_table: TablePlace | None = None
+    stop_header: StopHeader | None = None
+    is_backwards: bool = False  # it runs from its last entry to its first
+    has_swapped_labels: bool = False  # its table calls the arrivals departures, and the other way round
 
     @property
     def name(self) -> str:
@@ -63,6 +84,13 @@ class SheetTrain:
     def stops(self) -> list[list[TimeEntry]]:
         """Returns the entries, with those that follow each other at one station as one list."""
         return [list(entries) for _, entries in groupby(self.entries, attrgetter("station"))]
+
+    def entries_by_call(self) -> list[list[TimeEntry]]:
+        """Returns the entries of each of its `calls`, in the order of time."""
+        stops = self.stops()
+        for stop in stops:
+            _sort_by_time(stop)
+        return stops[::-1] if self.is_backwards else stops
 
 
 @dataclass
@@ -154,8 +182,9 @@ def leaves_before_arriving(stop: list[TimeEntry]) -> bool:
     return time_until(arrival.time, departure.time) >= _LONGEST_STEP
 
 
-def fill_calls(train: SheetTrain, *, labels_swapped: bool, may_reverse: bool) -> bool:
-    """Fills in the train's calls, and any fault in their times. Returns whether it runs from its last entry to its first."""
+def fill_calls(train: SheetTrain, *, labels_swapped: bool, may_reverse: bool) -> None:
+    """Fills in the train's calls, its direction, and any fault in its times."""
+    train.has_swapped_labels = labels_swapped
     stops = train.stops()
     for stop in stops:
         if len(stop) > 1:
@@ -164,14 +193,13 @@ def fill_calls(train: SheetTrain, *, labels_swapped: bool, may_reverse: bool) ->
                     f"{train.place(stop[-1])}: {train.name} leaves {stop[0].station} before it arrives"
                 )
             _sort_by_time(stop)
-    is_backwards = may_reverse and len(steps_back(_flatten(stops[::-1]))) < len(steps_back(_flatten(stops)))
-    if is_backwards:
+    if may_reverse and len(steps_back(_flatten(stops[::-1]))) < len(steps_back(_flatten(stops))):
+        train.is_backwards = True
         stops.reverse()
     _check_times_rise(train, _flatten(stops))
     train.calls = _calls_at(stops)
     if train.calls and train.calls[-1].arrives - train.calls[0].departs > 2 * DAY:
         train.add_fault(f"{train.place(train.entries[0])}: {train.name} would be under way for over two days")
-    return is_backwards
 
 
 def _sort_by_time(stop: list[TimeEntry]) -> None:

@@ -1,0 +1,1 @@
+"""Writing changed trains back into the sheets that they were read from."""
