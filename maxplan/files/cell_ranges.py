@@ -35,6 +35,7 @@ class Area(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> "Area":
+        """Returns the area of a text such as "B2:$D$9"."""
         rows = []
         columns = []
         for part in text.split(":"):
@@ -58,14 +59,14 @@ class Area(NamedTuple):
     def has(self, position: Position) -> bool:
         return position[0] in self.lines("rows") and position[1] in self.lines("columns")
 
-    def has_any(self, positions: "set[Position]") -> bool:
+    def has_any(self, positions: set[Position]) -> bool:
         rows = self.lines("rows")
         columns = self.lines("columns")
         if len(rows) * len(columns) < len(positions):
             return any((row, column) in positions for row in rows for column in columns)
         return any(row in rows and column in columns for row, column in positions)
 
-    def copied(self, down: int, right: int) -> "Area":
+    def copy_at(self, down: int, right: int) -> "Area":
         """Returns what it becomes in a formula that is copied so far."""
         return Area(_copied_ends(self.rows, down), _copied_ends(self.columns, right))
 
@@ -147,7 +148,7 @@ def copied_formula(formula: str, down: int, right: int) -> str:
     >>> copied_formula("C9-C$4+SUM($A1:A2)", 1, 2)
     'E10-E$4+SUM($A2:C3)'
     """
-    return _with_areas(formula, "", lambda reference: reference.area.copied(down, right))
+    return _with_areas(formula, "", lambda reference: reference.area.copy_at(down, right))
 
 
 def shifted_formula(formula: str, own_sheet: str, shifts: dict[str, GridShift]) -> str:
@@ -156,5 +157,21 @@ def shifted_formula(formula: str, own_sheet: str, shifts: dict[str, GridShift]) 
     def new_area(reference: Reference) -> Area | None:
         shift = shifts.get(reference.sheet)
         return shift.area(reference.area) if shift else reference.area
+
+    return _with_areas(formula, own_sheet, new_area)
+
+
+def shifted_rule(formula: str, own_sheet: str, shifts: dict[str, GridShift], cells: Area) -> str:
+    """Returns the formula of a rule for some cells. It is written for the first of them, which may be another now."""
+    new_cells = shifts[own_sheet].area(cells) if own_sheet in shifts else cells
+    down = (new_cells or cells).lines("rows")[0] - cells.lines("rows")[0]
+    right = (new_cells or cells).lines("columns")[0] - cells.lines("columns")[0]
+
+    def new_area(reference: Reference) -> Area | None:
+        old = reference.area
+        fixed = Area(*(ends if all(end.dollar for end in ends) else () for ends in old))
+        moved = shifts[reference.sheet].area(fixed) if reference.sheet in shifts else fixed
+        copy = old.copy_at(down, right)
+        return moved and Area(moved.rows or copy.rows, moved.columns or copy.columns)
 
     return _with_areas(formula, own_sheet, new_area)

@@ -45,6 +45,7 @@ class _CsvGrid:
         return "".join(texts)
 
     def _new_row(self, row: int, model: int, columns: LineShift, changes: dict[int, NewCell]) -> str:
+        """Returns the text of a changed or a new row, with the line end of its model."""
         old = self._split(model)
         cells = {column: text if row >= 0 else "" for column, text in enumerate(old)}
         for group in columns.edit.insertions:

@@ -108,7 +108,7 @@ class SheetCells:
             if attribute(match["attributes"], "t") in ("array", "dataTable")
         ]
 
-    def edited(self, grid: Grid | None, edit: GridEdit, new_formula: Callable[[str], str] | None) -> str:
+    def xml_with(self, grid: Grid | None, edit: GridEdit, new_formula: Callable[[str], str] | None) -> str:
         """Returns the XML of all cells. With `new_formula`, each formula is put through it and written out."""
         writer = _CellWriter(self, self._prefix, grid, edit, new_formula)
         rows = writer.shift.rows
@@ -142,6 +142,7 @@ class _CellWriter:
         self._new_formula = new_formula
 
     def row_content(self, row: int, changes: dict[int, NewCell]) -> str:
+        """Returns the XML of a row's cells. A new line gets blank ones with the styles of its model."""
         columns = self.shift.columns
         model_row = self.shift.rows.model(row)
         old = self._sheet.cells_in(model_row)
@@ -175,12 +176,13 @@ class _CellWriter:
                 attributes = ""
             elif filled := attribute(attributes, "ref"):
                 area = self.shift.area(Area.of(filled))
-                attributes = with_attribute(attributes, "ref", area.copied(down, right) if area else "")
+                attributes = with_attribute(attributes, "ref", area.copy_at(down, right) if area else "")
             return element(match["tag"], attributes, escape(formula))
 
         return cell._replace(content=elements("f").sub(written_out, cell.content))
 
     def _with_text(self, new: NewCell, text: str) -> XmlCell:
+        """Returns a cell with a new value. A number needs the format of its sample, to be shown and read as a time."""
         sample = new.stored_like or new.look
         number = self._number_like(sample, text)
         look = new.look

@@ -2,8 +2,10 @@
 
 import html
 import re
+from collections.abc import Callable
+from functools import partial
 
-from maxplan.files.cell_ranges import MOST_LINES, Area, End, GridShift, shifted_formula
+from maxplan.files.cell_ranges import MOST_LINES, Area, End, GridShift, shifted_formula, shifted_rule
 from maxplan.files.grid_edit import Axis, GridEdit, LineShift
 from maxplan.files.xml_text import attribute, element, elements, escape, with_attribute
 
@@ -29,7 +31,6 @@ _LISTS = {
     "ignoredErrors": "ignoredError",
     "protectedRanges": "protectedRange",
 }
-FORMULA_ELEMENTS = "f|formula|formula1|formula2|definedName"
 _AXES: tuple[Axis, ...] = ("rows", "columns")
 _SHORT_NAMES: dict[Axis, str] = {"rows": "row", "columns": "col"}
 
@@ -37,17 +38,24 @@ _SHORT_NAMES: dict[Axis, str] = {"rows": "row", "columns": "col"}
 def with_shifted_formulas(xml: str, own_sheet: str, shifts: dict[str, GridShift]) -> str:
     """Returns XML whose formulas follow the cells: those of rules, of names, or of a chart."""
 
+    def new_rule(rule: re.Match[str]) -> str:
+        areas = attribute(rule["attributes"], "sqref").split()
+        if not areas:
+            return rule[0]
+        change = partial(shifted_rule, own_sheet=own_sheet, shifts=shifts, cells=Area.of(areas[0]))
+        return _with_formulas(rule[0], "formula|formula1|formula2", change)
+
+    xml = elements("conditionalFormatting|dataValidation").sub(new_rule, xml)
+    return _with_formulas(xml, "f|definedName", partial(shifted_formula, own_sheet=own_sheet, shifts=shifts))
+
+
+def _with_formulas(xml: str, element_names: str, change: Callable[[str], str]) -> str:
     def replace(match: re.Match[str]) -> str:
-        content = match["content"] or ""
-        if "<" in content:
-            return element(
-                match["tag"], match["attributes"], with_shifted_formulas(content, own_sheet, shifts)
-            )
-        old = html.unescape(content)
-        new = shifted_formula(old, own_sheet, shifts)
+        old = html.unescape(match["content"] or "")
+        new = change(old)
         return match[0] if new == old else element(match["tag"], match["attributes"], escape(new))
 
-    return elements(FORMULA_ELEMENTS).sub(replace, xml)
+    return elements(element_names).sub(replace, xml)
 
 
 def with_shifted_layout(xml: str, shift: GridShift) -> str:
@@ -75,6 +83,7 @@ def _shifted_areas(texts: str, shift: GridShift) -> str:
 
 
 def _shifted_element(match: re.Match[str], shift: GridShift) -> str:
+    """Returns an element for the new place of its cells: none if they are gone, and more for copies of a merge."""
     key = "ref" if attribute(match["attributes"], "ref") else "sqref"
     old = attribute(match["attributes"], key)
     if not old:
@@ -145,21 +154,21 @@ def _shifted_widths(cols: re.Match[str], shift: LineShift) -> str:
 
 
 def _with_shifted_breaks(xml: str, name: str, shift: LineShift) -> str:
-    def shifted(page_break: re.Match[str]) -> str:
+    def new_break(page_break: re.Match[str]) -> str:
         line = shift.index(int(attribute(page_break["attributes"], "id") or 0))
         return element(page_break["tag"], with_attribute(page_break["attributes"], "id", line), "")
 
-    return elements(name).sub(lambda breaks: elements("brk").sub(shifted, breaks[0]), xml)
+    return elements(name).sub(lambda breaks: elements("brk").sub(new_break, breaks[0]), xml)
 
 
 def with_shifted_anchors(drawing: str, shift: GridShift) -> str:
     """Returns the XML of a sheet's pictures and charts, with each beside the same cells as before."""
 
-    def shifted(match: re.Match[str]) -> str:
+    def new_line(match: re.Match[str]) -> str:
         lines = shift.rows if match["tag"].endswith("row") else shift.columns
         return element(match["tag"], "", str(lines.index(int(match["content"]))))
 
-    return elements("from|to").sub(lambda corner: elements("row|col").sub(shifted, corner[0]), drawing)
+    return elements("from|to").sub(lambda corner: elements("row|col").sub(new_line, corner[0]), drawing)
 
 
 def with_dimension(xml: str, edit: GridEdit) -> str:

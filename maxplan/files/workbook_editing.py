@@ -59,9 +59,12 @@ class Workbook:
             self._sheets[name] = SheetCells(self.text(self._parts[name]), self._number_format)
         return self._sheets[name]
 
-    def related(self, sheet: str, kind: str) -> list[str]:
+    def parts_of(self, sheet: str, kind: str) -> list[str]:
         """Returns the parts of one kind that belong to a sheet."""
         return [relation.part for relation in self._relations(self._parts[sheet]) if relation.kind == kind]
+
+    def _parts_of_workbook(self, kind: str) -> list[str]:
+        return [relation.part for relation in self._relations(self._main) if relation.kind == kind]
 
     def _relations(self, part: str) -> Iterator[_Relation]:
         for match in elements("Relationship").finditer(self.text(_relations_part(part))):
@@ -79,7 +82,8 @@ class Workbook:
 
     @cached_property
     def _number_formats(self) -> list[str]:
-        parts = [relation.part for relation in self._relations(self._main) if relation.kind == "styles"]
+        """The format of each style."""
+        parts = self._parts_of_workbook("styles")
         styles = self.text(parts[0]) if parts else ""
         codes = dict(_BUILT_IN_FORMATS_WITH_SECONDS)
         for match in _items(styles, "numFmts", "numFmt"):
@@ -147,32 +151,39 @@ class Workbook:
 
     # Writing.
 
-    def edited(self, edits: Mapping[str, GridEdit], grids: Mapping[str, Grid], *, recalculate: bool) -> bytes:
+    def with_edits(
+        self, edits: Mapping[str, GridEdit], grids: Mapping[str, Grid], *, recalculate: bool
+    ) -> bytes:
         """Returns the workbook with the edits. Both they and the `grids` that were read are by sheet."""
         shifts = {name: GridShift(edit) for name, edit in edits.items() if edit.shifts_lines}
         moves_formulas = {name for name in self._parts if self._formulas_move(name, edits.get(name), shifts)}
-        texts = {self._main: sheet_layout.with_shifted_formulas(self.text(self._main), "", shifts)}
-        for name, part in self._parts.items():
-            if name in edits or shifts:
-                edit = edits.get(name, GridEdit())
-                texts[part] = self._edited_sheet(name, grids.get(name), edit, shifts, name in moves_formulas)
-        for name, shift in shifts.items():
-            for part in self.related(name, "drawing"):
-                texts[part] = sheet_layout.with_shifted_anchors(self.text(part), shift)
-            for part in self.related(name, "table"):
-                texts[part] = sheet_layout.with_shifted_layout(self.text(part), shift)
-        for part in self._charts:
-            texts[part] = sheet_layout.with_shifted_formulas(self.text(part), "", shifts)
+        texts = self._parts_that_follow(shifts)
+        for name in self._parts if shifts else edits:
+            edit = edits.get(name, GridEdit())
+            texts[self._parts[name]] = self._new_sheet(
+                name, grids.get(name), edit, shifts, name in moves_formulas
+            )
         if recalculate:
             texts[self._main] = _recalculating(texts[self._main])
         # The order of calculation names cells. A spreadsheet program makes it anew if it is missing.
-        chains = [
-            each.part for each in self._relations(self._main) if moves_formulas and each.kind == "calcChain"
-        ]
+        chains = self._parts_of_workbook("calcChain") if moves_formulas else []
         if chains:
             for part in ("[Content_Types].xml", _relations_part(self._main)):
                 texts[part] = re.sub(r"<[^<>]*calcChain[^<>]*/>", "", self.text(part))
-        return self._packed(texts, chains)
+        return self._new_archive(texts, chains)
+
+    def _parts_that_follow(self, shifts: dict[str, GridShift]) -> dict[str, str]:
+        """Returns the new text of the parts, other than sheets, that name cells."""
+        texts = {
+            part: sheet_layout.with_shifted_formulas(self.text(part), "", shifts)
+            for part in (self._main, *self._charts)
+        }
+        for name, shift in shifts.items():
+            for part in self.parts_of(name, "drawing"):
+                texts[part] = sheet_layout.with_shifted_anchors(self.text(part), shift)
+            for part in self.parts_of(name, "table"):
+                texts[part] = sheet_layout.with_shifted_layout(self.text(part), shift)
+        return texts
 
     def _formulas_move(self, name: str, edit: GridEdit | None, shifts: dict[str, GridShift]) -> bool:
         """Returns whether any formula of a sheet moves, goes, is copied, or has to follow the cells that it uses."""
@@ -186,15 +197,16 @@ class Workbook:
         copied = (new.look for new in edit.cells.values() if new.text is None)
         return any(SheetCell(name, position) in self.formulas for position in copied)
 
-    def _edited_sheet(
+    def _new_sheet(
         self, name: str, grid: Grid | None, edit: GridEdit, shifts: dict[str, GridShift], moves_formulas: bool
     ) -> str:
+        """Returns the XML of a sheet, with its own edit and with what follows from the others."""
         sheet = self.sheet(name)
         around = [sheet.before_cells, sheet.after_cells]
         cells = sheet.xml[len(around[0]) : len(sheet.xml) - len(around[1])]
         if edit or moves_formulas:
             new_formula = partial(shifted_formula, own_sheet=name, shifts=shifts) if moves_formulas else None
-            cells = sheet.edited(grid, edit, new_formula)
+            cells = sheet.xml_with(grid, edit, new_formula)
         around = [sheet_layout.with_shifted_formulas(xml, name, shifts) for xml in around]
         if name in shifts:
             around = [sheet_layout.with_shifted_layout(xml, shifts[name]) for xml in around]
@@ -202,7 +214,8 @@ class Workbook:
             around[0] = sheet_layout.with_dimension(around[0], edit)
         return cells.join(around)
 
-    def _packed(self, texts: dict[str, str], dropped: list[str]) -> bytes:
+    def _new_archive(self, texts: dict[str, str], dropped: list[str]) -> bytes:
+        """Returns the archive with new texts for some members. All keep their order and their dates."""
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as copy:
             for member in self._archive.infolist():

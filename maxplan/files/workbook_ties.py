@@ -67,7 +67,7 @@ class WorkbookTies(CellTies):
         return self._related_areas("comments", "comment")
 
     def _related_areas(self, kind: str, element_name: str) -> list[Area]:
-        parts = self._workbook.related(self._name, kind)
+        parts = self._workbook.parts_of(self._name, kind)
         return [area for part in parts for area in _areas(self._workbook.text(part), element_name)]
 
 

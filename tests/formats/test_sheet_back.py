@@ -102,12 +102,17 @@ def test_times_are_written_as_the_sheet_does(old, by, new):
 
 def test_passing_times_and_two_times_in_a_cell():
     text = "Station,T1,T2\nAach,08:00,09:00\nBirk,08/10,09:10-09:12\nCross,08:20,09:21\n"
-    assert written(text, lambda day: day.move("T1", by=1).move("T2", by=2)).splitlines()[2] == "Birk,08/11,09:12-09:14"
+    assert (
+        written(text, lambda day: day.move("T1", by=1).move("T2", by=2)).splitlines()[2]
+        == "Birk,08/11,09:12-09:14"
+    )
     assert column(written(text, lambda day: day.stop("T1", at="Birk", dwell=0)), 1)[2] == "08:10"
     assert column(written(text, lambda day: day.stop("T1", at="Birk", dwell=2)), 1)[2] == "08:10-08:12"
 
 
-@pytest.mark.parametrize(("mark", "codec"), [(codecs.BOM_UTF8, "utf-8"), (codecs.BOM_UTF16_LE, "utf-16-le"), (b"", "cp1252")])
+@pytest.mark.parametrize(
+    ("mark", "codec"), [(codecs.BOM_UTF8, "utf-8"), (codecs.BOM_UTF16_LE, "utf-16-le"), (b"", "cp1252")]
+)
 def test_encoding_quotes_and_line_ends_stay(mark, codec):
     text = 'sep=;\r\n"Bahnhof";"1";"3"\r\n"Zürich; HB"; "08:00" ;"09:00"\r\nBülach;08:20;09:21'
     Path("plan.csv").write_bytes(mark + text.encode(codec))
@@ -118,7 +123,9 @@ def test_encoding_quotes_and_line_ends_stay(mark, codec):
 
 
 def test_a_table_closes_up_and_the_one_below_stays():
-    saturday = ",,,,\nSaturday,,,,\nStation,,S1,S3,S5\nAach,dep,09:00,10:00,11:00\nCross,arr,09:30,10:30,11:30\n"
+    saturday = (
+        ",,,,\nSaturday,,,,\nStation,,S1,S3,S5\nAach,dep,09:00,10:00,11:00\nCross,arr,09:30,10:30,11:30\n"
+    )
     text = PLAN.replace("Valley line", "Monday to Friday") + saturday
     new = written(text, lambda day: day.cancel("RB 101"))
     assert new.endswith(saturday)
@@ -136,7 +143,9 @@ def test_a_title_above_the_first_train_stays():
 
 
 def test_a_train_that_goes_on_in_a_second_table():
-    text = "Train,1,3\nAach,08:00,09:00\nBirk,08:10,09:11\n,,\nTrain,1,3\nCole,08:20,09:20\nCross,08:30,09:30\n"
+    text = (
+        "Train,1,3\nAach,08:00,09:00\nBirk,08:10,09:11\n,,\nTrain,1,3\nCole,08:20,09:20\nCross,08:30,09:30\n"
+    )
     new = written(text, lambda day: day.add("2", like="1", departs="08:15"))
     assert column(new, 2) == ["2", "08:15", "08:25", "", "2", "08:35", "08:45"]
 
@@ -168,7 +177,9 @@ def test_one_row_a_stop():
         "4,1,Aach,AA,,09:30,Cross",
         "4,2,Cross,CR,09:45,,Cross",
     ]
-    rows = [line.split(",") for line in written(STOPS, lambda day: day.stop("3", at="Birk", dwell=1)).splitlines()]
+    rows = [
+        line.split(",") for line in written(STOPS, lambda day: day.stop("3", at="Birk", dwell=1)).splitlines()
+    ]
     assert [row[:4] for row in rows[5:7]] == [["3", "2", "Birk", "BI"], ["3", "3", "Cross", "CR"]]
 
 
@@ -184,12 +195,16 @@ def test_what_a_sheet_cannot_hold_is_named():
     message = refused(PLAN, lambda day: day.stop("RB 101", at="Cole", dwell=2))
     assert "cell C6" in message and "only one time" in message
     calls = [("Aach", None, "10:00"), ("Birk", "10:10", "10:11"), ("Zell", "10:30", None)]
-    assert "no row for Zell" in refused(PLAN, lambda day: day.add_station("Zell").add_train("G 9", calls=calls))
+    assert "no row for Zell" in refused(
+        PLAN, lambda day: day.add_station("Zell").add_train("G 9", calls=calls)
+    )
 
 
 def test_a_notice_names_the_other_days_of_a_train():
     notices = []
-    written(PLAN + "Days,,daily,Mo-Fr,Mo-Fr\n", lambda day: day.move("RB 101", by=1).move("RE 7", by=1), notices)
+    written(
+        PLAN + "Days,,daily,Mo-Fr,Mo-Fr\n", lambda day: day.move("RB 101", by=1).move("RE 7", by=1), notices
+    )
     assert [notice for notice in notices if "RB 101 holds on all days that the sheet calls 'daily'" in notice]
 
 
@@ -209,12 +224,19 @@ def clock(minutes):
 
 def table_text(title, trains, width):
     rows = [[title], ["Station", *trains]]
-    rows += [[station, *(clock(times[index]) for times in trains.values())] for index, station in enumerate(STATIONS)]
+    rows += [
+        [station, *(clock(times[index]) for times in trains.values())]
+        for index, station in enumerate(STATIONS)
+    ]
     return "".join(",".join(row + [""] * (width - len(row))) + "\n" for row in rows)
 
 
 def stops_text(trains):
-    rows = [f"{name},{station},{clock(time)}\n" for name, times in trains.items() for station, time in zip(STATIONS, times)]
+    rows = [
+        f"{name},{station},{clock(time)}\n"
+        for name, times in trains.items()
+        for station, time in zip(STATIONS, times)
+    ]
     return "train,station,time\n" + "".join(rows)
 
 
@@ -235,7 +257,11 @@ def test_no_other_cell_changes(seed):
         trains = {name: [starts[name] + run for run in runs] for name in sorted(starts, key=starts.get)}
         sunday = {f"S{index}": [400 + 70 * index + run for run in runs] for index in range(4)}
         table = table_text("Weekdays", trains, width)
-        layouts = [table, turned(table), table + "," * (width - 1) + "\n" + table_text("Sunday", sunday, width)]
+        layouts = [
+            table,
+            turned(table),
+            table + "," * (width - 1) + "\n" + table_text("Sunday", sunday, width),
+        ]
         return [*layouts, stops_text(trains)][seed % 4]
 
     def change(day):

@@ -90,7 +90,9 @@ def test_a_move_changes_one_part_and_keeps_times_as_times():
     sheet = written(lambda day: day.move("103", by=2)).active
     assert values(sheet["C"][2:]) == [time_of(514 + run) for run in RUNS]
     old = members("plan.xlsx")
-    assert [name for name, content in members("new.xlsx").items() if content != old[name]] == ["xl/worksheets/sheet1.xml"]
+    assert [name for name, content in members("new.xlsx").items() if content != old[name]] == [
+        "xl/worksheets/sheet1.xml"
+    ]
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -100,7 +102,11 @@ def test_each_column_keeps_its_values_and_its_look(seed):
     added = STARTS[like] + chance.choice([-9, 9])
     save(plan())
     sheet = written(
-        lambda day: day.move(str(moved), by=3).cancel(str(cancelled)).add("9", like=str(like), departs=f"{time_of(added)}")
+        lambda day: (
+            day.move(str(moved), by=3)
+            .cancel(str(cancelled))
+            .add("9", like=str(like), departs=f"{time_of(added)}")
+        )
     ).active
     starts = STARTS | {moved: STARTS[moved] + 3, 9: added}
     del starts[cancelled]
@@ -108,7 +114,9 @@ def test_each_column_keeps_its_values_and_its_look(seed):
     sizes[9] = sizes[like]
     for letter, number in zip("BCDE", sorted(starts, key=starts.get), strict=True):
         assert values(sheet[letter][1:]) == [number, *(time_of(starts[number] + run) for run in RUNS)]
-        assert {(cell.font.size, cell.number_format) for cell in sheet[letter][2:]} == {(sizes[number], "hh:mm")}
+        assert {(cell.font.size, cell.number_format) for cell in sheet[letter][2:]} == {
+            (sizes[number], "hh:mm")
+        }
         assert width_of(sheet, letter) == sizes[number]
     assert values(sheet["A"]) == ["Valley line", "Station", *STATIONS]
     assert (str(sheet.merged_cells), sheet.print_area) == ("A1:E1", "'Week days'!$A$1:$E$6")
@@ -156,7 +164,9 @@ def test_merged_cells_and_seconds_are_refused():
     book = plan()
     book.active.merge_cells("E6:F6")
     save(book)
-    assert "cell Week days!E6: cannot hold the change to 107: this cell is merged" in refused(lambda day: day.move("107", by=1))
+    assert "cell Week days!E6: cannot hold the change to 107: this cell is merged" in refused(
+        lambda day: day.move("107", by=1)
+    )
     assert "step" in refused(lambda day: day.move("101", by=0.5))
 
 
@@ -167,3 +177,20 @@ def test_a_comment_stays_with_its_train():
     sheet = written(lambda day: day.cancel("101").add("9", like="103", departs="08:40")).active
     assert values(sheet[2]) == ["Station", None, 103, 105, 107, 9]
     assert sheet["D2"].comment.text == "School days"
+
+
+def test_a_gap_does_not_part_the_trains_from_their_title():
+    book = plan()
+    book.active["A1"] = "Linie S3"
+    book["Notes"]["B1"] = "='Week days'!C3*24"
+    save(book)
+    written(lambda day: day.cancel("103"))
+    assert {train.line for train in maxplan.read("new.xlsx").trains.values()} == {"S3"}
+
+
+def test_a_rule_for_colours_stays_with_its_cells():
+    book = plan()
+    book.active.conditional_formatting.add("B3:E6", openpyxl.formatting.rule.FormulaRule(["B3>$E$3"]))
+    save(book)
+    (rules,) = written(lambda day: day.cancel("101")).active.conditional_formatting
+    assert (str(rules.sqref), rules.rules[0].formula) == ("B3:D6", ["B3>$D$3"])

@@ -23,7 +23,8 @@ _MOST_ROWS_A_STATION = 3
 
 def label_blocks(blocks: list[TimeBlock]) -> list[LabelledTable]:
     """Returns the tables that these blocks hold, from the top left of the view."""
-    return _join_tables([piece for block in blocks for piece in _cut_table(_label_block(block))])
+    pieces = [piece for block in blocks for piece in _cut_table(_label_block(block))]
+    return _join_tables(_close_gaps(pieces))
 
 
 def _label_block(block: TimeBlock) -> LabelledTable:
@@ -112,6 +113,43 @@ def _two_stations(rows: list[LabelledRow], index: int) -> tuple[str, str]:
     station = rows[index].station
     following = rows[index + 1 : index + 1 + _MOST_ROWS_A_STATION]
     return station, next((row.station for row in following if row.station != station), "")
+
+
+def _close_gaps(tables: list[LabelledTable]) -> list[LabelledTable]:
+    """Returns the tables, with two made one where only blank columns part them, as a cancelled train leaves them."""
+    joined: list[LabelledTable] = []
+    for table in tables:
+        if not joined or not _goes_on_after_gap(joined[-1], table):
+            joined.append(table)
+            continue
+        left = joined.pop()
+        rows = sorted({row.row: row for row in left.rows + table.rows}.values())
+        columns = np.append(left.block.columns, table.block.columns)
+        block = TimeBlock(left.block.view, np.union1d(left.block.rows, table.block.rows), columns)
+        joined.append(LabelledTable(block, rows, left.station_column))
+    return joined
+
+
+def _goes_on_after_gap(left: LabelledTable, right: LabelledTable) -> bool:
+    """Returns whether the right table has the stations of the left one, and no title of its own."""
+    view = left.block.view
+    if left.station_column != right.station_column or left.rows[0].section != right.rows[0].section:
+        return False
+    if not left.station_column < left.block.columns[-1] < right.block.columns[0]:
+        return False
+    if right.bottom < left.top or left.bottom < right.top:
+        return False
+    gap = slice(left.block.columns[-1] + 1, right.block.columns[0])
+    numbers = train_row(left)
+    top = min(left.top, right.top) if numbers is None else numbers
+    if (view.text[top : max(left.bottom, right.bottom) + 1, gap] != "").any():
+        return False
+    if view.is_turned:  # then a title would stand in the gap
+        return not (view.text[:top, gap] != "").any()
+    rows_above = np.flatnonzero(view.is_time[:top].any(axis=1))
+    return not view.is_word[
+        rows_above.max(initial=-1) + 1 : top, gap.start : right.block.columns[-1] + 1
+    ].any()
 
 
 def _join_tables(tables: list[LabelledTable]) -> list[LabelledTable]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from maxplan.derive.trips import ImportLog
-from maxplan.errors import some_of
+from maxplan.errors import option, some_of
 from maxplan.formats.back.request import BackRequest, CannotHold
 from maxplan.formats.back.train_edits import TrainEdit
 from maxplan.formats.sheet import choosing
@@ -46,8 +46,10 @@ class _Sheets:
         self._editors: dict[str, TableEditor | StopRowEditor] = {}  # by the name of the grid
         self._names_by_days = defaultdict[str, list[str]](list)
         self._unnamed: list[str] = []
+        self._places_of_repeated: dict[str, list[str]] = {}
 
     def make(self, edit: TrainEdit) -> None:
+        """Puts an edit into the drafts. A train that stands in several places changes in all."""
         model = edit.old or edit.like
         if model is None:
             raise CannotHold(
@@ -55,8 +57,12 @@ class _Sheets:
             )
         places = self._pairing.places_of(model)
         if edit.old is None and edit.new:
-            places = places[-1:]  # as the reader does
+            places = places[:1]
             self._add(places[0], edit.new)
+        if len(places) > 1:
+            self._places_of_repeated[edit.name] = [
+                place.grid.sheet or Path(place.grid.file).name for place in places
+            ]
         for place in places:
             if edit.old and edit.new:
                 self._editor_of(place).change(place, edit.new)
@@ -89,11 +95,18 @@ class _Sheets:
             editor.finish()
 
     def notices(self) -> list[str]:
+        """Returns what the user should know of the changes."""
         notices = [
             f"The change to {some_of(dict.fromkeys(names), _MOST_NAMED)} holds on all days that the sheet calls '{days[:40]}', "
             "also on those that were not analysed."
             for days, names in self._names_by_days.items()
         ]
+        if self._places_of_repeated:
+            sheets = dict.fromkeys(sheet for sheets in self._places_of_repeated.values() for sheet in sheets)
+            notices.append(
+                f"A train that stands there twice is changed in each place: {some_of(self._places_of_repeated, _MOST_NAMED)}, "
+                f"in {some_of(sheets, _MOST_NAMED)}. If those are different kinds of day, choose with {option('sheet')}."
+            )
         if self._unnamed:
             notices.append(
                 f"The sheet has no train numbers, so it does not name {some_of(self._unnamed, _MOST_NAMED)}."

@@ -37,10 +37,8 @@ class StopRowEditor:
     def holds_names(self, train: SheetTrain) -> bool:
         return True
 
-    def holds_lines(self, train: SheetTrain) -> bool:
-        return "line" in self._columns
-
     def change(self, old: SheetTrain, new: Train) -> None:
+        """Gives a train new times, and adds and removes rows for its calls."""
         rows = self._new_rows(old, new)
         kept = [row.old for row in rows if not row.is_new]
         self._remove(set(self._rows_of(old)) - set(kept), new.name)
@@ -57,6 +55,7 @@ class StopRowEditor:
         self._remove(set(self._rows_of(old)), name)
 
     def add(self, like: SheetTrain, new: Train) -> None:
+        """Adds a train's rows: together if those of its model are, and else each beside its model."""
         rows = self._new_rows(like, new)
         column = self._columns["train"]
         for row in rows:
@@ -153,7 +152,10 @@ class StopRowEditor:
             self._put_times(its_rows, slots, retiming.cells_of_call(call, old_index, slots))
             rows += its_rows
         rows = _with_rows_on_the_way(rows, untimed)
-        self._put_train_cells(rows, old, new, renamed_ends(old, new, old_indices))
+        self._put_train_in_first_row(rows[0], old)
+        self._put_line_and_ends(
+            rows, new.line if new.line != old.line else "", renamed_ends(old, new, old_indices)
+        )
         if [row.old for row in rows] != old_rows:
             self._put_sequence(rows, old_rows)
         return rows
@@ -213,19 +215,21 @@ class StopRowEditor:
             if all(len({texts[column] for texts in rows}) == 1 for rows in rows_by_key.values())
         }
 
-    def _put_train_cells(self, rows: list[_Row], old: SheetTrain, new: Train, ends: dict[str, str]) -> None:
-        """Sets what tells of the whole train. The sheet may say it only in the first row."""
+    def _put_train_in_first_row(self, first: _Row, old: SheetTrain) -> None:
+        """Names the train in its new first row, in a sheet that names it only once."""
         top = min(entry.row for entry in old.entries)
         for column in [self._columns[role] for role in TRAIN_ROLES if role in self._columns]:
-            if self._rows[top][column] and not self._rows[rows[0].old][column]:
-                rows[0].cells[column] = NewCell((rows[0].old, column), self._rows[top][column], (top, column))
-        new_line = new.line if new.line != old.line else ""
-        for row in rows if ends or new_line else ():
+            if self._rows[top][column] and not self._rows[first.old][column]:
+                first.cells[column] = NewCell((first.old, column), self._rows[top][column], (top, column))
+
+    def _put_line_and_ends(self, rows: list[_Row], new_line: str, new_ends: dict[str, str]) -> None:
+        """Changes the cells that give the train's line, origin and destination."""
+        for row in rows:
             for column, text in enumerate(self._rows[row.old]):
                 if text and new_line and column == self._columns.get("line"):
                     row.cells[column] = NewCell((row.old, column), new_line)
-                elif text in ends and column not in self._columns_that_vary:
-                    row.cells[column] = NewCell((row.old, column), ends[text])
+                elif text in new_ends and column not in self._columns_that_vary:
+                    row.cells[column] = NewCell((row.old, column), new_ends[text])
 
     def _put_sequence(self, rows: list[_Row], old_rows: list[int]) -> None:
         """Numbers the stops so that they rise, with as few new numbers as can be."""

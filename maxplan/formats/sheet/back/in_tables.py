@@ -21,9 +21,6 @@ class TableEditor:
     def holds_names(self, train: SheetTrain) -> bool:
         return self._shapes[train].train_row is not None
 
-    def holds_lines(self, train: SheetTrain) -> bool:
-        return self._shapes[train].line_row is not None
-
     def change(self, old: SheetTrain, new: Train) -> None:
         for position, cell in self._new_cells(old, new).items():
             self._draft.change(position, cell, new.name)

@@ -90,6 +90,7 @@ class Retiming:
     def _times_in_slots(
         self, call: Call, entries: list[TimeEntry], slots: list[Slot]
     ) -> dict[Position, list[int]]:
+        """Returns the times of a call that is new, or has become an end, or has got a dwell."""
         used = {(entry.row, entry.column) for entry in entries}
         arrival_cell = _best_slot(slots, ARRIVAL, used)
         departure_cell = _best_slot(slots[::-1], DEPARTURE, used)

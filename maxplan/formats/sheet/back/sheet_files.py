@@ -39,6 +39,7 @@ class SheetFile:
         return self.drafts[grid.sheet]
 
     def new_content(self, notify: Callable[[str], None]) -> bytes:
+        """Returns the file's bytes with all that the drafts have. Raises CannotHold."""
         edits = {sheet: draft.edit for sheet, draft in self.drafts.items() if draft.edit}
         if not edits:
             return self._data
@@ -51,7 +52,7 @@ class SheetFile:
                 "Excel does so on opening; in LibreOffice, press Ctrl+Shift+F9."
             )
         grids = {grid.sheet: grid for grid in self.grids}
-        return self._workbook.edited(edits, grids, recalculate=bool(stale))
+        return self._workbook.with_edits(edits, grids, recalculate=bool(stale))
 
     def _new_csv(self, draft: Draft) -> bytes:
         old = DecodedFile.of(self._data, self._reading.encoding_of(self._data, self.name))

@@ -29,10 +29,9 @@ class Spelling:
         self._style = cells.style_of(distinct) or "8:05"
         self._times = cells.times_and_shares_in(distinct, self._style, among_times=True)
         clocks = [clock for text in sorted(distinct) for clock in self._clocks(text)]
-        hours = [clock["hour"] for clock in clocks if int(clock["hour"]) < 10]
-        self._pads_hours = 2 * sum(len(hour) == 2 for hour in hours) >= len(hours)
-        if not hours and any(time.names_half_day for time in self._times.values()):
-            self._pads_hours = False
+        self._pads_hours = _pads_hours(
+            clocks, has_half_days=any(time.names_half_day for time in self._times.values())
+        )
         separators = Counter(clock["separator"] for clock in clocks if clock["separator"] not in ("/", "+"))
         self._separator = max(separators, key=separators.__getitem__, default=":")
         self._has_half_minutes = any(clock["half_minute"] for clock in clocks)
@@ -91,7 +90,7 @@ class Spelling:
         old = cells.times_in([clock.string], self._style).get(clock.string)
         names_half_day = bool(old and old.names_half_day) or self._has_lone_half_day_letter(text, clock)
         hour = time // HOUR
-        new = {"minute": f"{time // MINUTE % 60:02}"}
+        new = self._minutes_and_seconds(clock, time)
         if names_half_day or on_dial:
             hour = (hour - 1) % 12 + 1
         if names_half_day:
@@ -100,6 +99,17 @@ class Spelling:
         new["hour"] = f"{hour:02}" if is_padded else str(hour)
         if passes != (clock["separator"] == "/"):
             new["separator"] = "/" if passes else self._separator
+        if not text[clock.start("hour")].isascii():
+            new = {part: digits.translate(_WIDE_DIGITS) for part, digits in new.items()}
+        start, end = (0, len(text)) if keeps_marks else _span_without_marks(clock, new)
+        for part in sorted(new, key=clock.start, reverse=True):
+            text = text[: clock.start(part)] + new[part] + text[clock.end(part) :]
+            end += len(new[part]) - len(clock[part])
+        return text[start:end]
+
+    def _minutes_and_seconds(self, clock: re.Match[str], time: int) -> dict[str, str]:
+        """Returns the new text for the parts of a time that follow its hour."""
+        new = {"minute": f"{time // MINUTE % 60:02}"}
         seconds = time % MINUTE // SECOND
         if clock["second"]:
             new["second"] = f"{seconds:02}"
@@ -109,18 +119,20 @@ class Spelling:
             new["minute"] += f"{'.' if self._style == '8.05' else ':'}{seconds:02}"
         if clock["half_minute"]:
             new["half_minute"] = ""
-        if not text[clock.start("hour")].isascii():
-            new = {part: digits.translate(_WIDE_DIGITS) for part, digits in new.items()}
-        start, end = (0, len(text)) if keeps_marks else _span_without_marks(clock, new)
-        for part in sorted(new, key=clock.start, reverse=True):
-            text = text[: clock.start(part)] + new[part] + text[clock.end(part) :]
-            end += len(new[part]) - len(clock[part])
-        return text[start:end]
+        return new
 
     def _has_lone_half_day_letter(self, text: str, clock: re.Match[str]) -> bool:
         """Returns whether an a or a p after the time says am or pm, which depends on the rest of the sheet."""
         known = self._times.get(text)
         return clock["after"] in ("a", "p") and bool(known and known.names_half_day)
+
+
+def _pads_hours(clocks: list[re.Match[str]], *, has_half_days: bool) -> bool:
+    """Returns whether a sheet writes 08:05, as against 8:05."""
+    hours = [clock["hour"] for clock in clocks if int(clock["hour"]) < 10]
+    if not hours:
+        return not has_half_days
+    return 2 * sum(len(hour) == 2 for hour in hours) >= len(hours)
 
 
 def _half_day_word(text: str, clock: re.Match[str], *, is_afternoon: bool) -> dict[str, str]:

@@ -87,6 +87,7 @@ class ColumnPlan:
         return sorted(set(range(len(self._shape.view.text))) - set(self._shape.own_rows))
 
     def _can_use_whole_columns(self) -> bool:
+        """Returns whether no other table, title or formula would suffer."""
         shape = self._shape
         ties = self._draft.ties
         if any(other.covers(column) for other in shape.others for column in self.cancelled):
@@ -102,6 +103,7 @@ class ColumnPlan:
         return not any(other.covers(before - 1) and other.covers(before) for other in self._shape.others)
 
     def _use_whole_columns(self) -> None:
+        """Removes and inserts columns of the sheet."""
         shape = self._shape
         cells = self._draft.edit.cells
         self._lines.removed |= self.cancelled
@@ -132,6 +134,7 @@ class ColumnPlan:
         ]
 
     def _move_within_table(self) -> None:
+        """Moves the trains along in the table's own rows. The rest of each column stays."""
         shape = self._shape
         order = self._new_order()
         lines = list(range(shape.first, shape.last + 1))

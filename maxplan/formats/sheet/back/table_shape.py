@@ -118,14 +118,15 @@ class TableShape:
 
     @cached_property
     def marks(self) -> NoStopMarks:
+        """What most trains have at the stations at which they do not call."""
         on_the_way: list[Position] = []
         off_the_way: list[Position] = []
         for train in self.trains:
-            timed = {self.position(entry.row, entry.column) for entry in train.entries}
+            timed = [self.position(entry.row, entry.column)[0] for entry in train.entries]
             if not timed:
                 continue
             stops = {entry.station for entry in train.entries}
-            way = range(min(timed)[0], max(timed)[0])
+            way = range(min(timed), max(timed))
             for row in self.table.rows:
                 if row.station not in stops:
                     cells = on_the_way if row.row in way else off_the_way

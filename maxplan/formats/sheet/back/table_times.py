@@ -35,8 +35,7 @@ class ColumnChange:
     def cells(self) -> dict[Position, NewCell]:
         """Returns the cells that need a text, by their old position."""
         shape = self._shape
-        crosses_midnight = any(time % DAY == 0 for time in _times_of(self._new))
-        habits = Habits(bool(shape.half_day_starts), crosses_midnight and shape.zero_is_no_stop)
+        habits = Habits(bool(shape.half_day_starts), shape.zero_is_no_stop)
         retiming = Retiming(self._draft, self._old, self._new, habits)
         old_places = [self._place_of(entries[0]) for entries in retiming.entries_by_call]
         places = self._new_places(old_places)
@@ -81,6 +80,7 @@ class ColumnChange:
         )
 
     def _slots(self, rows: list[LabelledRow]) -> list[Slot]:
+        """Returns the train's cells in these rows, with what each really holds."""
         assert self._old.place_in_table
         slots = []
         for row in rows:
@@ -126,6 +126,7 @@ class ColumnChange:
         return cells | self._half_day_heading()
 
     def _half_day_heading(self) -> dict[Position, NewCell]:
+        """Returns the train's cell of AM or PM, if it moves into the other half of the day."""
         shape = self._shape
         column = columns_of(self._old)[0]
         topmost_time = self._new.end_ticks if self._old.is_backwards else self._new.start_ticks
@@ -139,8 +140,3 @@ class ColumnChange:
         return {
             position: NewCell(position, self._draft.text(position).translate(str.maketrans("apAP", "paPA")))
         }
-
-
-def _times_of(train: Train) -> list[int]:
-    times = [time for call in train.calls for time in (call.arrival_ticks, call.departure_ticks)]
-    return [time for time in times if time is not None]
