@@ -56,6 +56,7 @@ class BackWriter(NamedTuple):
     contents: Callable[["BackRequest"], Sequence[bytes]]
     # Returns the trains in such files, for checking them, faster than a whole import would.
     read_runs: Callable[["Source", Values], Sequence["Run"]] | None = None
+    may_rename_lines: bool = False  # its reader names a line after its trains, where the source does not
 
 
 class Format(NamedTuple):

@@ -208,6 +208,19 @@ def test_a_notice_names_the_other_days_of_a_train():
     assert [notice for notice in notices if "RB 101 holds on all days that the sheet calls 'daily'" in notice]
 
 
+def test_an_added_train_has_the_days_of_the_one_that_it_is_like():
+    new = written(
+        PLAN + "Days,,daily,Mo-Fr,Mo-Fr\n", lambda day: day.add("G 9", like="RB 101", departs="09:00")
+    )
+    assert new.splitlines()[-1] == "Days,,daily,Mo-Fr,Mo-Fr,daily"
+
+
+def test_improve_writes_a_sheet_back(cli):
+    Path("plan.csv").write_text(PLAN.replace("08:20", "08:04").replace("08:38", "08:30"))
+    assert cli("improve plan.csv -o cured.csv").status == 0
+    assert column(Path("cured.csv").read_text(), 0) == column(PLAN, 0)
+
+
 def test_the_line_may_get_another_name():
     notices = []
     text = "Station,1,3,5\nAach,08:00,,\nBirk,08:10,09:10,10:20\nCross,08:20,09:21,10:30\n"

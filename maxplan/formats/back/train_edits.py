@@ -40,11 +40,22 @@ def train_edits(
             edits.append(TrainEdit(before.trains[name], None))
         elif new_runs[name] != run or new_details[name] != old_details[name]:
             edits.append(TrainEdit(before.trains[name], after.trains[name]))
+    models = _named_models(after)
     for name, run in new_runs.items():
         if name not in old_runs:
-            like = _most_alike(run, old_runs)
+            like = models[name] if models.get(name) in old_runs else _most_alike(run, old_runs)
             edits.append(TrainEdit(None, after.trains[name], None if like is None else before.trains[like]))
     return edits
+
+
+def _named_models(timetable: Timetable) -> dict[str, str]:
+    """Returns the train that the user named as `like`, for each that a change has added."""
+    log = timetable.network.change_log
+    if log is None:
+        return {}
+    from maxplan.timetable.changes.records import AddLike
+
+    return {change.name: change.model for change in log.changes if isinstance(change, AddLike)}
 
 
 def _most_alike(run: Run, runs: dict[str, Run]) -> str | None:

@@ -54,7 +54,7 @@ def write_back(timetable: Timetable, target: Target) -> Written:
         contents = writer.contents(BackRequest(source_of(link), values, before, after, edits, notices.append))
         files = dict(zip(_paths(link, target.path), contents, strict=True))
         if edits:
-            _check_by_reading(files, link, options, runs)
+            notices += _check_by_reading(files, link, options, runs)
     except CannotHold as error:
         raise CannotHold(
             f"{error}\n  Nothing was written. A .yaml file can hold the whole timetable."
@@ -106,8 +106,8 @@ def _paths(link: SourceLink[Network], path: Path) -> list[Path]:
 
 def _check_by_reading(
     files: dict[Path, bytes], link: SourceLink[Network], options: dict[str, object], meant: dict[str, Run]
-) -> None:
-    """Raises CannotHold unless the new files give the trains that are meant."""
+) -> list[str]:
+    """Raises CannotHold unless the new files give the trains that are meant. Returns any notice of their lines."""
     with tempfile.TemporaryDirectory() as folder:
         drafts = []
         for number, (path, content) in enumerate(files.items()):
@@ -122,9 +122,15 @@ def _check_by_reading(
             raise CannotHold(f"With these changes, the source could not be read again: {error}") from None
     wanted = Counter(meant.values())
     if again == wanted:
-        return
+        return []
     lacking = wanted - again
     names = [name for name, run in meant.items() if run in lacking]
+    writer = registry.format_named(link.format).back_writer
+    if writer and writer.may_rename_lines and _without_lines(again) == _without_lines(wanted):
+        lines = dict.fromkeys(run.line for run in again - wanted)
+        return [
+            f"The source does not name the line of {some_of(names, 5)}. Read again, it is called {some_of(lines, 5)}."
+        ]
     names = names or [f"a train of {run.line} at {write_clock(run.times[0] or 0)}" for run in again - wanted]
     reason = ""
     if any(wanted[run] > 1 for run in lacking):
@@ -132,6 +138,10 @@ def _check_by_reading(
     raise CannotHold(
         f"With these changes, the source would not read back as meant, for {some_of(names, 5)}.{reason}"
     )
+
+
+def _without_lines(runs: Counter[Run]) -> Counter[Run]:
+    return Counter(run._replace(line="") for run in runs.elements())
 
 
 def _read_runs(

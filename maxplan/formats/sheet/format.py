@@ -123,7 +123,7 @@ def _contents_with_changes(request: BackRequest) -> list[bytes]:
     return new_contents(request, _choice(request.values))
 
 
-_BACK_WRITER = BackWriter(lambda path: path.suffix.lower(), _contents_with_changes)
+_BACK_WRITER = BackWriter(lambda path: path.suffix.lower(), _contents_with_changes, may_rename_lines=True)
 _WRITER = Writer((".xlsx", ".csv"), _write, SPAN_OPTIONS, _EXPORT_HELP)
 FORMAT = Format(
     "sheet",
