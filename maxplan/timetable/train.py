@@ -238,32 +238,33 @@ class Trains(Mapping[str, Train]):
 
     def written_times(self, number: int) -> tuple[list[int | None], list[int | None]]:
         """Returns each segment's departure and arrival: from the written first departure, they run on."""
-        segments = self.railway.network.segments
-        rows = self.index.segments(number).tolist()
-        no_times: list[int | None] = [None] * len(rows)
-        if not self._has_times or not segments.given("departs").any():
-            return no_times, no_times
-        time = int(segments["departs"][rows[0]])
-        if "arrives" not in segments.columns:  # counted, where each segment is a train
-            return [time], no_times
-        departs: list[int | None] = []
-        arrives: list[int | None] = []
-        for row in rows:
-            departs.append(time)
-            time += self._planned_runs[row]
-            arrives.append(time)
-            time += self._planned_stops[row]
-        return departs, arrives
+        times = self.times[2 * self.index.bounds[number] : 2 * self.index.bounds[number + 1]]
+        return times[::2], times[1::2]
 
     @cached_property
-    def _planned_runs(self) -> list[int]:
-        return list(self.railway.network.planned_runs().tolist())
+    def times(self) -> list[int | None]:
+        """Each segment's departure and arrival in turn, in the order of `index`."""
+        network = self.railway.network
+        order = self.index.order
+        times: list[int | None] = [None] * (2 * len(order))
+        if not self._has_times or not network.segments.given("departs").any():
+            return times
+        departs = network.segments["departs"]
+        if "arrives" not in network.segments.columns:  # counted, where each segment is a train
+            times[::2] = departs[order].tolist()
+            return times
+        runs = network.planned_runs()[order]
+        steps = runs + self._planned_stops()[order]
+        passed = steps.cumsum() - steps
+        starts = departs[self.index.first] - passed[self.index.bounds[:-1]]
+        leaves = passed + starts.repeat(np.diff(self.index.bounds))
+        return list(np.column_stack([leaves, leaves + runs]).ravel().tolist())
 
-    @cached_property
-    def _planned_stops(self) -> list[int]:
-        """The planned time from each segment's arrival to its vehicle's next departure."""
+    def _planned_stops(self) -> Array:
+        """Returns the planned time from each segment's arrival to its vehicle's next departure."""
         segments = self.railway.network.segments
         period = self.railway.network.period or 1
         to_next = (segments["departs"][self.railway.onward] - segments["arrives"]) % period
         periods_passed = first_given(segments["skip"], 0) - self.railway.leaves_early()
-        return list((to_next + periods_passed * period).tolist())
+        stops: Array = to_next + periods_passed * period
+        return stops

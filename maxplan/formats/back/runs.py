@@ -39,10 +39,7 @@ def runs_of(timetable: Timetable) -> dict[str, Run]:
     passes = (segments["passes"][index.order] == 1).tolist()
     runs = {}
     for number, (first, end) in enumerate(pairwise(index.bounds.tolist())):
-        departs, arrives = trains.written_times(number)
-        times = departs + arrives
-        times[::2] = departs
-        times[1::2] = arrives
+        times = trains.times[2 * first : 2 * end]
         stations = (*origins[first:end], ends[number])
         runs[index.names[number]] = Run(lines[number], stations, tuple(times), tuple(passes[first : end - 1]))
     return runs

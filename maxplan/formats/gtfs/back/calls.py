@@ -1,7 +1,10 @@
 """The rows of stop_times.txt that give a train its calls, made from the rows of the train that it was."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from difflib import SequenceMatcher
 from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from maxplan.derive.trips import ImportLog
@@ -11,10 +14,11 @@ from maxplan.formats.gtfs import stop_times
 from maxplan.formats.gtfs.back.platforms import Platforms
 from maxplan.formats.gtfs.back.tables import Row, TableText
 from maxplan.formats.gtfs.back.times import ARRIVAL, DEPARTURE, TimeCells
-from maxplan.timetable.train import Train
+from maxplan.timetable.train import Call, Train
 
 _SEQUENCE = "stop_sequence"
 _DISTANCE = "shape_dist_traveled"
+_ALL_BUT_TIMES = attrgetter("station_id", "picks_up", "sets_down", "platform")
 
 
 class NewCalls(NamedTuple):
@@ -43,6 +47,13 @@ class CallRows:
 
     def in_sequence(self, rows: list[Row]) -> list[Row]:
         """Returns a trip's rows in running order, without those that only repeat another."""
+        column = self.table.columns[_SEQUENCE]
+        with suppress(
+            KeyError, IndexError
+        ):  # nearly all trips are in order, and have only cells that are known
+            sequences = [self._sequences[row.cells[column]] for row in rows]
+            if sequences == sorted(set(sequences)):
+                return rows
         by_sequence = {self.sequence_of(row): row for row in reversed(rows)}
         return [by_sequence[sequence] for sequence in sorted(by_sequence)]
 
@@ -64,12 +75,28 @@ class CallRows:
         old_calls = old.calls if old else ()
         if len(old_rows) != len(old_calls):
             raise CannotHold(f"{old_rows[0].place}: train {new.name} has stops that are served on demand.")
+        if list(map(_ALL_BUT_TIMES, old_calls)) == list(map(_ALL_BUT_TIMES, new.calls)):
+            rows = [Row(self.table, row.number, row.cells.copy()) for row in old_rows]
+            calls = NewCalls(rows, list(old_rows), keeps_shape=True, keeps_start=True, keeps_end=True)
+        else:
+            calls = self._with_other_calls(new, old_calls, old_rows)
+        self._set_times(calls, new)
+        return calls
+
+    def _with_other_calls(self, new: Train, old_calls: Sequence[Call], old_rows: list[Row]) -> NewCalls:
+        """Returns the rows of a train whose stops differ from the old one's. They still have the old times."""
         places = _old_places([call.station_id for call in old_calls], [call.station_id for call in new.calls])
         origins = [None if place is None else old_rows[place] for place in places]
-        rows = [
-            origin.copy() if origin else self._new_row(old_rows, origins[:at])
-            for at, origin in enumerate(origins)
-        ]
+        rows = []
+        for at, (call, place) in enumerate(zip(new.calls, places)):
+            row = self._new_row(old_rows, origins[:at]) if place is None else old_rows[place].copy()
+            if place is None or call.platform not in ("", old_calls[place].platform):
+                row["stop_id"] = self._platforms.stop_for(new, at)
+            if at < len(places) - 1:
+                _set_allowed(row, "pickup_type", call.picks_up)
+            if at > 0:
+                _set_allowed(row, "drop_off_type", call.sets_down)
+            rows.append(row)
         calls = NewCalls(
             rows,
             origins,
@@ -77,18 +104,8 @@ class CallRows:
             keeps_start=places[0] == 0,
             keeps_end=places[-1] == len(old_rows) - 1,
         )
-        for at, (call, place) in enumerate(zip(new.calls, places)):
-            was = None if place is None else old_calls[place]
-            if was is None or call.platform not in ("", was.platform):
-                rows[at]["stop_id"] = self._platforms.stop_for(new, at)
-            if at < len(rows) - 1 and not (was and was.picks_up and call.picks_up):
-                _set_allowed(rows[at], "pickup_type", call.picks_up)
-            if at > 0 and not (was and was.sets_down and call.sets_down):
-                _set_allowed(rows[at], "drop_off_type", call.sets_down)
-        if None in places:
-            self._number(calls)
+        self._number(calls)
         _fit_to_ends(calls, new)
-        self._set_times(calls, new)
         return calls
 
     def _new_row(self, old_rows: list[Row], earlier: list[Row | None]) -> Row:
@@ -111,13 +128,21 @@ class CallRows:
                 row[_SEQUENCE] = str(latest)
 
     def _set_times(self, calls: NewCalls, train: Train) -> None:
-        """Writes the train's times. Blanks stay wherever the reader would fill them in with just these."""
         rows = calls.rows
         arrivals = [call.arrival_ticks or 0 for call in train.calls]
         departures = [call.departure_ticks or 0 for call in train.calls]
         # A timetable does not know how long a train stands at its two ends, so that stays as it was.
         arrivals[0] = max(departures[0] - (self.times.dwell(rows[0]) if calls.keeps_start else 0), 0)
         departures[-1] = arrivals[-1] + (self.times.dwell(rows[-1]) if calls.keeps_end else 0)
+        if self.times.are_usual(rows, ARRIVAL) and self.times.are_usual(rows, DEPARTURE):
+            self.times.write_usual(rows, ARRIVAL, arrivals)
+            self.times.write_usual(rows, DEPARTURE, departures)
+        else:
+            self._set_each_time(calls, arrivals, departures)
+
+    def _set_each_time(self, calls: NewCalls, arrivals: list[int], departures: list[int]) -> None:
+        """Writes times into cells of any kind. Blanks stay wherever the reader would fill them in with just these."""
+        rows = calls.rows
         blanks = []
         for at, (row, arrives, departs) in enumerate(zip(rows, arrivals, departures)):
             has_arrival = self.times.read(row, ARRIVAL) is not None

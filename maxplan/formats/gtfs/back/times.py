@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 from maxplan.formats.gtfs.back.tables import Row, TableText, value_of
@@ -31,7 +32,8 @@ class TimeCells:
         self._columns = table.columns
         self._hour_digits = 1 if _SHORT_HOUR.search(table.head) else 2
         self._times: dict[str, int | None] = {"": None}  # by cell
-        self._texts: dict[int, str] = {}
+        self._usual_cells: set[str] = set()  # those that `_text_of` would write just so
+        self._text_of = cache(self._write_time)
 
     def read(self, row: Row, key: str) -> int | None:
         """Returns a cell's time; None if it is blank. Raises InputError if it is no time."""
@@ -47,18 +49,34 @@ class TimeCells:
         old = self.read(row, key)
         if old == time:
             return
-        column = self._columns[key]
-        if old is not None and row.cells[column] == self._text_of(old):  # the usual cell, with no quotes
-            row.cells[column] = self._text_of(time)
-            return
         text = self._text_of(time)
         row[key] = text.removesuffix(":00") if row[key].count(":") == 1 else text
 
-    def _text_of(self, time: int) -> str:
-        if time not in self._texts:
-            minutes, seconds = divmod(time // SECOND, 60)
-            self._texts[time] = f"{minutes // 60:0{self._hour_digits}d}:{minutes % 60:02d}:{seconds:02d}"
-        return self._texts[time]
+    def are_usual(self, rows: Sequence[Row], key: str) -> bool:
+        """Returns whether each row has a time in this column, with no quotes or other ways of its own."""
+        column = self._columns[key]
+        try:
+            if self._usual_cells.issuperset([row.cells[column] for row in rows]):
+                return True
+        except IndexError:
+            return False
+        for row in rows:
+            if row.cells[column] not in self._usual_cells:
+                time = self.read(row, key)
+                if time is None or row.cells[column] != self._text_of(time):
+                    return False
+                self._usual_cells.add(row.cells[column])
+        return True
+
+    def write_usual(self, rows: Sequence[Row], key: str, times: Sequence[int]) -> None:
+        """Gives these times to cells that `are_usual`. That is many times faster than `write`."""
+        column = self._columns[key]
+        for row, text in zip(rows, map(self._text_of, times)):
+            row.cells[column] = text
+
+    def _write_time(self, time: int) -> str:
+        minutes, seconds = divmod(time // SECOND, 60)
+        return f"{minutes // 60:0{self._hour_digits}d}:{minutes % 60:02d}:{seconds:02d}"
 
     def dwell(self, row: Row) -> int:
         """Returns how long the train stands in a row of stop_times.txt."""
