@@ -44,6 +44,32 @@ def run(folder: Path, repeats: int) -> None:
                 ours = _our_cells([*MAXPLAN, *words.split(), our_file], folder / "ours.yaml", repeats)
                 theirs = _release_cell([*release, *words.split(), released_file], folder / "theirs.yaml")
                 row(city, source, f"`{words}`", *ours, theirs)
+    writing_back(folder, repeats)
+
+
+def writing_back(folder: Path, repeats: int) -> None:
+    """Prints the median CPU times of reading New York's feed, and of writing its cure back with the check."""
+    table("Writing back", "Feed", "Trains changed", "Reading (s)", "Writing back (s)", "Writing / reading")
+    day = maxplan.read(files.NEW_YORK, notify=lambda notice: None)
+    cured = maxplan.improve(day, by="shifting", time_limit=600).timetable
+    reading = []
+    writing = []
+    for _ in range(repeats):
+        fresh = maxplan.Timetable.of(cured.network)  # it has not listed its trains yet
+        fresh.keep_compiled(cured.compiled)
+        gc.collect()
+        gc.disable()  # as on the command line
+        start = time.process_time()
+        maxplan.read(files.NEW_YORK, notify=lambda notice: None)
+        middle = time.process_time()
+        written = maxplan.write(fresh, folder / "cured.zip", notify=lambda notice: None)
+        writing.append(time.process_time() - middle)
+        reading.append(middle - start)
+        gc.enable()
+    read_in = statistics.median(reading)
+    written_in = statistics.median(writing)
+    ratio = f"{written_in / read_in:.2f}"
+    row("New York", f"{written.changed_trains:,}", f"{read_in:.1f}", f"{written_in:.1f}", ratio)
 
 
 def _our_cells(command: list[object], output: Path, repeats: int) -> list[str]:

@@ -168,8 +168,7 @@ class TrainMaker:
         first_call = int(self._index.bounds[number]) + number
         its_calls = slice(first_call, first_call + len(departs) + 1)
         station_ids = self._station_ids[its_calls]
-        calls = map(
-            Call,
+        fields = zip(
             map(self._name_of.get, station_ids, station_ids),
             station_ids,
             [None, *arrives],
@@ -180,6 +179,7 @@ class TrainMaker:
             self._platforms[its_calls],
             repeat(self._unit),
         )
+        calls = map(tuple.__new__, repeat(Call), fields)  # twice as fast as calling `Call`
         return Train(
             self._index.names[number], self._lines[number], tuple(calls), self._source_ids[number], number
         )

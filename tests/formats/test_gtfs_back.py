@@ -1,21 +1,32 @@
 """Writing a timetable back into its GTFS feed."""
 
+import csv
+import datetime
+import io
+import shutil
 import zipfile
 from pathlib import Path
 
+import pytest
+
 import maxplan
-from maxplan.timetable.edits import SetValues, apply_edits
 from tests.formats import sources
-from tests.formats.sources import trip
+from tests.formats.sources import CALENDAR, RULES, trip
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 TUESDAY = "2024-01-09"
+THERE = trip("a", "R", "A 480, B 490-491, C 500")
+BACK = trip("b", "R", "C 510, B 520, A 530")
+DAILY = CALENDAR + "S,1,1,1,1,1,1,1,20240101,20240131\nX,0,0,0,0,0,1,1,20240101,20240131\n"
+EXTRA = trip("x", "R", "A 600, C 620", service="X")
 
 
 def read(path="source", **options):
     return maxplan.read(path, **{"date": TUESDAY, "period": "24h", **options}, notify=lambda notice: None)
 
 
-def feed(trips, **tables):
+def feed(trips, /, **tables):
     """Writes a feed whose trains are called by their ids, and returns its day."""
     headers = "".join(f"{','.join(one[:4])},{one[0]}\n" for one in trips)
     named = {"trips": "trip_id,route_id,service_id,block_id,trip_short_name\n" + headers}
@@ -35,14 +46,6 @@ def written(day, path="out.zip"):
     return {name[:-4]: data.decode() for name, data in members(path).items()} | {"told": "\n".join(notices)}
 
 
-def moved(day, name, minutes):
-    segments = day.network.segments
-    rows = (segments["train"] == name).nonzero()[0]
-    shift = round(minutes * 60_000)
-    edits = [SetValues("segments", key, segments[key][rows] + shift, rows) for key in ("departs", "arrives")]
-    return maxplan.Timetable.of(apply_edits(day.network, edits))
-
-
 def test_only_the_times_of_a_moved_train_differ():
     times = (
         '\ufeff"stop_id", trip_id ,arrival_time,departure_time,stop_sequence,note\r\n'
@@ -56,8 +59,161 @@ def test_only_the_times_of_a_moved_train_differ():
     feed([trip("a", "R", "A 1, B 2, C 3"), trip("b", "R", "A 5, C 6")])
     Path("source/stop_times.txt").write_bytes(times.encode())
     Path("source/LICENSE").write_bytes(b"\xff free")
-    maxplan.write(moved(read(), "a", -10), "out.zip", notify=lambda notice: None)
+    maxplan.write(read().move("a", by=-10), "out.zip", notify=lambda notice: None)
     for old, new in (("10:09", "9:59"), ("10:12", "10:02"), ("9:48", "9:38"), ("9:49", "9:39")):
         times = times.replace(old, new)
     source = {path.name: path.read_bytes() for path in Path("source").iterdir()}
     assert members("out.zip") == source | {"stop_times.txt": times.encode()}
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def trips_on(files, day):
+    """A second reader: the times of each trip that runs on a day, by its id."""
+    digits = f"{day:%Y%m%d}"
+    weekday = f"{day:%A}".lower()
+    weeks = rows(files.get("calendar", ""))
+    running = {
+        row["service_id"] for row in weeks if row[weekday] == "1" and row["start_date"] <= digits <= row["end_date"]
+    }
+    for row in rows(files.get("calendar_dates", "")):
+        if row["date"] == digits:
+            (running.add if row["exception_type"] == "1" else running.discard)(row["service_id"])
+    calls = rows(files["stop_times"])
+    return {
+        row["trip_id"]: [call["departure_time"] for call in calls if call["trip_id"] == row["trip_id"]]
+        for row in rows(files["trips"])
+        if row["service_id"] in running
+    }
+
+
+@pytest.mark.parametrize("has_weeks", [True, False])
+def test_days_unlike_the_analysed_one_are_untouched(has_weeks):
+    january = [datetime.date(2024, 1, number) for number in range(1, 32)]
+    unlike = [day for day in january if day.weekday() > 4 or day.day == 17]
+    listed = [("X", january[16])] if has_weeks else [("S", day) for day in january] + [("X", day) for day in unlike]
+    dates = "service_id,date,exception_type\n" + "".join(f"{key},{day:%Y%m%d},1\n" for key, day in listed)
+    day = feed([THERE, BACK, EXTRA], calendar=DAILY if has_weeks else None, calendar_dates=dates)
+    source = written(day)
+    result = written(day.move("a", by=2).cancel("b").add("G 1", like="a", departs="12:00"))
+    changed = {"a_20240109": ["8:02:00", "8:13:00", "8:22:00"], "G_1": ["12:00:00", "12:11:00", "12:20:00"]}
+    for date in [datetime.date(2023, 12, 29), *january, datetime.date(2024, 2, 1)]:
+        is_like = date in january and date not in unlike
+        assert trips_on(result, date) == (changed if is_like else trips_on(source, date))
+    assert "22 days" in result["told"]
+    assert "Monday to Friday from 2024-01-01 to 2024-01-31, but not 2024-01-17" in result["told"]
+
+
+def test_a_part_is_cancelled_and_a_stop_is_added():
+    headers = "trip_id,route_id,service_id,trip_short_name,trip_headsign\na,R,S,a,C\ne,R,S,e,C\n"
+    times = (
+        "trip_id,arrival_time,departure_time,stop_id,stop_sequence,shape_dist_traveled\n"
+        "a,08:00:00,08:00:00,A,1,0\na,08:10:00,08:11:00,B,2,5\na,08:20:00,08:20:00,C,3,9\n"
+        "e,09:00:00,09:00:00,A,1,0\ne,09:18:00,09:18:00,C,2,9\n"
+    )
+    words = "table_name,field_name,language,translation,record_id,record_sub_id\n"
+    words += "trips,trip_headsign,fr,Cé,a,\nstop_times,stop_headsign,fr,Cé,e,2\n"
+    day = feed([THERE], trips=headers, stop_times=times, translations=words, transfers=RULES + "C,C,2,60,,,a,\n")
+    calls = [("A", None, "09:00"), ("B", "09:09", "09:10"), ("C", "09:19", None)]
+    result = written(day.cancel("e").add_train("e", line="R", calls=calls).cancel("a", from_="B", to="C"))
+    assert result["stop_times"].splitlines()[1:] == [
+        "a,08:00:00,08:00:00,A,1,0",
+        "a,08:10:00,08:10:00,B,2,5",
+        "e,09:00:00,09:00:00,A,1,0",
+        "e,09:09:00,09:10:00,B,2,",
+        "e,09:19:00,09:19:00,C,3,9",
+    ]
+    assert "a,R,S,a,B" in result["trips"]
+    assert result["translations"].splitlines()[1:] == ["stop_times,stop_headsign,fr,Cé,e,3"]
+    assert result["transfers"] == RULES
+
+
+def test_a_pass_becomes_a_stop():
+    times = "trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type\n"
+    times += "a,8:00:00,8:00:00,A,1,,\na,,,B,2,1,1\na,8:20:00,8:20:00,C,3,,\n"
+    result = written(feed([THERE], stop_times=times).stop("a", at="B", dwell=1))
+    assert result["stop_times"].splitlines()[2:] == ["a,8:10:00,8:11:00,B,2,0,0", "a,8:21:00,8:21:00,C,3,,"]
+
+
+def test_a_new_pass_brings_its_columns():
+    calls = [("A", None, "10:00"), {"station": "B", "departs": "10:05", "stops": False}, ("C", "10:10", None)]
+    result = written(feed([THERE]).add_train("fast", line="R", calls=calls))
+    assert [row["pickup_type"] for row in rows(result["stop_times"])] == ["", "", "", "", "1", ""]
+
+
+@pytest.mark.parametrize("calendar", [DAILY, DAILY.replace("X,0,0,0,0,0", "X,1,1,1,1,1")])
+def test_only_the_changed_starts_of_a_frequency_are_written_out(calendar):
+    bands = "trip_id,start_time,end_time,headway_secs\na,8:00:00,9:00:00,600\n"
+    day = feed([THERE, EXTRA], frequencies=bands, calendar=calendar)
+    result = written(day.move("Line R a 08:20", by=2).cancel("Line R a 08:50"))
+    assert [line.split(",", 1)[1] for line in result["frequencies"].splitlines()[-2:]] == [
+        "8:00:00,8:20:00,600",
+        "8:30:00,8:50:00,600",
+    ]
+    assert "a_082200,8:22:00,8:22:00,A,0" in result["stop_times"]
+    assert len(read("out.zip", date="2024-01-13").trains) == (7 if calendar == DAILY else 6)
+
+
+def test_rows_that_name_a_trip_follow_it():
+    credits = "attribution_id,trip_id,organization_name\n1,a,Us\n2,b,Them\n"
+    day = feed([THERE, BACK, EXTRA], calendar=DAILY, transfers=RULES + "C,C,4,,,,a,b\n", attributions=credits)
+    result = written(day.move("a", by=1).move("b", by=1))
+    assert result["transfers"] == RULES + "C,C,4,,,,a,b\nC,C,4,,,,a_20240109,b_20240109\n"
+    assert len({row["attribution_id"] for row in rows(result["attributions"])}) == 4
+
+
+def test_trips_that_overlap_share_no_vehicle():
+    in_block = [trip("a", "R", "A 480, C 500", "v"), trip("b", "R", "C 510, A 530", "v")]
+    day = feed(in_block, transfers=RULES + "C,C,4,,,,a,b\n")
+    assert "a,R,S,v,a" in written(day.move("a", by=10))["trips"]
+    result = written(day.move("a", by=11))
+    assert [row["block_id"] for row in rows(result["trips"])] == ["", "v"]
+    assert result["transfers"] == RULES
+    assert "blocks" in result["told"]
+
+
+def test_a_duplicate_changes_with_its_twin_and_midnight_is_carried():
+    day = feed([trip("a", "R", "A 1435, B 5"), trip("twin", "R", "A 1435, B 5")])
+    result = written(day.move("a", by=6))
+    assert [row["arrival_time"] for row in rows(result["stop_times"])] == ["24:01:00", "24:11:00"] * 2
+
+
+def test_a_feed_inside_an_archive_of_feeds():
+    feed([THERE, BACK])
+    shutil.make_archive("rail", "zip", "source")
+    with zipfile.ZipFile("all.zip", "w") as archive:
+        archive.write("rail.zip", "2/rail.zip")
+        archive.writestr("notes.txt", "as it was")
+    maxplan.write(read("all.zip").cancel("b"), "out.zip")
+    assert list(read("out.zip").trains) == ["a"]
+    assert members("out.zip")["notes.txt"] == b"as it was"
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda day: day.add_train("g", line="Freight", calls=[("A", None, 1), ("B", 5, None)]), "no route"),
+        (lambda day: day.move("a", by="0.5s"), "whole seconds"),
+        (lambda day: day.add("again", like="a", departs="08:00"), "read as one"),
+    ],
+)
+def test_what_a_feed_cannot_hold_is_refused(change, reason):
+    with pytest.raises(maxplan.InputError, match=reason):
+        maxplan.write(change(feed([THERE, BACK])), "out.zip")
+    assert not Path("out.zip").exists()
+
+
+def test_what_no_source_holds_is_told(cli):
+    day = feed([THERE, BACK])
+    assert "closure" in written(day.close("A", "B", window="12:00-13:00"))["told"]
+    assert "slower section" in written(day.slow("A", "B", by=2))["told"]
+    assert "track" in written(day.add_section("A", "B", tracks=1))["told"]
+    Path("study.yaml").write_text(
+        "source: source\nsections: [{from: A, to: B, tracks: 1}]\ndefaults: {headway: 2}\n"
+        "changes: [{move: a, by: 2}]\n"
+    )
+    outcome = cli("export source study.yaml -o out.zip")
+    assert "1 train changed" in outcome.err
+    assert "does not get" not in outcome.err

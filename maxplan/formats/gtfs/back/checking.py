@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from operator import and_
 
+from maxplan.derive.journey import Journey
+from maxplan.formats.gtfs.back.plain_runs import plain_runs
 from maxplan.derive.overrides import joined_stations
 from maxplan.derive.trips import ImportLog
 from maxplan.formats.back.runs import Run
@@ -22,21 +24,23 @@ def reader_of(source: Source, choice: FeedChoice) -> FeedReader:
 def runs_in_feed(source: Source, choice: FeedChoice, same: Sequence[tuple[str, str]]) -> list[Run]:
     """Returns the trains of the chosen day, as an import would have them. `same` are stations that are one."""
     reader = reader_of(source, choice._replace(ignore_blocks=True))
-    today = reader.read_journeys(reader.choose_day(), source.progress).today
-    journeys, _ = without_duplicates(today, "", reader.tally)
-    served = dict.fromkeys(
-        key for stations in dict.fromkeys(one.stations for one in journeys) for key in stations
-    )
+    day = reader.choose_day()
+    runs = plain_runs(reader, day)
+    if runs is None:
+        today = reader.read_journeys(day, source.progress).today
+        runs = [_run_of(journey, reader) for journey in without_duplicates(today, "", reader.tally)[0]]
+    if not same:
+        return runs
     details = reader.stops.details
-    joined = joined_stations(
-        {key: (details[key].name if key in details else "") or key for key in served}, same
+    names = {key: (details[key].name if key in details else "") or key for run in runs for key in run.stations}
+    joined = joined_stations(names, same)
+    return [run._replace(stations=tuple(joined[key] for key in run.stations)) for run in runs]
+
+
+def _run_of(journey: Journey, reader: FeedReader) -> Run:
+    return Run(
+        line=reader.line_of[journey.route],
+        stations=journey.stations,
+        times=tuple([journey.start + offset for offset in journey.offsets]),
+        passes=tuple(map(and_, journey.no_pickup[1:-1], journey.no_drop_off[1:-1])),
     )
-    return [
-        Run(
-            line=reader.line_of[journey.route],
-            stations=tuple(map(joined.__getitem__, journey.stations)),
-            times=tuple([journey.start + offset for offset in journey.offsets]),
-            passes=tuple(map(and_, journey.no_pickup[1:-1], journey.no_drop_off[1:-1])),
-        )
-        for journey in journeys
-    ]

@@ -214,6 +214,8 @@ class TableText:
 
     def _in_place_of(self, old: str, rows: list[Row]) -> str:
         line_end = old[len(old.rstrip(_LINE_END)) :]
+        if len(rows) == 1:
+            return self._text_of(rows[0]) + line_end
         return (line_end or self._newline).join(map(self._text_of, rows)) + line_end if rows else ""
 
     def _widen(self, batch: list[str], first: int) -> None:
