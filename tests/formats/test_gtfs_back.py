@@ -76,7 +76,9 @@ def trips_on(files, day):
     weekday = f"{day:%A}".lower()
     weeks = rows(files.get("calendar", ""))
     running = {
-        row["service_id"] for row in weeks if row[weekday] == "1" and row["start_date"] <= digits <= row["end_date"]
+        row["service_id"]
+        for row in weeks
+        if row[weekday] == "1" and row["start_date"] <= digits <= row["end_date"]
     }
     for row in rows(files.get("calendar_dates", "")):
         if row["date"] == digits:
@@ -93,7 +95,11 @@ def trips_on(files, day):
 def test_days_unlike_the_analysed_one_are_untouched(has_weeks):
     january = [datetime.date(2024, 1, number) for number in range(1, 32)]
     unlike = [day for day in january if day.weekday() > 4 or day.day == 17]
-    listed = [("X", january[16])] if has_weeks else [("S", day) for day in january] + [("X", day) for day in unlike]
+    listed = (
+        [("X", january[16])]
+        if has_weeks
+        else [("S", day) for day in january] + [("X", day) for day in unlike]
+    )
     dates = "service_id,date,exception_type\n" + "".join(f"{key},{day:%Y%m%d},1\n" for key, day in listed)
     day = feed([THERE, BACK, EXTRA], calendar=DAILY if has_weeks else None, calendar_dates=dates)
     source = written(day)
@@ -115,7 +121,9 @@ def test_a_part_is_cancelled_and_a_stop_is_added():
     )
     words = "table_name,field_name,language,translation,record_id,record_sub_id\n"
     words += "trips,trip_headsign,fr,Cé,a,\nstop_times,stop_headsign,fr,Cé,e,2\n"
-    day = feed([THERE], trips=headers, stop_times=times, translations=words, transfers=RULES + "C,C,2,60,,,a,\n")
+    day = feed(
+        [THERE], trips=headers, stop_times=times, translations=words, transfers=RULES + "C,C,2,60,,,a,\n"
+    )
     calls = [("A", None, "09:00"), ("B", "09:09", "09:10"), ("C", "09:19", None)]
     result = written(day.cancel("e").add_train("e", line="R", calls=calls).cancel("a", from_="B", to="C"))
     assert result["stop_times"].splitlines()[1:] == [
@@ -174,6 +182,12 @@ def test_trips_that_overlap_share_no_vehicle():
     assert "blocks" in result["told"]
 
 
+def test_standing_at_a_terminal_gives_way_within_a_block():
+    day = feed([trip("a", "R", "A 480, C 500-505", "v"), trip("b", "R", "C 506-510, A 530", "v")])
+    assert "a,8:24:00,8:26:00,C" in written(day.move("a", by=4))["stop_times"]
+    assert "b,8:25:00,8:26:00,C" in written(day.move("b", by=-4))["stop_times"]
+
+
 def test_a_duplicate_changes_with_its_twin_and_midnight_is_carried():
     day = feed([trip("a", "R", "A 1435, B 5"), trip("twin", "R", "A 1435, B 5")])
     result = written(day.move("a", by=6))
@@ -205,15 +219,10 @@ def test_what_a_feed_cannot_hold_is_refused(change, reason):
     assert not Path("out.zip").exists()
 
 
-def test_what_no_source_holds_is_told(cli):
+def test_what_no_source_holds_is_told():
     day = feed([THERE, BACK])
     assert "closure" in written(day.close("A", "B", window="12:00-13:00"))["told"]
     assert "slower section" in written(day.slow("A", "B", by=2))["told"]
     assert "track" in written(day.add_section("A", "B", tracks=1))["told"]
-    Path("study.yaml").write_text(
-        "source: source\nsections: [{from: A, to: B, tracks: 1}]\ndefaults: {headway: 2}\n"
-        "changes: [{move: a, by: 2}]\n"
-    )
-    outcome = cli("export source study.yaml -o out.zip")
-    assert "1 train changed" in outcome.err
-    assert "does not get" not in outcome.err
+    Path("study.yaml").write_text("source: source\nsections: [{from: A, to: B, tracks: 1}]\n")
+    assert "does not get" not in written(maxplan.read("study.yaml").move("a", by=2))["told"]

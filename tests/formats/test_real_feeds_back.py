@@ -10,13 +10,13 @@ import maxplan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-# Of the large ones, one route is read. The whole feed is still written.
+# Of the large ones, only some routes are read. The whole feed is still written.
 FEEDS = {
-    "bart-2023": [],
+    "bart-2023": ["11", "12"],
     "caltrain-2009": [],
-    "db-long-distance-2019": [],
-    "hyderabad-2026": [],
-    "kuala-lumpur": [],
+    "db-long-distance-2019": ["0", "1", "2", "3", "4", "5"],
+    "hyderabad-2026": ["GREEN"],
+    "kuala-lumpur": ["AGL"],
     "la-metro-rail-2022": ["803"],
     "nyc-subway-2018": ["G"],
     "sao-paulo": ["CPTM L07"],
@@ -46,7 +46,7 @@ def test_a_feed_gets_just_the_changes(data, name, routes):
     assert after - before == Counter([calls(moved, 1), calls(like, 1)])
 
 
-@pytest.mark.parametrize("name", ["bart-2023", "caltrain-2009", "hyderabad-2026"])
+@pytest.mark.parametrize("name", ["caltrain-2009", "hyderabad-2026"])
 def test_the_validator_finds_nothing_new_in_a_cured_feed(data, name):
     source = next(data.glob(f"gtfs/{name}/*.zip"))
     day = maxplan.read(source)

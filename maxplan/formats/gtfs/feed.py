@@ -110,7 +110,9 @@ class Feed:
             lines = lines_of(text, label, lambda: progress(stream.tell(), size))
             yield from _columns(lines, label, required, optional, on_too_wide)
 
-    def plain_batches(self, table: str, known: list[str], take: Callable[[list[str], list[str]], None]) -> bool:
+    def plain_batches(
+        self, table: str, known: list[str], take: Callable[[list[str], list[str]], None]
+    ) -> bool:
         """Hands over the header and the cells of many rows at a time. Returns False if some row needs parsing."""
         name = self.files[table]
         with self.bundle.open(name) as stream:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from operator import and_
 
 from maxplan.derive.journey import Journey
-from maxplan.formats.gtfs.back.plain_runs import plain_runs
 from maxplan.derive.overrides import joined_stations
 from maxplan.derive.trips import ImportLog
 from maxplan.formats.back.runs import Run
+from maxplan.formats.gtfs.back.plain_runs import plain_runs
 from maxplan.formats.gtfs.feed import open_feed
 from maxplan.formats.gtfs.journeys import without_duplicates
 from maxplan.formats.gtfs.reader import FeedChoice, FeedReader, has_routes
@@ -32,7 +32,9 @@ def runs_in_feed(source: Source, choice: FeedChoice, same: Sequence[tuple[str, s
     if not same:
         return runs
     details = reader.stops.details
-    names = {key: (details[key].name if key in details else "") or key for run in runs for key in run.stations}
+    names = {
+        key: (details[key].name if key in details else "") or key for run in runs for key in run.stations
+    }
     joined = joined_stations(names, same)
     return [run._replace(stations=tuple(joined[key] for key in run.stations)) for run in runs]
 

@@ -58,6 +58,9 @@ class Services:
         """Returns whether a service of the analysed day also runs on days unlike it."""
         return len(self._days_of[service]) > len(self.like_days)
 
+    def has_just_like_days(self, service: str) -> bool:
+        return service in self._days_of and not self.has_other_days(service)
+
     def runs_on_a_like_day(self, service: str) -> bool:
         return bool(self._calendar.runs_on_each(service, self.like_days).any())
 

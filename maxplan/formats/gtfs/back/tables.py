@@ -1,15 +1,15 @@
 """Changing some rows of a feed's table. All else keeps its quotes, spaces, line ends and encoding.
 
-A table may be too large to hold. It is read once for the rows that may change, and again to be written.
+A table that is too large to hold is read once for the rows that may change, and again to be written.
 """
 
 import codecs
 import io
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from functools import cache
-from itertools import groupby
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache, cached_property
+from itertools import count, groupby, repeat
 
 from maxplan.errors import FileLine
 from maxplan.files.csv_rows import read_rows, split_lines
@@ -19,6 +19,7 @@ from maxplan.formats.gtfs.feed import Feed
 
 _BATCH_CHARACTERS = 2**20
 _HEAD_BYTES = 2**20
+_HELD_BYTES = 2**26
 _LINE_END = "\r\n"
 _BLANKS = " \t\r\n\x1a"
 # These codecs would drop a byte order mark. With the ones given here, it stays as a character of the text.
@@ -125,6 +126,10 @@ class TableText:
         """Puts any number of rows in place of one."""
         self._replacements[old.number] = rows
 
+    def put_each(self, rows: list[Row]) -> None:
+        """Puts each row in place of the one that it is a copy of."""
+        self._replacements.update({row.number: [row] for row in rows})
+
     def add(self, rows: list[Row]) -> None:
         """Adds rows after the last."""
         self._added += rows
@@ -141,10 +146,8 @@ class TableText:
             for cell, run in groupby(self._column_of(batch, self.columns[key])):
                 end = start + len(list(run))
                 if value_in(cell) in wanted and first + start > self._header_number:
-                    rows[value_in(cell)] += [
-                        Row(self, number, self._cells_of(text))
-                        for number, text in enumerate(batch[start:end], first + start)
-                    ]
+                    cells = self._cells_of_each(batch[start:end])
+                    rows[value_in(cell)] += map(Row, repeat(self), count(first + start), cells)
                 start = end
             first += len(batch)
         return dict(rows)
@@ -154,7 +157,7 @@ class TableText:
         numbers = sorted(self._replacements, reverse=True)
         first = 0
         previous: list[str] = []
-        for batch in self._batches():
+        for batch in map(list.copy, self._batches()):
             yield self._encode(previous)
             if self.added_columns:
                 self._widen(batch, first)
@@ -165,11 +168,17 @@ class TableText:
             previous = batch
         yield self._encode(self._with_added_rows(previous))
 
-    def _batches(self) -> Iterator[list[str]]:
-        """Yields the text of each row with its line end, some thousands at a time."""
+    def _batches(self) -> Iterable[list[str]]:
+        """Returns the text of each row with its line end, some thousands at a time."""
         if self._is_new:
-            yield [self.head]
-            return
+            return [[self.head]]
+        return self._held_batches if self._bundle.size(self.name) <= _HELD_BYTES else self._read_batches()
+
+    @cached_property
+    def _held_batches(self) -> list[list[str]]:
+        return list(self._read_batches())
+
+    def _read_batches(self) -> Iterator[list[str]]:
         self._bundle.check_sizes([self.name])
         with self._bundle.open(self.name) as stream:
             text = io.TextIOWrapper(stream, self._encoding, errors="surrogateescape", newline="")
@@ -197,6 +206,11 @@ class TableText:
         body = text.rstrip(_LINE_END)
         return self._find_cells(body + self._delimiter) if '"' in body else body.split(self._delimiter)
 
+    def _cells_of_each(self, texts: list[str]) -> Iterator[list[str]]:
+        if '"' in "".join(texts):
+            return map(self._cells_of, texts)
+        return map(str.split, map(str.rstrip, texts, repeat(_LINE_END)), repeat(self._delimiter))
+
     def _column_of(self, batch: list[str], column: int) -> list[str]:
         """Returns each row's cell in one column."""
         delimiter = self._delimiter
@@ -214,8 +228,8 @@ class TableText:
 
     def _in_place_of(self, old: str, rows: list[Row]) -> str:
         line_end = old[len(old.rstrip(_LINE_END)) :]
-        if len(rows) == 1:
-            return self._text_of(rows[0]) + line_end
+        if len(rows) == 1 and not self.added_columns:
+            return self._delimiter.join(rows[0].cells) + line_end
         return (line_end or self._newline).join(map(self._text_of, rows)) + line_end if rows else ""
 
     def _widen(self, batch: list[str], first: int) -> None:

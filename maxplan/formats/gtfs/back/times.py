@@ -20,6 +20,8 @@ class Span(NamedTuple):
 
     start: int
     end: int
+    opens: int  # the arrival at its first stop
+    closes: int  # the departure from its last
 
     def overlaps(self, other: "Span") -> bool:
         return self.start < other.end and other.start < self.end
@@ -90,4 +92,6 @@ class TimeCells:
         """Returns the span of a trip's rows, which are in sequence."""
         start = self.read(rows[0], DEPARTURE) or self.read(rows[0], ARRIVAL) or 0
         end = self.read(rows[-1], ARRIVAL) or self.read(rows[-1], DEPARTURE) or 0
-        return Span(start, end + DAY if end < start else end)
+        if end < start:
+            end += DAY
+        return Span(start, end, opens=start - self.dwell(rows[0]), closes=end + self.dwell(rows[-1]))

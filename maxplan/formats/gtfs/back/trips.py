@@ -56,6 +56,15 @@ class TripEditor:
             raise InputError(f"trip {trip} has no stop times")
         return self._calls.times.span(self._old_rows(trip))
 
+    def row_in_place(self, trip: str, at: int) -> Row | None:
+        """Returns a call of an unchanged trip, to be changed; None unless it runs on just the like days."""
+        if not self._services.has_just_like_days(self._reader.headers[trip].service):
+            return None
+        old = self._old_rows(trip)[at]
+        row = old.copy()
+        self._calls.table.put(old, [row])
+        return row
+
     def change(self, trip: str, edits: Sequence[TrainEdit]) -> None:
         """Makes the edits of one trip. Only one from frequencies.txt has several."""
         headers = self._headers[trip]
@@ -170,6 +179,9 @@ class TripEditor:
 
     def _put_calls(self, old_rows: list[Row], calls: NewCalls | None) -> None:
         """Puts each call where its old row was, and a new one after the call before it."""
+        if calls and calls.origins == old_rows:
+            self._calls.table.put_each(calls.rows)
+            return
         rows_for: dict[int, list[Row]] = {row.number: [] for row in old_rows}
         if calls:
             place = next(filter(None, calls.origins), old_rows[0])

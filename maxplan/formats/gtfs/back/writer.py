@@ -8,7 +8,7 @@ from maxplan.derive.journey import Journey
 from maxplan.errors import InputError, count_of, option, some_of
 from maxplan.formats.back.request import BackRequest, CannotHold
 from maxplan.formats.back.train_edits import TrainEdit
-from maxplan.formats.gtfs.back.blocks import leave_blocks
+from maxplan.formats.gtfs.back.blocks import Blocks
 from maxplan.formats.gtfs.back.calls import CallRows
 from maxplan.formats.gtfs.back.checking import reader_of
 from maxplan.formats.gtfs.back.packing import packed
@@ -88,7 +88,8 @@ class _FeedEditor:
             if edit.old is None and edit.new:
                 self.trips.add(edit.new, edit.like)
         versions = self.trips.versions
-        without_block = leave_blocks(self.block_of, versions, self.trips.old_span, self.calls.times)
+        blocks = Blocks(self.block_of, self.trips, self.calls.times)
+        blocks.mend()
         references = References(
             self.tables, versions, self.reader.stops, self.trips.old_span, self.calls.times
         )
@@ -96,7 +97,11 @@ class _FeedEditor:
 
         self.request.notify(self.services.in_words())
         self._tell_of_trips(edits_by_trip)
-        self._tell("Taken out of their blocks, which they would overlap", [one.name for one in without_block])
+        self._tell("Taken out of their blocks, which they would overlap", blocks.left)
+        self._tell(
+            "These trips stand less long at a terminal, to fit a changed one of their block",
+            blocks.neighbours,
+        )
         for file, count in references.lost.items():
             self.request.notify(f"On those days, {file} loses {count_of(count, 'row')} of changed trains.")
         for table in self.tables.changed():
