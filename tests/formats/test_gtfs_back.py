@@ -138,6 +138,14 @@ def test_a_part_is_cancelled_and_a_stop_is_added():
     assert result["transfers"] == RULES
 
 
+def test_a_notice_tells_when_the_default_day_lacks_the_changes():
+    calendar = DAILY.replace("X,0,0,0,0,0,1,1", "X,0,1,0,0,0,0,0")
+    day = feed([THERE, BACK, EXTRA], calendar=calendar)
+    assert "read it with" not in written(day.move("a", by=1))["told"]
+    assert f"read it with date='{TUESDAY}'" in written(day.cancel("a").cancel("x"))["told"]
+    assert read("out.zip", date=None).date.weekday() != 1
+
+
 def test_a_pass_becomes_a_stop():
     times = "trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type\n"
     times += "a,8:00:00,8:00:00,A,1,,\na,,,B,2,1,1\na,8:20:00,8:20:00,C,3,,\n"

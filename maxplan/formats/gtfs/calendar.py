@@ -20,7 +20,7 @@ _REMOVED = 2
 _HORIZON = 400  # days of each calendar row that are searched: some run to the year 9999
 
 
-class _Weeks(NamedTuple):
+class Weeks(NamedTuple):
     """A row of calendar.txt."""
 
     first_day: int
@@ -48,7 +48,7 @@ class Calendar:
 
     def __init__(self, feed: Feed) -> None:
         self.path = feed.path
-        self.weeks: defaultdict[str, set[_Weeks]] = defaultdict(set)  # by service
+        self.weeks: defaultdict[str, set[Weeks]] = defaultdict(set)  # by service
         # Whether it runs, by service and day.
         self.exceptions: defaultdict[str, dict[int, bool]] = defaultdict(dict)
         rows = feed.rows("calendar", f"service_id start_date end_date {WEEK}")
@@ -56,7 +56,7 @@ class Calendar:
             runs_on = tuple(integer(flag, name, place) > 0 for flag, name in zip(week, WEEK.split()))
             first_day = _read_day(start, "start_date", place)
             last_day = _read_day(end, "end_date", place)
-            self.weeks[service].add(_Weeks(first_day, last_day, runs_on))
+            self.weeks[service].add(Weeks(first_day, last_day, runs_on))
         for place, (service, day, kind) in feed.rows("calendar_dates", "service_id date exception_type"):
             code = integer(kind, "exception_type", place)
             if code not in (_ADDED, _REMOVED):

@@ -10,7 +10,7 @@ import numpy as np
 from maxplan.arrays import Indices
 from maxplan.errors import count_of, some_of
 from maxplan.formats.gtfs.back.tables import FeedTables
-from maxplan.formats.gtfs.calendar import WEEK, Calendar
+from maxplan.formats.gtfs.calendar import WEEK, Calendar, Weeks
 
 _WEEKDAYS = WEEK.split()
 
@@ -90,7 +90,7 @@ class Services:
         )
 
     def _add(self, name: str, days: Indices) -> str:
-        """Adds a service with these days, and returns its id."""
+        """Adds a service with these days to the tables and to the calendar, and returns its id."""
         service = fresh_id(name, self._taken)
         pattern = _pattern_of(days)
         if "calendar" in self._tables.feed.files and pattern.weekdays:
@@ -98,9 +98,12 @@ class Services:
             flags = {key: str(int(number in pattern.weekdays)) for number, key in enumerate(_WEEKDAYS)}
             dates = {"start_date": _digits(pattern.first), "end_date": _digits(pattern.last)}
             weeks.add([weeks.blank_row(service_id=service, **flags, **dates)])
+            runs_on = tuple(number in pattern.weekdays for number in range(7))
+            self._calendar.weeks[service].add(Weeks(pattern.first, pattern.last, runs_on))
             kinds = dict.fromkeys(pattern.added, "1") | dict.fromkeys(pattern.removed, "2")
         else:
             kinds = dict.fromkeys(days.tolist(), "1")
+        self._calendar.exceptions[service] = {day: kind == "1" for day, kind in kinds.items()}
         exceptions = self._tables.open("calendar_dates", "service_id date exception_type")
         for day, kind in sorted(kinds.items()):
             exceptions.add([exceptions.blank_row(service_id=service, date=_digits(day), exception_type=kind)])

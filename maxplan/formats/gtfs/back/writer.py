@@ -1,6 +1,6 @@
 """From the edits of a day's trains to the feed that has them, and is otherwise as it was."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from functools import cache
 
@@ -96,6 +96,7 @@ class _FeedEditor:
         references.update()
 
         self.request.notify(self.services.in_words())
+        self._tell_of_default_day(edits_by_trip)
         self._tell_of_trips(edits_by_trip)
         self._tell("Taken out of their blocks, which they would overlap", blocks.left)
         self._tell(
@@ -107,6 +108,26 @@ class _FeedEditor:
         for table in self.tables.changed():
             if table.added_columns:
                 self.request.notify(f"{table.name} gains the columns {', '.join(table.added_columns)}.")
+
+    def _tell_of_default_day(self, edits_by_trip: dict[str, list[TrainEdit]]) -> None:
+        """Tells if the new feed's busiest ordinary weekday is one without the changes: a planner would miss them."""
+        reader = self.reader
+        starts = Counter[str]()  # by service
+        for trip in reader.chosen_trips:
+            count = reader.frequencies.count_starts(trip)
+            if trip not in edits_by_trip:
+                starts[reader.headers[trip].service] += count
+            for version in self.trips.versions.get(trip, ()):
+                unchanged = count if version.days == "unlike" else count - len(edits_by_trip[trip])
+                starts[version.headers[0]["service_id"]] += 1 if version.calls else unchanged
+        if added := sum(edit.old is None for edit in self.request.edits):
+            starts[self.services.for_like_days()] += added
+        default_day = reader.calendar.choose_day(None, starts)
+        if default_day.toordinal() not in self.services.like_days:
+            self.request.notify(
+                f"To see the changes, read it with {option('date', str(reader.choice.day))}. "
+                f"Without that, {default_day} is taken."
+            )
 
     def _tell_of_trips(self, edits_by_trip: dict[str, list[TrainEdit]]) -> None:
         split = []
