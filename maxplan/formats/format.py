@@ -57,6 +57,8 @@ class BackWriter(NamedTuple):
     # Returns the trains in such files, for checking them, faster than a whole import would.
     read_runs: Callable[["Source", Values], Sequence["Run"]] | None = None
     may_rename_lines: bool = False  # its reader names a line after its trains, where the source does not
+    # True if `contents` reads its result again itself, since its trains compare in another way.
+    checks_itself: bool = False
 
 
 class Format(NamedTuple):

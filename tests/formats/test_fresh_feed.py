@@ -176,3 +176,16 @@ def test_an_unknown_mode_has_its_line(cli, load):
     load(SHUTTLE.replace("{colour:", "{mode: trams, colour:"))
     outcome = cli(f"export gtfs net.yaml -o out.zip {PUBLISHER}")
     assert "net.yaml:5: mode: trams is unknown" in outcome.err and not Path("out.zip").exists()
+
+
+@pytest.mark.parametrize("number", ["10{}", ""])
+def test_each_repeat_of_a_folded_day_has_its_own_id_and_number(cli, number):
+    hours = range(6, 18)
+    trips = "".join(f"\nR,s,t{hour},{number.format(hour)}" for hour in hours)
+    write_feed(
+        {f"t{hour}": f"A {hour:02}:05, B {hour:02}:25" for hour in hours},
+        trips="route_id,service_id,trip_id,trip_short_name" + trips,
+    )
+    assert cli("import gtfs feed -o a.yaml --format json").json["period"] == 60
+    export(cli, "a.yaml --from 06:00 --until 18:00")
+    assert rows("trips", "trip_id trip_short_name") == [f"t{hour},{number.format(hour)}" for hour in hours]

@@ -53,7 +53,7 @@ def write_back(timetable: Timetable, target: Target) -> Written:
     try:
         contents = writer.contents(BackRequest(source_of(link), values, before, after, edits, notices.append))
         files = dict(zip(_paths(link, target.path), contents, strict=True))
-        if edits:
+        if edits and not writer.checks_itself:
             notices += _check_by_reading(files, link, options, runs)
     except CannotHold as error:
         raise CannotHold(

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from maxplan.formats.netzgrafik.json_items import Item
+from maxplan.timetable.values import MILLION
 
 Side = Literal["source", "target"]  # an end of a section, as it was drawn
 
@@ -65,16 +66,16 @@ class Drawing:
                 )
 
         # A file from another program may have no ports.
-        has_ports = bool(self._transitions) or any(
+        self.has_ports = bool(self._transitions) or any(
             node.items("ports", []) or node.items("connections", []) for node in nodes.values()
         )
         self._runs = defaultdict[str, dict[Port, Run]](dict)  # by trainrun, and by the port that they leave
         for section in root.items_by_id("trainrunSections").values():
             runs = self._runs[section.follow("trainrunId", trainruns).id()]
-            for run in _both_directions(section, nodes, has_ports):
+            for run in _both_directions(section, nodes, self.has_ports):
                 if runs.setdefault(run.start, run) is not run:
                     raise section.error("its port belongs to another section too")
-        if not has_ports:
+        if not self.has_ports:
             for runs in self._runs.values():
                 self._join_in_order(list(runs.values()))
 
@@ -126,6 +127,13 @@ class Drawing:
             is_non_stop = other.arrival_back.ticks("time") == run.departure.ticks("time")
             self._join(run.start, other.start, is_non_stop)
             joins_left -= 1
+
+
+def offset_between(node: Item, other: Item) -> tuple[int, int]:
+    """Returns how far to the right and how far down the other node is drawn, in millionths."""
+    to_right = other.number("positionX", MILLION, 0) - node.number("positionX", MILLION, 0)
+    downwards = other.number("positionY", MILLION, 0) - node.number("positionY", MILLION, 0)
+    return to_right, downwards
 
 
 def ports_joined_by(link: Item, node: str) -> tuple[Port, Port]:

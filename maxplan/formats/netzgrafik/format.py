@@ -1,12 +1,18 @@
 """The Netzgrafik-Editor's export in the registry of formats."""
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 from maxplan import limits
 from maxplan.derive.trips import Assumptions
 from maxplan.formats.derive_options import assumption_options, assumptions_of
-from maxplan.formats.format import Format, Values
+from maxplan.formats.format import BackWriter, Format, Values
 from maxplan.formats.import_summary import ImportSummary, import_trips
 from maxplan.formats.netzgrafik import reader
 from maxplan.formats.source import Source
+
+if TYPE_CHECKING:
+    from maxplan.formats.back.request import BackRequest
 
 _HELP = """Import a JSON export of the Netzgrafik-Editor.
 
@@ -27,4 +33,13 @@ def _read(source: Source, values: Values) -> ImportSummary:
     return import_trips(trips, assumptions_of(values, Assumptions()))
 
 
-FORMAT = Format("netzgrafik", _recognises, _read, assumption_options(Assumptions()), _HELP)
+def _write_back(request: "BackRequest") -> Sequence[bytes]:
+    from maxplan.formats.netzgrafik.back_writer import contents
+
+    return contents(request)
+
+
+_BACK_WRITER = BackWriter(lambda _: ".json", _write_back, checks_itself=True)
+FORMAT = Format(
+    "netzgrafik", _recognises, _read, assumption_options(Assumptions()), _HELP, back_writer=_BACK_WRITER
+)

@@ -25,6 +25,9 @@ class Times(NamedTuple):
     departs: list[int]
     arrives: list[int]
 
+    def later_by(self, shift: int) -> "Times":
+        return Times([time + shift for time in self.departs], [time + shift for time in self.arrives])
+
 
 class Timer:
     """Works out the times of one way after another. A way back may depend on the way out before it."""
