@@ -82,6 +82,7 @@ def test_a_train_in_a_closure_is_one_conflict():
     assert found(closed) == [("closure", "RB 1", 150), ("closure", "RB 2", 74), ("closure", "RE 7", 30)]
     result = maxplan.stability(closed)
     assert not result.passed
+    assert result.trains_passing_closures == ["RE 7"]
     assert "RB 1 runs on Aach–Cole, which is closed 10:12-12:30: it leaves Birk at 10:11" in str(result)
     record = result.to_dict()["conflicts"][0]
     assert (record["place"], record["time"]) == ("Aach–Cole", 10 * 60 + 11)

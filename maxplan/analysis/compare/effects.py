@@ -21,6 +21,7 @@ from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import STOPS, Rule
 from maxplan.result import Result
 from maxplan.timetable.timetable import Timetable
+from maxplan.timetable.values import DAY
 from maxplan.timetable.whole_day import whole_day
 
 _NO_EVENT = -1
@@ -147,12 +148,12 @@ def _violations_only_in(violations: Constraints, others: Constraints, events: _E
     return violations[~np.array(is_known, dtype=bool)]
 
 
-def _span_now(old_span: int, new_span: int, period: int) -> int:
+def _span_now(old_span: int, new_span: int) -> int:
     """Returns the new time between two events. Where the second now comes first, it is below 0.
 
-    A file then pairs the first with the second's next repeat, which shows as a leap of most of a period.
+    A change keeps the two paired. But a day's file pairs the first with tomorrow's, which shows as a leap.
     """
-    return new_span - period if 2 * (new_span - old_span) > period else new_span
+    return new_span - DAY if new_span - old_span > DAY // 2 else new_span
 
 
 def _waits_for_vehicle(graph: EventGraph) -> dict[str, int]:
@@ -164,7 +165,7 @@ def _waits_for_vehicle(graph: EventGraph) -> dict[str, int]:
 
 def _trains_without_vehicle(old: EventGraph, new: EventGraph) -> list[str]:
     """Returns the trains whose vehicle no longer comes, or comes after they leave; and new ones with none."""
-    if not (old.timed and new.timed and new.period):
+    if not (old.timed and new.timed):
         return []
     old_waits = _waits_for_vehicle(old)
     new_waits = _waits_for_vehicle(new)
@@ -177,13 +178,13 @@ def _trains_without_vehicle(old: EventGraph, new: EventGraph) -> list[str]:
             return False
         if train not in new_waits:
             return True
-        return _span_now(old_waits[train], new_waits[train], new.period or 0) < 0 <= old_waits[train]
+        return _span_now(old_waits[train], new_waits[train]) < 0 <= old_waits[train]
 
     return list(filter(lacks_vehicle, new.trains.names))
 
 
 def _lost_connections(old: EventGraph, new: EventGraph, events: _EventMap) -> Iterator[LostConnection]:
-    if not (old.timed and new.timed and new.period):
+    if not (old.timed and new.timed):
         return
     old_arcs = np.flatnonzero(old.rule == Rule.TRANSFER)
     new_arcs = np.flatnonzero(new.rule == Rule.TRANSFER)
@@ -194,7 +195,7 @@ def _lost_connections(old: EventGraph, new: EventGraph, events: _EventMap) -> It
         if place is None:
             yield _connection(old, arc)
         elif old_span >= old.arcs.time[arc]:
-            short_by = int(new.arcs.time[new_arcs[place]]) - _span_now(old_span, new_spans[place], new.period)
+            short_by = int(new.arcs.time[new_arcs[place]]) - _span_now(old_span, new_spans[place])
             if short_by > 0:
                 yield _connection(old, arc)._replace(state="broken", short_by=Fraction(short_by, new.scale))
 

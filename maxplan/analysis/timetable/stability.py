@@ -120,7 +120,7 @@ class Stability(Result):
             return "reorder" if self.conflicts else "improve"
         if self.too_long:
             return "retime_or_reorder"
-        if self.violations and not self.trains_with_estimated_times:
+        if self.violations and not (self.trains_with_estimated_times or self.trains_passing_closures):
             return "retime"
         if self.verdict == "critical" and self.require == "stable":
             return "accept_critical"
@@ -229,6 +229,22 @@ class Stability(Result):
         in_conflict = graph.segment_of[np.append(arcs.source, arcs.target)]
         segments = np.intersect1d(in_conflict, graph.passages.skipping)
         return list(dict.fromkeys(graph.train_names[graph.departures[segments]]))
+
+    @property
+    def trains_passing_closures(self) -> list[str]:
+        """The trains in conflicts whose runs reach beyond a closure. They count as in it for the whole run."""
+        graph = self.graph
+        segments = graph.network.segments
+        in_conflict = (
+            {train for conflict in self.conflicts for train in conflict.trains} if graph.closures else ()
+        )
+        passing = [
+            graph.trains.names[graph.trains.of_segment[visit.first]]
+            for closure in graph.closures
+            for visit in closure.visits_while_closed
+            if not {segments["from"][visit.first], segments["to"][visit.last]} <= set(closure.stations)
+        ]
+        return [train for train in dict.fromkeys(passing) if train in in_conflict]
 
     @property
     def blocked_trains(self) -> list[str]:

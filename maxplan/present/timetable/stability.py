@@ -92,13 +92,14 @@ def _count_of_conflicts(result: Stability) -> str:
 def advice(result: Stability) -> list[str]:
     """Returns the sentences that follow the answer."""
     if result.deadlock:
-        sentences = [_remedy_sentence(result), _estimated_times_sentence(result)]
+        sentences = [_remedy_sentence(result), _estimated_times_sentence(result), _passing_sentence(result)]
     else:
         sentences = [
             *verdict_writer(result).limit_sentences(),
             _remedy_sentence(result),
             _unchecked_sentence(result),
             _estimated_times_sentence(result),
+            _passing_sentence(result),
             _lowered_sentence(result),
         ]
     return [sentence for sentence in sentences if sentence]
@@ -154,6 +155,16 @@ def _estimated_times_sentence(result: Stability) -> str:
         f"The file has no times for {some_of(trains, _MOST_ESTIMATED)} at the stations passed, so those are "
         "estimated, and single track counts as held for the whole run. "
         "If the trains do keep apart, split that segment at a station, with a passing time and dwell: 0."
+    )
+
+
+def _passing_sentence(result: Stability) -> str:
+    trains = result.trains_passing_closures
+    if not trains:
+        return ""
+    return (
+        f"The file has no time for {some_of(trains, _MOST_ESTIMATED)} at an end of the closure, so the whole "
+        "run counts as in it. With a passing time there, a conflict may go."
     )
 
 
