@@ -25,6 +25,7 @@ def runs(timetable):
         ("sheets/fukuoka-subway/nana*.xlsx", {"sheet": ["平日　橋本"]}),
         ("sheets/korail-ktx/*.xlsx", {"sheet": ["경전선"]}),
         ("sheets/lagos/*.xlsx", {"sheet": ["BLUE", "RED-"], "layout": "trains-down"}),
+        ("sheets/mumbai-central/*.csv", {"column": ["train=train_id"]}),
         ("sheets/taiwan-high-speed/*.csv", {}),
         ("seoul-csv/timetable_extract*.csv", {}),
     ],

@@ -139,6 +139,19 @@ def test_formulas_and_charts_follow_their_cells():
     assert new.calculation.fullCalcOnLoad and "must be worked out anew" in notices[-1]
 
 
+def test_a_shared_formula_outlives_the_cell_that_held_its_text():
+    book = plan()
+    book.active.append(["Journey time", "=B6-B3", "=SAME", "=SAME", "=SAME"])
+    save(book)
+    saved = members("plan.xlsx")
+    with zipfile.ZipFile("plan.xlsx", "w") as archive:
+        for name, content in saved.items():
+            content = content.replace(b"<f>B6", b'<f t="shared" ref="B7:E7" si="0">B6')
+            archive.writestr(name, content.replace(b"<f>SAME</f>", b'<f t="shared" si="0"/>'))
+    sheet = written(lambda day: day.cancel("101")).active
+    assert values(sheet[7]) == ["Journey time", "=B6-B3", "=C6-C3", "=D6-D3"]
+
+
 def test_a_train_leaves_blanks_where_a_formula_names_it():
     book = plan()
     book["Notes"]["B1"] = "='Week days'!C3*24"
