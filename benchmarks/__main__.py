@@ -18,6 +18,7 @@ from benchmarks import (
     punctuality,
     releases,
     solver,
+    studies,
     track,
     writing,
 )
@@ -35,6 +36,7 @@ PARTS = [
     "track",
     "punctuality",
     "writing",
+    "studies",
 ]
 
 parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
@@ -54,6 +56,8 @@ with scratch() as name:
     real = files.import_real(folder) if {*parts} & {"solver", "commands", "punctuality"} else {}
     if "days" in parts and DATA.is_dir():
         days.run(folder, options.seeds)
+    if "studies" in parts and DATA.is_dir():
+        studies.run(folder, options.seeds)
     if "release" in parts:
         releases.run(folder, options.seeds)
     if "cure" in parts:

@@ -153,6 +153,24 @@ TARGETS = {
     "named": {"net.yaml": VALLEY + 'lines: {RB1: {colour: "#E31E24"}}\n'},
     "timed": {"net.yaml": TIMED + "constraints: [{from: R-out.arr, to: IC-out, time: 1}]\n"},
     "track": {"net.yaml": example("single-track")},
+    "study": {
+        "net.yaml": """source: {file: [plan.csv], format: sheet, period: 24h, turn-at: [C], strict: yes}
+defaults: {headway: 3, turnaround: 4, dwell: 1}
+stations: {B: {platforms: 2, transfer: 1}, C: {turnaround: 2}}
+sections: [{from: A, to: B, tracks: 1}]
+lines: {RB: {priority: 2}}
+transfers: [{from: RB 1, to: S 5, at: B}, {from: RB, to: S, at: B, towards: D, time: 2}]
+changes: [{move: RB 2, by: +2}, {cancel: RB 3, from: B}, {add: G 9, like: RB 1, departs: "09:50"}]
+""",
+        "plan.csv": "line,train,station,arrival,departure\n"
+        + "RB,RB 1,A,,08:02\nRB,RB 1,B,08:14,08:16\nRB,RB 1,C,08:28,\nRB,RB 2,C,,08:32\nRB,RB 2,B,08:44,08:45\nRB,RB 2,A,08:57,\n"
+        + "RB,RB 3,A,,10:02\nRB,RB 3,B,10:14,10:16\nRB,RB 3,C,10:28,\nS,S 5,B,,08:19\nS,S 5,D,08:30,\n",
+    },
+    "laid over": {
+        "net.yaml": "source: under.yaml\ndefaults: {headway: 2}\nstations: {Junction: {platforms: 3}}\n"
+        + "sections: [{from: Junction, to: Lake, tracks: 1}]\ntransfers: [{from: R-out, to: R-back}]\n",
+        "under.yaml": TIMED,
+    },
     "csv": {"segments.csv": CSV, "net.yaml": "defaults: {headway: 1}\nsegments: segments.csv\n"},
     "gtfs": sources.gtfs_files(
         sources.shuttle(),

@@ -6,7 +6,7 @@ from maxplan.derive.trips import Assumptions, SourceTrips
 from maxplan.errors import InputError, option, suggest
 from maxplan.files.decoding import folded_name
 
-_OPTIONS = ("same", "apart", "turn_at", "run_on", "separate_tracks", "shared_tracks")
+_OPTIONS = ("same", "apart", "turn_at", "run_on", "separate_tracks", "shared_tracks", "station_turnarounds")
 
 
 def apply_overrides(source: SourceTrips, assumptions: Assumptions) -> Assumptions:
@@ -28,7 +28,14 @@ def apply_overrides(source: SourceTrips, assumptions: Assumptions) -> Assumption
             ids += lines if name == "all" else _ids_of(name, lines, option_name, "line")
         return tuple(ids)
 
+    # The study itself reports a name that fits no station, with its line.
+    turnarounds = tuple(
+        (joined[key], time)
+        for name, time in assumptions.station_turnarounds
+        for key in _ids_called(name, stations, "station")
+    )
     return assumptions._replace(
+        station_turnarounds=turnarounds,
         apart=station_ids(assumptions.apart, "apart"),
         turn_at=station_ids(assumptions.turn_at, "turn_at"),
         run_on=station_ids(assumptions.run_on, "run_on"),
@@ -66,15 +73,20 @@ def _replace_stations(source: SourceTrips, joined: dict[str, str]) -> None:
     ]
 
 
-def _ids_of(wanted: str, names: dict[str, str], option_name: str, noun: str) -> list[str]:
+def _ids_called(wanted: str, names: dict[str, str], noun: str) -> list[str]:
     """Returns the id `wanted`, or else the ids of all that have this name. `names` is by id."""
     if wanted in names:
         return [wanted]
-    ids = [
+    return [
         key
         for key, name in names.items()
         if folded_name(wanted) in (folded_name(name), folded_name(f"{noun} {name}"))
     ]
+
+
+def _ids_of(wanted: str, names: dict[str, str], option_name: str, noun: str) -> list[str]:
+    """Returns what `_ids_called` does. Raises InputError if that is nothing."""
+    ids = _ids_called(wanted, names, noun)
     if not ids:
         hint = suggest(wanted, dict.fromkeys(names.values()), f"The {noun}s are")
         raise InputError(f"{option(option_name)}: no imported train has the {noun} {wanted}. {hint}")

@@ -284,6 +284,8 @@ class Assumptions(NamedTuple):
     run_on: tuple[str, ...] = ()  # stations at which trains run straight on if they can
     shared_tracks: tuple[str, ...] = ()  # lines that share their track, whatever their platforms and times
     separate_tracks: tuple[str, ...] = ()  # lines that share no track with others
+    # A study's own, by a station's id or name. They only decide which trips are linked.
+    station_turnarounds: tuple[tuple[str, int], ...] = ()
 
     def assumed_times(self) -> dict[AssumedKind, int]:
         """Returns the minimum times that are assumed at all, by their kind."""

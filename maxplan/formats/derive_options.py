@@ -53,6 +53,11 @@ def _station_pair(text: str) -> tuple[str, str]:
     return one, other
 
 
+def _station_time(text: str) -> tuple[str, int]:
+    station, _, time = text.rpartition("=")
+    return station, options.length_of_time(time)
+
+
 def assumption_options(usual: Assumptions) -> tuple[Option, ...]:
     """Returns the options, whose help gives these defaults."""
 
@@ -105,11 +110,12 @@ def assumption_options(usual: Assumptions) -> tuple[Option, ...]:
         places("separate_tracks", "LINE|all", "This line shares no headway with others."),
         places("run_on", "STATION", "Trains that end here run straight on, as any line."),
         places("shared_tracks", "LINE|all", "This line shares its track, whatever its platforms and times."),
+        Option("station_turnarounds", "", "STATION=TIME", _station_time, "list", is_hidden=True),
     )
 
 
 def assumptions_of(values: Values, usual: Assumptions) -> Assumptions:
     minimums: dict[str, Any] = {key: values[key] for key in _MINIMUMS if values[key] is not _NOT_GIVEN}
-    others = {key: values[key] for key in ("supplement", "hold", "strict", *_PLACES)}
+    others = {key: values[key] for key in ("supplement", "hold", "strict", "station_turnarounds", *_PLACES)}
     override = frozenset(minimums if values["override"] else ())
     return usual._replace(override=override, **minimums, **others)

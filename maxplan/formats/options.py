@@ -22,6 +22,7 @@ class Option(NamedTuple):
     choices: Sequence[str] = ()
     default: Any = None
     takes_timetable: bool = False  # in Python, in place of a file's name
+    is_hidden: bool = False  # no user gives it: a study does, from its own tables
 
     @property
     def key(self) -> str:
@@ -65,12 +66,20 @@ def _as_list(given: Any) -> list[Any]:
     return ["=".join(map(str, item)) if isinstance(item, tuple | list) else item for item in given]
 
 
+def shown(options: Sequence[Option]) -> list[Option]:
+    """Returns the options that a user may give."""
+    return [declared for declared in options if not declared.is_hidden]
+
+
 def values_of(options: Sequence[Option], given: Mapping[str, Any], owner: str) -> dict[str, Any]:
     """Returns each option's value by its name. `owner` says in an error whose options these are."""
     names = [declared.name for declared in options]
     for name in given:
         if name not in names:
-            hint = suggest(name, names, "Its options are") or "It has none."
+            hint = (
+                suggest(name, [declared.name for declared in shown(options)], "Its options are")
+                or "It has none."
+            )
             raise InputError(f"{owner} has no option {option(name)}. {hint}")
     return {declared.name: declared.value_of(given.get(declared.name)) for declared in options}
 

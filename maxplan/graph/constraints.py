@@ -68,6 +68,12 @@ class _Cell(NamedTuple):
     def is_given(self) -> bool:
         return self.key in self.table.columns and self.table[self.key][self.row] != MISSING
 
+    def value(self) -> int:
+        return int(self.table[self.key][self.row])
+
+    def place(self) -> FileLine:
+        return self.table.place(self.row, self.key)
+
 
 def constraint_kinds(graph: EventGraph, arcs: Indices) -> list[str]:
     """Returns the `kind` of each of these constraints."""
@@ -91,10 +97,20 @@ def constraint_locations(graph: EventGraph, arc: int) -> Locations | None:
     rule = Rule(int(graph.rule[arc]))
     row = int(graph.row[arc])
     place_of_row = _table_of_rule(graph.network, rule).place(row)
-    for cell in _cells_for_minimum(graph, rule, row):
-        if cell.is_given():
-            return Locations(cell.table.place(cell.row, cell.key), place_of_row)
-    return Locations(place_of_row, place_of_row)
+    cells = [cell for cell in _cells_for_minimum(graph, rule, row) if cell.is_given()]
+    if not cells:
+        return Locations(place_of_row, place_of_row)
+    if graph.network.study and not cells[0].place().line:
+        # An import copies a default into the rows that need a time of their own. The study has the original.
+        others = [*cells[1:], *_defaults_of_constraint(graph.network, rule, row)]
+        cells = [cell for cell in others if cell.place().line and cell.value() == cells[0].value()] or cells
+    return Locations(cells[0].place(), place_of_row)
+
+
+def _defaults_of_constraint(network: Network, rule: Rule, row: int) -> list[_Cell]:
+    """Returns the default of the kind that a row of `constraints` has, if there is one."""
+    kind = network.constraints["kind"][row] if rule is Rule.CONSTRAINT else ""
+    return [_Cell(network.defaults, 0, kind)] if kind in network.defaults.columns else []
 
 
 def _table_of_rule(network: Network, rule: Rule) -> Table:

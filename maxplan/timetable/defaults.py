@@ -10,7 +10,7 @@ from maxplan.errors import count_of
 from maxplan.timetable.edits import DEFAULTS, Edit, SetValues, apply_edits, table_named
 from maxplan.timetable.network import MISSING, Network, first_given
 from maxplan.timetable.origin import ASSUMED_KINDS, in_minutes
-from maxplan.timetable.row_minimums import MinimumFinder, RowMinimums, station_times
+from maxplan.timetable.row_minimums import Layout, MinimumFinder, RowMinimums, station_times
 from maxplan.timetable.values import SECOND
 
 # What an import leaves out if it assumes no time of this kind.
@@ -20,30 +20,37 @@ _LEFT_OUT = {
 }
 
 
-def with_defaults(network: Network, times: Mapping[str, int]) -> Network:
+def with_defaults(network: Network, times: Mapping[str, int], layout: Layout | None = None) -> Network:
     """Returns the network with these values of `defaults`, which are in ticks.
 
     In an import, each also holds wherever a minimum time of its kind was assumed, even if the plan gives less.
     What was stated or measured stays. `unreached_sentences` tells what a value does not reach.
+    A caller that makes several such edits saves time by giving each the same `layout`.
     """
+    layout = layout or Layout(network)
     for key, time in times.items():
         edited = apply_edits(network, [SetValues(DEFAULTS, key, time)])
         if _was_assumed(network, key):
-            edited = _with_stated_times_written(network, edited, key)
-            edited = _with_copies_replaced(network, edited, key)
+            finder = MinimumFinder(network, layout)
+            minimums = finder.find(key)
+            edited = _with_stated_times_written(network, edited, key, minimums)
+            edited = _with_copies_replaced(network, edited, key, minimums)
             if key == "turnaround" and network.default("dwell") == MISSING:
-                edited = apply_edits(edited, [_stops_of_trains_that_run_on(network, time)])
+                edited = apply_edits(edited, [_stops_of_trains_that_run_on(network, finder, time)])
         network = edited
     return network
 
 
-def with_station_times(network: Network, key: str, times: Ticks, stations: Indices) -> Network:
+def with_station_times(
+    network: Network, key: str, times: Ticks, stations: Indices, layout: Layout | None = None
+) -> Network:
     """Returns the network with a new value for these rows of `stations`. It reaches what a default would there."""
     edited = apply_edits(network, [SetValues("stations", key, times, stations)])
     if not _was_assumed(network, key):
         return edited
-    edited = _with_stated_times_written(network, edited, key, stations)
-    return _with_copies_replaced(network, edited, key, stations)
+    minimums = MinimumFinder(network, layout).find(key)
+    edited = _with_stated_times_written(network, edited, key, minimums, stations)
+    return _with_copies_replaced(network, edited, key, minimums, stations)
 
 
 def unreached_sentences(network: Network, key: str, stations: Indices | None = None) -> list[str]:
@@ -168,12 +175,12 @@ def _at_stations(rows: RowMinimums, stations: Indices | None) -> Mask:
 
 
 def _with_stated_times_written(
-    old: Network, edited: Network, kind: str, stations: Indices | None = None
+    old: Network, edited: Network, kind: str, minimums: list[RowMinimums], stations: Indices | None = None
 ) -> Network:
     """Returns `edited` with a time in each stated row. An import writes none that equals the assumed one."""
     assumed = max(old.assumed_time(kind), 0)
     edits = []
-    for rows in MinimumFinder(old).find(kind):
+    for rows in minimums:
         is_unwritten = _at_stations(rows, stations) & rows.is_fixed & ~_has_own_time(old, rows)
         times = first_given(station_times(old, kind, rows), assumed)
         edits.append(SetValues(rows.table, rows.key, times[is_unwritten], np.flatnonzero(is_unwritten)))
@@ -181,12 +188,12 @@ def _with_stated_times_written(
 
 
 def _with_copies_replaced(
-    old: Network, edited: Network, kind: str, stations: Indices | None = None
+    old: Network, edited: Network, kind: str, minimums: list[RowMinimums], stations: Indices | None = None
 ) -> Network:
     """Returns `edited` in which each copy of a default in `old` gives way to the new time."""
     edits: list[Edit] = []
     lowered = 0
-    for rows in MinimumFinder(old).find(kind):
+    for rows in minimums:
         chosen = np.flatnonzero(_default_copies(old, kind, rows) & _at_stations(rows, stations))
         if not len(chosen):
             continue
@@ -197,9 +204,8 @@ def _with_copies_replaced(
     return with_fewer_lowered(apply_edits(edited, edits), lowered)
 
 
-def _stops_of_trains_that_run_on(network: Network, turnaround: int) -> Edit:
+def _stops_of_trains_that_run_on(network: Network, finder: MinimumFinder, turnaround: int) -> Edit:
     """Returns the edit by which a train that runs on stops as planned, but no longer than it needs to turn."""
-    finder = MinimumFinder(network)
     runs_on = finder.runs_on(network.default("turnaround")) | finder.runs_on(network.origin.turnaround or 0)
     rows = np.flatnonzero(runs_on & ~finder.is_fixed("stop") & (not _lacks_marks(network, "dwell")))
     return SetValues("segments", "dwell", np.minimum(finder.planned_stops[rows], turnaround), rows)

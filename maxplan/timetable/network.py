@@ -213,9 +213,12 @@ class Network(NamedTuple):
         return MISSING if time is None else time
 
     def edited_defaults(self) -> dict[str, int | None]:
-        """Returns the minimum times of `defaults` that differ from those in `origin`. None is for one taken out."""
+        """Returns the minimum times of `defaults` that an edit or a study gave. None is for one taken out."""
+        stated = self.origin.stated_defaults.split()
         times = {kind: self.default(kind) for kind in ASSUMED_KINDS}
-        edited = {kind: time for kind, time in times.items() if time != self.assumed_time(kind)}
+        edited = {
+            kind: time for kind, time in times.items() if time != self.assumed_time(kind) or kind in stated
+        }
         return {kind: None if time == MISSING else time for kind, time in edited.items()}
 
     def coloured_lines(self) -> Table:

@@ -40,6 +40,8 @@ class Origin:
     transfer: int | None = None
     hold: int | None = None
     overrides_transfers: bool = False  # the assumed transfer time went before the source's own
+    # The kinds that a study gave, as in "headway turnaround". They are the user's own, and were never lowered.
+    stated_defaults: str = ""
 
     # How many minimum times the source stated itself.
     stated_runs: int = 0

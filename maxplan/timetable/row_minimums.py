@@ -34,19 +34,75 @@ class RowMinimums(NamedTuple):
 
 def has_word(segments: Table, key: str, word: str) -> Mask:
     """Returns, for each segment, whether its `stated` or `measured` lists this word."""
+    if key not in segments.columns:
+        return np.zeros(len(segments), dtype=bool)
     texts = segments[key].tolist()
     matching = {text for text in set(texts) if word in text.split()}
     return np.array([text in matching for text in texts], dtype=bool)
 
 
-class MinimumFinder:
-    """Finds the minimum times in the rows of a network as it is written. It need not be sound."""
+class Layout:
+    """How the rows of a network hang together. No minimum time changes that, so it serves for many edits."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
         self._segments = network.segments
-        self._names = NameIndex(network, count_copies(network), Problems())
-        self._onward = find_onward(network.segments, self._names).row
+
+    @cached_property
+    def names(self) -> NameIndex:
+        return NameIndex(self._network, count_copies(self._network), Problems())
+
+    @cached_property
+    def onward(self) -> Indices:
+        return find_onward(self._segments, self.names).row
+
+    @cached_property
+    def turns(self) -> Mask:
+        """For each segment, whether its vehicle turns round after it."""
+        runs_back = self._segments["to"][self.onward] == self._segments["from"]
+        turns: Mask = (self.onward >= 0) & (runs_back | (self._segments["terminus"] == 1))
+        return turns
+
+    @cached_property
+    def runs_on_as_another(self) -> Mask:
+        trains = self._segments["train"]
+        runs_on: Mask = (self.onward >= 0) & ~self.turns & (trains[self.onward] != trains)
+        return runs_on
+
+    @cached_property
+    def goes_on_elsewhere(self) -> Mask:
+        is_elsewhere: Mask = self._segments["from"][self.onward] != self._segments["to"]
+        return is_elsewhere
+
+    @cached_property
+    def station_reached(self) -> Indices:
+        listed = {station: row for row, station in enumerate(self._network.stations["id"].tolist())}
+        return rows_of(self._segments["to"], listed)
+
+    @cached_property
+    def constraints_from(self) -> Indices:
+        return self._segments_of_constraints("from")
+
+    @cached_property
+    def constraints_to(self) -> Indices:
+        return self._segments_of_constraints("to")
+
+    def _segments_of_constraints(self, key: str) -> Indices:
+        # The rows beyond the last segment are events, which an import does not write.
+        rows = self.names.find_events(self._network.constraints, key).row
+        segments: Indices = np.minimum(rows, len(self._segments) - 1)
+        return segments
+
+
+class MinimumFinder:
+    """Finds the minimum times in the rows of a network as it is written. It need not be sound."""
+
+    def __init__(self, network: Network, layout: Layout | None = None) -> None:
+        self._network = network
+        self._segments = network.segments
+        self._layout = layout or Layout(network)
+        self._names = self._layout.names
+        self._onward = self._layout.onward
 
     def find(self, kind: str) -> list[RowMinimums]:
         """Returns the rows with a "headway", "dwell", "turnaround" or "transfer"."""
@@ -55,12 +111,9 @@ class MinimumFinder:
         in_segments = self._headways() if kind == "headway" else self._stops(kind)
         return [in_segments, self._constraints(kind)]
 
-    @cached_property
+    @property
     def turns(self) -> Mask:
-        """For each segment, whether its vehicle turns round after it."""
-        runs_back = self._segments["to"][self._onward] == self._segments["from"]
-        turns: Mask = (self._onward >= 0) & (runs_back | (self._segments["terminus"] == 1))
-        return turns
+        return self._layout.turns
 
     @cached_property
     def planned_stops(self) -> Ticks:
@@ -73,15 +126,9 @@ class MinimumFinder:
 
     def runs_on(self, turnaround: int) -> Mask:
         """Returns where a vehicle goes straight on as another train, with its planned stop cut to `turnaround`."""
-        trains = self._segments["train"]
         is_cut = self._segments["dwell"] == np.minimum(self.planned_stops, turnaround)
-        runs_on: Mask = (self._onward >= 0) & ~self.turns & (trains[self._onward] != trains) & is_cut
+        runs_on: Mask = self._layout.runs_on_as_another & is_cut
         return runs_on
-
-    @cached_property
-    def _station_reached(self) -> Indices:
-        listed = {station: row for row, station in enumerate(self._network.stations["id"].tolist())}
-        return rows_of(self._segments["to"], listed)
 
     def is_fixed(self, word: str) -> Mask:
         """Returns, for each segment, whether its "run", "stop" or "headway" is stated or measured."""
@@ -107,7 +154,7 @@ class MinimumFinder:
         is_fixed = self.is_fixed("stop")
         if kind == "turnaround":
             applies = is_turnaround
-            needs_own_time = (segments["from"][self._onward] != segments["to"]) | segments.given("dwell")
+            needs_own_time = self._layout.goes_on_elsewhere | segments.given("dwell")
             is_as_planned = np.zeros(len(segments), dtype=bool)
         else:
             applies = (self._onward >= 0) & ~is_turnaround
@@ -119,7 +166,7 @@ class MinimumFinder:
             key=kind,
             real_key="real_stop",
             applies=applies,
-            station=self._station_reached,
+            station=self._layout.station_reached,
             is_fixed=is_fixed,
             needs_own_time=needs_own_time,
             is_as_planned=is_as_planned,
@@ -143,7 +190,7 @@ class MinimumFinder:
             key="time",
             real_key="real_time",
             applies=np.ones(len(transfers), dtype=bool),
-            station=self._station_reached[feeder],
+            station=self._layout.station_reached[feeder],
             is_fixed=transfers["stated"] == 1,
             needs_own_time=self._segments["to"][feeder] != self._segments["from"][connection],
             is_as_planned=np.zeros(len(transfers), dtype=bool),
@@ -151,17 +198,14 @@ class MinimumFinder:
 
     def _constraints(self, kind: str) -> RowMinimums:
         constraints = self._network.constraints
-        last_segment = (
-            len(self._segments) - 1
-        )  # the rows beyond it are events, which an import does not write
-        before = np.minimum(self._names.find_events(constraints, "from").row, last_segment)
-        after = np.minimum(self._names.find_events(constraints, "to").row, last_segment)
+        before = self._layout.constraints_from
+        after = self._layout.constraints_to
         applies = constraints["kind"] == kind
         station = np.full(len(constraints), -1)
         if kind != "headway":
             runs_back = self._segments["to"][after] == self._segments["from"][before]
             applies |= np.isin(constraints["kind"], _COUPLINGS) & (runs_back == (kind == "turnaround"))
-            station = self._station_reached[before]
+            station = self._layout.station_reached[before]
         return RowMinimums(
             table="constraints",
             key="time",

@@ -110,6 +110,7 @@ ORIGIN: Fields = {
     "transfer": Field(Kind.DURATION, "The assumed time to change trains."),
     "hold": Field(Kind.DURATION, "Each possible transfer with at most this buffer was held."),
     "overrides_transfers": Field(Kind.FLAG, "The assumed transfer time went before the source's own."),
+    "stated_defaults": Field(Kind.TEXT, "Which of those minimum times a study gave, in place of a guess."),
     "stated_runs": Field(Kind.TOTAL, "How many minimum running times the source stated."),
     "stated_dwells": Field(Kind.TOTAL, "How many minimum stops it stated."),
     "stated_turnarounds": Field(Kind.TOTAL, "How many minimum turnarounds it stated."),

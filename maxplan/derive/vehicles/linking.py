@@ -71,6 +71,7 @@ class _Matcher:
     def __init__(self, source: SourceTrips, assumptions: Assumptions, claims: list[Continuation]) -> None:
         self.source = source
         self.assumptions = assumptions
+        self.station_turnarounds = dict(assumptions.station_turnarounds)
         self.links = list(claims)
         self.closed_arrivals = {trip for trip in source.trips if trip.ends_duty}
         self.closed_arrivals.update(link.before for link in claims if link.parts is None)
@@ -102,6 +103,8 @@ class _Matcher:
         def rest(trip: Trip) -> int:
             if not turns:
                 return 0
+            if trip.min_turnaround == MISSING and trip.stations[-1] in self.station_turnarounds:
+                return self.station_turnarounds[trip.stations[-1]]
             return self.assumptions.minimum("turnaround", trip.min_turnaround) or 0
 
         for before, after, wait in match(still_open, rest, self.source.period, with_stabled=with_stabled):

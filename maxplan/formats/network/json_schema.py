@@ -4,6 +4,7 @@ from typing import Any
 
 from maxplan import limits
 from maxplan.formats import registry
+from maxplan.formats.options import shown
 from maxplan.formats.study.reader import KEYS as STUDY_KEYS
 from maxplan.timetable import schema
 from maxplan.timetable.changes import keys as change_keys
@@ -49,7 +50,7 @@ def json_schema() -> dict[str, Any]:
             "description": "Notes shown in reports.",
         },
         "origin": _row(schema.ORIGIN),
-        "defaults": _row(schema.DEFAULTS),
+        "defaults": _row(schema.DEFAULTS) | {"type": ["object", "null"]},
         **{name: _table(name, fields) for name, fields in schema.TABLES.items()},
         "changes": _changes(),
     }
@@ -84,7 +85,7 @@ def _study(of_network: dict[str, Any]) -> dict[str, Any]:
 def _import_options() -> dict[str, Any]:
     """Returns the schema of each option that any format has, under both of its spellings."""
     schemas: dict[str, Any] = {}
-    for declared in (declared for each in registry.all_formats() for declared in each.options):
+    for declared in (declared for each in registry.all_formats() for declared in shown(each.options)):
         value: dict[str, Any] = {"enum": list(declared.choices)} if declared.choices else _KINDS[Kind.TEXT]
         if declared.kind == "switch":
             value = _KINDS[Kind.FLAG]

@@ -4,7 +4,9 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from maxplan import limits
 from maxplan.errors import FileLine, InputError, Problems, error_at
@@ -15,6 +17,7 @@ from maxplan.formats.loaded import Loaded
 from maxplan.formats.source import Source, StudySource
 from maxplan.formats.study.reader import StudyText, read_study
 from maxplan.formats.study.source_entry import MistakeInStudy, SourceEntry
+from maxplan.timetable import cells
 from maxplan.timetable.network import Network, StudyLink
 from maxplan.timetable.origin import ASSUMED_KINDS
 from maxplan.timetable.repeats import is_folded
@@ -24,21 +27,26 @@ from maxplan.timetable.study.transfers import names_a_train
 from maxplan.timetable.values import write_duration
 from maxplan.timetable.whole_day import whole_day
 
+if TYPE_CHECKING:
+    from maxplan.timetable.changes.records import Change
+
 Notify = Callable[[str], None]
 
 
 def load_study(root: Mapping, study: Source, problems: Problems) -> Loaded:
     """Returns the timetable of the study with this top node."""
     text = read_study(root, study.name, study.folder, study.reading, "min", problems)
+    changes = _read_changes(text, "min")
     entry = SourceEntry.of(
         text.root["source"], FileLine(study.name, text.root.line_of("source")), study.folder
     )
     source = _load_source(entry, text.overlay, study)
-    if source.network.unit != "min":
+    if source.network.unit != "min":  # it was read first all the same, so that a slip is told at once
         text = read_study(root, study.name, study.folder, study.reading, source.network.unit, problems)
+        changes = _read_changes(text, source.network.unit)
     notices = list(source.notices)
     network = _with_study(source.network, text.overlay, notices.append)
-    network = _with_changes(network, text, notices.append)
+    network = _with_changes(network, changes, notices.append)
     tables = (text.overlay.stations, text.overlay.lines, text.overlay.sections, text.overlay.transfers)
     return Loaded(network, tuple(notices), other_files=tuple(table.file for table in tables))
 
@@ -93,8 +101,16 @@ def _steering_options(chosen: Format, overlay: Overlay) -> dict[str, Any]:
     """
     defaults = overlay.defaults
     names = [declared.name for declared in chosen.options]
-    kinds = [kind for kind in ASSUMED_KINDS if kind in names and defaults.given(kind).any()]
-    return {kind: write_duration(int(defaults[kind][0]), "min") for kind in kinds}
+    if "station_turnarounds" not in names:
+        return {}
+    stations = overlay.stations.take(np.flatnonzero(overlay.stations.given("turnaround")))
+    turnarounds = [
+        (name, write_duration(time, "min"))
+        for name, time in zip(stations["id"], stations["turnaround"].tolist())
+    ]
+    kinds = [kind for kind in ASSUMED_KINDS if defaults.given(kind).any()]
+    times = {kind: write_duration(int(defaults[kind][0]), "min") for kind in kinds}
+    return {**times, "station_turnarounds": turnarounds}
 
 
 def _with_study(source: Network, overlay: Overlay, notify: Notify) -> Network:
@@ -110,7 +126,7 @@ def _with_study(source: Network, overlay: Overlay, notify: Notify) -> Network:
         )
         source = whole_day(source)
         read_day = None
-    network = with_overlay(source, overlay, notify)._replace(as_read=None)
+    network = with_overlay(source, overlay, notify)._replace(as_read=None, change_log=None)
     if link is None or not is_as_imported:
         return network
 
@@ -124,6 +140,24 @@ def _with_study(source: Network, overlay: Overlay, notify: Notify) -> Network:
     return network._replace(source=replace(link, network=plain, whole_day=read_day and day_with_overlay))
 
 
-def _with_changes(network: Network, text: StudyText, notify: Notify) -> Network:
+def _read_changes(text: StudyText, unit: str) -> "list[Change]":
+    if text.root.get("changes", "") in cells.NOTHING:
+        return []
+    from maxplan.timetable.changes import read_changes
+
+    return read_changes(text.root["changes"], text.overlay.file, line=text.root.line_of("changes"), unit=unit)
+
+
+def _with_changes(network: Network, changes: "list[Change]", notify: Notify) -> Network:
+    """Returns the network with these changes, and with what it is to remember of them and of an earlier study's."""
     earlier = network.study or StudyLink(has_changes=False, first_train_change=None)
-    return network._replace(study=earlier)
+    if not changes:
+        return network._replace(study=earlier)
+    from maxplan.timetable.changes import apply_changes
+    from maxplan.timetable.changes.records import Close, Slow
+
+    to_trains = (change.where.place for change in changes if not isinstance(change, Slow | Close))
+    study = StudyLink(
+        has_changes=True, first_train_change=earlier.first_train_change or next(to_trains, None)
+    )
+    return apply_changes(network._replace(study=study), changes, notify)

@@ -11,7 +11,7 @@ from maxplan.files.decoding import Reading
 from maxplan.files.yaml_nodes import Mapping, Node, Sequence
 from maxplan.formats import registry
 from maxplan.formats.format import Format
-from maxplan.formats.options import Option
+from maxplan.formats.options import Option, shown
 from maxplan.formats.source import STANDARD_INPUT
 from maxplan.timetable import cells
 from maxplan.timetable.schema import Kind
@@ -99,11 +99,11 @@ class SourceEntry(NamedTuple):
 
     def options(self, chosen: Format) -> dict[str, Any]:
         """Returns the options as `maxplan.read` takes them. Raises MistakeInStudy with all that are wrong."""
-        known = {declared.key: declared for declared in chosen.options}
+        known = {declared.key: declared for declared in shown(chosen.options)}
         problems = Problems()
         given = {}
         for key, node in self.keys.items():
-            if key in OWN_KEYS or node in cells.NOTHING and key in known:
+            if key in OWN_KEYS or (key in known and node in cells.NOTHING):
                 continue
             if key not in known:
                 hint = suggest(key, [*OWN_KEYS, *known], "The keys here are")

@@ -115,8 +115,8 @@ def _find_visits(railway: Railway, runs: PlannedRuns, passages: Passages | None,
     destination = rows_of(segments["to"], limited)
 
     stands = _stands(railway, runs, stops, destination)
-    ends = np.setdiff1d(np.arange(len(segments)), stands.inward)
-    starts = np.setdiff1d(np.arange(len(segments)), stands.outward)
+    ends = np.delete(np.arange(len(segments)), stands.inward)
+    starts = np.delete(np.arange(len(segments)), stands.outward)
     kinds = [
         _first_of_joining_trains(stands, runs),
         _instants(destination[ends], ends, np.ones(len(ends))),

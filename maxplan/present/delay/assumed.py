@@ -42,7 +42,9 @@ def _minimums_in_use(network: Network) -> dict[str, str]:
     words = assumed_minimums(network.origin, edited)
     if not words:
         return {}
-    for kind in edited:
+    for kind in network.origin.stated_defaults.split():  # a study's own times are no assumption
+        words.pop(kind, None)
+    for kind in edited.keys() & words.keys():
         if count := count_stale_rows(network, kind):
             words[kind] += f", but the import's time in {count_of(count, 'row')}"
     if count := count_runs_off_supplement(network):
@@ -75,11 +77,12 @@ def _minimum_sentences(result: Hotspots, hits: Indices | slice) -> list[str]:
     """Returns where the minimum times come from."""
     if assumed := minimums(result.graph, result.places_of(hits)):
         whose = "the import assumed"
-        if result.graph.network.edited_defaults():
+        network = result.graph.network
+        if network.edited_defaults().keys() - network.origin.stated_defaults.split():
             whose += ", or that were set since"
+        where = "in the study" if network.study else "to `maxplan import`"
         source = (
-            f"This rests on minimum times that {whose}: {'; '.join(assumed)}. "
-            "Give the real ones to `maxplan import`."
+            f"This rests on minimum times that {whose}: {'; '.join(assumed)}. Give the real ones {where}."
         )
         return [source, *_no_slack_sentences(result, hits)]
     if segments := style_of(result.plan).runs_without_minimum():

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from maxplan.arrays import Indices
-from maxplan.errors import FileLine
 from maxplan.timetable.network import WHOLE_ROW, Table
 
 Identities = Callable[[Table], list[Hashable]]  # says what each row of a table is about
@@ -44,12 +43,3 @@ def _with_places_of(added: Table, merged: Table, rows: Indices) -> Table:
             places[key] = added.place(added_row, key) if is_given[key][added_row] else merged.place(row, key)
         key_lines[row] = places
     return replace(merged, key_lines=key_lines)
-
-
-def with_place(table: Table, rows: Indices, key: str, place: FileLine) -> Table:
-    """Returns the table in which one value of these rows points to this place."""
-    if not len(rows):
-        return table
-    key_lines = np.full(len(table), None) if table.key_lines is None else table.key_lines.copy()
-    key_lines[rows] = [{**(places or {}), key: place} for places in key_lines[rows]]
-    return replace(table, key_lines=key_lines)

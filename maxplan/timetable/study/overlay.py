@@ -1,6 +1,7 @@
 """A study's defaults, stations, lines, sections and transfers, laid over its source."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from maxplan.timetable.edits import DEFAULTS, AddRows, apply_edits, table_named
 from maxplan.timetable.names import rows_of
 from maxplan.timetable.network import Network, Table
 from maxplan.timetable.origin import ASSUMED_KINDS
+from maxplan.timetable.row_minimums import Layout
 from maxplan.timetable.study.fields import Overlay
 from maxplan.timetable.study.merging import merge
 from maxplan.timetable.study.names import SourceNames
@@ -31,10 +33,11 @@ def with_overlay(network: Network, overlay: Overlay, notify: Notify) -> Network:
     network, transfers = transfer_rows(network, overlay.transfers, stations, problems)
     problems.raise_any()
 
-    network = _with_defaults(network, overlay.defaults, notify)
     if len(stations) and not len(network.stations):
         network = apply_edits(network, [AddRows("stations", {"id": list(station_names.names)})])
-    network = _with_station_times(network, stations, notify)
+    layout = Layout(network)
+    network = _with_defaults(network, overlay.defaults, layout, notify)
+    network = _with_station_times(network, stations, layout, notify)
     return network._replace(
         file=overlay.file,
         name=overlay.name or network.name,
@@ -71,27 +74,33 @@ def _with_ids(table: Table, keys: tuple[str, ...], names: SourceNames, problems:
     return table.with_columns({key: np.array(ids[key], dtype=object) for key in keys})
 
 
-def _with_defaults(network: Network, defaults: Table, notify: Notify) -> Network:
+def _with_defaults(network: Network, defaults: Table, layout: Layout, notify: Notify) -> Network:
     """Returns the network in which the study's defaults hold, even where the plan gives less."""
     times = {key: int(defaults[key][0]) for key in defaults.columns if defaults.given(key).any()}
     if not times:
         return network
-    network = with_defaults(network, times)
+    network = with_defaults(network, times, layout)
     for key in times:
         for sentence in _unreached_sentences(network, key):
             notify(f"{defaults.place(0, key)}: the {key} {sentence}")
     merged = merge(table_named(network, DEFAULTS), defaults, lambda table: [DEFAULTS], named_by=())
-    return network._replace(defaults=merged)
+    if not network.is_imported:
+        return network._replace(defaults=merged)
+    stated = {*network.origin.stated_defaults.split(), *times}
+    origin = replace(
+        network.origin, stated_defaults=" ".join(kind for kind in ASSUMED_KINDS if kind in stated)
+    )
+    return network._replace(defaults=merged, origin=origin)
 
 
-def _with_station_times(network: Network, stations: Table, notify: Notify) -> Network:
+def _with_station_times(network: Network, stations: Table, layout: Layout, notify: Notify) -> Network:
     """Returns the network in which the study's minimum times at stations take the place of assumed ones."""
     rows = rows_of(stations["id"], {key: row for row, key in enumerate(network.stations["id"])})
     for key in ASSUMED_KINDS:
         is_given = stations.given(key)
         if not is_given.any():
             continue
-        network = with_station_times(network, key, stations[key][is_given], rows[is_given])
+        network = with_station_times(network, key, stations[key][is_given], rows[is_given], layout)
         for sentence in _unreached_sentences(network, key, rows[is_given]):
             notify(f"{stations.place(int(is_given.argmax()), key)}: a station's {key} {sentence}")
     return network

@@ -15,7 +15,7 @@ from maxplan.timetable.links import link
 from maxplan.timetable.network import MISSING, Network, Table, first_given
 from maxplan.timetable.study.fields import TRANSFER_VALUES
 from maxplan.timetable.study.names import SourceNames
-from maxplan.timetable.values import DAY, HOUR, say_clock, say_duration
+from maxplan.timetable.values import DAY, HOUR, say_duration
 
 _LONGEST_WAIT = 3 * HOUR  # in a day. A feeder with no train so soon after it, such as the last, has none
 
@@ -80,6 +80,9 @@ def _network_rows(network: Network, rows: Table, pairs: _Pairs, stations: Table)
     ids = network.segments["id"]
     columns = {key: rows[key] for key in TRANSFER_VALUES if key in rows.columns}
     columns |= {"from": ids[pairs.feeders], "to": ids[pairs.connections]}
+    if (is_missed := _is_missed(network, pairs)).any():
+        # With no `skip` it would wait for tomorrow's train, and seem to hold.
+        columns["skip"] = first_given(rows["skip"], np.where(is_missed, -1, MISSING))
     stations_with_time = stations["id"][stations.given("transfer")]
     has_station_time = np.isin(network.segments["to"][pairs.feeders], stations_with_time)
     times = first_given(rows["time"], np.where(has_station_time, MISSING, _walking_times(network, pairs)))
@@ -88,6 +91,15 @@ def _network_rows(network: Network, rows: Table, pairs: _Pairs, stations: Table)
         if network.is_imported:
             columns["stated"] = np.where(times == MISSING, MISSING, 1)
     return replace(rows, fields=schema.TABLES["transfers"], columns=columns)
+
+
+def _is_missed(network: Network, pairs: _Pairs) -> Mask:
+    """Returns, for each pair, whether in a day the train has left before its feeder arrives."""
+    if not network.timed or network.period != DAY:
+        return np.zeros(len(pairs.feeders), dtype=bool)
+    waits = network.segments["departs"][pairs.connections] - network.segments["arrives"][pairs.feeders]
+    is_missed: Mask = (waits < 0) & (waits % DAY > _LONGEST_WAIT)
+    return is_missed
 
 
 def _walking_times(network: Network, pairs: _Pairs) -> Ticks:
@@ -143,8 +155,6 @@ class _Pairer:
             return self._pairs_by_time(feeder, waiting, arrivals, departures)
         waits = self._waits(arrivals[:, None], departures)
         arrival, departure = np.unravel_index(waits.argmin(), waits.shape)
-        if wanted["skip"][row] == MISSING:
-            self._refuse_if_missed(arrivals[arrival], departures[departure])
         return _Pairs(arrivals[[arrival]], departures[[departure]])
 
     def _party(self, name: str) -> _Party:
@@ -244,14 +254,3 @@ class _Pairer:
         if not waiting.is_line:
             pairs = [min(pairs, key=waits.__getitem__)]
         return _Pairs(*np.array(pairs).T)
-
-    def _refuse_if_missed(self, arrival: int, departure: int) -> None:
-        """Raises if, in a day, the train has left by then. It would else wait for tomorrow, and seem to hold."""
-        arrives = int(self._segments["arrives"][arrival])
-        departs = int(self._segments["departs"][departure])
-        if self._network.period == DAY and departs < arrives and (departs - arrives) % DAY > _LONGEST_WAIT:
-            raise _Unclear(
-                f"{self._trains[departure]} leaves at {say_clock(departs)}, "
-                f"before {self._trains[arrival]} arrives at {say_clock(arrives)}",
-                "Name a later train; or add skip: 0, if the next day's is meant.",
-            )
