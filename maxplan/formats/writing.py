@@ -62,9 +62,9 @@ def write(
 
 
 def _replaceable(timetable: Timetable, path: Path) -> set[Path]:
-    """Returns the source's file, if that is the one to be written."""
+    """Returns the source's file, if it has just one and that is to be written."""
     link = timetable.network.source
-    files = [] if link is None else map(Path, link.files)
+    files = map(Path, link.files) if link and len(link.files) == 1 else []
     replaced = {file for file in files if file.resolve() == path.resolve()}
     study = timetable.network.study
     if replaced and study and study.first_train_change:

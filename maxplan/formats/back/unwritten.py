@@ -16,18 +16,14 @@ def unwritten_changes(before: Network, after: Network) -> list[str]:
     """Returns in words what `after` has beyond its trains, and `before` has not. A study's own part is in both."""
     old_tables = before.tables()
     new_tables = after.tables()
-    kinds = [
-        words
-        for name, words in _TABLES.items()
-        if name in new_tables and _gains_rows(old_tables[name], new_tables[name])
-    ]
+    kinds = [words for name, words in _TABLES.items() if _gains_rows(old_tables[name], new_tables[name])]
     if _has_other_runs(before, after):
         kinds.append("minimum running times, as of a slower section")
     if _gains_rows(before.defaults, after.defaults):
         kinds.append("new defaults")
     if _pairs(after.transfers) - _pairs(before.transfers):
         kinds.append("new held transfers")
-    if after.is_what_if and not kinds:
+    if after.is_what_if and after.change_log is None and not kinds:
         kinds.append("any setting that moves no train")
     return kinds
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from maxplan.errors import InputError, some_of
-from maxplan.files.atomic import write_files
+from maxplan.files.atomic import check_target, write_files
 from maxplan.formats import registry
 from maxplan.formats.back.request import BackRequest, CannotHold
 from maxplan.formats.back.runs import Run, runs_of
@@ -32,6 +32,7 @@ def write_back(timetable: Timetable, target: Target) -> Written:
     """Writes the timetable's source with only the changes, and returns what was done."""
     network = timetable.network
     link, writer = _link_and_writer(network, target.path)
+    check_target(target.path, target.keep)
     before = Timetable.of(whole_day(link.network._replace(source=link)))
     day = whole_day(network)
     after = timetable if day is network else Timetable.of(day)
