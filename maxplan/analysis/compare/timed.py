@@ -47,7 +47,8 @@ class TimedSide(Side):
         moved_far = PairingStep(_keys_of_nameless_runs, within=_FARTHEST_NAMELESS_MOVE)
         steps = [*unmoved, PairingStep(_keys_of_ids), same_name(old), moved, with_other_stops]
         are_imports = old.graph.network.is_imported and self.graph.network.is_imported
-        return [*steps, moved_far] if are_imports else steps
+        all_have_ids = all(old.trains.source_ids) and all(self.trains.source_ids)
+        return [*steps, moved_far] if are_imports and not all_have_ids else steps
 
     def match_events(self, old: Side, pair: TrainPair) -> list[int]:
         new_events = dict(zip(_event_places(self.trains.stations[pair.new]), self.trains.events[pair.new]))
@@ -108,9 +109,9 @@ def _keys_of_ids(trains: TrainColumns) -> Iterator[Hashable]:
 
 
 def _keys_of_nameless_runs(trains: TrainColumns) -> Iterator[Hashable]:
-    """Yields, for each train that only its times tell from others, its line, its stations and its running times."""
+    """Yields, for each train with no name of its own, its line, its stations and its running times."""
     for number, times in enumerate(trains.times):
-        if trains.given_names[number] or trains.source_ids[number]:
+        if trains.given_names[number]:
             yield object()
         else:
             yield trains.lines[number], trains.stations[number], tuple(time - times[0] for time in times)
