@@ -17,6 +17,8 @@ from maxplan.timetable.values import DAY, write_clock
 def add_like(draft: Draft, change: AddLike) -> None:
     """Adds a copy of a train at another time. It has the model's minimum times, passes and platforms."""
     _refuse_used_name(draft, change)
+    if draft.period == DAY and change.is_bare_number:
+        raise change.where.error("departs", "a bare number is ambiguous here: write a time of day as 09:50")
     if draft.period == DAY and not 0 <= change.departs < 2 * DAY:
         raise change.where.error("departs", f"{write_clock(change.departs)} is no time of the day")
     model = draft.trains[finding.train_named(draft, change.model, change.where, "like")]

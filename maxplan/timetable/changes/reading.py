@@ -213,7 +213,9 @@ def _addition(row: _Row) -> AddLike | AddWithCalls:
         if not row.text(key):
             raise where.error(key, "this is missing", row.fields[key].about)
     values.refuse_dotted_time(row.text("departs"), f"{where.place_of('departs')}: departs")
-    return AddLike(where, row.text("add"), row.text("like"), row.number("departs"), row.text("line"))
+    # A program may well count in minutes. In a text, 950 is more likely meant as 9:50.
+    is_bare = row.text("departs").isdecimal() and not where.parameters
+    return AddLike(where, row.text("add"), row.text("like"), row.number("departs"), row.text("line"), is_bare)
 
 
 def _call(train: _Row, node: Node) -> dict[str, Any]:

@@ -48,6 +48,7 @@ class AddLike(NamedTuple):
     model: str
     departs: int
     line: str
+    is_bare_number: bool = False  # `departs` was typed with no colon and no unit
 
 
 class AddWithCalls(NamedTuple):
