@@ -95,9 +95,19 @@ def _renew_stated(draft: Draft) -> None:
     """Lets each stated headway lead to the other train's next run, so that it pins no order."""
     links = draft.constraints
     rows = np.flatnonzero(_is_stated_headway(draft))
-    spans = links.span[rows] + draft.growth(links.source[rows], links.target[rows])
-    has_moved = spans != links.span[rows]
-    links.span[rows] -= np.where(has_moved, spans - spans % draft.period, 0)
+    growth = draft.growth(links.source[rows], links.target[rows])
+    is_changed = (growth != 0) | draft.is_new[links.source[rows]] | draft.is_new[links.target[rows]]
+    rows = rows[is_changed]
+    growth = growth[is_changed]
+    source = links.source[rows]
+    target = links.target[rows]
+    spans = (links.span[rows] + growth) % draft.period
+    # Of two trains at one instant, only one can wait for the other: that of the later row.
+    pairs = set(zip(source.tolist(), target.tolist()))
+    has_opposite = np.array([pair in pairs for pair in zip(target.tolist(), source.tolist())], dtype=bool)
+    is_behind = draft.position[segment_of(source)] > draft.position[segment_of(target)]
+    spans[(spans == 0) & has_opposite & is_behind] = draft.period
+    links.span[rows] = spans - growth
 
 
 class _Tracks:
