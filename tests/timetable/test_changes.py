@@ -174,6 +174,16 @@ def test_a_new_way_of_skipping_stops_gets_headways(tight):
     assert shortfalls(read("net.yaml")) == [("headway", 1)]  # L1 leaves A at 08:01
 
 
+def test_a_stated_headway_pins_no_order():
+    # Line 2 leaves 16 min after line 1. In a period of 30 min it must be 3 min after it, and 4 min before.
+    sources.write(sources.LINTIM, "set")
+    period = read("set", turnaround="none")
+    second = next(name for name, train in period.trains.items() if train.line == "2")
+    assert shortfalls(period.move(second, by=-20)) == []
+    assert shortfalls(period.move(second, by=-17)) == [("headway", 3)]
+    assert shortfalls(period.move(second, by=-16)) == [("headway", 3)]
+
+
 # Vehicles and connections.
 
 

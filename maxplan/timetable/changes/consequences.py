@@ -37,6 +37,7 @@ class Watch:
         self._constraints = is_alive(draft, draft.constraints)
 
     def lost_vehicles_and_connections(self) -> list[str]:
+        """Returns a sentence on the trains with no vehicle now, and one on the held connections that are gone."""
         draft = self._draft
         sentences = []
         stranded = np.flatnonzero(self._had_vehicle & ~has_vehicle(draft) & draft.is_kept)
@@ -60,6 +61,8 @@ class Watch:
         return [f"With it go {count_of(len(lost), 'constraint')}: {self._pairs(links, lost)}."]
 
     def _pairs(self, links: Links, rows: Indices) -> str:
+        """Returns the first few of these links, each by its two trains."""
+
         def name(event: int, as_written: str) -> str:
             if event == OTHER_EVENT:
                 return as_written

@@ -41,7 +41,6 @@ class Draft:
 
     def __init__(self, railway: Railway) -> None:
         self.network = railway.network
-        self.written = railway.written
         self.period = self.network.period or 1
         self.segments = self.network.segments
         self._own_columns: set[str] = set()  # those that are copies already, and may be edited
@@ -72,6 +71,7 @@ class Draft:
         self.constraints = self._links(self.network.constraints, railway.before, railway.after)
 
     def _links(self, table: Table, source: References, target: References) -> Links:
+        """Returns the rows of a table with their events, and with how long each is planned to take."""
         count = len(self.segments)
         departs = np.append(self.segments["departs"], self.network.events["at"])
         arrives = np.append(self.segments["arrives"], self.network.events["at"])

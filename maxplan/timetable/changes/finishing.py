@@ -5,7 +5,7 @@ import numpy as np
 from maxplan.arrays import Counts, Indices, Labels, Mask, Ticks
 from maxplan.timetable.changes.draft import OTHER_EVENT, Draft, Links
 from maxplan.timetable.changes.headways import renew_headways
-from maxplan.timetable.changes.lowered import refitted
+from maxplan.timetable.changes.lowered import refit_minimums
 from maxplan.timetable.links import next_row_of_line
 from maxplan.timetable.names import ARRIVAL
 from maxplan.timetable.network import MISSING, Network, Table
@@ -45,10 +45,10 @@ def _with_stations_kept(changed: Network, before: Network) -> Network:
     if len(before.stations) or not len(before.sections):
         return changed
 
-    def served(network: Network) -> set[str]:
+    def stations_with_calls(network: Network) -> set[str]:
         return {*network.segments["from"], *network.segments["to"]}
 
-    if served(changed) == served(before):
+    if stations_with_calls(changed) == stations_with_calls(before):
         return changed
     listed = Table.of(before.stations.fields, {"id": station_ids(before)})
     return changed._replace(stations=before.stations.with_rows_of(listed))
@@ -85,7 +85,7 @@ def _write_stops(draft: Draft, goes_on: Indices) -> None:
         is_lowered = is_of_key & (segments.given("real_stop") & segments.given(key))[rows]
         lowered = rows[is_lowered]
         planned = stops[is_lowered]
-        fitted = refitted(
+        fitted = refit_minimums(
             segments[key][lowered], segments["real_stop"][lowered], planned, planned < draft.stop[lowered]
         )
         draft.put(key, lowered, fitted.time)
@@ -134,7 +134,7 @@ def _link_table(draft: Draft, links: Links, *, names_arrivals: bool) -> Table:
     real = table["real_time"].copy()
     is_refitted = table.given("real_time") & table.given("time") & (growth != 0)
     is_tighter = (growth < 0) | (links.span[rows] < 0) | draft.is_new[source] | draft.is_new[target]
-    time[is_refitted], real[is_refitted] = refitted(
+    time[is_refitted], real[is_refitted] = refit_minimums(
         time[is_refitted], real[is_refitted], spans[is_refitted], is_tighter[is_refitted]
     )
 

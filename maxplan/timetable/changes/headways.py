@@ -11,7 +11,7 @@ import numpy as np
 
 from maxplan.arrays import Indices, Mask, Ticks, encode, group_by, in_cyclic_order
 from maxplan.timetable.changes.draft import OTHER_EVENT, Draft
-from maxplan.timetable.changes.lowered import refitted
+from maxplan.timetable.changes.lowered import refit_minimums
 from maxplan.timetable.changes.ways import ways_with_stops
 from maxplan.timetable.network import MISSING, Table
 from maxplan.timetable.numbering import event_of, is_arrival_event, segment_of
@@ -165,7 +165,7 @@ class _Tracks:
             closest[behind] = np.minimum(closest[behind], pairs.gap)
             is_tighter[behind] |= self.are_tighter(pairs) & (pairs.gap < real[behind])
         rows = rows[segments.given("real_headway")[rows] & segments.given("headway")[rows]]
-        fitted = refitted(segments["headway"][rows], real[rows], closest[rows], is_tighter[rows])
+        fitted = refit_minimums(segments["headway"][rows], real[rows], closest[rows], is_tighter[rows])
         draft.put(
             "headway", rows, np.where(fitted.time == draft.network.default("headway"), MISSING, fitted.time)
         )
@@ -243,11 +243,12 @@ class _Tracks:
         return pairs.take(self.track[segment_of(pairs.first)] != self.track[segment_of(pairs.then)])
 
     def _add_constraints(self, pairs: _Successions, real: Ticks) -> None:
+        """Adds headways between new neighbours. Where no headway is lowered any more, these are not either."""
         links = self.draft.constraints
         is_lowered_here = (
             links.table.given("real_time").any() or self.draft.segments.given("real_headway").any()
         )
-        fitted = refitted(
+        fitted = refit_minimums(
             np.zeros_like(real), real, pairs.gap, self.are_tighter(pairs) | (not is_lowered_here)
         )
         columns = {"time": fitted.time, "real_time": fitted.real, "kind": [_KIND] * len(real)}

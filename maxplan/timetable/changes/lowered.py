@@ -13,7 +13,7 @@ class Refitted(NamedTuple):
     real: Ticks  # MISSING where the time is no longer lowered
 
 
-def refitted(time: Ticks, real: Ticks, planned: Ticks, is_tighter: Mask) -> Refitted:
+def refit_minimums(time: Ticks, real: Ticks, planned: Ticks, is_tighter: Mask) -> Refitted:
     """Returns lowered minimum times for a changed plan. None becomes less than it was.
 
     The source's own plan excuses a short time, but a change does not. So where a change has made the plan

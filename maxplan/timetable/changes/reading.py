@@ -99,6 +99,7 @@ def _with_plain_keys(row: AnyMapping[str, Any]) -> dict[str, Any]:
 
 
 def _change_of_row(node: Any, where: Where, unit: str) -> Change:
+    """Returns the record of one row. Raises InputError on its first mistake."""
     if not isinstance(node, dict) or not node:
         raise error_at(where.place, f"a change needs keys with values, as in {_EXAMPLE}")
     given = _with_plain_keys(node)
@@ -200,6 +201,7 @@ class _Row:
 
 
 def _addition(row: _Row) -> AddLike | AddWithCalls:
+    """Returns the record of an `add`, in whichever of its two forms the row has."""
     where = row.where
     has_model = bool(row.text("like") or row.text("departs"))
     if has_model == (keys.CALLS in row.given):

@@ -60,8 +60,8 @@ def _set_minimum_stop(draft: Draft, row: Indices, old_dwell: int, dwell: int, *,
     at_station = network.stations["dwell"][network.stations["id"] == segments["to"][row[0]]]
     has_usual = network.default("dwell") != MISSING or (at_station != MISSING).any()
     is_fixed = "stop" in f"{segments['stated'][row[0]]} {segments['measured'][row[0]]}".split()
-    own = segments["dwell"][row[0]]
-    was_as_planned = network.is_imported and not is_fixed and max(own, 0) == old_dwell
+    old_minimum = segments["dwell"][row[0]]
+    was_as_planned = network.is_imported and not is_fixed and max(old_minimum, 0) == old_dwell
     if is_new or segments["passes"][row[0]] == 1:
         draft.forget_minimum_stop(row)
         draft.clear(row, "passes", "max_dwell")
