@@ -12,7 +12,7 @@ import numpy as np
 
 import maxplan
 from benchmarks import files
-from benchmarks.measure import DATA, MAXPLAN, row, table
+from benchmarks.measure import DATA, MAXPLAN, row, side_by_side, table
 from benchmarks.releases import command_of
 from maxplan.formats.network.saving import write_network
 from maxplan.timetable.edits import SetValues, apply_edits
@@ -73,13 +73,11 @@ def writing_back(folder: Path, repeats: int) -> None:
 
 
 def _our_cells(command: list[object], output: Path, repeats: int) -> list[str]:
-    """Returns the median seconds without `-o`, and the median ratio. The two runs take turns."""
-    seconds = []
-    ratios = []
-    for _ in range(repeats):
-        seconds.append(_cpu_seconds(command))
-        ratios.append(_cpu_seconds([*command, "-o", output]) / seconds[-1])
-    return [f"{statistics.median(seconds):.1f}", f"{statistics.median(ratios):.2f}"]
+    """Returns the median seconds without `-o`, and the median ratio."""
+    runs = [side_by_side([command, [*command, "-o", output]]) for _ in range(repeats)]
+    seconds = statistics.median(without.seconds for without, _ in runs)
+    ratio = statistics.median(writing.seconds / without.seconds for without, writing in runs)
+    return [f"{seconds:.1f}", f"{ratio:.2f}"]
 
 
 def _release_cell(command: list[object], output: Path) -> str:

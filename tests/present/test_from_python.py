@@ -14,8 +14,8 @@ from tests.samples import loop
 def test_each_option_of_the_command_is_a_typed_parameter(name):
     parameters = inspect.signature(getattr(maxplan, name)).parameters
     options = {parameter.name for parameter in getattr(pictures, name).params}
-    # The network and its encoding go to `read`, and the output is `path`.
-    assert options - set(parameters) == {"network", "encoding", "output"}
+    # The network and its encoding go to `read`, and the output is `path`. Each change is a method.
+    assert options - set(parameters) == {"network", "encoding", "output", "change_texts"}
     assert all(parameter.annotation is not inspect.Parameter.empty for parameter in parameters.values())
 
 

@@ -157,6 +157,7 @@ def test_a_network_file_keeps_the_answers_too(day):
     assert maxplan.hotspots(again).to_dict() == maxplan.hotspots(day).to_dict()
 
 
+@pytest.mark.filterwarnings("ignore:The trains run on", "ignore:Left out")
 def test_a_feed_is_written_with_its_sources_agency_and_date(day):
     with pytest.warns(match="fresh feed"):
         maxplan.write(day, "changed.zip", format="gtfs")

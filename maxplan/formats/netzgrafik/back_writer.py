@@ -162,9 +162,9 @@ class _Editor:
 
         A move may take a trainrun from the even hours to the odd ones, which is another frequency.
         """
-        own = trainrun.follow("frequencyId", self._file.frequencies)
-        every = frequency_of(own).every
-        for candidate in [own, *self._frequencies_at(every)]:
+        present = trainrun.follow("frequencyId", self._file.frequencies)
+        every = frequency_of(present).every
+        for candidate in [present, *self._frequencies_at(every)]:
             counted = [as_editor_counts(trip, frequency_of(candidate), self._file.nodes) for trip in trips]
             starts = {timed.way[0].start: timed.times.departs[0] for trip in counted for timed in trip}
             if all((starts[way[0].start] - times.departs[0]) % every == 0 for way, times in running):
