@@ -24,7 +24,7 @@ def check_output(network: "Network", path: str, keep: "frozenset[Path]") -> None
 
     if path in ("", "-"):
         raise InputError("-o needs the name of a file")
-    if path.lower().endswith(_NOT_FOR_A_NETWORK) and not _is_for_source(network, path):
+    if path.lower().endswith(_NOT_FOR_A_NETWORK) and not is_for_source(network, path):
         raise InputError(
             f"{path}: -o writes the network as YAML, or its own source with the changes. For a fresh sheet or feed, "
             "see `maxplan export`; for the result, redirect --format csv or json."
@@ -33,7 +33,7 @@ def check_output(network: "Network", path: str, keep: "frozenset[Path]") -> None
     check_target(Path(path), keep)
 
 
-def _is_for_source(network: "Network", path: str) -> bool:
+def is_for_source(network: "Network", path: str) -> bool:
     """Returns whether the name has the ending of the network's source."""
     if network.source is None:
         return False
@@ -54,7 +54,7 @@ def save(network: "Network", path: str, keep: "frozenset[Path]" = frozenset()) -
     from maxplan.formats.network.saving import write_network
 
     check_output(network, path, keep)
-    if _is_for_source(network, path):
+    if is_for_source(network, path):
         save_source(network, path)
         return
     saved = write_network(network, path, keep=keep)

@@ -8,7 +8,8 @@ import click
 import maxplan
 from maxplan.cli import design, networks, options, parse, saving
 from maxplan.cli.answering import Answer, analysis
-from maxplan.errors import InputError
+from maxplan.cli.streams import notice
+from maxplan.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from maxplan.analysis.timetable.schedule import Objective, Schedule
@@ -90,15 +91,39 @@ def schedule(
             **parse.times(graph, tau=tau),
         )
         return Answer(run, view=ScheduleView(run, clock_at_zero))
-    result = maxplan.schedule(
+    make_schedule = partial(
+        maxplan.schedule,
         graph,
         periods=periods,
         anchor=parse.event_time(graph, anchors[-1], "--anchor") if anchors else None,
         objective=objective,
-        **parse.times(graph, tau=tau, step=step),
+        **parse.times(graph, tau=tau),
     )
+    if step is None and output and saving.is_for_source(graph.network, output):
+        result = _schedule_in_steps_of_source(graph, make_schedule)
+    else:
+        result = make_schedule(**parse.times(graph, step=step))
     view = ScheduleView(result, clock_at_zero, window_of(graph, window))
     return Answer(result, view=view, save=None if output is None else partial(_save, result, output))
+
+
+def _schedule_in_steps_of_source(graph: "EventGraph", make_schedule: "partial[Schedule]") -> "Schedule":
+    """Returns a timetable whose times are no finer than the source's own, if there is one. A notice says which."""
+    from fractions import Fraction
+
+    from maxplan.formats.back.writing_back import source_resolution
+
+    step = Fraction(source_resolution(graph.network), graph.scale)
+    try:
+        result = make_schedule(step=step)
+    except InfeasibleError:
+        result = make_schedule()
+        notice(
+            f"No timetable was found in the source's steps of {graph.text(step)}, so this one has finer times."
+        )
+    else:
+        notice(f"Times move in steps of {graph.text(step)}, like the source's own. --step sets another.")
+    return result
 
 
 def _save(result: "Schedule", output: str) -> None:

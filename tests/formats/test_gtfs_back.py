@@ -234,3 +234,59 @@ def test_what_no_source_holds_is_told():
     assert "track" in written(day.add_section("A", "B", tracks=1))["told"]
     Path("study.yaml").write_text("source: source\nsections: [{from: A, to: B, tracks: 1}]\n")
     assert "does not get" not in written(maxplan.read("study.yaml").move("a", by=2))["told"]
+
+
+def test_faults_of_vehicles_are_told_since_a_fresh_reading_hides_them():
+    feed([THERE, BACK])
+    day = read(turnaround=5)
+    # The vehicle stands at C from minute 500 to 510, and needs 5.
+    assert "anew" not in written(day.move("a", by=5))["told"]
+    for minutes in (6, 15):
+        assert "too short before b. A fresh reading" in written(day.move("a", by=minutes))["told"]
+    assert "no vehicle for b. A fresh reading" in written(day.cancel("a"))["told"]
+
+
+def test_a_split_off_part_keeps_its_number_and_its_shape():
+    headers = "trip_id,route_id,service_id,trip_short_name,shape_id\na,R,S,11,long\ne,R,S,13,\n"
+    day = feed([trip("a", "R", "A 480, B 490, C 500, D 510"), trip("e", "R", "C 600, D 610")], trips=headers)
+    result = rows(written(day.cancel("11", from_="B", to="C"))["trips"])
+    assert [(row["trip_short_name"], row["shape_id"]) for row in result] == [
+        ("11", "long"),
+        ("13", ""),
+        ("11", "long"),
+    ]
+
+
+def test_each_cell_keeps_its_way_of_writing_the_hour():
+    times = (
+        "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
+        "a,05:50:00,05:50:00,A,1\na,06:10:00,06:10:00,C,2\nb,7:00:00,7:00:00,C,1\nb,7:20:00,7:20:00,A,2\n"
+    )
+    result = written(feed([THERE, BACK], stop_times=times).move("R", by=2))
+    assert result["stop_times"] == times.replace("0:00,", "2:00,")
+
+
+def test_a_train_with_no_line_is_asked_for_one():
+    day = feed([THERE]).add_train("n", calls=[("A", None, "09:00"), ("C", "09:19", None)])
+    with pytest.raises(maxplan.InputError, match="n needs a `line`.*The lines are R"):
+        written(day)
+
+
+def test_schedule_keeps_whole_minutes(cli):
+    feed([THERE])
+    Path("study.yaml").write_text(
+        f"source: {{file: source, date: {TUESDAY}}}\nchanges:\n  - {{slow: [A, B], by: 130s}}\n"
+    )
+    _, _, told = cli("schedule study.yaml -o out.zip")
+    assert "steps of 1 min" in told
+    calls = rows(members("out.zip")["stop_times.txt"].decode())
+    assert calls[1]["arrival_time"].lstrip("0") > "8:10:00"
+    assert all(call[key].endswith(":00") for call in calls for key in ("arrival_time", "departure_time"))
+
+
+def test_a_diff_names_its_date_and_only_the_stops_that_differ():
+    day = feed([THERE, BACK])
+    assert f"the same. Only {TUESDAY} was compared." in str(maxplan.diff(day, day))
+    assert f"{TUESDAY} against 2024-01-10" in str(maxplan.diff(day, read(date="2024-01-10")))
+    text = str(maxplan.diff(day, day.cancel("a", from_="B", to="C")))
+    assert "with C" in text and "without C" in text and "A, B" not in text

@@ -281,3 +281,8 @@ def test_no_other_cell_changes(seed):
         return day.move(moved, by=by).cancel(cancelled).add("X1", like=like, departs=clock(added))
 
     assert written(sheet(starts), change) == sheet(new_starts)
+
+
+def test_a_split_off_part_keeps_the_number_of_its_train():
+    text = written(PLAN, lambda day: day.cancel("RB 101", from_="Birk", to="Cole"))
+    assert sorted(text.splitlines()[1].split(",")[2:]) == ["RB 101", "RB 101", "RB 103", "RE 7"]

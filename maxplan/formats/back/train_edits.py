@@ -1,11 +1,12 @@
 """Which trains differ between a source and the timetable that is to be written into it."""
 
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from maxplan.formats.back.runs import Run, details_of, runs_of
 from maxplan.timetable.timetable import Timetable
-from maxplan.timetable.train import Train
+from maxplan.timetable.train import Train, Trains
 
 
 class TrainEdit(NamedTuple):
@@ -15,6 +16,7 @@ class TrainEdit(NamedTuple):
     new: Train | None  # None if it is cancelled
     # For an added train: the one of the source that is most like it, to copy what a timetable does not know.
     like: Train | None = None
+    is_split_off: bool = False  # it is the later part of `like`, so its name is made up
 
     @property
     def name(self) -> str:
@@ -41,11 +43,32 @@ def train_edits(
         elif new_runs[name] != run or new_details[name] != old_details[name]:
             edits.append(TrainEdit(before.trains[name], after.trains[name]))
     models = _named_models(after)
-    for name, run in new_runs.items():
-        if name not in old_runs:
+    added = {name: run for name, run in new_runs.items() if name not in old_runs}
+    whole_trains = _whole_trains(before, after, added)
+    for name, run in added.items():
+        if name in whole_trains:
+            whole = before.trains[whole_trains[name]]
+            edits.append(TrainEdit(None, after.trains[name], whole, is_split_off=True))
+        else:
             like = models[name] if models.get(name) in old_runs else _most_alike(run, old_runs)
             edits.append(TrainEdit(None, after.trains[name], None if like is None else before.trains[like]))
     return edits
+
+
+def _whole_trains(before: Timetable, after: Timetable, added: Collection[str]) -> dict[str, str]:
+    """Returns the source's train for each added one that is a part of it: the two share a run."""
+    old = before.trains
+    new = after.trains
+    if not (added and isinstance(old, Trains) and isinstance(new, Trains)):
+        return {}
+    owners = dict(_runs_and_trains(old))
+    return {name: owners[run] for run, name in _runs_and_trains(new) if name in added and run in owners}
+
+
+def _runs_and_trains(trains: Trains) -> Iterator[tuple[str, str]]:
+    """Returns the id of each segment, with the name of its train."""
+    ids = trains.railway.network.segments["id"]
+    return zip(ids.tolist(), trains.index.names[trains.index.of_segment].tolist())
 
 
 def _named_models(timetable: Timetable) -> dict[str, str]:

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from maxplan.errors import InputError, some_of
 from maxplan.files.atomic import check_target, write_files
 from maxplan.formats import registry
@@ -12,13 +14,14 @@ from maxplan.formats.back.request import BackRequest, CannotHold
 from maxplan.formats.back.runs import Run, runs_of
 from maxplan.formats.back.train_edits import train_edits
 from maxplan.formats.back.unwritten import unwritten_changes
+from maxplan.formats.back.vehicles import vehicle_notices
 from maxplan.formats.format import BackWriter, Target, Written
 from maxplan.formats.options import values_of
 from maxplan.formats.reading import read_again, source_of, stamps_of
 from maxplan.timetable.network import Network
 from maxplan.timetable.source_link import SourceLink
 from maxplan.timetable.timetable import Timetable
-from maxplan.timetable.values import DAY, say_duration, write_clock
+from maxplan.timetable.values import DAY, MINUTE, SECOND, say_duration, write_clock
 from maxplan.timetable.whole_day import whole_day
 
 
@@ -26,6 +29,14 @@ def source_ending(network: Network) -> str | None:
     """Returns the ending of a file that is this network's source written back; None if there is no such source."""
     writer = _writer_of(network)
     return writer.ending_of(Path(network.source.files[0])) if writer and network.source else None
+
+
+def source_resolution(network: Network) -> int:
+    """Returns the resolution of the times in a network's source, in ticks: from a second to a minute."""
+    assert network.source
+    imported = network.source.network
+    times = np.concatenate([imported.segments["departs"], imported.planned_runs()])
+    return max(int(np.gcd.reduce(times, initial=MINUTE)), SECOND)
 
 
 def write_back(timetable: Timetable, target: Target) -> Written:
@@ -49,6 +60,7 @@ def write_back(timetable: Timetable, target: Target) -> Written:
             f"The source has only trains and their times, so it does not get: {'; '.join(unwritten)}. "
             "A study or a .yaml file can hold that."
         )
+    notices += vehicle_notices(before, after)
     options = options_for_same_trains(link, before.network)
     values = values_of(registry.format_named(link.format).options, options, link.format)
     try:

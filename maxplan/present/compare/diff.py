@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from maxplan.analysis.compare.diff import Assessment, Diff
 from maxplan.analysis.compare.difference import ComparedValue, DifferenceKind
-from maxplan.errors import count_of
+from maxplan.errors import count_of, some_of
 from maxplan.graph.graph import EventGraph
 from maxplan.present.delay import hotspots
 from maxplan.present.page import NumericCell, Page, RowFilter, TextTable, capital
@@ -15,6 +15,7 @@ from maxplan.present.tables import Column, Facts, ResultTable
 from maxplan.present.timetable import faults
 
 _MOST_TRAINS_NAMED = 3
+_MOST_STOPS_NAMED = 2
 _NOUNS_OF_OTHER_KINDS: dict[DifferenceKind, str] = {
     "minimum": "minimum times",
     "bound": "upper bounds",
@@ -61,7 +62,7 @@ def page(result: Diff, shown: RowFilter) -> Page:
         blocks.append(_weakest_place_note(result))
         blocks += _fault_blocks(result.new, shown.brief())
     blocks += [_change_table(result).text_table(shown), _derived_note(result)]
-    return Page(_answer(result), blocks)
+    return Page(f"{_answer(result)} {_dates_note(result)}".rstrip(), blocks)
 
 
 def facts(result: Diff, shown: RowFilter) -> Facts:
@@ -83,6 +84,13 @@ def _answer(result: Diff) -> str:
     separator = "; " if result.added or result.removed else ", "
     sentences = [separator.join(_counts_of_changes(result)), "; ".join(_effects(result))]
     return " ".join(f"{capital(sentence)}." for sentence in sentences if sentence)
+
+
+def _dates_note(result: Diff) -> str:
+    """Returns which days were compared, since a feed has others too; "" if neither side has a date."""
+    dates = [graph.network.origin.date for graph in result.graphs if graph.has_network]
+    days = [str(date) for date in dict.fromkeys(dates) if date]
+    return f"Only {' against '.join(days)} was compared." if days else ""
 
 
 def _counts_of_changes(result: Diff) -> list[str]:
@@ -166,11 +174,33 @@ def _change_table(result: Diff) -> ResultTable:
     graph = result.new.graph
     columns = [
         Column("what", "What", text=lambda change: capital(change.what)),
-        Column("before", "Before", text=lambda change: _value_text(graph, change.before)),
-        Column("after", "After", text=lambda change: _value_text(graph, change.after)),
+        Column(
+            "before",
+            "Before",
+            text=lambda change: _side_text(graph, change.kind, change.before, change.after),
+        ),
+        Column(
+            "after", "After", text=lambda change: _side_text(graph, change.kind, change.after, change.before)
+        ),
         Column("kind"),
     ]
     return ResultTable("changes", "change", result.changes, columns, "Changes")
+
+
+def _side_text(graph: EventGraph, kind: DifferenceKind, value: ComparedValue, other: ComparedValue) -> str:
+    """Returns one side of a change. Of a train's list of stops, it gives only what differs from the `other` side."""
+    if not (kind == "train" and isinstance(value, str) and isinstance(other, str)):
+        return _value_text(graph, value)
+    stops = value.split(", ")
+    other_stops = other.split(", ")
+    if len(stops) == 1 or len(other_stops) == 1:  # a name or a line
+        return value
+    if extra := Counter(stops) - Counter(other_stops):
+        return f"with {some_of(extra, _MOST_STOPS_NAMED)}"
+    if lacking := Counter(other_stops) - Counter(stops):
+        return f"without {some_of(lacking, _MOST_STOPS_NAMED)}"
+    reordered = [stop for stop, other_stop in zip(stops, other_stops) if stop != other_stop]
+    return f"in the order {some_of(reordered, _MOST_STOPS_NAMED)}"
 
 
 def _derived_table(result: Diff) -> ResultTable:

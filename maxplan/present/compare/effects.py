@@ -93,7 +93,7 @@ def _vehicles(result: Effects) -> str:
     else:
         text = f"The fleet goes from {result.fleet_before:,} to {result.fleet:,}"
     if trains := result.without_vehicle:
-        text += f"; {some_of(trains, _MOST_TRAINS)} {_is(len(trains))} left with no vehicle"
+        text += f"; {some_of(trains, _MOST_TRAINS)} {_is(len(trains))} left with no vehicle, so more may be needed"
     return text
 
 

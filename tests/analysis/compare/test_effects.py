@@ -32,7 +32,7 @@ def test_no_change(after):
 def test_a_cancelled_train_takes_its_vehicle_and_its_connection(after):
     result = after(PLAN.replace(ONE, "").replace(TRANSFER, ""))
     assert sentences(result)[1:] == [
-        "The fleet stays at 2; RB 2 is left with no vehicle.",
+        "The fleet stays at 2; RB 2 is left with no vehicle, so more may be needed.",
         "1 held connection is lost: RB 1 to IC 5 at Birk.",
     ]
 

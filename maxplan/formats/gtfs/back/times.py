@@ -13,6 +13,7 @@ ARRIVAL = "arrival_time"
 DEPARTURE = "departure_time"
 
 _SHORT_HOUR = re.compile(r"(?<![\d:])\d:\d\d")
+_PADDED_HOUR = re.compile(r"(?<![\d:])0\d:\d\d")
 
 
 class Span(NamedTuple):
@@ -32,7 +33,8 @@ class TimeCells:
 
     def __init__(self, table: TableText) -> None:
         self._columns = table.columns
-        self._hour_digits = 1 if _SHORT_HOUR.search(table.head) else 2
+        is_mostly_short = len(_SHORT_HOUR.findall(table.head)) > len(_PADDED_HOUR.findall(table.head))
+        self._hour_digits = 1 if is_mostly_short else 2
         self._times: dict[str, int | None] = {"": None}  # by cell
         self._usual_cells: set[str] = set()  # those that `_text_of` would write just so
         self._text_of = cache(self._write_time)
@@ -52,6 +54,11 @@ class TimeCells:
         if old == time:
             return
         text = self._text_of(time)
+        # One table may have both 5:50:00 and 05:50:00. Each cell keeps its own way.
+        if _PADDED_HOUR.match(row[key]):
+            text = text.zfill(len("00:00:00"))
+        elif _SHORT_HOUR.match(row[key]) and _PADDED_HOUR.match(text):
+            text = text[1:]
         row[key] = text.removesuffix(":00") if row[key].count(":") == 1 else text
 
     def are_usual(self, rows: Sequence[Row], key: str) -> bool:

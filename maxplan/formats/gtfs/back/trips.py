@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from maxplan.errors import InputError
+from maxplan.errors import InputError, some_of
 from maxplan.formats.back.request import CannotHold
 from maxplan.formats.back.train_edits import TrainEdit
 from maxplan.formats.gtfs.back.calls import CallRows, NewCalls
@@ -18,6 +18,7 @@ from maxplan.timetable.values import SECOND
 
 # What maxplan itself adds to a name: the time at which a train starts, or the number of a repeat.
 _MADE_UP = re.compile(r"\d\d:\d\d|@\d+$")
+_MOST_LINES = 20  # in a message
 
 
 class TripEditor:
@@ -48,6 +49,8 @@ class TripEditor:
         }
         self.versions: Versions = {}
         self.new_headsigns: list[str] = []  # the trains that got one
+        self.lost_shapes: list[str] = []  # the trains that leave the way of their shape
+        self.split_off: list[str] = []  # the later parts of trains that are cancelled in the middle
         self.unnamed: list[str] = []  # the added trains whose names the feed has no column for
 
     def old_span(self, trip: str) -> Span:
@@ -87,14 +90,16 @@ class TripEditor:
             versions.append(self._with_calls(version, trip, edits[0].new, edits[0].old))
         self._put_versions(trip)
 
-    def add(self, train: Train, like: Train | None) -> None:
+    def add(self, train: Train, like: Train | None, *, is_split_off: bool) -> None:
         """Adds a trip, with the details of the train that it is like. No vehicle is known for it."""
         is_users_name = not _MADE_UP.search(train.name)
         stem = train.name if is_users_name else f"{self._route_of(train)}_{_clock_digits(train.start_ticks)}"
         trip = fresh_id(re.sub(r"[^\w.-]+", "_", stem).lstrip("-"), self._taken)
         header = self._headers[like.source_id][0] if like else self._trips.blank_row()
         header = header.copy(trip_id=trip, service_id=self._services.for_like_days(), block_id="")
-        if "trip_short_name" in self._trips.columns:
+        if is_split_off:
+            self.split_off.append(train.name)  # passengers know it by the number of the whole train
+        elif "trip_short_name" in self._trips.columns:
             header["trip_short_name"] = train.name if is_users_name else ""
         elif is_users_name:
             self.unnamed.append(train.name)
@@ -149,8 +154,9 @@ class TripEditor:
         for header in version.headers:
             if old is None or new.line != old.line:
                 header["route_id"] = self._route_of(new)
-            if not calls.keeps_shape:
+            if not calls.keeps_shape and header["shape_id"]:
                 header["shape_id"] = ""
+                self.lost_shapes.append(new.name)
             if not calls.keeps_end and header["trip_headsign"]:
                 header["trip_headsign"] = new.calls[-1].station
                 self.new_headsigns.append(new.name)
@@ -160,10 +166,15 @@ class TripEditor:
         for route, line in self._reader.line_of.items():
             if line == train.line:
                 return route
+        lines = some_of(sorted(set(self._reader.line_of.values())), _MOST_LINES)
+        if not train.line:
+            raise CannotHold(
+                f"Train {train.name} needs a `line`, since a trip must have a route. The lines are {lines}."
+            )
         label = self._reader.feed.label("routes")
         raise CannotHold(
             f"{label} has no route for the line '{train.line}' of train {train.name}. "
-            "Add that route, or give the train a line of the feed."
+            f"Add that route, or give the train a line of the feed: {lines}."
         )
 
     def _put_versions(self, trip: str) -> None:

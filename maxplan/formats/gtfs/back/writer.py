@@ -86,7 +86,7 @@ class _FeedEditor:
             self.trips.change(trip, edits)
         for edit in self.request.edits:
             if edit.old is None and edit.new:
-                self.trips.add(edit.new, edit.like)
+                self.trips.add(edit.new, edit.like, is_split_off=edit.is_split_off)
         versions = self.trips.versions
         blocks = Blocks(self.block_of, self.trips, self.calls.times)
         blocks.mend()
@@ -148,6 +148,11 @@ class _FeedEditor:
         )
         self._tell(
             "trips.txt has no trip_short_name, so only the trip_id has these names", self.trips.unnamed
+        )
+        self._tell("Written as trips of their own, with the number of the whole train", self.trips.split_off)
+        self._tell(
+            "These have no shape_id, since they start or end off the way of that shape",
+            self.trips.lost_shapes,
         )
         guesses = [f"{stop} for {call}" for call, stop in self.platforms.guessed.items()]
         self._tell("Check the platforms of new calls, which are those that most such trains use", guesses)

@@ -58,7 +58,7 @@ class _Sheets:
         places = self._pairing.places_of(model)
         if edit.old is None and edit.new:
             places = places[:1]
-            self._add(places[0], edit.new)
+            self._add(places[0], edit.new, is_split_off=edit.is_split_off)
         if len(places) > 1:
             self._places_of_repeated[edit.name] = [
                 place.grid.sheet or Path(place.grid.file).name for place in places
@@ -71,10 +71,13 @@ class _Sheets:
             if days := choosing.label_of_further_days(place, self._days):
                 self._names_by_days[days].append(edit.name)
 
-    def _add(self, like: SheetTrain, new: Train) -> None:
+    def _add(self, like: SheetTrain, new: Train, *, is_split_off: bool) -> None:
         editor = self._editor_of(like)
+        # A part keeps the number of the whole train. But with a row for each stop, only the number parts two trains.
+        if is_split_off and isinstance(editor, TableEditor):
+            new = new._replace(name=like.number)
         editor.add(like, new)
-        if not editor.holds_names(like):
+        if not (is_split_off or editor.holds_names(like)):
             self._unnamed.append(new.name)
 
     def _editor_of(self, train: SheetTrain) -> TableEditor | StopRowEditor:
