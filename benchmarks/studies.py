@@ -1,21 +1,19 @@
 """What a study costs, beside its source alone."""
 
 import json
-import resource
 import statistics
-import subprocess
 from pathlib import Path
 
 import maxplan
 from benchmarks import files
-from benchmarks.measure import MAXPLAN, row, table
+from benchmarks.measure import MAXPLAN, row, side_by_side, table
 
 _TERMINALS = 5
 _SECTIONS = 20
 
 
 def run(folder: Path, repeats: int) -> None:
-    """Prints CPU times for New York's feed. The runs take turns, and each ratio is a median."""
+    """Prints CPU times for New York's feed. The runs are side by side, and each ratio is a median."""
     day = maxplan.read(files.NEW_YORK, notify=lambda notice: None)
     study = _study_of(day)
     (folder / "changed.yaml").write_text(json.dumps(study))
@@ -31,9 +29,12 @@ def run(folder: Path, repeats: int) -> None:
     )
     for command in ("model", "stability"):
         networks = (files.NEW_YORK, folder / "overlay.yaml", folder / "changed.yaml")
-        rounds = [[_cpu_seconds(command, network) for network in networks] for _ in range(repeats)]
-        ratios = [statistics.median(seconds[at] / seconds[0] for seconds in rounds) for at in (1, 2)]
-        alone = statistics.median(seconds[0] for seconds in rounds)
+        commands = [[*MAXPLAN, command, network] for network in networks]
+        rounds = [side_by_side(commands) for _ in range(repeats)]
+        ratios = [
+            statistics.median(costs[at].seconds / costs[0].seconds for costs in rounds) for at in (1, 2)
+        ]
+        alone = statistics.median(costs[0].seconds for costs in rounds)
         row(f"`{command}`", f"{alone:.1f}", *(f"{ratio:.2f}" for ratio in ratios))
 
 
@@ -54,12 +55,3 @@ def _study_of(day: maxplan.Timetable) -> dict[str, object]:
             {"move": local.name, "by": "10s"},
         ],
     }
-
-
-def _cpu_seconds(command: str, network: Path) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    done = subprocess.run([*MAXPLAN, command, str(network)], capture_output=True, text=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    if done.returncode > 1:
-        raise RuntimeError(f"{command} {network} exited with {done.returncode}: {done.stderr}")
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime

@@ -133,6 +133,19 @@ def encode(labels: list[Any]) -> tuple[Indices, list[Any]]:
     return np.fromiter(map(number.__getitem__, labels), np.int64, len(labels)), list(number)
 
 
+def encode_pairs(first: Indices, second: Indices) -> tuple[Indices, Indices]:
+    """Returns each pair's number, in the order of first appearance; and the index at which each number appears first.
+
+    It is several times faster than `encode` with tuples. The values are small, and -1 or more.
+    """
+    codes = (first + 1) * (second.max(initial=0) + 2) + second + 1
+    known = distinct(codes)
+    by_size = np.searchsorted(known, codes)
+    appears_at = first_of_each(by_size, len(known))
+    order = np.argsort(appears_at)
+    return np.argsort(order)[by_size], appears_at[order]
+
+
 class CyclicOrder(NamedTuple):
     rows: Indices  # by group and then by time; ties stay as given
     before: Indices  # for each of `rows`, the one before it in its group

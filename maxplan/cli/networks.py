@@ -36,12 +36,13 @@ def open_graph(name: str | None, encoding: str | None) -> "EventGraph":
 
 def _tell_effects_of_file(graph: "EventGraph") -> None:
     """Says what the rows of `changes` in a file do."""
-    from maxplan.graph.build import compile_network
+    from maxplan.graph.build import build_graph, compile_network
     from maxplan.timetable.changes import current_log
 
     if log := current_log(graph.timetable.network):
         opening = f"{graph.network.file} has {count_of(len(log.changes), 'change')}."
-        _tell_effects(opening, compile_network(log.before), graph)
+        before = build_graph(log.linked) if log.linked else compile_network(log.before)
+        _tell_effects(opening, before, graph)
 
 
 def _tell_effects(opening: str, before: "EventGraph", after: "EventGraph") -> None:

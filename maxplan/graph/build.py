@@ -5,7 +5,7 @@ Each rule gives some constraints as a `Part`, and the graph has those of all par
 
 import numpy as np
 
-from maxplan.arrays import Array, Counts, Indices, Ticks, encode, in_cyclic_order
+from maxplan.arrays import Array, Counts, Indices, Ticks, encode, encode_pairs, in_cyclic_order
 from maxplan.errors import InputError, Problems, error_at
 from maxplan.graph.deadlock import without_forward_constraints
 from maxplan.graph.graph import EventGraph
@@ -201,7 +201,9 @@ class _TimedStyle:
         headway = _plain_headways(self._network, self._passages)
         if (headway == MISSING).all():
             return []
-        track, _ = encode(list(zip(*(segments[key].tolist() for key in ("from", "to", "track")))))
+        hop, _ = self._railway.hops()
+        label, _ = encode(segments["track"].tolist())
+        track, _ = encode_pairs(hop, label)
         parts = []
         for is_arrival in (False, True):
             event = event_of(np.arange(len(segments)), is_arrival)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Counts, Indices, Labels, Mask, Ticks, encode, group_by, ranges, total
+from maxplan.arrays import Counts, Indices, Labels, Mask, Ticks, encode, encode_pairs, group_by, ranges, total
 from maxplan.errors import FileLine, Problems, some_of, suggest
 from maxplan.timetable.copies import count_copies, write_out
 from maxplan.timetable.names import Ends, NameIndex, References, copy_name, rows_by_id, rows_of
@@ -33,7 +33,16 @@ class Railway(NamedTuple):
     before: References  # for each constraint, the event that comes first
     after: References  # and the event that waits
     arrives_at: Indices  # for each segment, the row of the station that it reaches; -1 if none are listed
+    leaves_from: Indices  # and of the one that it leaves
     written: Network  # the network before `every` was written out
+
+    def hops(self) -> tuple[Indices, list[tuple[str, str]]]:
+        """Returns each segment's hop, numbered in the order of first appearance; and each hop's from and to."""
+        segments = self.network.segments
+        if not len(self.network.stations):
+            return encode(list(zip(segments["from"].tolist(), segments["to"].tolist())))
+        hop, first = encode_pairs(self.leaves_from, self.arrives_at)
+        return hop, list(zip(segments["from"][first], segments["to"][first]))
 
     def at_station(self, key: str) -> Ticks:
         """Returns, for each segment, this value of the station that it reaches; else MISSING."""
@@ -112,6 +121,7 @@ def link(network: Network, problems: Problems | None = None) -> Railway:
         before=constraints.source,
         after=constraints.target,
         arrives_at=stations.arrives_at,
+        leaves_from=stations.leaves_from,
         written=network,
     )
     check_sections(network, problems)
@@ -180,6 +190,7 @@ def next_row_of_line(line_names: Labels) -> Indices:
 
 class _Stations(NamedTuple):
     arrives_at: Indices  # as in `Railway`
+    leaves_from: Indices
     are_known: Mask  # by segment: both of its stations are. One more False at the end serves segment -1
 
 
@@ -189,11 +200,12 @@ def _find_stations(network: Network, problems: Problems) -> _Stations:
     listed = rows_by_id([network.stations], problems)
     are_known = segments.given("from") & segments.given("to")
     arrives_at = np.full(len(segments), -1)
+    leaves_from = np.full(len(segments), -1)
     if listed:
         leaves_from = _listed_station_rows(segments, "from", listed, problems)
         arrives_at = _listed_station_rows(segments, "to", listed, problems)
         are_known &= (leaves_from >= 0) & (arrives_at >= 0)
-    return _Stations(arrives_at, np.append(are_known, False))
+    return _Stations(arrives_at, leaves_from, np.append(are_known, False))
 
 
 def _listed_station_rows(segments: Table, key: str, listed: dict[str, int], problems: Problems) -> Indices:

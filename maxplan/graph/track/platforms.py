@@ -19,7 +19,7 @@ from maxplan.timetable.values import SECOND
 class _Visits(NamedTuple):
     """Trains at stations. Each visit lasts from a share of one segment's run to a share of another's."""
 
-    station: Indices  # its row; -1 for a station with no limit
+    station: Indices  # its row
     inward: Indices  # the segment on which the train comes
     inward_share: Floats
     outward: Indices  # the segment on which it goes
@@ -108,15 +108,14 @@ def _holders_before_first_train(trains: list[_Holder], platforms: int, period: i
 def _find_visits(railway: Railway, runs: PlannedRuns, passages: Passages | None, stops: Part) -> _Visits:
     """Returns the visits to stations with a limit. A train that starts, ends or passes needs only an instant."""
     network = railway.network
-    segments = network.segments
     has_limit = np.flatnonzero(network.stations["platforms"] > 0)
     limited = dict(zip(network.stations["id"][has_limit], has_limit.tolist()))  # the rows by id
-    origin = rows_of(segments["from"], limited)
-    destination = rows_of(segments["to"], limited)
+    origin = np.where(np.isin(railway.leaves_from, has_limit), railway.leaves_from, -1)
+    destination = np.where(np.isin(railway.arrives_at, has_limit), railway.arrives_at, -1)
 
     stands = _stands(railway, runs, stops, destination)
-    ends = np.delete(np.arange(len(segments)), stands.inward)
-    starts = np.delete(np.arange(len(segments)), stands.outward)
+    ends = _at_limited_stations(destination, but=stands.inward)
+    starts = _at_limited_stations(origin, but=stands.outward)
     kinds = [
         _first_of_joining_trains(stands, runs),
         _instants(destination[ends], ends, np.ones(len(ends))),
@@ -124,15 +123,21 @@ def _find_visits(railway: Railway, runs: PlannedRuns, passages: Passages | None,
     ]
     if passages is not None:
         kinds.append(_passes(network, passages, limited))
-    visits = _Visits(*map(np.concatenate, zip(*kinds)))
-    return visits.take(np.flatnonzero(visits.station >= 0))
+    return _Visits(*map(np.concatenate, zip(*kinds)))
+
+
+def _at_limited_stations(station: Indices, *, but: Indices) -> Indices:
+    """Returns the segments whose station is not -1, without those in `but`."""
+    is_wanted = station >= 0
+    is_wanted[but] = False
+    return np.flatnonzero(is_wanted)
 
 
 def _stands(railway: Railway, runs: PlannedRuns, stops: Part, destination: Indices) -> _Visits:
-    """Returns the visits of vehicles that go on from the station that they have reached."""
-    segments = railway.network.segments
+    """Returns the visits of vehicles that go on from the station that they have reached, if it has a limit."""
     onward = railway.onward[stops.row]
-    stays = segments["to"][stops.row] == segments["from"][onward]  # and does not run empty to another
+    reached = destination[stops.row]
+    stays = (reached >= 0) & (reached == railway.leaves_from[onward])  # and does not run empty to another
     inward = stops.row[stays]
     return _Visits(
         station=destination[inward],

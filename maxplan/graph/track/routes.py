@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Floats, Indices, Mask, distinct, encode, ranges, total
+from maxplan.arrays import Floats, Indices, Mask, distinct, ranges, total
 from maxplan.errors import error_at
 from maxplan.timetable.links import Railway
 from maxplan.timetable.ways import Hop, Way, WayFinder
@@ -36,7 +36,7 @@ def find_passages(railway: Railway) -> Passages:
     network = railway.network
     segments = network.segments
     # Many segments have the same two ends, so the way is found once for each such hop.
-    hop_of_segment, hops = encode(list(zip(segments["from"].tolist(), segments["to"].tolist())))
+    hop_of_segment, hops = railway.hops()
     quickest = np.full(len(hops), limits.MILLISECONDS)
     np.minimum.at(quickest, hop_of_segment, network.shortest_runs())
     finder = WayFinder(railway, dict(zip(hops, quickest.tolist())))

@@ -14,7 +14,7 @@ from maxplan.timetable.changes.new_trains import add_like, add_with_calls
 from maxplan.timetable.changes.records import AddLike, Cancel, Change, Close, Move, Slow, Stop, TrainChange
 from maxplan.timetable.changes.stopping import add_stop
 from maxplan.timetable.closures import with_closure, with_slow_section
-from maxplan.timetable.links import link
+from maxplan.timetable.links import Railway, link
 from maxplan.timetable.names import copy_name
 from maxplan.timetable.network import Network
 from maxplan.timetable.whole_day import whole_day
@@ -47,13 +47,16 @@ def apply_changes(network: Network, changes: Sequence[Change], notify: Notify) -
         if sentences and any(change is new for new in changes):
             notify(f"{change.where.place}: {' '.join(sentences)}")
 
+    linked = None if isinstance(all_changes[0], Slow | Close) else link(start)
     changed = start
     for _, group in groupby(all_changes, lambda change: isinstance(change, Slow | Close)):
-        changed = _with_group(changed, list(group), tell)
+        changed = _with_group(changed, list(group), tell, linked if changed is start else None)
     changed = network.with_tables(changed.tables())._replace(
         period=changed.period, defaults=changed.defaults, notes=changed.notes, origin=changed.origin
     )
-    return changed._replace(change_log=ChangeLog(start, all_changes, changed._replace(change_log=None)))
+    return changed._replace(
+        change_log=ChangeLog(start, all_changes, changed._replace(change_log=None), linked)
+    )
 
 
 def current_log(network: Network) -> ChangeLog[Network] | None:
@@ -66,15 +69,18 @@ def current_log(network: Network) -> ChangeLog[Network] | None:
 
 
 def _with_group(
-    network: Network, changes: list[Change], tell: Callable[[Change, list[str]], None]
+    network: Network, changes: list[Change], tell: Callable[[Change, list[str]], None], linked: Railway | None
 ) -> Network:
-    """Returns the network with changes that are all to the track, or all to trains. Those share one draft."""
+    """Returns the network with changes that are all to the track, or all to trains. Those share one draft.
+
+    `linked` is the network's railway, if that is at hand.
+    """
     draft = None
     for change in changes:
         if isinstance(change, Slow | Close):
             network = _with_track_change(network, change)
         else:
-            draft = draft or Draft(link(network))
+            draft = draft or Draft(linked or link(network))
             tell(change, _change_train(draft, change))
     return finished_network(draft) if draft else network
 
