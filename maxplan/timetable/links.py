@@ -10,7 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from maxplan import limits
-from maxplan.arrays import Counts, Indices, Labels, Mask, Ticks, encode, encode_pairs, group_by, ranges, total
+from maxplan.arrays import (
+    Counts,
+    Indices,
+    Labels,
+    Mask,
+    Ticks,
+    encode,
+    encode_pairs,
+    group_by,
+    ranges,
+    run_starts,
+    total,
+)
 from maxplan.errors import FileLine, Problems, some_of, suggest
 from maxplan.timetable.copies import count_copies, write_out
 from maxplan.timetable.names import Ends, NameIndex, References, copy_name, rows_by_id, rows_of
@@ -180,7 +192,9 @@ def find_onward(segments: Table, names: NameIndex) -> References:
 
 def next_row_of_line(line_names: Labels) -> Indices:
     """Returns, for each segment, the next row with the same line. After a line's last comes its first."""
-    line, lines = encode(line_names.tolist())
+    starts = run_starts(line_names)  # a line's rows mostly follow each other, so few names need be looked up
+    line_of_run, lines = encode(line_names[starts].tolist())
+    line = line_of_run[starts.cumsum() - 1]
     order, bounds = group_by(line, len(lines))
     next_row = np.empty(len(line_names), dtype=np.int64)
     next_row[order] = np.roll(order, -1)

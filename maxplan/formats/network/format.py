@@ -17,13 +17,16 @@ from maxplan.timetable.timetable import Timetable
 _NETWORK_KEY = re.compile(r"\b(segments|events|constraints|transfers|defaults)[\"'\s]*:", re.IGNORECASE)
 # Only at the start, and in lower case: a sheet may well have a note such as "Source: the operator".
 _STUDY_START = re.compile(r"(?:[ \t]*(?:#.*)?\r?\n)*+source:")
+_JSON_STUDY_START = re.compile(r'\{\s*"source":')
 
 
 def _recognises(source: Source) -> bool:
     """JSON is left to the other formats first. What none of them takes is read as a network after all."""
+    is_named_yaml = source.name.lower().endswith((".yaml", ".yml"))
     if not source.may_be_table():
-        return False
-    if source.name.lower().endswith((".yaml", ".yml")):
+        # A study that a program wrote need not wait until all other formats are loaded.
+        return is_named_yaml and source.bundle is None and bool(_JSON_STUDY_START.match(source.text()))
+    if is_named_yaml:
         return True
     return bool(_NETWORK_KEY.search(source.text()) or _STUDY_START.match(source.text()))
 
