@@ -16,7 +16,7 @@ _ENTRY_OFFSET = slice(42, 46)  # where it says at which byte its member starts
 _END_SIGNATURE = b"PK\x05\x06"
 _MOST_BYTES = 0xFFFFFFFF  # as an offset, this says that the real one is given elsewhere
 _MOST_MEMBERS = 0xFFFF
-_LEVEL = 3  # twice as fast as the usual 6, and timetables get little larger
+_LEVEL = 2  # several times as fast as the usual 6, and timetables get little larger
 
 
 class _Member(NamedTuple):

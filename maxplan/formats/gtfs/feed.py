@@ -110,17 +110,6 @@ class Feed:
             lines = lines_of(text, label, lambda: progress(stream.tell(), size))
             yield from _columns(lines, label, required, optional, on_too_wide)
 
-    def plain_batches(
-        self, table: str, known: list[str], take: Callable[[list[str], list[str]], None]
-    ) -> bool:
-        """Hands over the header and the cells of many rows at a time. Returns False if some row needs parsing."""
-        name = self.files[table]
-        with self.bundle.open(name) as stream:
-            text = io.TextIOWrapper(stream, self.encoding_of(name), errors="replace", newline="")
-            source = read_rows(lines_of(text, self.label(table), lambda: None), self.label(table), known)
-            rest = source.plain_batches(lambda _, cells: take(source.header, cells))
-            return next(rest.lines, None) is None
-
     def encoding_of(self, name: str) -> str:
         """Returns the encoding of a member, judging by its start."""
         sample = self.bundle.head(name, _SAMPLE_BYTES)

@@ -1,18 +1,22 @@
 """The trains of a feed that needs no repair, read by whole columns. That is twice as fast as the reader."""
 
-from collections.abc import Callable
+import io
+from collections.abc import Callable, Iterator
 from datetime import date
 from functools import cache
 from itertools import groupby
 from operator import and_
 
 from maxplan.errors import FileLine, InputError
+from maxplan.files.csv_rows import read_rows
 from maxplan.formats.back.runs import Run
-from maxplan.formats.gtfs.feed import time_of_day
+from maxplan.formats.gtfs.feed import Feed, time_of_day
 from maxplan.formats.gtfs.reader import FeedReader
 
 _NEEDED = ["trip_id", "stop_sequence", "stop_id", "arrival_time", "departure_time"]
 _OPTIONAL = ["pickup_type", "drop_off_type"]
+_BLOCK_CHARACTERS = 2**16
+_ROW_END = "\n"
 
 _Columns = dict[str, list[str]]  # one trip's cells, by their headings
 
@@ -38,8 +42,7 @@ def plain_runs(reader: FeedReader, day: date) -> list[Run] | None:
 
 def _columns_by_trip(reader: FeedReader, wanted: set[str]) -> dict[str, _Columns]:
     trips: dict[str, _Columns] = {}
-
-    def take(header: list[str], cells: list[str]) -> None:
+    for header, cells in _blocks_of_cells(reader.feed):
         if "start_pickup_drop_off_window" in header:
             raise _NotPlain
         width = len(header)
@@ -54,10 +57,32 @@ def _columns_by_trip(reader: FeedReader, wanted: set[str]) -> dict[str, _Columns
                 for key, position in positions.items():
                     columns[key] += cells[start + position : end : width]
             start = end
-
-    if not reader.feed.plain_batches("stop_times", _NEEDED, take):
-        raise _NotPlain
     return trips
+
+
+def _blocks_of_cells(feed: Feed) -> Iterator[tuple[list[str], list[str]]]:
+    """Yields the header of stop_times.txt with the cells of many rows. Each row's end is a last cell of its own."""
+    name = feed.files["stop_times"]
+    with feed.bundle.open(name) as stream:
+        text = io.TextIOWrapper(stream, feed.encoding_of(name), errors="replace")
+        table = read_rows([text.readline()], feed.label("stop_times"), _NEEDED)
+        header = [*table.header, _ROW_END]
+        while block := text.read(_BLOCK_CHARACTERS):
+            block += text.readline()
+            yield header, _cells_of(block.removesuffix(_ROW_END), table.delimiter, len(header))
+
+
+def _cells_of(block: str, delimiter: str, width: int) -> list[str]:
+    """Returns the cells of whole rows. It never cuts the block into lines, which would take as long again."""
+    is_padded = " " in block and f"{delimiter} " in block  # the first search is much the faster
+    if is_padded or '"' in block or "\0" in block:
+        raise _NotPlain
+    cells = block.replace(_ROW_END, delimiter + _ROW_END + delimiter).split(delimiter)
+    cells.append(_ROW_END)
+    row_count = block.count(_ROW_END) + 1
+    if len(cells) != row_count * width or set(cells[width - 1 :: width]) != {_ROW_END}:
+        raise _NotPlain
+    return cells
 
 
 def _run_of(trip: str, columns: _Columns, reader: FeedReader, time_in: Callable[[str], int]) -> Run:
