@@ -1,11 +1,14 @@
 """The errors that a user can cause, and the words that their messages share."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
 MOST_PROBLEMS = 20
+
+_WORD = re.compile(r"[\w:]+")
 
 _names_flags = ContextVar("names_flags", default=False)
 
@@ -123,9 +126,24 @@ def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | Non
 def suggest(word: str, choices: Iterable[str], heading: str = "Known") -> str:
     """Returns a hint for an unknown word: the nearest choice, or else some of them."""
     choices = list(choices)
-    if near := nearest(word, choices):
+    near = nearest(word, choices)
+    fuller = _with_all_words(word, choices)
+    if fuller and near not in fuller and (near or "").casefold() != word.casefold():
+        near = min(fuller, key=len)
+    if near:
         return f"Did you mean {near}?"
     return f"{heading}: {some_of(choices, 14)}" if choices else ""
+
+
+def _with_all_words(typed: str, choices: list[str]) -> list[str]:
+    """Returns the choices that have each typed word, in that order. A time such as 06:55 is one word."""
+    words = _WORD.findall(typed.casefold())
+
+    def has_all(choice: str) -> bool:
+        left = iter(_WORD.findall(choice.casefold()))
+        return all(word in left for word in words)
+
+    return [choice for choice in choices if words and words[-1] in choice.casefold() and has_all(choice)]
 
 
 def some_of(names: Iterable[object], most: int = 8) -> str:

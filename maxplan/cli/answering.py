@@ -28,6 +28,7 @@ class Answer(NamedTuple):
     passed: bool = True  # False gives exit status 1
     view: object = None  # the result with options that choose how it is shown, if the command has any
     save: Callable[[], None] | None = None  # writes what -o asks for
+    has_new_times: bool = False  # the result is a timetable that may have other times than the network
 
     def page(self, shown: "RowFilter") -> "Page":
         from maxplan.present.views import page_of
@@ -50,7 +51,12 @@ class _WhatIf(NamedTuple):
     def page(self, shown: "RowFilter") -> "Page":
         from maxplan.present import what_if
 
-        return what_if.page(self.changed.page(shown), _first_words(self.unchanged, shown), self.trial)
+        return what_if.page(
+            self.changed.page(shown),
+            _first_words(self.unchanged, shown),
+            self.trial,
+            has_new_times=self.changed.has_new_times,
+        )
 
     def facts(self, shown: "RowFilter") -> "Facts":
         from maxplan.present import what_if

@@ -77,7 +77,7 @@ def improve(
         if output is not None:
             saving.save(as_graph(result.timetable).network, output, networks.input_files(graph))
 
-    return Answer(result, save=save)
+    return Answer(result, save=save, has_new_times=method == "shifting")
 
 
 def _target_is_needed(graph: "EventGraph") -> InputError:

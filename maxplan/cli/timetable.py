@@ -104,7 +104,8 @@ def schedule(
     else:
         result = make_schedule(**parse.times(graph, step=step))
     view = ScheduleView(result, clock_at_zero, window_of(graph, window))
-    return Answer(result, view=view, save=None if output is None else partial(_save, result, output))
+    save = None if output is None else partial(_save, result, output)
+    return Answer(result, view=view, save=save, has_new_times=True)
 
 
 def _schedule_in_steps_of_source(graph: "EventGraph", make_schedule: "partial[Schedule]") -> "Schedule":

@@ -46,21 +46,26 @@ def opening(trial: Trial) -> str:
     return f"With {trial.words}: "
 
 
-def effect_blocks(trial: Trial) -> list[str]:
-    """Returns one paragraph on what the changes do; none with no changes."""
+def effect_blocks(trial: Trial, *, has_new_times: bool = False) -> list[str]:
+    """Returns one paragraph on what the changes do; none with no changes.
+
+    `has_new_times` says that the page goes on to a timetable with other times, where these effects may be mended.
+    """
     if trial.effects is None:
         return []
     from maxplan.present.compare.effects import sentences
 
-    return [" ".join(sentences(trial.effects))]
+    heading = ["Before the new times, the changes do this:"] if has_new_times else []
+    return [" ".join([*heading, *sentences(trial.effects)])]
 
 
-def page(changed: Page, unchanged: str, trial: Trial) -> Page:
+def page(changed: Page, unchanged: str, trial: Trial, *, has_new_times: bool = False) -> Page:
     """Returns the changed network's page, with the other's answer under its own."""
     before = f"Unchanged: {unchanged}"
     if unchanged == changed.answer:
         before = "Unchanged: the sentence above is the same. The tables below are for the changed network."
-    return Page(opening(trial) + changed.answer, [before, *effect_blocks(trial), *changed.blocks])
+    effects = effect_blocks(trial, has_new_times=has_new_times)
+    return Page(opening(trial) + changed.answer, [before, *effects, *changed.blocks])
 
 
 def facts(changed: Facts, unchanged: Facts | str, trial: Trial) -> Facts:

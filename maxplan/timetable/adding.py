@@ -96,7 +96,7 @@ def with_train(network: Network, train: NewTrain) -> Network:
     taken = (network.segments["train"], network.segments["id"], network.repeats["train"])
     if not train.name or any(train.name in names for names in taken):
         raise InputError(f"{what}: give it a name that no other train has")
-    calls = [_call_as_dictionary(call, what) for call in train.calls]
+    calls = [call_as_dictionary(call, what) for call in train.calls]
     for call in calls:
         network, call["station"] = with_known_station(network, call["station"], what)
     on_clock = network.period == values.DAY or any(
@@ -113,13 +113,13 @@ def with_train(network: Network, train: NewTrain) -> Network:
 def segments_of_train(network: Network, train: NewTrain) -> Table:
     """Returns the rows of a new train, whose calls name stations by their ids."""
     what = f"train {train.name}"
-    calls = [_call_as_dictionary(call, what) for call in train.calls]
+    calls = [call_as_dictionary(call, what) for call in train.calls]
     if len(calls) < 2:
         raise InputError(f"{what}: it needs calls at two stations or more")
     return _segments_of(network, train, _stops_of(network, calls, what))
 
 
-def _call_as_dictionary(call: GivenCall, what: str) -> dict[str, Any]:
+def call_as_dictionary(call: GivenCall, what: str) -> dict[str, Any]:
     """Returns a call, in any form that a user may give, with keys of `_CALL_KEYS`."""
     if isinstance(call, Call):
         return {key: getattr(call, key) for key in _CALL_KEYS} | {"station": call.station_id}

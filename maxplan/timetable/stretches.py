@@ -76,6 +76,12 @@ class StretchFinder:
         stretches = [Stretch(way, self._finder.hop_times(way)) for way in ways]
         return sorted(stretches, key=lambda stretch: (sum(stretch.hop_times), stretch.stations))
 
+    def declared_way(self, ends: Hop) -> Stretch:
+        """Returns the way of a run over the declared sections; just its two ends if it passes none."""
+        is_known = ends in self._hops or ends[::-1] in self._hops
+        way = self._finder.way_of(ends) if is_known else ends
+        return Stretch(way, self._finder.hop_times(way) if is_known else [0])
+
     def coverage(self, stretch: Stretch) -> dict[Hop, Coverage]:
         """Returns what is run over of a stretch, for each from and to of a segment that touches it."""
         number_of = {hop: number for number, hop in enumerate(pairwise(stretch.stations))}

@@ -246,9 +246,23 @@ class Timetable:
         """Returns the timetable in which a train stands so long at a station on its way. Its later times follow."""
         return self._changed({"stop": train, "at": at, "dwell": dwell})
 
-    def add(self, name: str, *, like: str, departs: Time) -> "Timetable":
-        """Returns the timetable with one more train that runs `like` another. For its own calls, see `add_train`."""
-        return self._changed({"add": name, "like": like, "departs": departs})
+    def add(
+        self,
+        name: str,
+        *,
+        like: str | None = None,
+        departs: Time | None = None,
+        calls: Sequence[adding.GivenCall] | None = None,
+        line: str | None = None,
+    ) -> "Timetable":
+        """Returns the timetable with one more train. It runs `like` another and `departs` then, or has its own `calls`.
+
+        Each call is `(station, arrives, departs)`, or a dictionary that may also give `stops` and `platform`.
+        """
+        row: dict[str, Any] = {"add": name, "like": like, "departs": departs, "line": line}
+        if calls is not None:
+            row["calls"] = calls
+        return self._changed(row)
 
     def slow(self, start: str, end: str, *, by: Time, window: _Window | None = None) -> "Timetable":
         """Returns the timetable in which trains need so much longer between two stations. Their plan stays."""

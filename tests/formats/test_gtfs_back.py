@@ -290,3 +290,16 @@ def test_a_diff_names_its_date_and_only_the_stops_that_differ():
     assert f"{TUESDAY} against 2024-01-10" in str(maxplan.diff(day, read(date="2024-01-10")))
     text = str(maxplan.diff(day, day.cancel("a", from_="B", to="C")))
     assert "with C" in text and "without C" in text and "A, B" not in text
+
+
+def test_times_that_were_fitted_to_a_slow_section_are_told():
+    slowed = feed([THERE, BACK]).slow("A", "B", by=2)
+    assert "counts twice" not in written(slowed)["told"]
+    assert "counts twice" in written(maxplan.schedule(slowed, step=1).timetable)["told"]
+
+
+def test_a_transfer_that_a_change_only_renames_is_not_told():
+    held = "transfers: [{from: a, to: b, at: C, time: 1}]"
+    feed([THERE, BACK])
+    Path("study.yaml").write_text(f"source: source\n{held}\n")
+    assert "does not get" not in written(maxplan.read("study.yaml").stop("a", at="B", dwell=2))["told"]

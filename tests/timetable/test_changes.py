@@ -317,3 +317,55 @@ def test_an_error_names_the_option_or_the_parameter(cli, day):
         day.cancel("R 1", from_="Z")
     with pytest.raises(maxplan.InputError, match="needs a period, departures and arrivals"):
         read("seoul").cancel("x1")
+
+
+# Slips of the user.
+
+
+def test_a_length_of_time_with_one_colon_is_refused(day):
+    with pytest.raises(maxplan.InputError, match="Write -5 for minutes, or -5s for seconds"):
+        day.move("R 1", by="-0:05")
+    with pytest.raises(maxplan.InputError, match="Write 90 for minutes, or 90s"):
+        day.stop("R 1", at="B", dwell="1:30")
+    with pytest.raises(maxplan.InputError, match="ambiguous"):
+        day.slow("A", "B", by="0:05")
+
+
+def test_the_method_add_takes_calls_and_a_line(day):
+    calls = [("A", None, "10:00"), {"station": "B", "departs": "10:10", "stops": False}, ("C", "10:20", None)]
+    added = day.add("G 1", calls=calls, line="G").add("G 2", like="R 1", departs="12:00", line="H")
+    assert times(added, "G 1") == [("A", "10:00"), ("B", "10:10"), ("C", "10:20")]
+    assert [call.stops for call in added.trains["G 1"].calls] == [True, False, True]
+    assert [added.trains[name].line for name in ("G 1", "G 2")] == ["G", "H"]
+
+
+def test_a_train_that_is_far_too_quick_is_told(day):
+    with pytest.warns(UserWarning, match="4 min from A to B, but the quickest other train takes 10 min"):
+        day.add("G 1", calls=[("A", None, "10:00"), ("B", "10:04", None)])
+
+
+def test_a_name_is_found_without_its_en_dash_and_hinted_from_its_words(day):
+    added = day.add("Line TR 06:55 from Park Station", like="R 1", departs="12:00", line="A–D")
+    added = added.add("DML 16:05 from Park Station", like="R 1", departs="14:00")
+    assert times(added.move("A-D", by=2), "Line TR 06:55 from Park Station")[0] == ("A", "12:02")
+    for typed in ("TR 06:55 from Park Station", "TR 06:55 from Park"):
+        with pytest.raises(maxplan.InputError, match="Did you mean Line TR 06:55"):
+            added.cancel(typed)
+
+
+def test_declared_sections_show_where_a_train_can_stop(day):
+    declared = day.add_station("N").add_section("B", "N", tracks=2).add_section("N", "M", tracks=2)
+    # Half of the 10 minutes lie on each side.
+    assert times(declared.stop("Bus 1", at="N", dwell=1), "Bus 1") == [
+        ("B", "08:15"),
+        ("N", "08:20"),
+        ("M", "08:26"),
+    ]
+
+
+def test_effects_beside_new_times_say_that_they_are_from_before(day, cli):
+    def output(command):
+        return cli([command, "day.yaml", "--change", "slow: [A, B], by: 2"]).out
+
+    assert "Before the new times" in output("schedule")
+    assert "Before the new times" not in output("stability")

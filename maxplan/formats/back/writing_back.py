@@ -13,7 +13,7 @@ from maxplan.formats import registry
 from maxplan.formats.back.request import BackRequest, CannotHold
 from maxplan.formats.back.runs import Run, runs_of
 from maxplan.formats.back.train_edits import train_edits
-from maxplan.formats.back.unwritten import unwritten_changes
+from maxplan.formats.back.unwritten import has_times_for_slow, unwritten_changes
 from maxplan.formats.back.vehicles import vehicle_notices
 from maxplan.formats.format import BackWriter, Target, Written
 from maxplan.formats.options import values_of
@@ -55,12 +55,17 @@ def write_back(timetable: Timetable, target: Target) -> Written:
     runs = runs_of(after)
     edits = train_edits(before, after, runs)
     notices: list[str] = []
-    if unwritten := unwritten_changes(link.network, network):
+    if unwritten := unwritten_changes(before.network, day):
         notices.append(
             f"The source has only trains and their times, so it does not get: {'; '.join(unwritten)}. "
             "A study or a .yaml file can hold that."
         )
     notices += vehicle_notices(before, after)
+    if has_times_for_slow(before.network, day):
+        notices.append(
+            f"{target.path} now has the slower times. Take the `slow` row out when you use this file, "
+            "or it counts twice."
+        )
     options = options_for_same_trains(link, before.network)
     values = values_of(registry.format_named(link.format).options, options, link.format)
     try:

@@ -10,7 +10,7 @@ from maxplan.timetable.changes.consequences import Watch
 from maxplan.timetable.changes.draft import Draft
 from maxplan.timetable.changes.finishing import finished_network
 from maxplan.timetable.changes.moving import move
-from maxplan.timetable.changes.new_trains import add_like, add_with_calls
+from maxplan.timetable.changes.new_trains import add_like, add_with_calls, too_quick_sentences
 from maxplan.timetable.changes.records import AddLike, Cancel, Change, Close, Move, Slow, Stop, TrainChange
 from maxplan.timetable.changes.stopping import add_stop
 from maxplan.timetable.closures import with_closure, with_slow_section
@@ -103,6 +103,7 @@ def _change_train(draft: Draft, change: TrainChange) -> list[str]:
         add_like(draft, change)
     else:
         add_with_calls(draft, change)
+        sentences += too_quick_sentences(draft, change.name)
     return sentences
 
 

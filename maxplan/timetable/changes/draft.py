@@ -40,6 +40,7 @@ class Draft:
     """The tables of a timed network, with `every` written out, that changes edit in place."""
 
     def __init__(self, railway: Railway) -> None:
+        self.railway = railway  # as it was before any change
         self.network = railway.network
         self.period = self.network.period or 1
         self.segments = self.network.segments

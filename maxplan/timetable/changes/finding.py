@@ -1,5 +1,7 @@
 """Finding the trains and stations that a change names."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from maxplan.arrays import Indices
@@ -10,11 +12,13 @@ from maxplan.timetable.changes.records import Where
 from maxplan.timetable.network import Network
 from maxplan.timetable.parts import station_ids
 
+_PLAIN_DASHES = str.maketrans("–—", "--")
+
 
 def train_or_none(draft: Draft, name: str) -> str | None:
     """Returns the name of the train with this name, or else with this id in the source."""
-    if name in draft.trains:
-        return name
+    if (meant := _as_spelled(name, draft.trains)) in draft.trains:
+        return meant
     rows = np.flatnonzero((draft.segments["trip"] == name) & draft.is_kept)
     return draft.train_of(int(rows[0])) if len(rows) == 1 else None
 
@@ -32,7 +36,17 @@ def train_named(draft: Draft, name: str, where: Where, key: str) -> str:
 
 def trains_of_line(draft: Draft, line: str) -> list[str]:
     lines = draft.segments["line"]
+    line = _as_spelled(line, set(lines.tolist()))
     return [name for name, rows in draft.trains.items() if lines[rows[0]] == line]
+
+
+def _as_spelled(name: str, known: Collection[str]) -> str:
+    """Returns the one known name that differs only in its dashes, which are hard to type; else `name`."""
+    if name in known:
+        return name
+    plain = name.translate(_PLAIN_DASHES)
+    alike = [other for other in known if other.translate(_PLAIN_DASHES) == plain]
+    return alike[0] if len(alike) == 1 else name
 
 
 def station_named(network: Network, name: str, where: Where, key: str) -> str:

@@ -11,7 +11,7 @@ from maxplan.timetable.changes.headways import copy_stated_headways
 from maxplan.timetable.changes.records import AddLike, AddWithCalls
 from maxplan.timetable.changes.ways import track_label
 from maxplan.timetable.network import MISSING, first_given
-from maxplan.timetable.values import DAY, write_clock
+from maxplan.timetable.values import DAY, say_duration, write_clock
 
 
 def add_like(draft: Draft, change: AddLike) -> None:
@@ -59,6 +59,25 @@ def add_with_calls(draft: Draft, change: AddWithCalls) -> None:
         if label := track_label(draft, row):
             draft.put("track", row, label)
     _give_usual_headways(draft, rows)
+
+
+def too_quick_sentences(draft: Draft, name: str) -> list[str]:
+    """Returns a sentence on each run of a train that takes under half the time of the quickest other train."""
+    segments = draft.segments
+    rows = draft.trains[name]
+    is_other = draft.is_kept.copy()
+    is_other[rows] = False
+    sentences = []
+    for row in rows.tolist():
+        ends = [segments["from"][row], segments["to"][row]]
+        others = draft.run[is_other & np.isin(segments["from"], ends) & np.isin(segments["to"], ends)]
+        if len(others) and 2 * draft.run[row] < others.min():
+            start, end = finding.station_names(draft.network, ends)
+            sentences.append(
+                f"{name} takes {say_duration(int(draft.run[row]))} from {start} to {end}, but the quickest "
+                f"other train takes {say_duration(int(others.min()))}. Check its times."
+            )
+    return sentences
 
 
 def _give_usual_headways(draft: Draft, rows: Indices) -> None:

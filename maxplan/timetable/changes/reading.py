@@ -1,5 +1,7 @@
 """From the rows of `changes`, the text of --change and a method's arguments, to records."""
 
+import re
+from collections.abc import Iterable
 from collections.abc import Mapping as AnyMapping
 from typing import Any
 
@@ -8,6 +10,7 @@ from maxplan.files import yaml_nodes
 from maxplan.files.decoding import tidy_name
 from maxplan.files.yaml_nodes import Mapping, Node, Sequence
 from maxplan.timetable import cells, values
+from maxplan.timetable.adding import call_as_dictionary
 from maxplan.timetable.changes import keys
 from maxplan.timetable.changes.records import (
     AddLike,
@@ -22,8 +25,10 @@ from maxplan.timetable.changes.records import (
 )
 from maxplan.timetable.from_python import text_of
 from maxplan.timetable.schema import Fields
+from maxplan.timetable.train import Call
 
 _EXAMPLE = "{move: RB 101, by: +2}"
+_TWO_PART_TIME = re.compile(r"([+-]?)\s*(\d{1,6}):(\d{1,2})(\.\d*)?")
 _CALL_FORMS = "Write each as [station, arrives, departs], with ~ for a time that it lacks."
 # What the methods call the keys that they do not call by their own names.
 _PARAMETERS = {
@@ -81,11 +86,26 @@ def change_of_values(row: AnyMapping[str, Any], unit: str) -> Change:
     for key, value in row.items():
         if key in keys.STATION_PAIRS:
             texts[key] = [text_of(station) for station in value]
+        elif key == keys.CALLS:
+            texts[key] = _given_calls(value, where)
         elif key == "window" and isinstance(value, tuple | list):
             texts[key] = "-".join(_end_of_window(end, unit) for end in value)
         else:
             texts[key] = text_of(value)
     return _change_of_row(texts, where, unit)
+
+
+def _given_calls(calls: Any, where: Where) -> list[dict[str, str]]:
+    """Returns a program's calls, each as a file would write it."""
+    if isinstance(calls, str) or not isinstance(calls, Iterable):
+        raise where.error(keys.CALLS, "this must be a list")
+    rows = []
+    for call in calls:
+        given = call_as_dictionary(call, f"{where.place}: calls")
+        if not isinstance(call, Call) and not (given.get("picks_up", True) and given.get("sets_down", True)):
+            raise where.error(keys.CALLS, "a change takes no picks_up or sets_down", "`add_train` does.")
+        rows.append({key: text_of(given.get(key)) for key in keys.CALL})
+    return rows
 
 
 def _end_of_window(time: Any, unit: str) -> str:
@@ -110,14 +130,14 @@ def _change_of_row(node: Any, where: Where, unit: str) -> Change:
     if action == "cancel":
         return Cancel(where, row.text("cancel"), row.text("from"), row.text("to"))
     if action == "move":
-        return Move(where, row.text("move"), row.number("by"), row.window())
+        return Move(where, row.text("move"), row.duration("by"), row.window())
     if action == "stop":
-        return Stop(where, row.text("stop"), row.text("at"), row.number("dwell"))
+        return Stop(where, row.text("stop"), row.text("at"), row.duration("dwell"))
     if action == "add":
         return _addition(row)
     start, end = row.station_pair(action)
     if action == "slow":
-        return Slow(where, start, end, row.number("by"), row.window())
+        return Slow(where, start, end, row.duration("by"), row.window())
     tracks = row.number("tracks") if row.text("tracks") else 0
     if tracks > 1:
         raise where.error("tracks", "give 1 if one of two tracks stays open, else leave it out")
@@ -175,6 +195,16 @@ class _Row:
         except ValueError as error:
             raise self.where.error(key, f"{text[:60]} {error}") from None
 
+    def duration(self, key: str) -> int:
+        """Returns a length of time. 0:05 is refused: beside a time of day, it looks like hours and minutes."""
+        text = self.text(key)
+        if parts := _TWO_PART_TIME.fullmatch(text.replace("−", "-")):
+            amount = f"{parts[1]}{60 * int(parts[2]) + int(parts[3])}{parts[4] or ''}"
+            minutes = amount if self.unit == "min" else f"{amount}min"
+            hint = f"Write {minutes} for minutes, or {amount}s for seconds."
+            raise self.where.error(key, f"{text} is ambiguous: it may be h:mm or m:ss", hint)
+        return self.number(key)
+
     def window(self) -> tuple[int, int] | None:
         """Returns the start and the end of the row's window, if it has one."""
         text = self.text("window")
@@ -220,16 +250,18 @@ def _addition(row: _Row) -> AddLike | AddWithCalls:
     return AddLike(where, row.text("add"), row.text("like"), row.number("departs"), row.text("line"), is_bare)
 
 
-def _call(train: _Row, node: Node) -> dict[str, Any]:
+def _call(train: _Row, node: Node | dict[str, str]) -> dict[str, Any]:
     """Returns one of a new train's calls."""
     if isinstance(node, Sequence) and len(node) == 3:
         given = dict(zip(keys.CALL, node))
-    elif isinstance(node, Mapping):
+    elif isinstance(node, dict):
         given = _with_plain_keys(node)
     else:
         raise train.where.error(keys.CALLS, "one of them cannot be read", _CALL_FORMS)
     place = train.where.place
-    row = _Row(given, keys.CALL, Where(place._replace(line=node.line) if place.line else place), train.unit)
+    if place.line and isinstance(node, Sequence | Mapping):
+        place = place._replace(line=node.line)
+    row = _Row(given, keys.CALL, Where(place), train.unit)
     call: dict[str, Any] = {key: row.text(key) for key in ("station", "platform")}
     for key in ("arrives", "departs"):
         call[key] = None if row.text(key) in cells.NOTHING else row.text(key)

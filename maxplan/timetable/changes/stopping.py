@@ -1,6 +1,7 @@
 """Letting a train stop: where it calls or passes already, or between two of its calls."""
 
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from maxplan.timetable.changes.records import Stop
 from maxplan.timetable.changes.ways import track_label, ways_with_stops
 from maxplan.timetable.network import MISSING
 from maxplan.timetable.numbering import arrival_event, departure_event
+from maxplan.timetable.stretches import StretchFinder
 from maxplan.timetable.values import MINUTE, SECOND
 
 _RUN_KEYS = ("run", "real_run", "max_run")  # times that the two parts of a run share
@@ -86,6 +88,21 @@ def _passings(draft: Draft, rows: Indices, station: str) -> list[_Passing]:
                 platform = "" if is_opposite else draft.segments["platform"][way.rows[call]]
                 passings.append(_Passing(leg, 1 - share if is_opposite else share, platform))
                 break
+    return passings or _passings_by_sections(draft, rows, station)
+
+
+def _passings_by_sections(draft: Draft, rows: Indices, station: str) -> list[_Passing]:
+    """Returns each run of a train whose way over the declared sections leads through this station."""
+    if not len(draft.network.sections):
+        return []
+    finder = StretchFinder(draft.railway, only_sure=False)
+    passings = []
+    for leg, ends in enumerate(pairwise(draft.stations_of(rows))):
+        way = finder.declared_way(ends)
+        if station in way.stations:
+            runs = way.hop_times if all(way.hop_times) else [1] * len(way.hop_times)
+            share = Fraction(sum(runs[: way.stations.index(station)]), sum(runs))
+            passings.append(_Passing(leg, share, platform=""))
     return passings
 
 
