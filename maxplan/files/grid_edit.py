@@ -17,6 +17,7 @@ class NewCell(NamedTuple):
     look: Position  # it gets this cell's format or quotes
     text: str | None = None  # None: it gets that cell's content too
     stored_like: Position | None = None  # it is a number or a time if this cell is. By default, `look`
+    is_moved: bool = False  # it is that cell itself, not a copy, so its formula names the same cells
 
 
 class Insertion(NamedTuple):
@@ -129,6 +130,10 @@ class CellTies:
 
     def hides_seconds(self, position: Position) -> bool:
         """Returns whether the cell is a number whose format shows no seconds."""
+        return False
+
+    def is_used(self, position: Position) -> bool:
+        """Returns whether a formula reads the cell."""
         return False
 
     def can_shift(self, axis: Axis, first: int) -> bool:

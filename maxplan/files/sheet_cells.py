@@ -156,19 +156,22 @@ class _CellWriter:
             else:
                 continue
             place = (self.shift.rows.index(row), columns.index(column))
-            cell = self._copy(new.look, place) if new.text is None else self._with_text(new, new.text)
+            cell = self._copy(new, place) if new.text is None else self._with_text(new, new.text)
             attributes = with_attribute(cell.attributes, "r", f"{column_letters(place[1])}{place[0] + 1}")
             texts.append(element(f"{self._prefix}c", attributes, cell.content))
         return "".join(texts)
 
-    def _copy(self, origin: Position, place: Position) -> XmlCell:
+    def _copy(self, new: NewCell, place: Position) -> XmlCell:
         """Returns an old cell for a place in the new grid, with its formula made to fit."""
+        origin = new.look
         cell = self._sheet.cell(origin)
         if self._new_formula is None or origin not in self._sheet.formulas:
             return cell
         down = place[0] - self.shift.rows.index(origin[0])
         right = place[1] - self.shift.columns.index(origin[1])
-        formula = copied_formula(self._new_formula(self._sheet.formulas[origin]), down, right)
+        formula = self._new_formula(self._sheet.formulas[origin])
+        if not new.is_moved:
+            formula = copied_formula(formula, down, right)
 
         def written_out(match: re.Match[str]) -> str:
             attributes = match["attributes"]

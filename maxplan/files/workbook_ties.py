@@ -28,6 +28,9 @@ class WorkbookTies(CellTies):
         sheet = self._workbook.sheet(self._name)
         return sheet.cell(position).is_number and "ss" not in sheet.number_format(position).lower()
 
+    def is_used(self, position: Position) -> bool:
+        return bool(self._workbook.dependants([SheetCell(self._name, position)]))
+
     def can_shift(self, axis: Axis, first: int) -> bool:
         if any(map(_COMPUTED_REFERENCE.search, self._workbook.formulas.values())):
             return False

@@ -286,3 +286,31 @@ def test_no_other_cell_changes(seed):
 def test_a_split_off_part_keeps_the_number_of_its_train():
     text = written(PLAN, lambda day: day.cancel("RB 101", from_="Birk", to="Cole"))
     assert sorted(text.splitlines()[1].split(",")[2:]) == ["RB 101", "RB 101", "RB 103", "RE 7"]
+
+
+@pytest.mark.parametrize(
+    ("starts", "departs", "place"),
+    [
+        (["06:10", "07:52"], "22:00", 2),
+        (["06:10", "07:52"], "05:00", 0),
+        (["06:10", "21:00"], "20:00", 1),
+        (["19:00", "21:00"], "05:00", 0),
+        (["06:10", "23:00"], "24:30", 2),
+        (["06:10", "23:00", "00:40"], "23:30", 2),
+        (["00:10", "23:00"], "04:00", 1),
+    ],
+)
+def test_an_added_train_stands_in_the_order_of_the_whole_day(starts, departs, place):
+    names = [f"RB {number}" for number in range(len(starts))]
+    ends = [start[:-1] + "9" for start in starts]
+    table = "".join(",".join(row) + "\n" for row in (["Station", *names], ["A", *starts], ["B", *ends]))
+    stops = "train,station,time\n" + "".join(
+        f"{name},A,{start}\n{name},B,{end}\n" for name, start, end in zip(names, starts, ends)
+    )
+    for like in names:
+
+        def add(day, like=like):
+            return day.add("RB 9", like=like, departs=departs)
+
+        assert written(table, add).splitlines()[0].split(",")[1:].index("RB 9") == place
+        assert column(written(stops, add), 0)[1::2].index("RB 9") == place

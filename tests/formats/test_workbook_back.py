@@ -207,3 +207,26 @@ def test_a_rule_for_colours_stays_with_its_cells():
     save(book)
     (rules,) = written(lambda day: day.cancel("101")).active.conditional_formatting
     assert (str(rules.sqref), rules.rules[0].formula) == ("B3:D6", ["B3>$D$3"])
+
+
+@pytest.mark.parametrize("is_turned", [False, True])
+def test_a_total_takes_in_a_train_that_is_added_first(is_turned):
+    book = openpyxl.Workbook()
+    rows = [list(row) for row in plan().active.iter_rows(min_row=2, values_only=True)]
+    for row in zip(*rows) if is_turned else rows:
+        book.active.append(row)
+    total = "J2" if is_turned else "B9"
+    book.active[total] = "=COUNTA(A2:A5)" if is_turned else "=COUNTA(B1:E1)"
+    save(book)
+    sheet = written(lambda day: day.add("99", like="101", departs="05:10")).active
+    assert str(sheet["A2" if is_turned else "B1"].value) == "99"
+    assert sheet[total].value == ("=COUNTA(A2:A6)" if is_turned else "=COUNTA(B1:F1)")
+
+
+def test_a_cell_that_a_formula_reads_does_not_move_with_the_headings():
+    book = plan()
+    book.active["B9"] = 4
+    book["Notes"]["A2"] = "='Week days'!B9*2"
+    save(book)
+    book = written(lambda day: day.add("99", like="101", departs="05:10"))
+    assert book.active[re.search(r"!(\w+)", book["Notes"]["A2"].value)[1]].value == 4

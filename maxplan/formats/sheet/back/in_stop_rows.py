@@ -9,11 +9,11 @@ from maxplan.files.grid_edit import NewCell, Position
 from maxplan.formats.sheet.back.draft import Draft
 from maxplan.formats.sheet.back.pairing import Pairing
 from maxplan.formats.sheet.back.retiming import Habits, Retiming, Slot, renamed_ends
+from maxplan.formats.sheet.back.service_day import ServiceDay
 from maxplan.formats.sheet.stop_header import StopHeader
 from maxplan.formats.sheet.stop_rows import TRAIN_ROLES, time_columns
 from maxplan.formats.sheet.trains import SheetTrain
 from maxplan.timetable.train import Call, Train
-from maxplan.timetable.values import DAY
 
 
 @dataclass
@@ -64,7 +64,7 @@ class StopRowEditor:
         if self._stands_together(like):
             self._insert(self._row_in_order_of_time(like, new), rows, new.name)
             return
-        is_later = (new.start_ticks - like.calls[0].departs) % DAY < DAY // 2
+        is_later = self._day_of(like).starts_by(like, new.start_ticks)
         for row in rows:
             self._insert(row.old + is_later, [row], new.name)
 
@@ -108,23 +108,23 @@ class StopRowEditor:
         rows = self._rows_of(train)
         return max(rows) - min(rows) < len(rows)
 
+    def _day_of(self, like: SheetTrain) -> ServiceDay:
+        return ServiceDay([train for train in self._draft.trains if train.calls and _is_alike(train, like)])
+
     def _row_in_order_of_time(self, like: SheetTrain, new: Train) -> int:
         """Returns the row before which a train is added: from its model on, past the trains of its kind that come first."""
         trains = [train for train in self._draft.trains if train.calls]
         place = trains.index(like)
+        day = self._day_of(like)
 
         def is_earlier(train: SheetTrain) -> bool:
-            return (new.start_ticks - train.calls[0].departs) % DAY < DAY // 2
+            return day.starts_by(train, new.start_ticks)
 
         step = 1 if is_earlier(like) else -1
         while 0 <= place + step < len(trains):
             neighbour = trains[place + step]
-            is_alike = (
-                neighbour.calls[0].station == like.calls[0].station
-                and neighbour.kind_of_day == like.kind_of_day
-            )
             if (
-                not is_alike
+                not _is_alike(neighbour, like)
                 or is_earlier(neighbour) != is_earlier(like)
                 or not self._stands_together(neighbour)
             ):
@@ -274,6 +274,10 @@ class StopRowEditor:
         for row in rows:
             for column in range(len(self._rows[row])):
                 self._draft.give_up((row, column), name)
+
+
+def _is_alike(train: SheetTrain, other: SheetTrain) -> bool:
+    return train.calls[0].station == other.calls[0].station and train.kind_of_day == other.kind_of_day
 
 
 def _with_rows_on_the_way(rows: list[_Row], untimed: list[int]) -> list[_Row]:

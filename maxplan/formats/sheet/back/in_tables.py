@@ -3,12 +3,12 @@
 from maxplan.files.grid_edit import NewCell, Position
 from maxplan.formats.sheet.back.draft import Draft
 from maxplan.formats.sheet.back.pairing import Pairing
+from maxplan.formats.sheet.back.service_day import ServiceDay
 from maxplan.formats.sheet.back.table_columns import AddedColumns, ColumnPlan
 from maxplan.formats.sheet.back.table_shape import TableShape, columns_of, shapes_of
 from maxplan.formats.sheet.back.table_times import ColumnChange
 from maxplan.formats.sheet.trains import SheetTrain
 from maxplan.timetable.train import Train
-from maxplan.timetable.values import DAY
 
 
 class TableEditor:
@@ -38,9 +38,10 @@ class TableEditor:
         self._draft.copied += [
             shape.position(row, column) for row in shape.own_rows for column in columns_of(like)
         ]
-        before = self._column_in_order_of_time(shape, like, new)
+        day = ServiceDay([train for train in shape.trains if train.calls])
+        before = self._column_in_order_of_time(like, new, day)
         self._plans[shape].added.append(
-            AddedColumns(new.name, before, new.start_ticks, columns_of(like), cells)
+            AddedColumns(new.name, before, day.time(new.start_ticks), columns_of(like), cells)
         )
 
     def finish(self) -> None:
@@ -70,30 +71,33 @@ class TableEditor:
                     cells[position] = NewCell(position, "")  # such as the time of the model's connection
         return cells
 
-    def _column_in_order_of_time(self, shape: TableShape, like: SheetTrain, new: Train) -> int:
+    def _column_in_order_of_time(self, like: SheetTrain, new: Train, day: ServiceDay) -> int:
         """Returns the column before which a train is added: from its model on, as far as the times and headings allow."""
+        shape = self._shapes[like]
         trains = [train for train in shape.trains if train.calls]
         place = trains.index(like)
-        if self._is_before(like, new):
-            while place + 1 < len(trains) and self._is_before(trains[place + 1], new):
+        if self._is_before(like, new, day):
+            while place + 1 < len(trains) and self._is_before(trains[place + 1], new, day):
                 if _has_heading_between(shape, trains[place], trains[place + 1]):
                     break
                 place += 1
             return columns_of(trains[place])[-1] + 1
-        while place > 0 and not self._is_before(trains[place - 1], new):
+        while place > 0 and not self._is_before(trains[place - 1], new, day):
             if _has_heading_between(shape, trains[place - 1], trains[place]):
                 break
             place -= 1
         return columns_of(trains[place])[0]
 
-    def _is_before(self, train: SheetTrain, new: Train) -> bool:
+    def _is_before(self, train: SheetTrain, new: Train, day: ServiceDay) -> bool:
         """Returns whether a train runs before the new one, at the first station of both; else at their starts."""
         key = self._pairing.station_key
-        times = {key(call.station): call.departs for call in reversed(train.calls)}
+        start = train.calls[0].departs
+        times = {key(call.station): day.time(start) + call.departs - start for call in reversed(train.calls)}
         for call in new.calls:
             if key(call.station) in times and call.departure_ticks is not None:
-                return (call.departure_ticks - times[key(call.station)]) % DAY < DAY // 2
-        return (new.start_ticks - train.calls[0].departs) % DAY < DAY // 2
+                new_time = day.time(new.start_ticks) + call.departure_ticks - new.start_ticks
+                return times[key(call.station)] <= new_time
+        return day.starts_by(train, new.start_ticks)
 
 
 def _has_heading_between(shape: TableShape, left: SheetTrain, right: SheetTrain) -> bool:

@@ -16,7 +16,7 @@ class AddedColumns(NamedTuple):
 
     name: str
     before: int  # an old column
-    start_ticks: int
+    start_ticks: int  # in the day of its table
     models: tuple[int, ...]  # the columns of the train that it is copied from
     cells: dict[Position, NewCell]  # those that differ from the model's, by their position there
 
@@ -95,9 +95,19 @@ class ColumnPlan:
         if not all(self._can_insert(added.before) for added in self.added):
             return False
         order = self._new_order()
-        if any(self._heading_places(row, order) is None for row in self._other_rows()):
+        if not all(self._can_keep_headings(row, order) for row in self._other_rows()):
             return False
         return ties.can_shift(shape.axis, self._first_changed) and ties.can_remove(shape.axis, self.cancelled)
+
+    def _can_keep_headings(self, row: int, order: list[_Column]) -> bool:
+        """Returns whether each heading of a row has room, and none moves away from a formula that reads it."""
+        places = self._heading_places(row, order)
+        if places is None:
+            return False
+        moving = [old for place, old in places.items() if order[place] != _Column(old)]
+        return not any(
+            self._draft.ties.is_used(self._shape.position(row, old)) for old in set(moving) - self.cancelled
+        )
 
     def _can_insert(self, before: int) -> bool:
         return not any(other.covers(before - 1) and other.covers(before) for other in self._shape.others)
@@ -122,7 +132,7 @@ class ColumnPlan:
                 self._draft.blank(shape.position(row, old))
             for line, old in moves.items():
                 if line != old:
-                    cells[shape.position(row, line)] = NewCell(shape.position(row, old))
+                    cells[shape.position(row, line)] = NewCell(shape.position(row, old), is_moved=True)
 
     # Within the table.
 
