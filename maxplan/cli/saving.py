@@ -25,8 +25,10 @@ def check_output(network: "Network", path: str, keep: "frozenset[Path]") -> None
     if path in ("", "-"):
         raise InputError("-o needs the name of a file")
     if path.lower().endswith(_NOT_FOR_A_NETWORK) and not is_for_source(network, path):
+        ending = _source_ending(network)
+        advice = f": for that, end the name in {ending}" if ending else ""
         raise InputError(
-            f"{path}: -o writes the network as YAML, or its own source with the changes. For a fresh sheet or feed, "
+            f"{path}: -o writes the network as YAML, or its own source with the changes{advice}. For a fresh sheet or feed, "
             "see `maxplan export`; for the result, redirect --format csv or json."
         )
     refuse_to_replace_study(Path(path))
@@ -35,11 +37,15 @@ def check_output(network: "Network", path: str, keep: "frozenset[Path]") -> None
 
 def is_for_source(network: "Network", path: str) -> bool:
     """Returns whether the name has the ending of the network's source."""
+    return os.path.splitext(path)[1].lower() == _source_ending(network)
+
+
+def _source_ending(network: "Network") -> str | None:
     if network.source is None:
-        return False
+        return None
     from maxplan.formats.back.writing_back import source_ending
 
-    return os.path.splitext(path)[1].lower() == source_ending(network)
+    return source_ending(network)
 
 
 def may_replace(network: "Network", path: str) -> bool:

@@ -11,7 +11,7 @@ from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from maxplan.errors import Problems, some_of
+from maxplan.errors import FileLine, Problems, some_of
 from maxplan.timetable.links import Railway
 from maxplan.timetable.trains import find_trains
 from maxplan.timetable.values import MINUTE
@@ -83,13 +83,30 @@ class WayFinder:
         for row, (start, end) in enumerate(zip(sections["from"], sections["to"])):
             for way in self._stopping_ways(start, end):
                 if self._lies_within_section(way):
-                    problems.add(
-                        sections.place(row),
-                        f"section {start}–{end} has stops inside it: trains call at {some_of(way[1:-1])}",
-                        f"Declare {some_of(map('–'.join, pairwise(way)))} instead. "
-                        "A halt where trains cannot pass each other has platforms: 1.",
-                    )
+                    report_stops_inside(way, sections.place(row), problems)
         problems.raise_any()
+
+    def has_stops_between(self, ends: Hop) -> bool:
+        """Returns whether a train calls between two stations. One that goes round a ring does not count."""
+        return any(
+            len(_part_between(trip, *ends)) > 2 and {ends, ends[::-1]}.isdisjoint(pairwise(trip))
+            for trip in self.trips_at.get(ends[0], [])
+            if ends[1] in trip
+        )
+
+    def way_that_doubles_back(self, section: Hop) -> Way:
+        """Returns a way with stops inside a section, a part of which is declared too; else ().
+
+        With A–B and A–C declared on the line A–B–C, a train from B to C is taken to go back through A. That
+        could be so if B were on a branch, but then the train would need the time for it.
+        """
+        for way in self._stopping_ways(*section):
+            for hop in pairwise(way):
+                taken = self.way_of(hop)
+                holds_section = not {section, section[::-1]}.isdisjoint(pairwise(taken))
+                if holds_section and sum(self.hop_times(hop)) + _ALLOWANCE < sum(self.hop_times(taken)):
+                    return way
+        return ()
 
     def way_of(self, ends: Hop) -> Way:
         """Returns the stations from one end of a segment to the other; just those two if it passes no section."""
@@ -180,12 +197,7 @@ class WayFinder:
 
     def _stopping_ways(self, start: str, end: str) -> list[Way]:
         """Returns the ways from `start` to `end` on which one train stops in between, in either direction."""
-        ways = []
-        for trip in self.trips_at.get(start, []):
-            if end in trip:
-                first = trip.index(start)
-                last = trip.index(end)
-                ways.append(trip[first : last + 1] if first < last else trip[last : first + 1][::-1])
+        ways = [_part_between(trip, start, end) for trip in self.trips_at.get(start, []) if end in trip]
         return [way for way in ways if len(way) > 2]
 
     @cached_property
@@ -206,6 +218,23 @@ class WayFinder:
             for station in set(trip):
                 trips_at[station].append(trip)
         return trips_at
+
+
+def report_stops_inside(way: Way, place: FileLine, problems: Problems) -> None:
+    """Reports the section between the two ends of this way."""
+    problems.add(
+        place,
+        f"section {way[0]}–{way[-1]} has stops inside it: trains call at {some_of(way[1:-1])}",
+        f"Declare {some_of(map('–'.join, pairwise(way)))} instead. "
+        "A halt where trains cannot pass each other has platforms: 1.",
+    )
+
+
+def _part_between(trip: Way, start: str, end: str) -> Way:
+    """Returns a trip's stations from `start` to `end`, whichever of them it reaches first."""
+    first = trip.index(start)
+    last = trip.index(end)
+    return trip[first : last + 1] if first < last else trip[last : first + 1][::-1]
 
 
 def _longest_detour(direct: int, *, is_declared: bool) -> float:

@@ -356,3 +356,54 @@ def test_the_example_valley(cli):
         == 0
     )
     assert cli("examples valley -o mine").status == 2
+
+
+FAST_EXPRESS = "Station,RB 1,RE 3\nA,06:10,07:52\nB,06:19,|\nC,06:28,08:00\n"
+
+
+def test_sample_sections_are_those_of_the_train_that_stops_most(cli):
+    Path("plan.csv").write_text(FAST_EXPRESS)
+    cli("import sheet plan.csv --link -o study.yaml")
+    sections = re.findall(r"from: (\w), to: (\w), tracks", Path("study.yaml").read_text("utf-8"))
+    assert sections == [("A", "B"), ("B", "C")]
+
+
+def test_a_section_with_another_inside_it_is_refused_unless_that_is_a_branch():
+    study = "source: plan.csv\nsections:\n  - {from: A, to: B, tracks: 1}\n  - {from: A, to: C, tracks: 1}\n"
+    Path("plan.csv").write_text(FAST_EXPRESS)
+    with pytest.raises(maxplan.InputError, match="study.yaml:4: section A–C has stops inside it"):
+        read(study)
+    read(study + "  - {from: B, to: C, tracks: 1}\n")  # a triangle
+    Path("plan.csv").write_text(FAST_EXPRESS.replace("06:28", "06:36"))  # 9 min back to A, and 8 on to C
+    read(study)
+
+
+@pytest.mark.parametrize("options", ["", "--period 24h"])
+def test_a_train_with_a_time_in_its_name_goes_by_its_id(cli, options):
+    sources.write(sources.gtfs_files(sources.shuttle()), "feed")
+    cli(f"import gtfs feed --link -o study.yaml {options}")
+    assert re.search(r"\{move: (out|back)\d,", Path("study.yaml").read_text("utf-8"))
+    day = read("source: feed\ntransfers:\n  - {from: out0, to: back1, at: C}")
+    [pair] = joined_trains(day.network)
+    assert [day.trains[name].source_id for name in pair] == ["out0", "back1"]
+
+
+@pytest.mark.parametrize("station", ["Aach", "Birk"])
+def test_a_station_with_another_name_on_the_way_back_is_doubted(station):
+    back = "Station,RB 2,RB 4\nCole,06:30,07:40\nBirk,06:40,07:50\nAach,06:50,08:00\n"
+    Path("up.csv").write_text(back.replace(station, "Other"))
+    Path("down.csv").write_text("Station,RB 1,RB 3\nAach,06:00,07:10\nBirk,06:10,07:20\nCole,06:20,07:30\n")
+    notices = []
+    read("source: {file: [down.csv, up.csv]}", notices)
+    assert any(f"--same '{station}=Other'" in notice for notice in notices)
+
+
+def test_of_a_long_title_only_the_days_are_told():
+    Path("plan.csv").write_text('"Table 740 Altdorf - Endau, Monday to Friday, from May",,\n' + FAST_EXPRESS)
+    notices = []
+    read("source: plan.csv", notices)
+    assert "Days (--days): Monday to Friday." in notices
+
+
+def test_the_wrong_ending_is_answered_with_that_of_the_source(cli):
+    assert "end the name in .csv" in cli("schedule plan.csv -o new.xlsx").err

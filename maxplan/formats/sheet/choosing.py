@@ -1,6 +1,7 @@
 """Which of a sheet's trains run on the day that is wanted, and which line each is on."""
 
 import re
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import PurePath
@@ -14,6 +15,7 @@ from maxplan.formats.sheet.weekdays import WHOLE_WEEK, days_meant
 from maxplan.formats.sheet.words import line_in_title
 
 _TUESDAY = 1
+_LONGEST_LABEL = 30  # letters, in a message
 _LEAST_IN_COMMON = 0.7  # of their stations, for two groups of trains to be one line
 
 
@@ -122,7 +124,22 @@ def _labels_with_day(days_by_label: dict[str, frozenset[int]], wanted: str) -> l
 
 
 def _list_labels(labels: Iterable[str], most: int) -> str:
-    return some_of((label[:30] for label in labels), most)
+    return some_of(dict.fromkeys(map(_short_label, labels)), most)
+
+
+def _short_label(label: str) -> str:
+    """Returns a label for a message. Of a long title, that is the words that name its days."""
+    if len(label) <= _LONGEST_LABEL:
+        return label
+    days = days_meant(label, in_title=True)
+    if not days:
+        return textwrap.shorten(label, 2 * _LONGEST_LABEL, placeholder="...")
+    words = label.split()
+    while days_meant(" ".join(words[1:]), in_title=True) == days:
+        del words[0]
+    while days_meant(" ".join(words[:-1]), in_title=True) == days:
+        del words[-1]
+    return " ".join(words).strip(",;:()")
 
 
 def _describe_choice(chosen: list[str], labels: Iterable[str], wanted: str | None) -> str:

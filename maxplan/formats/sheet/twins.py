@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from maxplan.derive.trips import ImportLog, Trip
 from maxplan.errors import count_of, nearest
@@ -39,9 +39,10 @@ def doubt_near_twins(trips: Sequence[Trip], same: Sequence[Sequence[str]], log: 
 
 
 def _near_twins(trips: Sequence[Trip]) -> list[tuple[str, str]]:
-    """Returns the pairs of names that are alike. Two names on one train's route are two stations, however alike."""
+    """Returns the pairs of names that are alike, or in one place. Two on one train's route are two stations."""
     routes_at = defaultdict[str, set[int]](set)
-    for route, stations in enumerate(dict.fromkeys(tuple(trip.stations) for trip in trips)):
+    routes = list(dict.fromkeys(tuple(trip.stations) for trip in trips))
+    for route, stations in enumerate(routes):
         for station in stations:
             routes_at[station].add(route)
     by_stem = defaultdict(list)
@@ -52,7 +53,26 @@ def _near_twins(trips: Sequence[Trip]) -> list[tuple[str, str]]:
         names[0] for stem, names in by_stem.items() if len(stem) >= _SHORTEST_COMPARED and stem.isascii()
     ]
     pairs += _slips_of_the_pen(long_names[:_MOST_COMPARED])
+    alike = set(map(frozenset, pairs))
+    pairs += [pair for pair in _in_one_place(routes) if frozenset(pair) not in alike]
     return [(first, second) for first, second in pairs if routes_at[first].isdisjoint(routes_at[second])]
+
+
+def _in_one_place(routes: list[tuple[str, ...]]) -> list[tuple[str, str]]:
+    """Returns the pairs that lie between the same neighbours, the one in one direction and the other in the other."""
+    hops = {hop for route in routes for hop in pairwise(route)}
+    between = defaultdict[tuple[str, str], dict[str, None]](dict)  # "" is the neighbour at a route's end
+    for route in routes:
+        for before, station, after in zip(("", *route), route, (*route[1:], "")):
+            if (station, before) not in hops and (after, station) not in hops:
+                between[before, after][station] = None
+    pairs: dict[frozenset[str], tuple[str, str]] = {}
+    for (before, after), stations in between.items():
+        opposite = between.get((after, before), {})
+        if len(stations) == len(opposite) == 1:
+            shorter, longer = sorted([*stations, *opposite], key=len)  # `same` keeps the first name
+            pairs.setdefault(frozenset((shorter, longer)), (shorter, longer))
+    return list(pairs.values())
 
 
 def _slips_of_the_pen(names: list[str]) -> list[tuple[str, str]]:

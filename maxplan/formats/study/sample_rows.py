@@ -1,5 +1,6 @@
 """Rows for a new study to start from, with the real names of its source."""
 
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -17,10 +18,12 @@ from maxplan.timetable.study.transfers import transfer_rows
 from maxplan.timetable.timetable import Timetable
 from maxplan.timetable.train import Train
 from maxplan.timetable.values import DAY, HOUR, MINUTE, write_clock, write_duration
+from maxplan.timetable.ways import WayFinder
 
 _SMALL = 40  # stations. Such a railway gets a row for each station and section
 _FEW = 3  # rows for a larger one
 _MOST_TRIES = 10  # to find a transfer
+_TIME_IN_NAME = re.compile(r"\d\d:\d\d")
 _USUAL_DEFAULTS = {"headway": 3 * MINUTE, "turnaround": 4 * MINUTE, "clearance": MINUTE}
 
 
@@ -78,7 +81,7 @@ class SampleRows:
     def changes(self) -> list[str]:
         names = list(self._timetable.trains)
         train = self._timetable.trains[names[len(names) // 2]]
-        name = self._name_in_day(train.name)
+        name = self._lasting_name(train.name)
         rows = [f"- {{move: {name}, by: +2}}"]
         if (
             len(train.calls) > 2
@@ -92,7 +95,7 @@ class SampleRows:
             rows.append(f"- {{add: Extra 1, like: {name}, departs: {self._later_start(train)}}}")
         cancelled = names[-1] if len(names) > 2 else ""
         if cancelled:
-            rows.append(f"- {{cancel: {self._name_in_day(cancelled)}}}")
+            rows.append(f"- {{cancel: {self._lasting_name(cancelled)}}}")
         return rows + self._changes_to_track(cancelled=cancelled)
 
     def _changes_to_track(self, cancelled: str) -> list[str]:
@@ -115,11 +118,22 @@ class SampleRows:
     def _name(self, station: str) -> str:
         return quote(self._stations.plainest_name(station))
 
+    def _lasting_name(self, train: str) -> str:
+        """Returns a train's name; or its id in the source, if the name has a time that a cure would change."""
+        name = self._name_in_day(train)
+        table = self._network.repeats if name in self._network.repeats["train"] else self._network.segments
+        source_id = next(filter(None, table["trip"][table["train"] == name].tolist()), "")
+        if not source_id or not _TIME_IN_NAME.search(name):
+            return quote(name)
+        is_other_name = source_id in self._timetable.trains or source_id in self._network.segments["line"]
+        is_shared = (table["trip"] == source_id).sum() > 1
+        return quote(name if is_other_name or is_shared else source_id)
+
     def _name_in_day(self, train: str) -> str:
         """Changes see the whole day, in which a train of a period may have a longer name."""
         repeats = self._network.repeats
         names = repeats["train"][repeats["of"] == train].tolist()
-        return quote(train if train in names or not names else names[0])
+        return train if train in names or not names else str(names[0])
 
     def _later_start(self, train: Train) -> str:
         start = train.start_ticks + HOUR // 6
@@ -135,11 +149,12 @@ class SampleRows:
         quickest_first = dict.fromkeys(
             hops[row] for row in np.argsort(network.planned_runs(), kind="stable").tolist()
         )
+        finder = WayFinder(self._timetable.railway, {})
         # A hop between two stations that quicker hops join already is taken to skip those.
         joined = {station: {station} for station in self._stations.names}
         direct = set()
         for hop in quickest_first:
-            if hop.end not in joined[hop.start]:
+            if hop.end not in joined[hop.start] and not finder.has_stops_between(hop):
                 direct.add(frozenset(hop))
                 smaller, larger = sorted((joined[hop.start], joined[hop.end]), key=len)
                 larger |= smaller

@@ -9,6 +9,7 @@ from maxplan.arrays import Indices
 from maxplan.errors import Problems
 from maxplan.timetable.defaults import unreached_sentences, with_defaults, with_station_times
 from maxplan.timetable.edits import DEFAULTS, AddRows, apply_edits, table_named
+from maxplan.timetable.links import link
 from maxplan.timetable.names import rows_of
 from maxplan.timetable.network import Network, Table
 from maxplan.timetable.origin import ASSUMED_KINDS
@@ -17,6 +18,7 @@ from maxplan.timetable.study.fields import Overlay
 from maxplan.timetable.study.merging import merge
 from maxplan.timetable.study.names import SourceNames
 from maxplan.timetable.study.transfers import transfer_rows
+from maxplan.timetable.ways import Hop, WayFinder, report_stops_inside
 
 Notify = Callable[[str], None]
 
@@ -38,7 +40,7 @@ def with_overlay(network: Network, overlay: Overlay, notify: Notify) -> Network:
     layout = Layout(network)
     network = _with_defaults(network, overlay.defaults, layout, notify)
     network = _with_station_times(network, stations, layout, notify)
-    return network._replace(
+    network = network._replace(
         file=overlay.file,
         name=overlay.name or network.name,
         notes=(*network.notes, *overlay.notes),
@@ -47,6 +49,26 @@ def with_overlay(network: Network, overlay: Overlay, notify: Notify) -> Network:
         sections=merge(network.sections, sections, _ends_in_any_order, named_by=("from", "to")),
         transfers=merge(network.transfers, transfers, _ends, named_by=("from", "to")),
     )
+    _refuse_overlapping_sections(network, sections)
+    return network
+
+
+def _refuse_overlapping_sections(network: Network, sections: Table) -> None:
+    """Raises InputError for those of the study's `sections` that have another section, and so a stop, inside them."""
+    if not len(sections) or not network.timed:
+        return
+    railway = link(network)
+    segments = railway.network.segments
+    hops = zip(segments["from"].tolist(), segments["to"].tolist())
+    quickest_runs: dict[Hop, int] = {}
+    for hop, run in zip(hops, railway.network.shortest_runs().tolist()):
+        quickest_runs[hop] = min(run, quickest_runs.get(hop, run))
+    finder = WayFinder(railway, quickest_runs)
+    problems = Problems()
+    for row, ends in enumerate(zip(sections["from"], sections["to"])):
+        if way := finder.way_that_doubles_back(ends):
+            report_stops_inside(way, sections.place(row), problems)
+    problems.raise_any()
 
 
 def _ids(table: Table) -> list[Hashable]:

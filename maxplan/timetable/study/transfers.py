@@ -163,7 +163,7 @@ class _Pairer:
         return self._parties[name]
 
     def _find_party(self, name: str) -> _Party:
-        """Returns the line of this name, else the train, else the segment."""
+        """Returns the line of this name, else the train, else the segment, else the train with this id in the source."""
         order = self._order
         if len(lines := self._lines.ids_called(name)) == 1:
             return _Party(name, order[self._segments["line"][order] == lines[0]], is_line=True)
@@ -171,6 +171,11 @@ class _Pairer:
         for names in (self._trains, self._segments["id"]):
             if len(segments := order[names[order] == train]):
                 return _Party(name, segments, is_line=False)
+        trains = list(dict.fromkeys(self._trains[self._segments["trip"] == name].tolist()))
+        if len(trains) == 1:
+            return _Party(name, order[self._trains[order] == trains[0]], is_line=False)
+        if name and trains:
+            raise _Unclear(f"{len(trains)} trains have the id {name}", f"Name one: {some_of(trains)}")
         hint = suggest(name, [*self._lines.names, *self._train_names], "It has")
         raise _Unclear(f"the source has no train or line {name}", hint)
 
