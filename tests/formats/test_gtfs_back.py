@@ -303,3 +303,12 @@ def test_a_transfer_that_a_change_only_renames_is_not_told():
     feed([THERE, BACK])
     Path("study.yaml").write_text(f"source: source\n{held}\n")
     assert "does not get" not in written(maxplan.read("study.yaml").stop("a", at="B", dwell=2))["told"]
+
+
+def test_a_fresh_feed_does_not_show_the_name_of_a_split_off_part():
+    day = feed([trip("a", "R", "A 480, B 490, C 500, D 510")]).cancel("a", from_="B", to="C")
+    Path("places.csv").write_text("id,lat,lon\nA,1,1\nB,1,2\nC,1,3\nD,1,4\n")
+    maxplan.write(
+        day, "fresh.zip", agency="X", url="https://example.org", timezone="UTC", stations="places.csv"
+    )
+    assert [row["trip_short_name"] for row in rows(members("fresh.zip")["trips.txt"].decode())] == ["a", ""]

@@ -28,7 +28,9 @@ def cancel(draft: Draft, change: Cancel) -> None:
         draft.clear(head[-1:], "no_drop_off")
     if len(tail):
         _start_train_at(draft, tail, _name_of_second_part(draft, name, tail) if len(head) else name)
-        if not len(head) and draft.segments["trip"][rows[0]]:
+        if len(head):
+            _mark_name_as_made_up(draft, tail)
+        elif draft.segments["trip"][rows[0]]:
             draft.put("trip", tail[:1], draft.segments["trip"][rows[0]])
     if name not in draft.trains:
         draft.cancelled.add(name)
@@ -64,6 +66,12 @@ def _name_of_second_part(draft: Draft, name: str, rows: Indices) -> str:
     while second_name in draft.trains:
         second_name += "'"
     return second_name
+
+
+def _mark_name_as_made_up(draft: Draft, rows: Indices) -> None:
+    """Keeps a train's name from passengers in an export. In an import with no such marks, all names are kept so."""
+    if not draft.network.is_imported or draft.segments.given("own_name").any():
+        draft.put("own_name", rows, 0)
 
 
 def _start_train_at(draft: Draft, rows: Indices, name: str) -> None:
