@@ -286,3 +286,18 @@ def test_a_pass_at_another_period_says_that_the_times_were_not_checked(cli, load
     load(shuttle("0, 24", "22, 44"))
     assert "Not checked: the file's own times" in cli("stability net.yaml --tau 61").out
     assert re.search(r"back +back +B +dep 22 +25 +1 +\+3 min", cli("schedule net.yaml").out)
+
+
+@pytest.mark.filterwarnings("ignore:.*taken to pass")
+def test_a_run_that_skips_a_station_is_stretched_in_whole_steps(load):
+    graph = load("""
+period: 24h
+defaults: {dwell: 1}
+sections: [{from: A, to: B, tracks: 1}, {from: B, to: C, tracks: 1}]
+segments:
+  - {id: a, from: A, to: B, departs: "08:00", arrives: "08:10"}
+  - {id: b, from: B, to: C, departs: "08:11", arrives: "08:21", next: none}
+  - {id: fast, from: C, to: A, departs: "09:00", arrives: "09:15", run: 16.4, next: none}
+""")
+    first, last = maxplan.schedule(graph, step=1).timetable.trains["fast"].calls
+    assert (first.departs, last.arrives) == (540, 540 + 17)  # 16.4 min, rounded up

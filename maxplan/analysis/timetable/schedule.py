@@ -157,10 +157,11 @@ def _make_plan(
     plan, upper = stages.keep_upper_bounds(plan)
     if objective == "wait":
         plan = stages.minimise_transfer_wait(plan, upper)
+    plan = stages.keep_skipping_runs_rigid(plan, upper)
     if step is not None:
         from_own_times = objective is None and has_own_times(graph, period)
         plan = stages.round_to_grid(plan, upper, graph.ticks(step, "the step"), from_own_times=from_own_times)
-    return stages.keep_skipping_runs_rigid(plan, upper)
+    return plan
 
 
 def _error_for_short_period(graph: EventGraph, tau: Fraction, cycle_time: Fraction) -> InfeasibleError:

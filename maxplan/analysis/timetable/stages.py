@@ -9,12 +9,13 @@ from maxplan.analysis.timetable.margin import margin_in_ticks
 from maxplan.analysis.timetable.plan import Plan
 from maxplan.analysis.timetable.style_settings import style_settings
 from maxplan.analysis.timetable.too_long import arcs_with_ceilings, exceeded_bounds
-from maxplan.arrays import Indices, weighted_sum
+from maxplan.arrays import Indices, Ticks, weighted_sum
 from maxplan.errors import InfeasibleError, InputError, command, option, some_of
 from maxplan.graph.bounds import Bounds, bounds, subject, written_at
 from maxplan.graph.conflicts import conflicts
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.rules import Rule
+from maxplan.solver.arcs import Arcs
 from maxplan.solver.ratio import settle
 
 # How many of each an error names.
@@ -102,9 +103,11 @@ def round_to_grid(plan: Plan, upper: Bounds, spacing: Fraction, *, from_own_time
     if from_own_times:
         assert graph.planned is not None
         base = weighted_sum((plan.fineness, graph.planned))
-    arcs, cost = arcs_with_ceilings(plan, upper.arcs, upper.longest)
+    runs = _skipping_runs(graph)
+    arcs, cost = _arcs_with_rigid_runs(plan, upper, runs)
     # The same problem, counted in whole spacings from `base`. `-(-x // size)` rounds x up.
     grid_cost = -(arcs.slack(cost, base) // size)
+    grid_cost[len(cost) - len(runs) :] = -grid_cost[runs]  # a rigid run's ceiling is rounded up with it
     grid_times = -((base - plan.times) // size)
     grid_times, circuits = settle(arcs, grid_cost, grid_times)
     if circuits:
@@ -121,13 +124,10 @@ def keep_skipping_runs_rigid(plan: Plan, upper: Bounds) -> Plan:
     The times at which such a run passes those stations are shares of that length.
     """
     graph = plan.graph
-    passages = graph.passages
-    if not style_settings(graph).checks_track_by_time or passages is None or not len(passages.skipping):
+    runs = _skipping_runs(graph)
+    if not len(runs):
         return plan
-    runs = np.flatnonzero(graph.rule == Rule.RUN)[passages.skipping]
-    lengths = np.maximum(graph.planned_spans(runs), graph.arcs.time[runs])
-    arcs, cost = arcs_with_ceilings(plan, np.append(upper.arcs, runs), np.append(upper.longest, lengths))
-    cost[runs] = -cost[-len(runs) :]  # each run's minimum becomes its ceiling
+    arcs, cost = _arcs_with_rigid_runs(plan, upper, runs)
     times, circuits = settle(arcs, cost, plan.times)
     if circuits:
         trains = some_of(dict.fromkeys(graph.train_names[arcs.source[circuits[0]]]), _MOST_TRAINS)
@@ -137,6 +137,24 @@ def keep_skipping_runs_rigid(plan: Plan, upper: Bounds) -> Plan:
         )
         raise InfeasibleError("\n".join([*first_conflict_lines(graph), problem]))
     return replace(plan, times=times)
+
+
+def _skipping_runs(graph: EventGraph) -> Indices:
+    """Returns the runs that pass stations of declared track with no time of their own."""
+    if not style_settings(graph).checks_track_by_time or graph.passages is None:
+        return np.zeros(0, dtype=np.int64)
+    return np.flatnonzero(graph.rule == Rule.RUN)[graph.passages.skipping]
+
+
+def _arcs_with_rigid_runs(plan: Plan, upper: Bounds, runs: Indices) -> tuple[Arcs, Ticks]:
+    """Returns what `arcs_with_ceilings` does, with a fixed length for these runs. Their ceilings come last."""
+    if not len(runs):
+        return arcs_with_ceilings(plan, upper.arcs, upper.longest)
+    graph = plan.graph
+    lengths = np.maximum(graph.planned_spans(runs), graph.arcs.time[runs])
+    arcs, cost = arcs_with_ceilings(plan, np.append(upper.arcs, runs), np.append(upper.longest, lengths))
+    cost[runs] = -cost[-len(runs) :]  # each run's minimum becomes its ceiling
+    return arcs, cost
 
 
 def first_conflict_lines(graph: EventGraph) -> list[str]:
