@@ -99,17 +99,20 @@ def schedule(
         objective=objective,
         **parse.times(graph, tau=tau),
     )
+    word_on_steps = ""
     if step is None and output and saving.is_for_source(graph.network, output):
-        result = _schedule_in_steps_of_source(graph, make_schedule)
+        result, word_on_steps = _schedule_in_steps_of_source(graph, make_schedule)
     else:
         result = make_schedule(**parse.times(graph, step=step))
     view = ScheduleView(result, clock_at_zero, window_of(graph, window))
-    save = None if output is None else partial(_save, result, output)
+    save = None if output is None else partial(_save, result, output, word_on_steps)
     return Answer(result, view=view, save=save, has_new_times=True)
 
 
-def _schedule_in_steps_of_source(graph: "EventGraph", make_schedule: "partial[Schedule]") -> "Schedule":
-    """Returns a timetable whose times are no finer than the source's own, if there is one. A notice says which."""
+def _schedule_in_steps_of_source(
+    graph: "EventGraph", make_schedule: "partial[Schedule]"
+) -> tuple["Schedule", str]:
+    """Returns a timetable whose times are no finer than the source's own, if there is one; and a sentence on which."""
     from fractions import Fraction
 
     from maxplan.formats.back.writing_back import source_resolution
@@ -118,17 +121,15 @@ def _schedule_in_steps_of_source(graph: "EventGraph", make_schedule: "partial[Sc
     try:
         result = make_schedule(step=step)
     except InfeasibleError:
-        result = make_schedule()
-        notice(
-            f"No timetable was found in the source's steps of {graph.text(step)}, so this one has finer times."
-        )
-    else:
-        notice(f"Times move in steps of {graph.text(step)}, like the source's own. --step sets another.")
-    return result
+        sentence = f"No timetable was found in the source's steps of {graph.text(step)}, so this one has finer times."
+        return make_schedule(), sentence
+    return result, f"Times move in steps of {graph.text(step)}, like the source's own. --step sets another."
 
 
-def _save(result: "Schedule", output: str) -> None:
+def _save(result: "Schedule", output: str, word_on_steps: str) -> None:
     """Writes the new timetable. It may replace the network's own file, but no other input."""
+    if word_on_steps:
+        notice(word_on_steps)
     graph = result.graph
     protected = frozenset() if saving.may_replace(graph.network, output) else networks.input_files(graph)
     saving.save(result.timetable.network, output, protected)

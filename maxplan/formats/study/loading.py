@@ -13,6 +13,7 @@ from maxplan.errors import FileLine, InputError, Problems, error_at
 from maxplan.files.yaml_nodes import Mapping
 from maxplan.formats import registry
 from maxplan.formats.format import Format
+from maxplan.formats.import_summary import ImportSummary
 from maxplan.formats.loaded import Loaded
 from maxplan.formats.source import Source, StudySource
 from maxplan.formats.study.reader import StudyText, read_study
@@ -45,6 +46,10 @@ def load_study(root: Mapping, study: Source, problems: Problems) -> Loaded:
         text = read_study(root, study.name, study.folder, study.reading, source.network.unit, problems)
         changes = _read_changes(text, source.network.unit)
     notices = list(source.notices)
+    if isinstance(source, ImportSummary) and source.imported.doubts:
+        notices.append(
+            "In a study, an option of the import goes under `source`, as in same: {Aach: Aach Hbf}."
+        )
     network = _with_study(source.network, text.overlay, notices.append)
     network = _with_changes(network, changes, notices.append)
     tables = (text.overlay.stations, text.overlay.lines, text.overlay.sections, text.overlay.transfers)
