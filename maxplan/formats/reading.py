@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from maxplan.errors import InputError, suggest
 from maxplan.files.decoding import Reading
@@ -16,13 +16,15 @@ from maxplan.formats.loaded import Loaded
 from maxplan.formats.network import examples
 from maxplan.formats.options import values_of
 from maxplan.formats.source import STANDARD_INPUT, Source, StudySource, files_within
-from maxplan.graph.brief import CompiledBrief, Period, compile_brief
 from maxplan.graph.build import compile_network
 from maxplan.graph.graph import EventGraph
 from maxplan.graph.notices import notices
 from maxplan.timetable.network import Network
 from maxplan.timetable.source_link import SourceLink
 from maxplan.timetable.timetable import Timetable
+
+if TYPE_CHECKING:
+    from maxplan.graph.brief import CompiledBrief, Period
 
 File: TypeAlias = str | os.PathLike[str]
 Notify: TypeAlias = Callable[[str], None]
@@ -81,6 +83,8 @@ def read(
 def _read(request: _Request) -> Timetable:
     loaded = _load_with_notices(request)
     if loaded.network.is_brief:
+        from maxplan.graph.brief import compile_brief
+
         _tell_slips(compile_brief(loaded.network, None, loaded.problems).graph, request)
         return loaded.timetable
     return _compile(loaded, request).timetable
@@ -104,10 +108,10 @@ def load(path: File, *, encoding: str | None = None, notify: Notify | None = Non
 def load_brief(
     path: File,
     *,
-    period: Period | None = None,
+    period: "Period | None" = None,
     encoding: str | None = None,
     notify: Notify | None = None,
-) -> CompiledBrief:
+) -> "CompiledBrief":
     """Returns what `reorder` is to make a timetable from. It is as `read`, but takes a LinTim data set whole.
 
     Args:
@@ -121,6 +125,8 @@ def load_brief(
     """
     request = _Request(path, encoding, notify, for_reordering=True)
     loaded = _load_with_notices(request)
+    from maxplan.graph.brief import compile_brief
+
     brief = compile_brief(loaded.network, period, loaded.problems)
     _tell_slips(brief.graph, request)
     return brief

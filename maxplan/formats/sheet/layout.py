@@ -1,8 +1,10 @@
 """Trains as a timetable: for each line and direction, a column for each train and the stations down the side."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from functools import cached_property, partial
 from typing import NamedTuple, TypeAlias
 
 from maxplan.timetable.train import Call, Train
@@ -22,11 +24,17 @@ class StationRow(NamedTuple):
     calls: list[Call | None]  # that the cells are of
 
 
-class TrainTable(NamedTuple):
+@dataclass(frozen=True)
+class TrainTable:
     line: str
     ends: tuple[str, str]  # of its longest way
     trains: list[Train]
-    rows: list[StationRow]
+    make_rows: Callable[[], list[StationRow]]
+
+    @cached_property
+    def rows(self) -> list[StationRow]:
+        """Made only when asked for, since a page shows few of a day's tables."""
+        return self.make_rows()
 
 
 class _Column(NamedTuple):
@@ -104,8 +112,8 @@ def _table(line: str, direction: _Direction, columns_of_line: list[_Column]) -> 
     rows_of_way = {way: _rows_of(way, direction.stations) for way in direction.ways}
     columns = _left_to_right([column for column in columns_of_line if column.way in rows_of_way], rows_of_way)
     longest = direction.ways[0]
-    rows = _station_rows(direction.stations, columns, rows_of_way)
-    return TrainTable(line, (longest[0], longest[-1]), [column.train for column in columns], rows)
+    make_rows = partial(_station_rows, direction.stations, columns, rows_of_way)
+    return TrainTable(line, (longest[0], longest[-1]), [column.train for column in columns], make_rows)
 
 
 def _rows_of(way: _Way, stations: _Way) -> list[int]:

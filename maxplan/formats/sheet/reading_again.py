@@ -14,7 +14,7 @@ from maxplan.timetable.train import Call, Train
 from maxplan.timetable.values import DAY, HOUR, SECOND
 
 _LONGEST_STEP = 12 * HOUR
-_ALWAYS_READ = 5000  # calls
+_MOST_READ = 5000  # calls
 
 
 class _Run(NamedTuple):
@@ -27,10 +27,11 @@ class _Run(NamedTuple):
 def reading_faults(trains: list[Train], path: Path) -> list[str]:
     """Returns a notice for each way in which the sheet at this path does not give these trains.
 
-    Reading takes far longer than writing. So a large sheet is read only if a train meets a known limit.
+    Reading takes far longer than writing. So a large sheet is only checked for the known limits.
     """
-    if sum(len(train.calls) for train in trains) > _ALWAYS_READ and not _reasons(trains):
-        return []
+    if sum(len(train.calls) for train in trains) > _MOST_READ:
+        reasons = _reasons(trains)
+        return [f"An import of {path} may lose or change some trains.", *reasons] if reasons else []
     try:
         trips = read(
             read_grids(path, Reading(None, lambda _: None)), SheetChoice(repeat=Repeat(period=DAY))
