@@ -109,9 +109,6 @@ class GridEdit:
     def lines(self, axis: Axis) -> LineEdit:
         return self.rows if axis == "rows" else self.columns
 
-    def removes(self, position: Position) -> bool:
-        return position[0] in self.rows.removed or position[1] in self.columns.removed
-
     def cells_by_row(self) -> dict[int, dict[int, NewCell]]:
         by_row = defaultdict[int, dict[int, NewCell]](dict)
         for (row, column), cell in self.cells.items():

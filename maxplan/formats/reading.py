@@ -29,6 +29,9 @@ if TYPE_CHECKING:
 File: TypeAlias = str | os.PathLike[str]
 Notify: TypeAlias = Callable[[str], None]
 
+# With these, an import takes all trains of its day, and folds none.
+WHOLE_DAY_OPTIONS = {"period": "24h", "window": None, "tolerance": None}
+
 
 class _Request(NamedTuple):
     """What is to be read, and how."""
@@ -273,7 +276,7 @@ def _link_to(
 
     @cache
     def whole_day() -> Network:
-        day = read_again(link, files, {**options, "period": "24h", "window": None, "tolerance": None})
+        day = read_again(link, files, {**options, **WHOLE_DAY_OPTIONS})
         return _placed_in(day, source.name)
 
     link = SourceLink(

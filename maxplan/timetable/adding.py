@@ -1,4 +1,4 @@
-"""Adding trains, stations and the links between trains to a network."""
+"""Adding a train to a network, from its calls."""
 
 import datetime
 import re
@@ -10,13 +10,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from maxplan.errors import InputError, some_of, suggest
-from maxplan.files.decoding import folded_name, tidy_name
+from maxplan.errors import InputError
 from maxplan.timetable import schema, values
-from maxplan.timetable.from_python import BUILT, Time, table_of, text_of
+from maxplan.timetable.adding_stations import with_known_station
+from maxplan.timetable.from_python import Time, table_of, text_of
 from maxplan.timetable.network import MISSING, Network, Table
-from maxplan.timetable.parts import station_ids
-from maxplan.timetable.train import Call, Train, Trains
+from maxplan.timetable.train import Call
 
 # (station, arrives, departs), a `Call` of another train, or a dictionary with the keys of `_CALL_KEYS`.
 GivenCall: TypeAlias = Call | Sequence[Any] | Mapping[str, Any]
@@ -41,49 +40,6 @@ class _Stop(NamedTuple):
     platform: str
     picks_up: bool
     sets_down: bool
-
-
-def station_called(network: Network, name: str) -> str | None:
-    """Returns the id of the station with this id, else with this name; None if there is none."""
-    ids = station_ids(network)
-    if name in ids:
-        return name
-    names = network.stations["name"].tolist() or ids
-    fitting = [key for key, own_name in zip(ids, names) if folded_name(own_name or key) == folded_name(name)]
-    if len(fitting) > 1:
-        raise InputError(f"several stations are called {name}. Give one of their ids: {some_of(fitting)}")
-    return fitting[0] if fitting else None
-
-
-def with_station(network: Network, name: str, details: Mapping[str, Any]) -> Network:
-    """Returns the network with this station listed. If it is there already, the details go before its own."""
-    key = station_called(network, name) or name
-    given = table_of([{**details, "id": key}], schema.TABLES["stations"], network.unit, f"station {name}")
-    stations = network.stations
-    if not len(stations):  # a list of stations must name them all
-        stations = stations.with_rows_of(Table.of(stations.fields, {"id": station_ids(network)}))
-    is_it = stations["id"] == key
-    if not is_it.any():
-        return network._replace(stations=stations.with_rows_of(given))
-    columns = {column: np.where(is_it, given[column], stations[column]) for column in given.columns}
-    return network._replace(stations=stations.with_columns(dict(columns)))
-
-
-def with_known_station(network: Network, name: str, what: str) -> tuple[Network, str]:
-    """Returns a network that has this station, and its id there.
-
-    In a file that lists its stations, an unknown name is most likely a slip, and is refused.
-    """
-    name = tidy_name(str(name))
-    if key := station_called(network, name):
-        return network, key
-    if not len(network.stations):
-        return network, name
-    if network.file == BUILT:
-        return with_station(network, name, {}), name
-    known = [own_name or key for key, own_name in zip(network.stations["id"], network.stations["name"])]
-    hint = suggest(name, known, "The stations are")
-    raise InputError(f"{what}: there is no station {name}. {hint}\n  `add_station` adds a new one.")
 
 
 def with_train(network: Network, train: NewTrain) -> Network:
@@ -280,84 +236,3 @@ def _with_line_closed(segments: Table, line: str) -> Table:
     onward = segments["next"].copy()
     onward[rows[-1]] = segments["id"][rows[0]]
     return segments.with_columns({"next": onward})
-
-
-def with_section(network: Network, start: str, end: str, details: Mapping[str, Any]) -> Network:
-    what = f"section {start}–{end}"
-    network, start = with_known_station(network, start, what)
-    network, end = with_known_station(network, end, what)
-    row = table_of([{"from": start, "to": end, **details}], schema.TABLES["sections"], network.unit, what)
-    return network._replace(sections=network.sections.with_rows_of(row))
-
-
-def with_transfer(
-    network: Network, trains: Trains, names: tuple[str, str], at: str, time: Time | None
-) -> Network:
-    """Returns the network in which the second of the named trains waits for the first."""
-    what = f"the transfer from {names[0]} to {names[1]}"
-    station = station_called(network, tidy_name(at))
-    ends = {}
-    for key, name, end, verb in (("from", names[0], "to", "reach"), ("to", names[1], "from", "leave")):
-        segments = trains.railway.network.segments.take(trains.index.segments(trains[name].number))
-        fitting = segments["id"][segments[end] == station]
-        if len(fitting) != 1:
-            how = f"does not {verb} {at}" if not len(fitting) else f"calls at {at} more than once"
-            raise InputError(f"{what}: {name} {how}")
-        ends[key] = fitting[0]
-    _refuse_if_gone(network, trains[names[0]], trains[names[1]], station or at, what)
-    has_time = network.default("transfer") != MISSING or (
-        station in network.stations["id"][network.stations.given("transfer")]
-    )
-    if time is None and not has_time:
-        raise InputError(
-            f"{what}: give the time that passengers need, since neither {at} nor `defaults` has a transfer"
-        )
-    is_stated = True if network.is_imported and time is not None else None
-    row = table_of(
-        [{**ends, "time": time, "stated": is_stated}], schema.TABLES["transfers"], network.unit, what
-    )
-    return network._replace(transfers=network.transfers.with_rows_of(row))
-
-
-def _refuse_if_gone(network: Network, feeder: Train, onward: Train, station: str, what: str) -> None:
-    """Raises InputError if, in a day, a train has left before its feeder comes. It would pass for tomorrow's."""
-    arrival = next(call for call in feeder.calls[1:] if call.station_id == station)
-    departure = next(call for call in onward.calls[:-1] if call.station_id == station)
-    wait = ((departure.departure_ticks or 0) - (arrival.arrival_ticks or 0)) % values.DAY
-    if network.period == values.DAY and wait > values.DAY // 2:
-        raise InputError(
-            f"{what}: the one arrives at {arrival.arrives}, but the other leaves at {departure.departs}"
-        )
-
-
-def with_turnaround(
-    network: Network, trains: Trains, names: tuple[str, str], time: Time | None, *, overnight: bool
-) -> Network:
-    """Returns the network in which the vehicle of the first of the named trains goes on as the second."""
-    what = f"the turnaround from {names[0]} to {names[1]}"
-    before = trains[names[0]]
-    after = trains[names[1]]
-    if time is None and before.calls[-1].station_id != after.calls[0].station_id:
-        raise InputError(
-            f"{what}: the one ends at {before.calls[-1].station}, and the other starts at {after.calls[0].station}.\n"
-            "  For an empty run between them, give the time that it needs."
-        )
-    if network.period == values.DAY and after.start_ticks < before.end_ticks and not overnight:
-        raise InputError(
-            f"{what}: the one arrives at {before.calls[-1].arrives}, but the other leaves at {after.calls[0].departs}.\n"
-            "  If the next day's is meant, give overnight=True."
-        )
-    ids = trains.railway.network.segments["id"]
-    is_last = network.segments["id"] == ids[trains.index.last[before.number]]
-    if not is_last.any():
-        raise InputError(
-            f"{what}: {before.name} is a copy, made by every. Name the first, which links them all."
-        )
-    row = {"next": ids[trains.index.first[after.number]], "terminus": True, "turnaround": time, "skip": None}
-    if network.is_imported and time is not None:  # then no new default replaces it
-        marks = network.segments["stated"][is_last][0].split()
-        row |= {"stated": " ".join(dict.fromkeys([*marks, "stop"])), "real_stop": None}
-    fields = {key: schema.TABLES["segments"][key] for key in row}
-    given = table_of([row], fields, network.unit, what)
-    columns = {key: np.where(is_last, given[key], network.segments[key]) for key in row}
-    return network._replace(segments=network.segments.with_columns(dict(columns)))

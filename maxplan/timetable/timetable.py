@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from maxplan.errors import InputError, count_of
 from maxplan.files.decoding import tidy_name
-from maxplan.timetable import adding, parts, schema
+from maxplan.timetable import adding, adding_links, adding_stations, parts, schema
 from maxplan.timetable.frames import frame_of
 from maxplan.timetable.from_python import BUILT, Time, table_of
 from maxplan.timetable.links import Railway, link
@@ -72,7 +72,7 @@ class Timetable:
             {key: replace(table, file=BUILT) for key, table in network.tables().items()}
         )
         for station, details in (stations or {}).items():
-            network = adding.with_station(network, tidy_name(station), details or {})
+            network = adding_stations.with_station(network, tidy_name(station), details or {})
         self._network = network
 
     # What it holds.
@@ -201,7 +201,7 @@ class Timetable:
         In a day, `overnight` says that the next day's `to_train` is meant.
         """
         return _sound(
-            adding.with_turnaround(
+            adding_links.with_turnaround(
                 self._network, self._trains, (from_train, to_train), time, overnight=overnight
             )
         )
@@ -213,18 +213,20 @@ class Timetable:
 
         `time` is what passengers need. By default it is the station's `transfer`, else that of `defaults`.
         """
-        return _sound(adding.with_transfer(self._network, self._trains, (from_train, to_train), at, time))
+        return _sound(
+            adding_links.with_transfer(self._network, self._trains, (from_train, to_train), at, time)
+        )
 
     def add_section(
         self, start: str, end: str, *, tracks: int, headway: Time | None = None, clearance: Time | None = None
     ) -> "Timetable":
         """Returns the timetable with the track between two stations declared: 1 track for both ways, or 2."""
         details = {"tracks": tracks, "headway": headway, "clearance": clearance}
-        return _sound(adding.with_section(self._network, start, end, details))
+        return _sound(adding_stations.with_section(self._network, start, end, details))
 
     def add_station(self, station: str, **details: Any) -> "Timetable":
         """Returns the timetable with a new station, or with more said of one: any of a station's keys in a file."""
-        return _sound(adding.with_station(self._network, tidy_name(station), details))
+        return _sound(adding_stations.with_station(self._network, tidy_name(station), details))
 
     # Everyday changes. Each is one row of `changes` in a file. They see the whole day of a source that has one.
 

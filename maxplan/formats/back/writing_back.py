@@ -17,7 +17,7 @@ from maxplan.formats.back.unwritten import has_times_for_slow, unwritten_changes
 from maxplan.formats.back.vehicles import vehicle_notices
 from maxplan.formats.format import BackWriter, Target, Written
 from maxplan.formats.options import values_of
-from maxplan.formats.reading import read_again, source_of, stamps_of
+from maxplan.formats.reading import WHOLE_DAY_OPTIONS, read_again, source_of, stamps_of
 from maxplan.timetable.network import Network
 from maxplan.timetable.source_link import SourceLink
 from maxplan.timetable.timetable import Timetable
@@ -72,7 +72,7 @@ def write_back(timetable: Timetable, target: Target) -> Written:
         contents = writer.contents(BackRequest(source_of(link), values, before, after, edits, notices.append))
         files = dict(zip(_paths(link, target.path), contents, strict=True))
         if edits and not writer.checks_itself:
-            notices += _check_by_reading(files, link, options, runs)
+            notices += _check_by_reading(files, link, writer, options, runs)
     except CannotHold as error:
         raise CannotHold(
             f"{error}\n  Nothing was written. A .yaml file can hold the whole timetable."
@@ -88,7 +88,7 @@ def options_for_same_trains(link: SourceLink[Network], day: Network) -> dict[str
     known = {declared.name for declared in registry.format_named(link.format).options}
     options = dict(link.options)
     if "period" in known and day.period == DAY:
-        options |= {"period": "24h", "window": None, "tolerance": None}
+        options |= WHOLE_DAY_OPTIONS
     if "date" in known:
         options["date"] = day.origin.date
     return options
@@ -123,7 +123,11 @@ def _paths(link: SourceLink[Network], path: Path) -> list[Path]:
 
 
 def _check_by_reading(
-    files: dict[Path, bytes], link: SourceLink[Network], options: dict[str, object], meant: dict[str, Run]
+    files: dict[Path, bytes],
+    link: SourceLink[Network],
+    writer: BackWriter,
+    options: dict[str, object],
+    meant: dict[str, Run],
 ) -> list[str]:
     """Raises CannotHold unless the new files give the trains that are meant. Returns any notice of their lines."""
     with tempfile.TemporaryDirectory() as folder:
@@ -143,8 +147,7 @@ def _check_by_reading(
         return []
     lacking = wanted - again
     names = [name for name, run in meant.items() if run in lacking]
-    writer = registry.format_named(link.format).back_writer
-    if writer and writer.may_rename_lines and _without_lines(again) == _without_lines(wanted):
+    if writer.may_rename_lines and _without_lines(again) == _without_lines(wanted):
         lines = dict.fromkeys(run.line for run in again - wanted)
         return [
             f"The source does not name the line of {some_of(names, 5)}. Read again, it is called {some_of(lines, 5)}."

@@ -16,16 +16,9 @@ from maxplan.formats.network.origin_row import origin_of_row
 from maxplan.formats.network.text_columns import table_of_texts
 from maxplan.timetable import schema, values
 from maxplan.timetable.cells import NOTHING
-from maxplan.timetable.links import Railway, link
 from maxplan.timetable.network import MISSING, AsRead, FileCopy, Network, Table
 
 _SLIP_LIKENESS = 0.75  # an unknown key that is this like a known one is read as that one
-
-
-def read_text(text: str, file: str, folder: Path, reading: Reading) -> Railway:
-    """Returns the checked and linked network of this text, whose CSV tables lie in `folder`."""
-    problems = Problems()
-    return link(read_unlinked(text, file, folder, reading, problems), problems)
 
 
 def read_unlinked(

@@ -6,7 +6,7 @@ import numpy as np
 
 from maxplan.arrays import Indices
 from maxplan.errors import InputError, some_of, suggest
-from maxplan.timetable.adding import station_called
+from maxplan.timetable.adding_stations import station_called
 from maxplan.timetable.changes.draft import Draft
 from maxplan.timetable.changes.records import Where
 from maxplan.timetable.network import Network
